@@ -1,0 +1,3 @@
+from sgc_sparse._cli import main
+
+main()

@@ -1,0 +1,62 @@
+"""Integer programs on HiGHS, and how independent parts share a time limit."""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array
+from sgc_sparse._graph.rows import Rows
+
+
+class Program(NamedTuple):
+    """Minimize ``cost @ x`` for x in [0, 1], whose first ``integers`` entries are 0 or 1."""
+
+    cost: Array
+    integers: int
+    matrix: Rows
+    coefficients: Array
+    at_least: Array
+    at_most: Array
+
+
+def solve(program: Program, start: Array, seconds: float) -> tuple[Array, int]:
+    """A solution no worse than the feasible ``start``, and a bound. The optimum must be whole."""
+    import highspy
+
+    size, start = len(program.cost), start.astype(float)
+    solver = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.99}
+    for name, value in {**options, "time_limit": seconds}.items():
+        solver.setOptionValue(name, value)
+    solver.passModel(
+        *(size, program.matrix.size, len(program.coefficients)),
+        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+        *(program.cost.astype(float), np.zeros(size), np.ones(size)),
+        *(program.at_least, program.at_most),
+        *(program.matrix.start, program.matrix.items, program.coefficients),
+        (np.arange(size) < program.integers).astype(np.int32),
+    )
+    solver.setSolution(size, np.arange(size, dtype=np.int32), start)
+    solver.run()
+    info, best = solver.getInfo(), start
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        found = np.array(solver.getSolution().col_value)
+        if program.cost @ found < program.cost @ start - 0.5:
+            best = found
+    cost = round(program.cost @ best)
+    if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+        return best, cost
+    bound = info.mip_dual_bound
+    return best, min(cost, math.ceil(bound - 1e-4)) if math.isfinite(bound) else 0
+
+
+def smallest_first(parts: Array, sizes: Array, deadline: float) -> Iterator[tuple[int, float]]:
+    """Each part with the seconds it may take: half of what is left, or all of it for the last."""
+    for done, part in enumerate(parts[np.argsort(sizes[parts], kind="stable")], 1):
+        left = deadline - time.monotonic()
+        if left <= 0:
+            return
+        yield int(part), left if done == len(parts) else left / 2
