@@ -1,0 +1,186 @@
+"""Row-weighting local search for small weighted set covers.
+
+The search keeps a selection that costs no more than the best cover so far. It adds a set for an
+uncovered element, drops the sets that earn their cost least, and raises the penalty of whatever
+is still uncovered, which in time drives it out of any local optimum.
+
+The idea is that of Gao, Yao, Weise and Li's row weighting for set cover, applied to costs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array, helper, ints, random_below
+from sgc_sparse._graph.rows import Rows
+
+# `worth` sums the penalties of the elements that the set alone covers or, if it is not
+# selected, that it would be alone to cover. `place` is its index in the selection, or -1.
+_SET = np.dtype([(field, np.int64) for field in ("cost", "worth", "changed", "place")])
+# `sole` is the xor of the selected sets that cover the element: the only one, if `times` is 1.
+_ELEMENT = np.dtype([(field, np.int32) for field in ("times", "sole", "penalty", "place")])
+
+
+class Cover(NamedTuple):
+    """Room for an instance and for the state of a search. Each list has its length at index 0."""
+
+    members: Rows
+    holders: Rows
+    sets: Array
+    elements: Array
+    selected: Array
+    uncovered: Array
+    best: Array
+
+
+def new_cover(room: int) -> Cover:
+    """For instances of at most ``room`` (set, element) pairs."""
+    rows = (Rows(ints(room + 2), ints(room)) for _ in range(2))
+    lists = (ints(room + 1) for _ in range(3))
+    return Cover(*rows, np.zeros(room, _SET), np.zeros(room, _ELEMENT), *lists)  # type: ignore
+
+
+@helper
+def improve(cover: Cover, set_count: int, element_count: int, budget: int, seed: int) -> None:
+    """Replace the cover listed in ``cover.best`` with one that costs no more."""
+    sets, selected, uncovered, best = cover.sets, cover.selected, cover.uncovered, cover.best
+    _reset(cover, set_count, element_count)
+    cost = 0
+    for i in range(1, best[0] + 1):
+        _add(cover, best[i])
+        cost += sets[best[i]].cost
+    least, step, work = cost, 0, 0
+    added = selected[0] * 0 - 1
+    while work < budget:
+        step += 1
+        if uncovered[0] == 0:
+            least = cost
+            for i in range(selected[0] + 1):
+                best[i] = selected[i]
+            added = -1
+        else:
+            element = uncovered[1 + random_below(uncovered[0], seed, step)]
+            added = _most_useful(cover, element, step)
+            work += _add(cover, np.int32(added))  # type: ignore[arg-type]
+            cost += sets[added].cost
+            sets[added].changed = step
+        while selected[0] and (cost > least or added < 0 or (cost == least and uncovered[0])):
+            dropped = _least_useful(cover, added)
+            work += _drop(cover, dropped) + selected[0]
+            cost -= sets[dropped].cost
+            sets[dropped].changed = step
+            added = max(added, 0) if added >= 0 else dropped
+        work += _raise_penalties(cover)
+
+
+@helper
+def _reset(cover: Cover, set_count: int, element_count: int) -> None:
+    cover.selected[0], cover.uncovered[0] = 0, element_count
+    for s in range(set_count):
+        state = cover.sets[s]
+        state.worth = cover.members.start[s + 1] - cover.members.start[s]
+        state.changed, state.place = -2, -1
+    for e in range(element_count):
+        state = cover.elements[e]
+        state.times, state.sole, state.penalty, state.place = 0, 0, 1, e + 1
+        cover.uncovered[e + 1] = e
+
+
+@helper
+def _most_useful(cover: Cover, element: int, step: int) -> int:
+    """The set for ``element`` with most worth for its cost, unless it was dropped just now."""
+    sets, holders = cover.sets, cover.holders
+    pick, most = holders.items[holders.start[element]], -1.0
+    for i in range(holders.start[element], holders.start[element + 1]):
+        s = holders.items[i]
+        value = sets[s].worth / sets[s].cost if sets[s].changed < step - 1 else 0.0
+        if value > most or (value == most and sets[s].changed < sets[pick].changed):
+            pick, most = s, value
+    return pick
+
+
+@helper
+def _least_useful(cover: Cover, spared: int) -> int:
+    """The selected set with least worth for its cost, and of those the longest unchanged."""
+    sets, selected = cover.sets, cover.selected
+    pick, least = selected[1], np.inf
+    for i in range(1, selected[0] + 1):
+        s = selected[i]
+        value = sets[s].worth / sets[s].cost
+        if value <= least and s != spared:  # noqa: SIM102
+            if value < least or sets[s].changed < sets[pick].changed:
+                pick, least = s, value
+    return pick
+
+
+@helper
+def _add(cover: Cover, s: int) -> int:
+    """Select a set, and return the work done."""
+    work = 0
+    _enlist(cover.selected, cover.sets, s)
+    worth = cover.sets[s].worth
+    for i in range(cover.members.start[s], cover.members.start[s + 1]):
+        e = cover.members.items[i]
+        state = cover.elements[e]
+        if state.times == 0:
+            _delist(cover.uncovered, cover.elements, e)
+            work += _credit(cover, e, -np.int64(state.penalty))  # type: ignore[arg-type]
+        elif state.times == 1:
+            cover.sets[state.sole].worth -= state.penalty
+        state.times += 1
+        state.sole ^= s
+    cover.sets[s].worth = worth
+    return work + cover.members.start[s + 1] - cover.members.start[s]
+
+
+@helper
+def _drop(cover: Cover, s: int) -> int:
+    """Deselect a set, and return the work done."""
+    work = 0
+    _delist(cover.selected, cover.sets, s)
+    worth = cover.sets[s].worth
+    for i in range(cover.members.start[s], cover.members.start[s + 1]):
+        e = cover.members.items[i]
+        state = cover.elements[e]
+        state.times -= 1
+        state.sole ^= s
+        if state.times == 0:
+            _enlist(cover.uncovered, cover.elements, e)
+            work += _credit(cover, e, np.int64(state.penalty))  # type: ignore[arg-type]
+        elif state.times == 1:
+            cover.sets[state.sole].worth += state.penalty
+    cover.sets[s].worth = worth
+    return work + cover.members.start[s + 1] - cover.members.start[s]
+
+
+@helper
+def _raise_penalties(cover: Cover) -> int:
+    work = 0
+    for i in range(1, cover.uncovered[0] + 1):
+        cover.elements[cover.uncovered[i]].penalty += 1
+        work += _credit(cover, cover.uncovered[i], np.int64(1))  # type: ignore[arg-type]
+    return work
+
+
+@helper
+def _credit(cover: Cover, element: int, amount: int) -> int:
+    holders = cover.holders
+    for i in range(holders.start[element], holders.start[element + 1]):
+        cover.sets[holders.items[i]].worth += amount
+    return holders.start[element + 1] - holders.start[element]
+
+
+@helper
+def _enlist(listed: Array, states: Array, x: int) -> None:
+    listed[0] += 1
+    listed[listed[0]] = x
+    states[x].place = listed[0]
+
+
+@helper
+def _delist(listed: Array, states: Array, x: int) -> None:
+    last = listed[listed[0]]
+    listed[0] -= 1
+    listed[states[x].place] = last
+    states[last].place = states[x].place
+    states[x].place = -1

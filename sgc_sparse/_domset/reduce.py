@@ -1,0 +1,117 @@
+"""Reductions that shrink a weighted domination problem and keep an optimum.
+
+Each node is both a set (its ball) and an element (to be covered), and since distance is
+symmetric one table of balls serves both roles. Three rules run until none applies:
+
+* an element that only one set covers forces that set;
+* a set goes if another that costs no more covers all of its elements;
+* an element goes if covering some other element is sure to cover it.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array, helper, kernel
+from sgc_sparse._graph.rows import Rows
+from sgc_sparse._threads import spans
+
+
+class Reduced(NamedTuple):
+    """One flag per node in each array."""
+
+    sets: Array
+    elements: Array
+    forced: Array
+    chosen: Array
+    """A cover of what remains. With ``forced``, it costs no more than the starting set."""
+
+
+def reduce(balls: Rows, cost: Array, start: Array, deadline: float) -> Reduced:
+    n = balls.size
+    state = Reduced(np.ones(n, bool), np.ones(n, bool), np.zeros(n, bool), np.zeros(n, bool))
+    state.chosen[start] = True
+    between_looks_at_the_clock = max(1, 200_000 * n // max(len(balls.items), 1))
+    changes = 1
+    while changes:
+        changes = 0
+        for first, stop in spans(n, between_looks_at_the_clock):
+            if time.monotonic() >= deadline:
+                return state
+            changes += _apply_rules(balls, cost, state, first, stop)
+    return state
+
+
+@kernel
+def _apply_rules(balls: Rows, cost: Array, state: Reduced, first: int, stop: int) -> int:
+    changes = 0
+    for v in range(first, stop):
+        if state.elements[v]:
+            changes += _use_element(balls, state, v)
+        if state.sets[v]:
+            changes += _drop_set(balls, cost, state, v)
+    return changes
+
+
+@helper
+def _use_element(balls: Rows, state: Reduced, element: int) -> int:
+    smallest, count = _smallest(balls, element, state.sets)
+    changes = 0
+    for i in range(balls.start[smallest], balls.start[smallest + 1]):
+        other = np.int64(balls.items[i])
+        if not state.elements[other] or (other == element and count > 1):
+            continue
+        if count == 1 or _within(balls, element, other, state.sets):  # type: ignore[arg-type]
+            state.elements[other] = False
+            changes += 1
+    if count == 1:
+        state.forced[smallest] = True
+        state.sets[smallest] = state.chosen[smallest] = False
+    return changes
+
+
+@helper
+def _drop_set(balls: Rows, cost: Array, state: Reduced, v: int) -> int:
+    rarest, count = _smallest(balls, v, state.elements)
+    if count == 0:
+        state.sets[v] = state.chosen[v] = False
+        return 1
+    for i in range(balls.start[rarest], balls.start[rarest + 1]):
+        other = np.int64(balls.items[i])
+        if other == v or not state.sets[other] or cost[other] > cost[v]:
+            continue
+        if _within(balls, v, other, state.elements):  # type: ignore[arg-type]
+            state.chosen[other] |= state.chosen[v]
+            state.sets[v] = state.chosen[v] = False
+            return 1
+    return 0
+
+
+@helper
+def _smallest(balls: Rows, v: int, alive: Array) -> tuple[int, int]:
+    """Of the live nodes in the ball of ``v``: the one whose own ball is least, and their number."""
+    pick, least, count = -1, len(alive) + 1, 0
+    for i in range(balls.start[v], balls.start[v + 1]):
+        w = balls.items[i]
+        if alive[w]:
+            count += 1
+            if balls.start[w + 1] - balls.start[w] < least:
+                pick, least = w, balls.start[w + 1] - balls.start[w]
+    return pick, count
+
+
+@helper
+def _within(balls: Rows, inner: int, outer: int, alive: Array) -> bool:
+    """Are the live nodes of one ball all in the other?"""
+    low, end = np.int64(balls.start[outer]), np.int64(balls.start[outer + 1])
+    for i in range(balls.start[inner], balls.start[inner + 1]):
+        w, high = balls.items[i], end
+        if not alive[w]:
+            continue
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if balls.items[middle] < w else (low, middle)
+        if low == end or balls.items[low] != w:
+            return False
+    return True

@@ -1,0 +1,175 @@
+"""Local search on a dominating set, one small window of the graph at a time.
+
+Least congestion is a weighted set cover: node v covers N^r[v] at cost |N^r[v]|. A window frees a
+few neighboring dominators. What only they covered becomes a small cover problem, which
+``cover_search`` improves. A search over the whole graph would lose each local gain in the noise
+of the other regions; a window keeps its best. The budget counts array steps, not seconds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array, helper, ints, kernel
+from sgc_sparse._domset.cover_search import Cover, improve, new_cover
+from sgc_sparse._graph.balls import Walker, ball_sizes, new_walker, walk
+from sgc_sparse._graph.layers import localized
+from sgc_sparse._graph.rows import Graph
+
+PASSES = 3
+WINDOW_DOMINATORS = 24
+WORK_PER_PAIR = 60
+"""Array steps for each (set, element) pair of a window."""
+MOST_PAIRS = 1 << 20
+"""A window with more pairs is left as it is."""
+
+
+class _Domination(NamedTuple):
+    graph: Graph
+    cost: Array
+    chosen: Array
+    times: Array
+    """How many dominators reach each node."""
+    walker: Walker
+
+
+class _Window(NamedTuple):
+    """Each list has its length at index 0."""
+
+    region: Array
+    elements: Array
+    sets: Array
+    set_of: Array
+    """One more than a node's index among the window's sets; 0 if it is none of them."""
+    in_region: Array
+    last_pass: Array
+
+
+def least_congestion(graph: Graph, radius: int, dominators: Array, seed: int) -> Array:
+    """A dominating set, ascending, whose congestion is no greater than that of ``dominators``."""
+    return refine(graph, radius, dominators, seed, by_congestion=True)
+
+
+def refine(graph: Graph, radius: int, dominators: Array, seed: int, by_congestion: bool) -> Array:
+    """Lower the congestion of a dominating set, or else its size."""
+    close, old = localized(graph)
+    n = graph.size
+    chosen = np.zeros(n, np.uint8)
+    chosen[dominators] = 1
+    cost = ball_sizes(close, radius) if by_congestion else ints(n, 1)
+    state = _Domination(close, cost, chosen[old], ints(n), new_walker(close))
+    window = _Window(ints(n + 1), ints(n + 1), ints(n + 1), ints(n), ints(n), ints(n))
+    _sweep(
+        state, radius, window, new_cover(MOST_PAIRS), seed, PASSES, WINDOW_DOMINATORS, WORK_PER_PAIR
+    )
+    return np.sort(old[state.chosen == 1])
+
+
+@kernel
+def _sweep(
+    state: _Domination,
+    radius: int,
+    window: _Window,
+    cover: Cover,
+    seed: int,
+    passes: int,
+    most: int,
+    effort: int,
+) -> None:
+    n = len(state.chosen)
+    for v in range(n):
+        if state.chosen[v]:
+            _count(state, radius, np.int32(v), 1, window.elements)  # type: ignore[arg-type]
+    for turn in range(1, passes + 1):
+        for i in range(n):
+            v = i if turn % 2 else n - 1 - i
+            if state.times[v] == 1 or window.last_pass[v] == turn:
+                continue
+            _free_dominators(state, radius, window, v, turn, most)
+            pairs = _pose(state, radius, window, cover)
+            if pairs:
+                improve(
+                    cover, window.sets[0], window.elements[0], pairs * effort, seed + turn * n + v
+                )
+            for j in range(1, cover.best[0] + 1):
+                _count(state, radius, window.sets[cover.best[j] + 1], 1, window.elements)
+            for j in range(1, window.sets[0] + 1):
+                window.set_of[window.sets[j]] = 0
+
+
+@helper
+def _count(state: _Domination, radius: int, v: int, change: int, bare: Array) -> None:
+    """Add or remove the dominator ``v``, and list the nodes left without one in ``bare``."""
+    state.chosen[v] = change > 0
+    for i in range(walk(state.graph, v, radius, state.walker)):
+        w = state.walker.ball[i]
+        state.times[w] += change
+        if state.times[w] == 0:
+            bare[0] += 1
+            bare[bare[0]] = w
+
+
+@helper
+def _free_dominators(
+    state: _Domination, radius: int, window: _Window, root: int, turn: int, most: int
+) -> None:
+    """Remove the dominators nearest to ``root``. They become the window's first sets."""
+    graph, region, sets = state.graph, window.region, window.sets
+    region[0], region[1], sets[0], window.elements[0] = 1, root, 0, 0
+    window.in_region[root] = 1
+    done = 0
+    while done < region[0] and sets[0] < most:
+        done += 1
+        v = region[done]
+        window.last_pass[v] = turn
+        if state.chosen[v]:
+            _count(state, radius, v, -1, window.elements)
+            _number(window, v)
+        for arc in range(graph.start[v], graph.start[v + 1]):
+            w = graph.items[arc]
+            if not window.in_region[w]:
+                window.in_region[w] = 1
+                region[0] += 1
+                region[region[0]] = w
+    for i in range(1, region[0] + 1):
+        window.in_region[region[i]] = 0
+
+
+@helper
+def _number(window: _Window, v: int) -> int:
+    if window.set_of[v] == 0:
+        window.sets[0] += 1
+        window.sets[window.sets[0]] = v
+        window.set_of[v] = window.sets[0]
+    return window.set_of[v] - 1
+
+
+@helper
+def _pose(state: _Domination, radius: int, window: _Window, cover: Cover) -> int:
+    """Write the window's cover problem. Return its number of pairs, or 0 to skip the search."""
+    holders, members = cover.holders, cover.members
+    cover.best[0] = window.sets[0] if window.elements[0] else 0
+    for s in range(cover.best[0]):
+        cover.best[s + 1] = s
+    pairs = 0
+    for e in range(window.elements[0]):
+        size = walk(state.graph, window.elements[e + 1], radius, state.walker)
+        if pairs + size + cover.best[0] > len(holders.items):
+            return 0
+        for i in range(size):
+            holders.items[pairs + i] = _number(window, state.walker.ball[i])
+        pairs += size
+        holders.start[e + 1] = pairs
+    for s in range(window.sets[0]):
+        cover.sets[s].cost = state.cost[window.sets[s + 1]]
+        members.start[s] = 0
+    members.start[window.sets[0]] = 0
+    for i in range(pairs):
+        members.start[holders.items[i]] += 1
+    for s in range(window.sets[0]):
+        members.start[s + 1] += members.start[s]
+    for e in range(window.elements[0]):
+        for i in range(holders.start[e], holders.start[e + 1]):
+            members.start[holders.items[i]] -= 1
+            members.items[members.start[holders.items[i]]] = e
+    return pairs
