@@ -1,0 +1,45 @@
+"""The two linear-time partitions. Both visit the bags breadth-first, and never go back."""
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array, kernel
+from sgc_sparse._graph.outcome import Outcome
+from sgc_sparse._graph.rows import Graph, Rows
+from sgc_sparse._partition.bags import Bags, compact_kernel
+
+
+def weight(graph: Graph, landmarks: Array, weights: Array, deadline: float) -> Outcome:
+    """The paper's greedy: each bag joins the lightest piece it can, the first among equals.
+
+    Reference: Mizutani, Staker and Sullivan, KDD 2022, section 4.1.2.
+    """
+    bags = compact_kernel(graph, landmarks, weights)
+    return Outcome(lightest_pieces(bags, bags.weight)[bags.of_node])
+
+
+def first_come(graph: Graph, landmarks: Array, weights: Array, deadline: float) -> Outcome:
+    """The partition of spacegraphcats, whose search reaches each node from its least landmark.
+
+    That is the greedy partition of a graph in which nothing weighs anything.
+    """
+    bags = compact_kernel(graph, landmarks, weights)
+    return Outcome(lightest_pieces(bags, np.zeros_like(bags.weight))[bags.of_node])
+
+
+def lightest_pieces(bags: Bags, weights: Array) -> Array:
+    """The piece of each bag."""
+    piece = np.arange(len(weights), dtype=np.int32)
+    _join_lightest(bags.parents, weights, weights[: bags.landmarks].copy(), piece)
+    return piece
+
+
+@kernel
+def _join_lightest(parents: Rows, weights: Array, load: Array, piece: Array) -> None:
+    for bag in range(len(load), len(piece)):
+        best = piece[parents.items[parents.start[bag]]]
+        for i in range(parents.start[bag] + 1, parents.start[bag + 1]):
+            other = piece[parents.items[i]]
+            if load[other] < load[best] or (load[other] == load[best] and other < best):
+                best = other
+        piece[bag] = best
+        load[best] += weights[bag]

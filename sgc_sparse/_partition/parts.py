@@ -1,0 +1,70 @@
+"""What ``branch`` and ``qp`` share: independent parts, a good start, and a lower bound."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._errors import InputError
+from sgc_sparse._graph.edges import components
+from sgc_sparse._graph.outcome import Outcome
+from sgc_sparse._graph.programs import smallest_first
+from sgc_sparse._graph.rows import Graph, Rows, group, totals, where
+from sgc_sparse._partition.bags import Bags, compact_kernel
+from sgc_sparse._partition.greedy import lightest_pieces
+from sgc_sparse._partition.layer import layer
+
+MOST_WEIGHT = 2**31 - 1
+"""Keeps every sum of squares within 64 bits."""
+
+Solver = Callable[[Bags, Array, float], tuple[Array, int]]
+"""(one part, the starting piece of each of its bags, seconds) -> (pieces, lower bound)"""
+
+
+def solve_by_parts(
+    graph: Graph, landmarks: Array, weights: Array, deadline: float, solver: Solver
+) -> Outcome:
+    """Two landmarks are in one part if a chain of free bags ties them together."""
+    if weights.sum() > MOST_WEIGHT:
+        raise InputError(f"an exact partition takes a total weight of at most {MOST_WEIGHT:,}")
+    bags = compact_kernel(graph, landmarks, weights)
+    part = components(len(bags.weight), bags.parents.owners(), bags.parents.items)
+    members = group(part, int(part.max(initial=-1)) + 1)
+
+    def costs(piece: Array) -> Array:
+        loads = totals(piece, bags.weight, bags.landmarks)
+        return totals(part[: bags.landmarks], loads * loads, members.size)
+
+    greedy, layered = lightest_pieces(bags, bags.weight), ints(len(part))
+    layered[bags.of_node] = layer(graph, landmarks, weights, deadline).values
+    piece = np.where((costs(layered) < costs(greedy))[part], layered, greedy)
+
+    free_bags = np.bincount(part[bags.landmarks :], minlength=members.size)
+    bounds = np.where(free_bags > 1, _lower_bounds(bags, part, members.size), costs(piece))
+    for p, seconds in smallest_first(where(bounds < costs(piece)), free_bags, deadline):
+        own = members.row(p)
+        start = np.searchsorted(own, piece[own]).astype(np.int32)
+        found, bound = solver(_restrict(bags, own), start, seconds)
+        piece[own] = own[found]
+        bounds[p] = max(bounds[p], bound)
+    return Outcome(piece[bags.of_node], bags.cost(piece), int(bounds.sum()))
+
+
+def _restrict(bags: Bags, own: Array) -> Bags:
+    """The kernel of one part, in which each bag is a single node."""
+    parents = bags.parents.take(own)
+    parents = Rows(parents.start, np.searchsorted(own, parents.items).astype(np.int32))
+    landmarks = int(np.searchsorted(own, bags.landmarks))
+    return Bags(landmarks, np.arange(len(own), dtype=np.int32), bags.weight[own], parents)
+
+
+def _lower_bounds(bags: Bags, part: Array, parts: int) -> Array:
+    """The better of two bounds: all pieces equal, or each free bag alone on its lightest piece."""
+    pieces = np.bincount(part[: bags.landmarks], minlength=parts)
+    share, extra = np.divmod(totals(part, bags.weight, parts), pieces)
+    even = pieces * share * share + extra * (2 * share + 1)
+    lightest = np.full(parts, MOST_WEIGHT)
+    np.minimum.at(lightest, part[: bags.landmarks], bags.weight[: bags.landmarks])
+    under = lightest[part]
+    under[: bags.landmarks] = 0
+    return np.maximum(even, totals(part, bags.weight * (bags.weight + 2 * under), parts))
