@@ -1,0 +1,170 @@
+"""Replacing a result so that a kill, a full disk or a second run never leaves a mixture.
+
+New files are written to a hidden folder inside the target. Renaming that folder to ``READY``
+commits them. The files they replace are then removed and the new ones moved up. While ``READY``
+exists readers refuse the directory, and the next writer finishes the move.
+"""
+
+import errno
+import fcntl
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from sgc_sparse._errors import bad_file
+from sgc_sparse._progress import log
+
+READY = ".sgc-sparse-ready"
+_DRAFT = ".sgc-sparse-draft-"
+_LOCK = ".sgc-sparse-lock"
+
+_committing = threading.RLock()
+_cleanups: list[Callable[[], object]] = []
+
+
+@contextmanager
+def publishing(directory: Path) -> Iterator[Path]:
+    """A folder to write into. If the block ends well, its files replace those of ``directory``."""
+    with _explained(directory), ExitStack() as stack:
+        missing = [folder for folder in (directory, *directory.parents) if not folder.exists()]
+        for folder in reversed(missing):
+            stack.enter_context(_cleaned_by(folder.rmdir))  # which spares one that holds a result
+        stack.enter_context(_locked(directory))
+        _move_up(directory)
+        for abandoned in directory.glob(_DRAFT + "*"):
+            shutil.rmtree(abandoned)
+        draft = Path(tempfile.mkdtemp(prefix=_DRAFT, dir=directory))
+        stack.enter_context(_cleaned_by(lambda: shutil.rmtree(draft)))
+        yield draft
+        for file in draft.iterdir():
+            if (directory / file.name).is_dir():
+                raise bad_file(directory / file.name, "is a folder, and a file belongs there")
+            _sync(file)
+        with _committing:
+            draft.chmod(directory.stat().st_mode)
+            draft.rename(directory / READY)
+            _move_up(directory)
+
+
+@contextmanager
+def publishing_file(path: Path) -> Iterator[Path]:
+    """A name to write to. If the block ends well, that file becomes ``path``."""
+    with _explained(path):
+        if path.is_dir():
+            raise bad_file(path, "is a folder; give the name of a file to write")
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            yield path
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        folder = Path(tempfile.mkdtemp(prefix=".sgc-sparse-file-", dir=target.parent))
+        with _cleaned_by(lambda: shutil.rmtree(folder)):
+            yield folder / target.name
+            _sync(folder / target.name)
+            with _committing:
+                (folder / target.name).replace(target)
+
+
+@contextmanager
+def publishing_text(path: Path) -> Iterator[TextIO]:
+    """As ``publishing_file``, open for UTF-8 text. The name ``-`` means standard output."""
+    if str(path) == "-":
+        yield sys.stdout
+        return
+    with publishing_file(path) as draft, create_text(draft) as file:
+        yield file
+
+
+def create_text(path: Path) -> TextIO:
+    """UTF-8 in any locale, with the bytes of undecodable file names passed through."""
+    return path.open("w", encoding="utf-8", errors="surrogateescape", newline="")
+
+
+def watch(directory: Path, names: Iterable[str]) -> Callable[[], None]:
+    """Refuse an unfinished directory. Call the result after reading, to rule out a replacement."""
+    files = [directory / name for name in names]
+
+    def state() -> list[tuple[int, int] | None]:
+        if (directory / READY).exists():
+            raise bad_file(directory, "is unfinished; run the command that writes it again")
+        statuses = (file.stat() if file.exists() else None for file in files)
+        return [status and (status.st_ino, status.st_size) for status in statuses]
+
+    def check() -> None:
+        if state() != before:
+            raise bad_file(directory, "was replaced while being read; run this command again")
+
+    before = state()
+    return check
+
+
+def abandon() -> None:
+    """Remove all drafts and let no commit follow, for a process that is about to exit."""
+    _committing.acquire()
+    for cleanup in reversed(_cleanups):
+        with suppress(OSError):
+            cleanup()
+
+
+@contextmanager
+def _cleaned_by(cleanup: Callable[[], object]) -> Iterator[None]:
+    _cleanups.append(cleanup)
+    try:
+        yield
+    finally:
+        with _committing, suppress(OSError):
+            _cleanups.remove(cleanup)
+            cleanup()
+
+
+@contextmanager
+def _explained(target: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        reason = "a file is in the way" if error.errno == errno.EEXIST else error.strerror or error
+        raise bad_file(target, f"cannot be written: {reason}") from None
+
+
+@contextmanager
+def _locked(directory: Path) -> Iterator[None]:
+    """One writer at a time. The system drops the lock of a killed one."""
+    path = directory / _LOCK
+    while True:
+        directory.mkdir(parents=True, exist_ok=True)
+        with path.open("a") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                log.info("waiting for another run that is writing %s", directory)
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            except OSError:
+                log.warning("%s cannot be locked; start no second run into it", directory)
+            if path.exists() and os.path.samestat(path.stat(), os.fstat(lock.fileno())):
+                with _cleaned_by(path.unlink):
+                    yield
+                return
+
+
+def _move_up(directory: Path) -> None:
+    ready = directory / READY
+    if ready.is_dir():
+        files = sorted(ready.iterdir())
+        for file in files:  # first, so that even other programs never see old beside new
+            (directory / file.name).unlink(missing_ok=True)
+        for file in files:
+            file.rename(directory / file.name)
+        ready.rmdir()
+
+
+def _sync(path: Path) -> None:
+    with path.open("rb") as file:
+        os.fsync(file.fileno())

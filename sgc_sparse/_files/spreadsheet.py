@@ -1,0 +1,35 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from sgc_sparse._files.publishing import create_text
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    """Text that would be read as a formula gets an apostrophe before it."""
+    with create_text(path) as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows([_as_text(row.get(column)) for column in columns] for row in rows)
+
+
+def path_as_text(path: str) -> str:
+    """The same path, spelled so that it cannot be read as a formula."""
+    if path == "-":
+        return "/dev/stdin"
+    return f"./{path}" if path.lstrip(" ").startswith(_FORMULA_STARTS) else path
+
+
+def printable(name: str) -> str:
+    """A file name with any bytes that are not UTF-8 replaced, for formats that refuse them."""
+    return name.encode(errors="surrogateescape").decode(errors="replace").replace("\0", " ")
+
+
+def _as_text(value: Any) -> Any:
+    risky = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{value}" if risky else value
