@@ -1,0 +1,1 @@
+"""The compacted De Bruijn graph: reading unitigs, preparing and opening its directory."""

@@ -1,0 +1,77 @@
+"""An existing cDBG directory, ours or that of spacegraphcats."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array
+from sgc_sparse._cdbg import database
+from sgc_sparse._cdbg.info import Info, read_info
+from sgc_sparse._cdbg.sequences import Sequences
+from sgc_sparse._errors import bad_file
+from sgc_sparse._files.gxt import read_gxt
+from sgc_sparse._files.publishing import watch
+from sgc_sparse._graph.rows import Graph
+from sgc_sparse._limits import MAX_K, MIN_K
+from sgc_sparse._progress import step
+from sgc_sparse._threads import threaded
+
+GXT, INFO, DATABASE, SIGNATURE = "cdbg.gxt", "contigs.info.csv", "bcalm.unitigs.db", "contigs.sig"
+Result = TypeVar("Result")
+
+
+class Cdbg:
+    """Each file is read when first needed, and checked against those read before."""
+
+    def __init__(self, directory: Path, contigs_db: Path | None = None) -> None:
+        self.directory, self.database = directory, contigs_db or directory / DATABASE
+        self._check_unchanged = watch(directory, [GXT, INFO, DATABASE])
+
+    @cached_property
+    def graph(self) -> Graph:
+        with step(f"reading {self.directory / GXT}"):
+            graph = read_gxt(self.directory / GXT)
+        self._check_unchanged()
+        return graph
+
+    @cached_property
+    def info(self) -> Info:
+        info = read_info(self.directory / INFO, self.graph.size)
+        self._check_unchanged()
+        return info
+
+    @cached_property
+    def k(self) -> int:
+        k = database.first_length(self.database) - int(self.info.kmers[0]) + 1
+        if not MIN_K <= k <= MAX_K:
+            raise bad_file(self.database, f"does not belong with {INFO}: node 0 implies k={k}")
+        return k
+
+    def check_k(self, given: int | None) -> None:
+        if given not in (None, self.k):
+            raise bad_file(self.directory, f"k={given} contradicts the data, which has k={self.k}")
+
+    def map_sequences(self, function: Callable[[Array, Sequences], Result]) -> Iterator[Result]:
+        """Call ``function(ids, sequences)`` on threads, for the nodes in parts."""
+        kmers, k = self.info.kmers, self.k
+        mismatch = bad_file(self.database, f"is damaged, or does not hold the nodes of {INFO}")
+        seen = np.zeros(len(kmers), bool)
+
+        def work(first: int) -> tuple[int, Result]:
+            ids, sequences = database.read_part(self.database, first)
+            known = ((ids >= 0) & (ids < len(kmers))).all()
+            if not known or not np.array_equal(sequences.lengths(), kmers[ids] + (k - 1)):
+                raise mismatch
+            seen[ids] = True
+            return len(ids), function(ids.astype(np.int32), sequences)
+
+        rows = 0
+        for count, result in threaded(work, database.parts(self.database)):
+            rows += count
+            yield result
+        self._check_unchanged()
+        if rows != len(kmers) or not seen.all():
+            raise mismatch

@@ -1,0 +1,36 @@
+"""Node numbers as spacegraphcats gives them: by each unitig's least hash, compared as text."""
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array
+from sgc_sparse._cdbg.hashing import LETTERS_AT_ONCE, SOURMASH_SEED, kmer_hashes, sketched
+from sgc_sparse._cdbg.sequences import Sequences
+from sgc_sparse._threads import threaded
+
+_ONE = np.uint64(1)
+_POWERS = np.array([10**exponent for exponent in range(20)], np.uint64)
+
+
+def hash_unitigs(sequences: Sequences, k: int, seed: int, scaled: int) -> tuple[Array, Array]:
+    """Each unitig's least hash under ``seed``, and the hashes for a sketch of them all."""
+
+    def hash_part(span: tuple[int, int]) -> tuple[Array, Array]:
+        part = sequences.part(*span)
+        hashes = kmer_hashes(part.text, k)
+        sketch = hashes[sketched(hashes, scaled)]
+        if seed != SOURMASH_SEED:
+            hashes = kmer_hashes(part.text, k, seed)
+        hashes -= _ONE  # which wraps the positions without a k-mer around to the top
+        return np.minimum.reduceat(hashes, part.start[:-1]) + _ONE, sketch
+
+    least, sketch = zip(*threaded(hash_part, sequences.spans(LETTERS_AT_ONCE)), strict=True)
+    return np.concatenate(least), np.concatenate(sketch)
+
+
+def text_order(values: Array) -> Array:
+    """The order that sorts uint64 values by their decimal digits, so 10 before 9."""
+    digits = np.searchsorted(_POWERS, values, side="right")
+    leading = np.where(digits == 20, values // np.uint64(10), values * _POWERS[19 - digits])
+    order = np.argsort(leading)
+    ranked = leading[order]
+    return np.lexsort((values, leading)) if (ranked[1:] == ranked[:-1]).any() else order

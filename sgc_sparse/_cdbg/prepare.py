@@ -1,0 +1,94 @@
+"""From a unitig file to the cDBG directory."""
+
+from pathlib import Path
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._cdbg.checks import linked, refuse_reads, settle_k
+from sgc_sparse._cdbg.database import write_database
+from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, SIGNATURE
+from sgc_sparse._cdbg.hashing import SOURMASH_SEED
+from sgc_sparse._cdbg.info import Info, write_info
+from sgc_sparse._cdbg.numbering import hash_unitigs, text_order
+from sgc_sparse._cdbg.pendants import Nodes, remove_pendants
+from sgc_sparse._cdbg.sketches import DEFAULT_SCALED, new_sketch, write_signature
+from sgc_sparse._cdbg.unitigs import Unitigs, read_unitigs
+from sgc_sparse._files.gxt import write_gxt
+from sgc_sparse._files.publishing import publishing
+from sgc_sparse._graph.edges import contract
+from sgc_sparse._progress import log, step
+from sgc_sparse._threads import together
+
+
+def prepare(
+    path: Path,
+    directory: Path,
+    k: int | None = None,
+    keep_pendants: bool = False,
+    seed: int = SOURMASH_SEED,
+) -> None:
+    with publishing(directory) as draft:
+        with step(f"reading {path}"):
+            unitigs = read_unitigs(path)
+            refuse_reads(unitigs)
+            k = settle_k(unitigs, k)
+            graph = linked(unitigs)
+        with step(f"numbering {graph.size:,} unitigs at k={k}"):
+            least, sketch_hashes = hash_unitigs(unitigs.sequences, k, seed, DEFAULT_SCALED)
+            order = _order(unitigs, least)
+            kmers = unitigs.records["length"] - (k - 1)
+            known = _settle_abundance(unitigs, kmers)
+            abundance = np.nan_to_num(unitigs.records["abundance"])
+            nodes = Nodes(graph, abundance, kmers, np.ones(graph.size, bool))
+            del graph
+            if not (keep_pendants or known):
+                log.warning("%s gives no abundances, so pendants are kept", path)
+            elif not (keep_pendants or unitigs.prepared):
+                remove_pendants(nodes, unitigs, _ranks(order, len(order)), k)
+            order = order[nodes.alive[order]]
+            ids = _ranks(order, len(kmers))
+
+        def write_the_rest() -> None:
+            write_gxt(draft / GXT, contract(nodes.graph, ids, len(order)))
+            write_info(draft / INFO, Info(abundance[order], kmers[order]))
+            sketch = new_sketch(k, DEFAULT_SCALED, sketch_hashes)
+            write_signature(draft / SIGNATURE, sketch, str(directory / "contigs"))
+
+        with step(f"writing {len(order):,} nodes to {directory}"):
+            together(
+                lambda: write_database(draft / DATABASE, unitigs, ids, least, nodes.merged),
+                write_the_rest,
+            )
+    if (directory / "contigs.mphf").exists():
+        log.warning(
+            "%s holds an older k-mer index; rebuild it before spacegraphcats uses it", directory
+        )
+
+
+def _order(unitigs: Unitigs, least: Array) -> Array:
+    order = text_order(least)
+    ranked = least[order]
+    if (shared := ranked[1:] == ranked[:-1]).any():
+        one, other = np.sort(order[shared.argmax() :][:2])
+        cause = f"{unitigs.name(other)} shares a k-mer with {unitigs.name(one)}"
+        raise unitigs.fault(other, f"{cause}, so this is no compacted graph; compact it with BCALM")
+    return np.argsort(unitigs.records["name"]) if unitigs.prepared else order
+
+
+def _ranks(order: Array, size: int) -> Array:
+    rank = ints(size, -1)
+    rank[order] = np.arange(len(order), dtype=np.int32)
+    return rank
+
+
+def _settle_abundance(unitigs: Unitigs, kmers: Array) -> bool:
+    """Fill in means from totals where need be. Either all unitigs have one, or none."""
+    abundance = unitigs.records["abundance"]
+    missing = np.isnan(abundance)
+    abundance[missing] = np.minimum(unitigs.records["total"][missing] / kmers[missing], 2e9)
+    missing = np.isnan(abundance)
+    if missing.any() and not missing.all():
+        at = int(missing.argmax())
+        raise unitigs.fault(at, f"{unitigs.name(at)} has no abundance tag, though others have")
+    return not missing.any()
