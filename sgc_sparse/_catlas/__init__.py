@@ -1,0 +1,1 @@
+"""The hierarchy of pieces: building, reading, writing, checking and describing it."""

@@ -1,0 +1,80 @@
+"""``sgc-sparse.json``: how a catlas was made, and the proof that we made it. Loads no numba."""
+
+import hashlib
+import json
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sgc_sparse import __version__
+from sgc_sparse._errors import bad_file
+from sgc_sparse._files.publishing import READY
+from sgc_sparse._recipe import Recipe, check_radius
+
+FORMAT = 1
+RECORD = "sgc-sparse.json"
+TREE, PIECES, COMMANDS = "catlas.csv", "first_doms.txt", "commands.log"
+
+
+class Record(NamedTuple):
+    recipe: Recipe
+    radius: int
+    graph: str
+    """A digest of the graph, which does not depend on how its file was saved."""
+
+
+def write_record(directory: Path, record: Record, levels: list[dict[str, Any]]) -> None:
+    content = {
+        "format": FORMAT,
+        "written_by": f"sgc-sparse {__version__}",
+        "radius": record.radius,
+        **asdict(record.recipe),
+        "graph_sha256": record.graph,
+        "files_sha256": {name: _digest(directory / name) for name in (TREE, PIECES)},
+        "levels": levels,
+    }
+    (directory / RECORD).write_text(json.dumps(content, indent=2) + "\n")
+
+
+def read_record(directory: Path) -> Record | None:
+    """None if there is no record, or if another program has since rewritten the catlas."""
+    path = directory / RECORD
+    if not path.exists():
+        return None
+    try:
+        content = json.loads(path.read_bytes())
+        if content["format"] > FORMAT:
+            raise ValueError(f"format {content['format']} needs a later sgc-sparse")
+        recipe = Recipe(**{field.name: content[field.name] for field in fields(Recipe)})
+        check_radius(content["radius"])
+        record = Record(recipe, content["radius"], content["graph_sha256"])
+        digests = {name: content["files_sha256"][name] for name in _present(directory)}
+    except (ValueError, TypeError, KeyError, OSError) as error:
+        cause = f"the key {error} is missing" if isinstance(error, KeyError) else error
+        raise bad_file(path, f"cannot be read: {cause}") from None
+    same = all(_digest(directory / name) == digest for name, digest in digests.items())
+    return record if same else None
+
+
+def is_foreign(directory: Path) -> bool:
+    """Does the directory hold a catlas, or part of one, that sgc-sparse did not write?"""
+    interrupted = (directory / READY).exists()
+    return bool(_present(directory)) and not interrupted and read_record(directory) is None
+
+
+def refuse_foreign(directory: Path) -> None:
+    if is_foreign(directory):
+        raise bad_file(
+            directory,
+            "holds a catlas that sgc-sparse did not write. To keep both, rename that directory, "
+            "or write to another (in a config, set outdir). To replace it, pass --force",
+        )
+
+
+def _present(directory: Path) -> list[str]:
+    return [name for name in (TREE, PIECES) if (directory / name).exists()]
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

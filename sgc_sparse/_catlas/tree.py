@@ -1,0 +1,46 @@
+"""A catlas in memory."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._graph.rows import Rows, where
+
+
+class Catlas(NamedTuple):
+    """Arrays by catlas id. The root has the highest id, and the leaves are at level 1."""
+
+    vertex: Array
+    """The cDBG node that dominates each piece."""
+    level: Array
+    children: Rows
+    leaf: Array
+    """For each cDBG node, the catlas id of its level-1 piece."""
+
+    @property
+    def root(self) -> int:
+        return len(self.level) - 1
+
+    @property
+    def levels(self) -> int:
+        """Not counting the root."""
+        return int(self.level[-1]) - 1
+
+    def parents(self) -> Array:
+        parent = ints(len(self.level), -1)
+        parent[self.children.items] = self.children.owners()
+        return parent
+
+    def ids_at(self, level: int) -> Array:
+        return where(self.level == level)
+
+    def dominators(self) -> Array:
+        return np.sort(self.vertex[self.level == 1])
+
+    def pieces_at(self, level: int) -> Array:
+        """For each cDBG node, its piece at ``level``, or its highest piece if that is lower."""
+        parent, piece = self.parents(), self.leaf
+        for _ in range(level - 1):
+            piece = np.where(parent[piece] == self.root, piece, parent[piece])
+        return piece

@@ -1,0 +1,75 @@
+"""Checking that a catlas is a hierarchy of neighborhood partitions of its graph."""
+
+import numpy as np
+
+from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._catlas.build import UPPER_RADIUS
+from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._graph.edges import contract, from_edges
+from sgc_sparse._graph.layers import layers
+from sgc_sparse._graph.rows import Graph, where
+
+
+def find_fault(graph: Graph, catlas: Catlas, radius: int) -> str | None:
+    """The first fault from the bottom up. Reading has already checked the shape of the tree."""
+    if fault := find_level_1_fault(graph, catlas, radius):
+        return fault
+    parent, size = catlas.parents(), len(catlas.level)
+    graph = contract(graph, catlas.leaf, size)  # from here on nodes are catlas ids
+    for level in range(2, catlas.levels + 1):
+        below = catlas.level == level - 1
+        early = below & (parent == catlas.root)
+        if (wrong := early & (graph.lengths() > 0)).any():
+            return f"level {level}: node {wrong.argmax()} has a neighbor, but is in no piece"
+        nodes = where(below & ~early)
+        leads = nodes[catlas.vertex[nodes] == catlas.vertex[parent[nodes]]]
+        if len(unled := np.setdiff1d(catlas.ids_at(level), parent[leads])):
+            return f"level {level}: the vertex of piece {unled[0]} is that of none of its children"
+        piece = ints(size, -1)
+        piece[nodes] = parent[nodes]
+        if fault := find_partition_fault(graph, leads, piece, UPPER_RADIUS):
+            return f"level {level}: {fault}"
+        graph = contract(graph, piece, size)
+    return None
+
+
+def find_level_1_fault(graph: Graph, catlas: Catlas, radius: int | None) -> str | None:
+    fault = find_partition_fault(graph, catlas.dominators(), catlas.leaf, radius)
+    return fault and f"level 1: {fault}"
+
+
+def find_partition_fault(
+    graph: Graph, dominators: Array, piece: Array, radius: int | None
+) -> str | None:
+    """Each piece holds one of the dominators. Nodes of piece -1 take no part."""
+    depth = layers(graph, dominators).depth
+    if (wrong := (piece >= 0) & ((depth < 0) | (depth > (radius or graph.size)))).any():
+        within = f" within radius {radius}" if radius else ""
+        return f"node {wrong.argmax()} is not dominated{within}"
+    if _all_follow_a_neighbor(graph, depth, piece):
+        return None
+    sources = graph.owners()
+    inner = piece[sources] == piece[graph.items]
+    inside = layers(from_edges(graph.size, sources[inner], graph.items[inner]), dominators).depth
+    if (wrong := inside < np.minimum(depth, 0)).any():
+        return f"the piece of node {wrong.argmax()} is not connected"
+    node = (inside > depth).argmax()
+    return (
+        f"node {node} is not with a closest dominator: its own is {inside[node]} steps away "
+        f"within the piece, and the closest {depth[node]}"
+    )
+
+
+@kernel
+def _all_follow_a_neighbor(graph: Graph, depth: Array, piece: Array) -> bool:
+    """Has every node but the dominators a neighbor in its piece that is one step closer?"""
+    for v in range(len(depth)):
+        follows = depth[v] <= 0
+        for arc in range(graph.start[v], graph.start[v + 1]):
+            if follows:
+                break
+            w = graph.items[arc]
+            follows = piece[w] == piece[v] and depth[w] < depth[v]
+        if not follows:
+            return False
+    return True
