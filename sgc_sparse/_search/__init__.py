@@ -1,0 +1,1 @@
+"""From query files to neighborhoods and their result files."""

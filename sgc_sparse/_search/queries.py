@@ -1,0 +1,103 @@
+"""Reading a query: its distinct k-mers and its sourmash sketch."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from screed.fasta import fasta_iter
+from screed.fastq import fastq_iter
+
+from sgc_sparse._accelerate import Array
+from sgc_sparse._cdbg.hashing import LETTERS_AT_ONCE, NO_KMER, kmer_hashes
+from sgc_sparse._cdbg.sketches import Sketch, new_sketch
+from sgc_sparse._errors import bad_file, excerpt
+from sgc_sparse._files.reading import blocks
+
+_PROTEIN_ONLY = b"EFILPQ"
+_NUCLEOTIDE_CODES = b"ACGTUNRYSWKMBDHVX"
+
+
+class Query(NamedTuple):
+    path: str
+    name: str
+    """That of its first record."""
+    kmers: Array
+    """The hashes of its distinct k-mers, ascending."""
+    sketch: Sketch
+
+
+def check_readable(paths: Iterable[str]) -> None:
+    """Catch a mistyped name before any work. Opening would use up a pipe."""
+    for path in paths:
+        if path != "-" and (os.path.isdir(path) or not os.access(path, os.R_OK)):
+            cause = "Is a directory" if os.path.isdir(path) else "No such readable file"
+            raise bad_file(path, f"cannot be read: {cause}")
+
+
+def read_query(path: str, k: int, scaled: int | None) -> Query:
+    """With no ``scaled``, it is not sketched."""
+    name, text = _read_sequences(path)
+    sketch, letters, hashes = scaled and new_sketch(k, scaled), np.frombuffer(text, np.uint8), []
+    for first in range(0, len(text) - k + 1, LETTERS_AT_ONCE):
+        stop = first + LETTERS_AT_ONCE + k - 1
+        if scaled:
+            sketch.add_sequence(text[first:stop], force=True)
+        hashes.append(kmer_hashes(letters[first:stop], k))
+    return Query(path, name, distinct(hashes), sketch)
+
+
+def distinct(parts: list[Array]) -> Array:
+    """The k-mer hashes of all parts, ascending and each once."""
+    hashes = np.concatenate([np.array([NO_KMER], np.uint64), *parts])
+    hashes.sort()
+    return hashes[1:][hashes[1:] != hashes[:-1]]
+
+
+class _Lines:
+    """A file's lines that are not blank, for screed, which takes a blank one for the end."""
+
+    def __init__(self, path: str) -> None:
+        self.number = 0
+        self._lines = self._read(path)
+
+    def readline(self) -> str:
+        return next(self._lines, "")
+
+    def _read(self, path: str) -> Iterator[str]:
+        for line in chain.from_iterable(map(_decoded_lines, blocks(path))):
+            self.number += 1
+            if line := line.strip().removeprefix("\ufeff"):  # files joined by cat keep their marks
+                yield line
+
+
+def _decoded_lines(block: bytes) -> list[str]:
+    try:
+        return block.decode().removesuffix("\n").split("\n")
+    except UnicodeDecodeError:
+        return block.decode("latin-1").removesuffix("\n").split("\n")
+
+
+def _read_sequences(path: str) -> tuple[str, bytes]:
+    """The first record's name, and all sequences in upper case with an N between them."""
+    lines = _Lines(path)
+    first = lines.readline()
+    if not first:
+        return "", b""
+    if first[0] not in ">@":
+        raise bad_file(path, f"expected FASTA or FASTQ, not {excerpt(first)}", lines.number)
+    records = (fasta_iter if first[0] == ">" else fastq_iter)(lines, line=first)
+    try:
+        text = "N".join(record.sequence for record in records)
+    except OSError as error:
+        raise bad_file(path, f"{error}; is the file truncated?", lines.number) from None
+    letters = text.encode("ascii", "replace").upper().translate(None, b" \t")
+    if odd := letters.translate(None, _NUCLEOTIDE_CODES + b"-.*"):
+        if 20 * (len(odd) - len(odd.translate(None, _PROTEIN_ONLY))) > len(letters):
+            raise bad_file(path, "holds protein sequences; a query must be DNA")
+        if stray := re.search(rb"[^A-Z]", odd):
+            cause = f"a sequence holds {excerpt(stray[0])}, which is no nucleotide code"
+            raise bad_file(path, cause)
+    return first[1:].strip(), letters
