@@ -1,0 +1,1 @@
+"""Comparing catlases: the tables, the verdict, the figures and the report."""

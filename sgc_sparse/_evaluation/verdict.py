@@ -1,0 +1,71 @@
+"""The comparison in plain sentences."""
+
+from statistics import mean
+
+from sgc_sparse._evaluation.comparison import Comparison, Row
+
+_NOTICEABLE = 0.0005
+
+
+def verdicts(comparison: Comparison) -> list[str]:
+    """One for each catlas that is not a baseline, and one on the published results."""
+    lines = []
+    for entry in comparison.entries:
+        rows = comparison.of(entry.name)
+        if (baseline := rows[0]["baseline"]) != entry.name:
+            parts = _containment(rows), _similarity(rows), _recovery(rows, comparison.of(baseline))
+            lines.append(f"{entry.name} against {baseline}: {'; '.join(filter(None, parts))}.")
+    if not lines:
+        lines.append("There is no second catlas to compare with the baseline.")
+    if rows := comparison.published:
+        gaps = [
+            max(abs(x[key] - x[f"published_{key}"]) for x in rows)
+            for key in ("containment", "similarity")
+        ]
+        lines.append(
+            f"{rows[0]['catlas']} against the published results for {_queries(len(rows))}: "
+            f"containment differs by at most {gaps[0]:.3f}, and similarity by at most {gaps[1]:.3f}."
+        )
+    return lines
+
+
+def _queries(count: int) -> str:
+    return "1 query" if count == 1 else f"{count} queries"
+
+
+def _containment(rows: list[Row]) -> str:
+    changes = [row["containment_change"] for row in rows if row["containment_change"]]
+    if not changes:
+        return "containment is preserved"
+    return (
+        f"containment changes for {_queries(len(changes))}, by up to {max(changes, key=abs):+.4f}"
+    )
+
+
+def _similarity(rows: list[Row]) -> str:
+    changes = [row["similarity_change"] for row in rows]
+    if max(map(abs, changes)) < _NOTICEABLE:
+        return "similarity is unchanged to three decimals"
+    average = mean(changes)
+    moves = f"{'falls' if average < 0 else 'rises'} by {abs(average):.3f}"
+    moves = moves if abs(average) >= _NOTICEABLE else "is unchanged"
+    spread = (
+        f" on average (from {min(changes):+.3f} to {max(changes):+.3f})" if len(rows) > 1 else ""
+    )
+    return f"similarity {moves}{spread}"
+
+
+def _recovery(rows: list[Row], before: list[Row]) -> str | None:
+    def share(rows: list[Row], part: str, whole: str) -> float:
+        return sum(row.get(part, 0) for row in rows) / max(
+            sum(row.get(whole, 0) for row in rows), 1
+        )
+
+    if not any(row.get("missing_kmers") for row in rows):
+        return None
+    recovered = [share(x, "recovered_kmers", "missing_kmers") for x in (rows, before)]
+    foreign = [share(x, "foreign_kmers", "added_kmers") for x in (rows, before)]
+    return (
+        f"it recovers {recovered[0]:.1%} of what the bins miss (baseline {recovered[1]:.1%}), "
+        f"and {foreign[0]:.1%} of what it adds is foreign (baseline {foreign[1]:.1%})"
+    )
