@@ -24,9 +24,11 @@ def layers(graph: Graph, landmarks: Array) -> Layers:
     return Layers(depth, order[: _spread(graph, depth, order, len(landmarks))])
 
 
-def first_unreached(graph: Graph, landmarks: Array) -> int | None:
-    depth, order = layers(graph, landmarks)
-    return int(depth.argmin()) if len(order) < graph.size else None
+def first_unreached(graph: Graph, landmarks: Array, radius: int | None = None) -> int | None:
+    """A node that has no landmark within ``radius``, or at any distance."""
+    depth = layers(graph, landmarks).depth
+    missed = (depth < 0) | (depth > (radius or graph.size))
+    return int(missed.argmax()) if missed.any() else None
 
 
 def localized(graph: Graph) -> tuple[Graph, Array]:

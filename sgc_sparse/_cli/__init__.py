@@ -1,0 +1,34 @@
+"""The command line. A command parses, calls and prints; it imports its work only when it runs."""
+
+import click
+
+from sgc_sparse import __version__
+from sgc_sparse._cli import evaluation, graphs, stages, workflow
+from sgc_sparse._cli.process import Commands, run_and_exit
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="sgc-sparse")
+def commands() -> None:
+    """Sparse, balanced catlases for spacegraphcats. Start with `sgc-sparse demo`."""
+
+
+for command in (
+    evaluation.demo,
+    workflow.run,
+    stages.prepare,
+    stages.catlas,
+    stages.search,
+    stages.verify,
+    stages.export,
+    evaluation.compare,
+    workflow.evaluate,
+    workflow.snakefile,
+    graphs.domset,
+    graphs.partition,
+):
+    commands.add_command(command)
+
+
+def main() -> None:
+    run_and_exit(commands)

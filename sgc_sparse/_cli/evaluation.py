@@ -1,0 +1,106 @@
+"""The commands that compare catlases."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from sgc_sparse._cli import options
+from sgc_sparse._cli.printing import print_table
+from sgc_sparse._cli.process import load_numba
+from sgc_sparse._recipe import check_radius
+
+if TYPE_CHECKING:
+    from sgc_sparse._evaluation.comparison import Comparison
+
+
+@click.command(cls=options.ListOptions)
+@options.cdbg_dir
+@click.argument("catlas_dirs", metavar="CATLAS_DIR...", nargs=-1, required=True, type=options.PATH)
+@options.query
+@click.option(
+    "--truth",
+    "truths",
+    multiple=True,
+    metavar="FILE...",
+    help="The true genome of each query, in order; the word none where it is unknown.",
+)
+@click.option("-r", "--radius", type=int, help="For a catlas whose record and name do not tell it.")
+@click.option(
+    "--published",
+    type=options.PATH,
+    metavar="CSV",
+    help="An earlier results.csv to set beside the baseline.",
+)
+@click.option(
+    "--per-radius", is_flag=True, help="Take the first catlas of each radius as its baseline."
+)
+@options.ksize
+@options.scaled
+@options.output_dir
+def compare(
+    cdbg_dir: Path,
+    catlas_dirs: tuple[Path, ...],
+    queries: tuple[str, ...],
+    truths: tuple[str, ...],
+    radius: int | None,
+    published: Path | None,
+    per_radius: bool,
+    k: int | None,
+    scaled: int,
+    output: Path,
+) -> None:
+    """Report what changes between catlases; the first is the baseline."""
+    if truths and len(truths) != len(queries):
+        raise click.UsageError(f"--truth needs one entry for each of the {len(queries)} queries")
+    if radius is not None:
+        check_radius(radius)
+    load_numba()
+    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._evaluation.comparison import Request
+    from sgc_sparse._evaluation.report import make_report
+
+    cdbg = Cdbg(cdbg_dir)
+    cdbg.check_k(k)
+    genomes = [None if truth == "none" else truth for truth in truths or ["none"] * len(queries)]
+    request = Request(catlas_dirs, queries, genomes, scaled, radius, per_radius, published)
+    _print_comparison(make_report(cdbg, request, output), output)
+
+
+@click.command()
+@click.argument("directory", metavar="[DIR]", type=options.PATH, default="sgc-sparse-demo")
+def demo(directory: Path) -> None:
+    """Run every stage on a small two-strain community."""
+    load_numba()
+    from sgc_sparse._demo import run_demo
+
+    _print_comparison(run_demo(directory, options.command_line()), directory / "report")
+
+
+def _print_comparison(comparison: "Comparison", directory: Path) -> None:
+    from sgc_sparse._evaluation.report import REPORT
+    from sgc_sparse._evaluation.verdict import verdicts
+
+    per_catlas = {
+        "catlas": "catlas",
+        "radius": "radius",
+        "dominators": "dominators",
+        "congestion": "average_congestion",
+        "tied": "tied_share",
+        "cv nodes": "piece_nodes_cv",
+        "cv k-mers": "piece_kmers_cv",
+    }
+    per_query = {name: name for name in ("query", "catlas", "containment", "similarity", "nodes")}
+    per_query |= {"gained": "nodes_gained", "lost": "nodes_lost"}
+    if comparison.has_truth:
+        per_query |= {"recovered": "recovered_share", "foreign": "foreign_share"}
+    print_table(
+        list(per_catlas), [[row[key] for key in per_catlas.values()] for row in comparison.catlases]
+    )
+    if len(comparison.results) <= 24:
+        print()
+        print_table(
+            list(per_query),
+            [[row.get(key) for key in per_query.values()] for row in comparison.results],
+        )
+    print("", *verdicts(comparison), f"The report is {directory / REPORT}", sep="\n")

@@ -1,0 +1,101 @@
+"""The commands for any graph, DNA or not."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sgc_sparse._cli import options
+from sgc_sparse._cli.process import load_numba
+from sgc_sparse._errors import bad_file, excerpt
+from sgc_sparse._files.publishing import publishing_text
+from sgc_sparse._progress import log, step
+from sgc_sparse._recipe import Recipe, check_radius
+
+_graph = click.argument("graph_file", metavar="GRAPH", type=options.PATH)
+_header = click.option(
+    "--header/--no-header",
+    default=None,
+    help="Whether an edge list names its columns, if that cannot be told.",
+)
+
+
+@click.command()
+@_graph
+@click.option("-r", "--radius", type=int, required=True)
+@click.option(
+    "-a", "--algorithm", "domset", type=options.DOMSETS, default=Recipe.domset, show_default=True
+)
+@options.refine
+@options.seed
+@options.time_limit
+@_header
+@options.output_file
+def domset(
+    graph_file: Path, radius: int, header: bool | None, output: Path, **choices: Any
+) -> None:
+    """Find an r-dominating set of a gxt file or edge list."""
+    check_radius(radius)
+    recipe = Recipe(**choices)
+    load_numba()
+    from sgc_sparse._files.edge_list import read_graph
+    from sgc_sparse._graph.balls import total_congestion
+
+    with publishing_text(output) as file:
+        graph, labels = read_graph(graph_file, header)
+        with step(f"dominating {graph.size:,} vertices at radius {radius}"):
+            found = recipe.dominators(graph, radius)
+        file.writelines(f"{labels[v]}\n" for v in found.values.tolist())
+    total = total_congestion(graph, radius, found.values)
+    log.info(
+        "%d dominators, total congestion %d, average %.3f",
+        len(found.values),
+        total,
+        total / graph.size,
+    )
+    found.report(recipe.domset)
+
+
+@click.command()
+@_graph
+@click.argument("landmarks_file", metavar="LANDMARKS", type=options.PATH)
+@click.option(
+    "-a",
+    "--algorithm",
+    "partition",
+    type=options.PARTITIONS,
+    default=Recipe.partition,
+    show_default=True,
+)
+@options.time_limit
+@_header
+@options.output_file
+def partition(
+    graph_file: Path, landmarks_file: Path, header: bool | None, output: Path, **choices: Any
+) -> None:
+    """Split a graph into balanced pieces around landmarks."""
+    recipe = Recipe(**choices)
+    load_numba()
+    from sgc_sparse._accelerate import ints
+    from sgc_sparse._catlas.statistics import Spread, tied_share
+    from sgc_sparse._files.edge_list import read_graph, read_landmarks
+    from sgc_sparse._graph.layers import first_unreached
+    from sgc_sparse._graph.rows import group
+
+    with publishing_text(output) as file:
+        graph, labels = read_graph(graph_file, header)
+        landmarks = read_landmarks(landmarks_file, labels)
+        if (missed := first_unreached(graph, landmarks)) is not None:
+            cause = f"no landmark reaches the vertex {excerpt(str(labels[missed]))} of {graph_file}"
+            raise bad_file(landmarks_file, cause)
+        with step(f"partitioning {graph.size:,} vertices around {len(landmarks):,} landmarks"):
+            found = recipe.pieces(graph, landmarks, ints(graph.size, 1))
+        pieces = group(found.values, len(landmarks))
+        csv.writer(file, delimiter=" ", lineterminator="\n").writerows(
+            [labels[v] for v in (landmark, *pieces.row(i).tolist())]
+            for i, landmark in enumerate(landmarks.tolist())
+        )
+    tied = 100 * tied_share(graph, landmarks)
+    log.info("piece sizes: %s; tied vertices: %.1f%%", Spread.of(pieces.lengths()), tied)
+    found.report(recipe.partition)

@@ -1,0 +1,80 @@
+"""Arguments and options that several commands share."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from sgc_sparse import _domset
+from sgc_sparse._limits import MAX_K, MAX_SEED, MIN_K
+from sgc_sparse._recipe import PARTITION_NAMES, Recipe
+
+PATH = click.Path(path_type=Path, readable=False)
+DOMSETS = click.Choice(list(_domset.ALGORITHMS))
+PARTITIONS = click.Choice(PARTITION_NAMES)
+
+cdbg_dir = click.argument("cdbg_dir", type=PATH)
+catlas_dir = click.argument("catlas_dir", type=PATH)
+ksize = click.option(
+    "-k",
+    "--ksize",
+    "k",
+    type=click.IntRange(MIN_K, MAX_K),
+    help="Checked against the data, which usually tells it.",
+)
+query = click.option(
+    "--query",
+    "queries",
+    multiple=True,
+    required=True,
+    metavar="FILE...",
+    help="FASTA or FASTQ files.",
+)
+scaled = click.option(
+    "--scaled",
+    type=click.FloatRange(1, 2**32 - 1),
+    default=1000,
+    callback=lambda _, __, value: int(value) if value >= 1 else 1000,
+    metavar="N",
+    show_default=True,
+    help="A sketch keeps one k-mer in N.",
+)
+refine = click.option("--refine", is_flag=True, help="Lower the congestion by local search.")
+seed = click.option(
+    "--seed",
+    type=click.IntRange(0, MAX_SEED),
+    default=Recipe.seed,
+    metavar="N",
+    show_default=True,
+    help="Breaks ties.",
+)
+time_limit = click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0),
+    metavar="SECONDS",
+    help="For each solve of mds, mac, branch or qp.",
+)
+output_file = click.option(
+    "-o", "--output", type=PATH, required=True, metavar="FILE", help="- is standard output."
+)
+output_dir = click.option("-o", "--output", type=PATH, required=True, metavar="DIR")
+
+
+class ListOptions(click.Command):
+    """Lets a repeatable option take several values at once, as in ``--query a.fa b.fa``."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        lists = {name for param in self.params if param.multiple for name in param.opts}
+        spelled: list[str] = []
+        option = None
+        for argument in args:
+            if argument.startswith("-") and argument != "-":
+                option = name if (name := argument.partition("=")[0]) in lists else None
+            elif option and spelled[-1] != option:
+                spelled.append(option)
+            spelled.append(argument)
+        return super().parse_args(ctx, spelled)
+
+
+def command_line() -> list[str]:
+    return ["sgc-sparse", *sys.argv[1:]]

@@ -1,0 +1,89 @@
+"""What holds for every command: one message for bad input, prompt Ctrl-C, and a quick start."""
+
+import gc
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from typing import Any, NoReturn
+
+import click
+
+from sgc_sparse._errors import InputError
+from sgc_sparse._files.publishing import abandon
+from sgc_sparse._progress import show_progress
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        show_progress()
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise click.ClickException(str(error)) from None
+        except MemoryError:
+            raise click.ClickException(
+                "out of memory; docs/limits.md tells what a job needs"
+            ) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(f"{place}{error.strerror or error}") from None
+
+
+def run_and_exit(commands: click.Group) -> NoReturn:
+    _answer_signals()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra here, so no pool
+    gc.set_threshold(200_000)  # importing numba makes many objects and no garbage
+    for stream in sys.stdout, sys.stderr:
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = 0
+    try:
+        commands.main(prog_name="sgc-sparse")
+    except SystemExit as stop:
+        status = int(stop.code or 0)
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        print(f"Error: standard output cannot be written: {error.strerror}", file=sys.stderr)
+        status = 1
+    os._exit(status)  # taking numba apart would cost longer than a small command
+
+
+def load_numba() -> None:
+    """Load numba while scipy is hidden: it would import scipy's BLAS just to see if it is there."""
+    if "scipy" in sys.modules or "numba" in sys.modules:
+        return
+    sys.modules["scipy"] = None  # type: ignore[assignment]
+    try:
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
+    finally:
+        del sys.modules["scipy"]
+
+
+def _answer_signals() -> None:
+    """Python runs handlers only between kernels, so a thread waits for the signal instead."""
+    receiver, sender = os.pipe()
+    os.set_blocking(sender, False)
+    signal.set_wakeup_fd(sender)
+    for number in signal.SIGINT, signal.SIGTERM:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
+
+    def wait() -> None:
+        number = os.read(receiver, 1)[0]
+        abandon()
+        with suppress(OSError):
+            os.write(
+                2, b"\x1b[?25h\n" * os.isatty(2) + b"Interrupted; no result is half written.\n"
+            )
+        os._exit(128 + number)
+
+    threading.Thread(target=wait, daemon=True).start()

@@ -1,0 +1,191 @@
+"""The commands that read and write the directories of spacegraphcats."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sgc_sparse._cli import options
+from sgc_sparse._cli.printing import print_table
+from sgc_sparse._cli.process import load_numba
+from sgc_sparse._errors import bad_file
+from sgc_sparse._limits import MAX_SEED
+from sgc_sparse._progress import log
+from sgc_sparse._recipe import BALANCES, Recipe, check_radius
+
+
+@click.command()
+@click.argument("unitigs", type=options.PATH)
+@options.cdbg_dir
+@options.ksize
+@click.option("-P", "--keep-pendants", is_flag=True, help="Keep dead ends of low abundance linked.")
+@click.option(
+    "--seed",
+    type=click.IntRange(0, MAX_SEED),
+    default=42,
+    metavar="N",
+    show_default=True,
+    help="Of the hash that numbers the nodes.",
+)
+def prepare(unitigs: Path, cdbg_dir: Path, k: int | None, keep_pendants: bool, seed: int) -> None:
+    """Turn BCALM unitigs or GFA into a cDBG directory."""
+    load_numba()
+    from sgc_sparse._cdbg.prepare import prepare
+
+    prepare(unitigs, cdbg_dir, k, keep_pendants, seed)
+
+
+@click.command()
+@options.cdbg_dir
+@options.catlas_dir
+@click.argument("radius", type=int)
+@click.option("--domset", type=options.DOMSETS, default=Recipe.domset, show_default=True)
+@click.option("--partition", type=options.PARTITIONS, default=Recipe.partition, show_default=True)
+@options.refine
+@click.option(
+    "--balance-by", type=click.Choice(BALANCES), default=Recipe.balance_by, show_default=True
+)
+@options.seed
+@options.time_limit
+@click.option("--force", is_flag=True, help="Replace a catlas that sgc-sparse did not write.")
+@click.option(
+    "-n",
+    "--no_checkpoint",
+    is_flag=True,
+    expose_value=False,
+    help="As in spacegraphcats; there are never checkpoints.",
+)
+@click.option("-l", "--level", type=int, help="As in spacegraphcats; all levels are built anyway.")
+def catlas(
+    cdbg_dir: Path, catlas_dir: Path, radius: int, force: bool, level: int | None, **choices: Any
+) -> None:
+    """Build the hierarchy of pieces of a cDBG."""
+    check_radius(radius)
+    recipe = Recipe(**choices)
+    if level:
+        log.info("there are no checkpoints, so the build starts from level 1")
+    load_numba()
+    from sgc_sparse._catlas.directory import make_catlas
+    from sgc_sparse._cdbg.directory import Cdbg
+
+    def load() -> Any:
+        cdbg = Cdbg(cdbg_dir)
+        return cdbg.graph, cdbg.info.kmers if recipe.balance_by == "kmers" else None
+
+    make_catlas(load, catlas_dir, radius, recipe, options.command_line(), force)
+
+
+@click.command(cls=options.ListOptions)
+@options.cdbg_dir
+@click.argument("catlas_dir")
+@click.argument("out_dir", type=options.PATH)
+@options.query
+@options.ksize
+@options.scaled
+@click.option("--cdbg-only", is_flag=True, help="Return the matched nodes, not their pieces.")
+@click.option("--contigs-db", type=options.PATH, help="The unitig database, if not in CDBG_DIR.")
+@click.option(
+    "-v",
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    help="As in spacegraphcats; changes nothing.",
+)
+@click.option("--part", type=int, nargs=2, default=None, hidden=True)
+def search(
+    cdbg_dir: Path,
+    catlas_dir: str,
+    out_dir: Path,
+    queries: tuple[str, ...],
+    k: int | None,
+    scaled: int,
+    cdbg_only: bool,
+    contigs_db: Path | None,
+    part: tuple[int, int] | None,
+) -> None:
+    """Find each query's neighborhood, containment and similarity."""
+    load_numba()
+    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._search.search import search
+
+    cdbg, some = Cdbg(cdbg_dir, contigs_db), slice(*part or [None])
+    cdbg.check_k(k)
+    rows = search(
+        cdbg, catlas_dir, out_dir, queries, options.command_line(), scaled, not cdbg_only, some
+    )
+    print_table(
+        ["query", "containment", "similarity", "nodes", "bp"],
+        [
+            [row[key] for key in ("query", "containment", "similarity", "contigs", "bp")]
+            for row in rows
+        ],
+    )
+
+
+@click.command()
+@options.cdbg_dir
+@options.catlas_dir
+@click.argument("radius", type=int)
+@click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
+def verify(cdbg_dir: Path, catlas_dir: Path, radius: int, as_json: bool) -> None:
+    """Check a catlas against its graph, and describe it."""
+    check_radius(radius)
+    load_numba()
+    from sgc_sparse._catlas.directory import open_catlas
+    from sgc_sparse._catlas.statistics import summarize
+    from sgc_sparse._catlas.verify import find_fault
+    from sgc_sparse._cdbg.directory import INFO, Cdbg
+
+    cdbg = Cdbg(cdbg_dir)
+    catlas, _ = open_catlas(catlas_dir, cdbg.graph, check_pieces=False)
+    if fault := find_fault(cdbg.graph, catlas, radius):
+        raise bad_file(catlas_dir, fault)
+    kmers = cdbg.info.kmers if (cdbg_dir / INFO).exists() else None
+    summary = summarize(cdbg.graph, catlas, radius, kmers)
+    if as_json:
+        print(json.dumps(asdict(summary), indent=2))
+        return
+    print(f"{catlas_dir} is a valid catlas at radius {radius}")
+    print(f"dominators          {summary.dominators:,} of {summary.nodes:,} nodes")
+    print(f"average congestion  {summary.average_congestion:.3f}")
+    print(f"levels              {summary.levels}")
+    print(f"tied nodes          {summary.tied_share:.1%}")
+    print(f"nodes per piece     {summary.piece_nodes}")
+    if summary.piece_kmers:
+        print(f"k-mers per piece    {summary.piece_kmers}")
+
+
+@click.command()
+@options.cdbg_dir
+@options.catlas_dir
+@click.option("--format", "kind", type=click.Choice(["gfa", "graphml", "csv"]), required=True)
+@click.option(
+    "--level",
+    type=click.IntRange(min=0),
+    default=1,
+    show_default=True,
+    help="Of the pieces. In GraphML, 0 is the cDBG itself.",
+)
+@click.option(
+    "--ids",
+    type=options.PATH,
+    metavar="FILE",
+    help="Only these nodes, such as a query's .cdbg_ids.txt.gz.",
+)
+@options.output_file
+def export(
+    cdbg_dir: Path, catlas_dir: Path, kind: str, level: int, ids: Path | None, output: Path
+) -> None:
+    """Write the graph with its pieces for Bandage, Cytoscape or R."""
+    load_numba()
+    from sgc_sparse._catlas.directory import open_catlas
+    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._cdbg.export import Export
+    from sgc_sparse._progress import step
+
+    cdbg = Cdbg(cdbg_dir)
+    chosen = Export(cdbg, open_catlas(catlas_dir, cdbg.graph)[0], level, ids)
+    with step(f"writing {output}"):
+        getattr(chosen, kind)(output)

@@ -1,0 +1,1 @@
+"""The only code that knows spacegraphcats or Snakemake, which come with the extra [sgc]."""

@@ -1,0 +1,141 @@
+"""What our Snakefiles do while Snakemake reads them."""
+
+import atexit
+import fcntl
+import os
+import shlex
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from sgc_sparse._catlas.record import PIECES, TREE, is_foreign, read_record, refuse_foreign
+from sgc_sparse._errors import InputError
+from sgc_sparse._recipe import Recipe
+
+STATE = Path(".snakemake", "sgc-sparse")
+THREADS = 4
+_PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+SGC_SPARSE = f"SGC_SPARSE_THREADS={{threads}} {_PYTHON} -m sgc_sparse "
+STEP = f"SGC_SPARSE_THREADS={{threads}} {_PYTHON} -m sgc_sparse._plugin.steps "
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Snakemake would bury the message in a traceback."""
+    try:
+        yield
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr, flush=True)
+        raise SystemExit(1) from None
+
+
+def is_main_process(workflow: Any) -> bool:
+    """Cluster jobs and some local ones read the Snakefile again, and must decide nothing."""
+    from snakemake.common import Mode
+
+    return bool(workflow.mode == Mode.default)
+
+
+def is_forced() -> bool:
+    return "--force" in sys.argv
+
+
+def use_this_python() -> None:
+    """The original's rules call ``python``, which must be the one that has it installed."""
+    os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+
+
+def drop_rules(workflow: Any, *names: str) -> None:
+    """Free the names of the original's rules. Snakemake has no public way; the tests guard this."""
+    for name in names:
+        del workflow._rules[name]
+
+
+def as_argument(path: str) -> str:
+    return f"./{path}" if path.startswith("-") else path
+
+
+def recipe_arguments(recipe: Recipe) -> list[str]:
+    arguments = ["--domset", recipe.domset, "--partition", recipe.partition]
+    arguments += ["--balance-by", recipe.balance_by, "--seed", str(recipe.seed)]
+    arguments += [] if recipe.time_limit is None else ["--time-limit", str(recipe.time_limit)]
+    return arguments + ["--refine"] * recipe.refine
+
+
+def adopts_catlas(directory: Path, recipe: Recipe) -> bool:
+    """A foreign catlas is used as it stands if the config asks for the original's, else refused."""
+    if is_forced():
+        return False
+    whole = (directory / TREE).exists() and (directory / PIECES).exists()
+    if whole and recipe == Recipe("sgc", "sgc", seed=recipe.seed):
+        return is_foreign(directory)
+    refuse_foreign(directory)
+    return False
+
+
+def is_stale(directory: Path, recipe: Recipe, radius: int) -> bool:
+    """The catlas's own record decides, so this holds without Snakemake's metadata too."""
+    try:
+        record = read_record(directory)
+    except InputError:
+        return True
+    return record is None or (record.recipe, record.radius) != (recipe, radius)
+
+
+def catlas_trigger(fire: bool) -> str:
+    """An input file of the catlas rule, made newer than any catlas if ``fire`` is set."""
+    path = STATE / "rebuild-catlas"
+    if fire or not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    return str(path)
+
+
+def memory(base_mb: int, per_input_mb: float) -> Callable[..., int]:
+    """A job's megabytes from the size of its first input; more with each retry."""
+
+    def estimate(wildcards: Any, input: Any, attempt: int) -> int:
+        path = Path(input[0])
+        size = path.stat().st_size / 1e6 if path.exists() else 0
+        packing = 5 if path.suffix in (".gz", ".bz2", ".xz") else 1
+        return attempt * round(base_mb + per_input_mb * size * packing)
+
+    return estimate
+
+
+def catlas_memory(recipe: Recipe, radius: int) -> Callable[..., int]:
+    if recipe.domset == "sgc":
+        return memory(600, 250 + 75 * radius)
+    exact = recipe.domset in ("mds", "mac") or recipe.partition == "qp"
+    return memory(600, 60 * radius if exact else 8)
+
+
+def recover_from_kill() -> None:
+    """Unlock a directory whose last run of ours was killed, as ``snakemake --unlock`` would.
+
+    Each run holds a lock on a file of its own, and removes the file on leaving. A file that
+    nobody holds is a killed run's.
+    """
+    STATE.mkdir(parents=True, exist_ok=True)
+    others = list(STATE.glob("running-*"))
+    if others and not any(map(_is_held, others)):
+        shutil.rmtree(STATE.parent / "locks", ignore_errors=True)
+        for path in others:
+            path.unlink(missing_ok=True)
+    descriptor, name = tempfile.mkstemp(prefix="running-", dir=STATE)
+    with suppress(OSError):
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+    atexit.register(Path(name).absolute().unlink, missing_ok=True)
+
+
+def _is_held(path: Path) -> bool:
+    try:
+        with path.open("r+") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return True
+    return False

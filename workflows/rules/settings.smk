@@ -1,0 +1,19 @@
+# Check the config before anything is created.
+
+import os
+from pathlib import Path
+
+from sgc_sparse._catlas import record
+from sgc_sparse._plugin import config as sparse_config
+from sgc_sparse._plugin import fetch, install
+from sgc_sparse._plugin import workflow as sparse
+from sgc_sparse._search import layout
+
+with sparse.refusals():
+    original_conf = install.original_package() / "conf"
+    for key, value in sparse_config.read_config(original_conf / "defaults.conf").items():
+        config.setdefault(key, value)
+    sparse_config.check_config(config)
+
+deciding = sparse.is_main_process(workflow)
+sparse.use_this_python()
