@@ -31,7 +31,8 @@ class _Result:
 
 
 class _DominatingSet(set[Hashable], _Result):
-    pass
+    def __repr__(self) -> str:
+        return repr(set(self))
 
 
 class _Partition(dict[Hashable, set[Hashable]], _Result):

@@ -32,8 +32,8 @@ def prepare(
         with step(f"reading {path}"):
             unitigs = read_unitigs(path)
             refuse_reads(unitigs)
-            k = settle_k(unitigs, k)
             graph = linked(unitigs)
+            k = settle_k(unitigs, k)
         with step(f"numbering {graph.size:,} unitigs at k={k}"):
             least, sketch_hashes = hash_unitigs(unitigs.sequences, k, seed, DEFAULT_SCALED)
             order = _order(unitigs, least)

@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+# Every test runs with numba's bounds checks on. Its cache does not know the difference, and does
+# not notice a changed helper in another module, so each state of the source gets its own.
+ROOT = Path(__file__).resolve().parent.parent
+NEWEST = max(path.stat().st_mtime_ns for path in (ROOT / "sgc_sparse").rglob("*.py"))
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / str(NEWEST))
+
+import shutil  # noqa: E402
+
+import pytest  # noqa: E402
+from support import DEMO, ok  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def _in_tmp_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """The demo's graph in `cdbg` and its default catlas in `catlas`. Not to be changed."""
+    folder = tmp_path_factory.mktemp("built")
+    ok("prepare", DEMO / "unitigs.fa.gz", folder / "cdbg")
+    ok("catlas", folder / "cdbg", folder / "catlas", 1)
+    return folder
+
+
+@pytest.fixture
+def copied(built, tmp_path):
+    """As `built`, in the working directory."""
+    shutil.copytree(built, tmp_path, dirs_exist_ok=True)
