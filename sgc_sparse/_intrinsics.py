@@ -6,6 +6,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+AHEAD = 16
+"""How many turns of a loop ahead to prefetch."""
 _WORD, _INT = ir.IntType(64), ir.IntType(32)
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sgc_sparse import _domset, _partition
 from sgc_sparse._errors import InputError
@@ -78,9 +78,9 @@ def check_choice(what: str, value: object, choices: Iterable[str]) -> None:
         raise InputError(f"{what} is {value!r}; choose from {', '.join(choices)}")
 
 
-def check_integer(what: str, value: object, least: int, most: int) -> None:
+def check_integer(what: str, value: Any, least: int, most: int) -> None:
     whole = hasattr(value, "__index__") and not isinstance(value, bool)
-    if not whole or not least <= value <= most:  # type: ignore[operator]
+    if not whole or not least <= value <= most:
         raise InputError(f"{what} is {value!r}; it must be a whole number from {least} to {most}")
 
 

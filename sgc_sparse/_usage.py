@@ -16,7 +16,7 @@ class Usage(NamedTuple):
 
 
 def measure(command: Sequence[str], **options: Any) -> Usage:
-    """Run a command that must succeed. The peak is at least this process's size, so keep it small."""
+    """Run a command that must succeed. Its peak is never below the size of this process."""
     started = time.perf_counter()
     with subprocess.Popen(command, **options) as process:
         _, status, usage = os.wait4(process.pid, 0)

@@ -83,8 +83,8 @@ def test_a_plain_install_in_an_empty_environment(wheel):
     )
     assert ["compiling" in run(*command, env=homeless).stderr for _ in range(2)] == [True, False]
 
-    for command in ["run", "default"], [*command[1:], "-a", "sgc"]:
-        said = run("env/bin/sgc-sparse", *command, status=1, env=environment).stderr
+    for arguments in ["run", "default"], [*command[1:], "-a", "sgc"]:
+        said = run("env/bin/sgc-sparse", *arguments, status=1, env=environment).stderr
         assert "pip install --build-constraint" in said and "spacegraphcats==2.1.2" in said
 
 

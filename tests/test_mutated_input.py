@@ -138,7 +138,8 @@ def test_files_that_commands_read(valid, name):
     ("clean", "read"),
     [
         (
-            b"catlas_base: x\nunitigs: u\nsearch:\n- a\nradius: 2\ncatlas_seed: 1\ngrid: {radius: [1]}\n",
+            b"catlas_base: x\nunitigs: u\nsearch:\n- a\nradius: 2\n"
+            b"catlas_seed: 1\ngrid: {radius: [1]}\n",
             lambda path: check_config(read_config(path)) or True,
         ),
         (b"query,containment,similarity\na.fa,0.5,0.25\n", read_published),

@@ -13,12 +13,8 @@ from sgc_sparse._graph.rows import from_pairs
 from sgc_sparse._partition.assignment import balance
 
 EXACT = pytest.mark.parametrize("algorithm", ["branch", "qp"])
-KERNEL_FIGURE = nx.Graph(
-    map(
-        tuple,
-        "ab de ef df hi ij jk mn ad ae be bf cf cg dh ei fj fk hl il im ik jm jn km kn lo no".split(),
-    )  # noqa: SIM905
-)
+EDGES = "ab de ef df hi ij jk mn ad ae be bf cf cg dh ei fj fk hl il im ik jm jn km kn lo no"
+KERNEL_FIGURE = nx.Graph(map(tuple, EDGES.split()))
 
 
 def sizes(graph, landmarks, algorithm):

@@ -109,7 +109,8 @@ def with_last_unitig_twice(data):
         (lambda data: b">1\nACGTTGCA\n>2\nACGTAGCA\n", "line 1: no header has a link.*reads"),
         (
             without_first_link,
-            r"line \d+: unitig \d+ links to unitig \d+, which does not link back; one-way links in the file: 1\..*-nb-cores 1",
+            r"line \d+: unitig \d+ links to unitig \d+, which does not link back; "
+            r"one-way links in the file: 1\..*-nb-cores 1",
         ),
         (lambda data: data.replace(b"\nA", b"\nN", 1), r"line \d+: a unitig holds a letter other"),
         (

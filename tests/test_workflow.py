@@ -215,7 +215,8 @@ def test_the_originals_keys_keep_their_meaning():
 def test_a_cluster_run_in_several_search_jobs_gives_the_local_result():
     """With the shipped Slurm profile, and stand-ins for Slurm's commands that run jobs here."""
     stand_ins = {
-        "sbatch": f'echo "$@" >> {Path.cwd()}/submitted; for job; do :; done; sh "$job" >&2 && echo 1',
+        "sbatch": f'echo "$@" >> {Path.cwd()}/submitted; '
+        'for job; do :; done; sh "$job" >&2 && echo 1',
         "sacct": "echo COMPLETED",
     }
     Path("bin").mkdir()
@@ -231,7 +232,7 @@ def test_a_cluster_run_in_several_search_jobs_gives_the_local_result():
     ours(
         "--profile",
         profile,
-        env=os.environ | {"PATH": f"{Path.cwd()}/bin:{os.environ['PATH']}", "CI": "true"},
+        env=os.environ | {"PATH": f"{Path.cwd()}/bin:{os.environ['PATH']}"},
     )
     assert search_content("cluster" / SEARCH) == search_content("local" / SEARCH)
     assert catlas_content("cluster/x_k31_r1") == catlas_content("local/x_k31_r1")

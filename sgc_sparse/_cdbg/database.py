@@ -17,7 +17,7 @@ from sgc_sparse._threads import spans, thread_count
 
 _SCHEMA = """
     PRAGMA page_size = 16384; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;
-    PRAGMA locking_mode = EXCLUSIVE; PRAGMA temp_store = MEMORY;
+    PRAGMA locking_mode = EXCLUSIVE;
     CREATE TABLE sequences (
         id INTEGER, sequence TEXT, offset INTEGER PRIMARY KEY, min_hashval TEXT, abund FLOAT
     );
@@ -74,7 +74,8 @@ def parts(path: Path) -> Iterator[int]:
 def read_part(path: Path, first: int) -> tuple[Array, Sequences]:
     """Node ids and their sequences. SQLite joins the rows, so none becomes a Python object."""
     query = """
-        SELECT group_concat(CAST(id AS INTEGER), ' '), CAST(group_concat(sequence, char(10)) AS BLOB)
+        SELECT group_concat(CAST(id AS INTEGER), ' '),
+               CAST(group_concat(sequence, char(10)) AS BLOB)
         FROM sequences WHERE offset >= ? AND offset < ?
     """
     ids, text = _ask(path, query, first, first + _OFFSETS_AT_ONCE)[0]

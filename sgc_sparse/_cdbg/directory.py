@@ -26,7 +26,10 @@ Result = TypeVar("Result")
 class Cdbg:
     """Each file is read when first needed, and checked against those read before."""
 
-    def __init__(self, directory: Path, contigs_db: Path | None = None) -> None:
+    def __init__(
+        self, directory: Path, contigs_db: Path | None = None, k: int | None = None
+    ) -> None:
+        self._given_k = k
         self.directory, self.database = directory, contigs_db or directory / DATABASE
         self._check_unchanged = watch(directory, [GXT, INFO, DATABASE])
 
@@ -48,11 +51,11 @@ class Cdbg:
         k = database.first_length(self.database) - int(self.info.kmers[0]) + 1
         if not MIN_K <= k <= MAX_K:
             raise bad_file(self.database, f"does not belong with {INFO}: node 0 implies k={k}")
+        if self._given_k not in (None, k):
+            raise bad_file(
+                self.directory, f"k={self._given_k} contradicts the data, which has k={k}"
+            )
         return k
-
-    def check_k(self, given: int | None) -> None:
-        if given not in (None, self.k):
-            raise bad_file(self.directory, f"k={given} contradicts the data, which has k={self.k}")
 
     def map_sequences(self, function: Callable[[Array, Sequences], Result]) -> Iterator[Result]:
         """Call ``function(ids, sequences)`` on threads, for the nodes in parts."""

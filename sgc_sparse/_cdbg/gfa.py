@@ -1,6 +1,7 @@
 """GFA 1: ``S name sequence tags`` and ``L from + to - 30M``. Other lines are passed over."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -95,7 +96,7 @@ def _read_link(block: Block, at: int) -> int:
 
 
 @helper
-def _name(text: Array, at: int, end: int) -> int:
+def _name(text: Array, at: int, end: int) -> Any:
     """A number stands for itself, and any other name for a negative FNV-1a hash."""
     number, after = read_integer(text, at)
     if number >= 0 and after == end and (text[at] != _ZERO or end - at == 1):
@@ -103,4 +104,4 @@ def _name(text: Array, at: int, end: int) -> int:
     state = np.uint64(0xCBF29CE484222325)
     for i in range(at, end):
         state = (state ^ np.uint64(text[i])) * np.uint64(0x100000001B3)
-    return np.int64(state | np.uint64(1 << 63))  # type: ignore[return-value]
+    return np.int64(state | np.uint64(1 << 63))

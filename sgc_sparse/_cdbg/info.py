@@ -38,7 +38,7 @@ def read_info(path: Path, nodes: int) -> Info:
     if header.strip() != _HEADER:
         raise bad_file(path, f"expected the header {_HEADER.decode()}", 1)
     table = parse(path, chain([rest], content), b",.", first_line=2)
-    ids, _, whole, thousandths, kmers = table.columns(5, "a row such as 7,0,12.100,14")  # type: ignore
+    ids, _, whole, thousandths, kmers = table.columns(5, "a row such as 7,0,12.100,14")
     if (wrong := (ids != np.arange(len(ids))) | (kmers < 1)).any():
         raise table.fault(wrong.argmax(), f"expected node {wrong.argmax()}, with one k-mer or more")
     if len(ids) != nodes:

@@ -12,7 +12,12 @@ from sgc_sparse._cdbg.hashing import SOURMASH_SEED
 from sgc_sparse._cdbg.info import Info, write_info
 from sgc_sparse._cdbg.numbering import hash_unitigs, text_order
 from sgc_sparse._cdbg.pendants import Nodes, remove_pendants
-from sgc_sparse._cdbg.sketches import DEFAULT_SCALED, new_sketch, write_signature
+from sgc_sparse._cdbg.sketches import (
+    DEFAULT_SCALED,
+    new_sketch,
+    while_sourmash_loads,
+    write_signature,
+)
 from sgc_sparse._cdbg.unitigs import Unitigs, read_unitigs
 from sgc_sparse._files.gxt import write_gxt
 from sgc_sparse._files.publishing import publishing
@@ -30,7 +35,7 @@ def prepare(
 ) -> None:
     with publishing(directory) as draft:
         with step(f"reading {path}"):
-            unitigs = read_unitigs(path)
+            unitigs = while_sourmash_loads(lambda: read_unitigs(path))
             refuse_reads(unitigs)
             graph = linked(unitigs)
             k = settle_k(unitigs, k)

@@ -81,7 +81,7 @@ def read_integer(text: Array, at: int) -> tuple[int, int]:
     """The digits at ``at`` and where they end. The value is -1 for none, or more than 18."""
     value, end = 0, at
     while _ZERO <= text[end] <= _ZERO + 9:
-        value = value * 10 + (np.int64(text[end]) - _ZERO)  # type: ignore[assignment]
+        value = value * 10 + (text[end] - _ZERO)
         end += 1
     return (value if 0 < end - at <= 18 else -1), end
 

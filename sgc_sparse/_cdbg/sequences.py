@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._accelerate import Array, helper, kernel
-from sgc_sparse._intrinsics import prefetch
+from sgc_sparse._intrinsics import AHEAD, prefetch
 from sgc_sparse._threads import spans, threaded
 
 SOURCE_REVERSED, TARGET_REVERSED = 1, 2
@@ -74,8 +74,8 @@ def _compare_ends(
     text, start = sequences
     last = len(sources) - 1
     for link in range(len(sources)):
-        prefetch(start, targets[min(link + 16, last)])
-        prefetch(text, start[targets[min(link + 8, last)]])
+        prefetch(start, targets[min(link + 2 * AHEAD, last)])
+        prefetch(text, start[targets[min(link + AHEAD, last)]])
         u, v, strand = sources[link], targets[link], strands[link]
         here, step = (
             (start[u] + width - 1, -1)
@@ -85,7 +85,7 @@ def _compare_ends(
         there, other_step = (start[v + 1] - 2, -1) if strand & TARGET_REVERSED else (start[v], 1)
         differs = 0
         for i in range(width):
-            base = np.int64(text[here + i * step])
-            base = complement(base) if step != other_step else base  # type: ignore
+            base = text[here + i * step]
+            base = complement(base) if step != other_step else base
             differs |= base ^ text[there + i * other_step]
         found[link] = differs == 0

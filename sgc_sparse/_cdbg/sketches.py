@@ -1,14 +1,22 @@
 """sourmash sketches and signature files. sourmash is slow to import, so it is imported late."""
 
+from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sgc_sparse._accelerate import Array
 from sgc_sparse._files.spreadsheet import printable
+from sgc_sparse._threads import together
 
 DEFAULT_SCALED = 1000
+Result = TypeVar("Result")
 Sketch = Any
 """A ``sourmash.MinHash``."""
+
+
+def while_sourmash_loads(job: Callable[[], Result]) -> Result:
+    return together(job, lambda: import_module("sourmash"))[0]
 
 
 def new_sketch(k: int, scaled: int, hashes: Array | None = None) -> Sketch:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array
+from sgc_sparse._accelerate import Array, ints
 from sgc_sparse._cdbg import gfa, scanning
 from sgc_sparse._cdbg.bcalm import scan_bcalm
 from sgc_sparse._cdbg.scanning import Block, new_block
@@ -15,7 +15,7 @@ from sgc_sparse._cdbg.sequences import Sequences
 from sgc_sparse._errors import InputError, bad_file, excerpt
 from sgc_sparse._files.reading import cut, pieces
 from sgc_sparse._limits import too_large
-from sgc_sparse._threads import threaded
+from sgc_sparse._threads import spans, threaded
 
 
 @dataclass
@@ -49,11 +49,10 @@ def read_unitigs(path: Path) -> Unitigs:
     head, content = first[:65536], chain([first], content)
     is_gfa = gfa.is_gfa(head)
     scan, boundary = (gfa.scan_gfa, b"\n") if is_gfa else (scan_bcalm, b"\n>")
-    records, links, letters, overlap = _scan_all(path, cut(content, boundary), scan)
-    if not records:
+    table, links, text, overlap = _scan_all(path, cut(content, boundary), scan)
+    if not len(table):
         raise bad_file(path, "holds no unitigs")
-    text, table = _join(letters), _join(records)
-    if cause := too_large(len(table), sum(map(len, links)) // (1 if is_gfa else 2)):
+    if cause := too_large(len(table), len(links) // (1 if is_gfa else 2)):
         raise bad_file(path, cause)
     start = np.concatenate([[0], np.cumsum(table["length"] + 1, dtype=np.int64)])
     k = overlap + 1 if overlap else gfa.declared_k(head) if is_gfa else None
@@ -64,12 +63,14 @@ def read_unitigs(path: Path) -> Unitigs:
 
 def _scan_all(
     path: Path, blocks: Iterator[bytes], scan: Callable[[Block], tuple[int, int]]
-) -> tuple[list[Array], list[Array], list[Array], int]:
+) -> tuple[Array, Array, Array, int]:
+    """The unitigs, the links, the letters, and the overlap if the links state one."""
+
     def scan_one(data: bytes) -> tuple[bytes, Block, int, int]:
         block = new_block(data)
         return data, block, *scan(block)
 
-    records, links, letters = [], [], []
+    records, links, letters = bytearray(), bytearray(), bytearray()  # these grow without a copy
     offset, line, overlap = 0, 1, 0
     for data, block, fault, at in threaded(scan_one, blocks):
         tally = block.tally[0]
@@ -82,29 +83,19 @@ def _scan_all(
             raise bad_file(
                 path, f"from here on links overlap by {tally['overlap']}, not {overlap}", line
             )
-        if tally["unitigs"]:
-            records.append(_kept(block.unitigs, tally["unitigs"]))
-            records[-1]["offset"] += offset
-            records[-1]["line"] += line
-            letters.append(_kept(block.letters, tally["letters"]))
-        links.append(_kept(block.links, tally["links"]))
+        found = block.unitigs[: tally["unitigs"]]
+        found["offset"] += offset
+        found["line"] += line
+        records += found.view(np.uint8).data
+        links += block.links[: tally["links"]].view(np.uint8).data
+        letters += block.letters[: tally["letters"]].data
         offset, line = offset + len(data), line + int(tally["lines"])
         overlap = overlap or int(tally["overlap"])
-    return records, links, letters, overlap
+    tables = np.frombuffer(records, scanning.UNITIG), np.frombuffer(links, scanning.LINK)
+    return *tables, np.frombuffer(letters, np.uint8), overlap
 
 
-def _kept(room: Array, count: int) -> Array:
-    return room[:count].view(np.uint8).copy().view(room.dtype)  # as bytes, records copy far faster
-
-
-def _join(parts: list[Array]) -> Array:
-    """Concatenate, and empty the list so that the parts are freed."""
-    whole = np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
-    parts.clear()
-    return whole
-
-
-def _resolve(path: Path, records: Array, links: list[Array]) -> tuple[Array, Array, Array]:
+def _resolve(path: Path, records: Array, links: Array) -> tuple[Array, Array, Array]:
     """The sources, targets and strands of the links, with names turned into positions."""
     names, size = records["name"].copy(), len(records)
     in_order = np.array_equal(names, np.arange(size))
@@ -116,22 +107,24 @@ def _resolve(path: Path, records: Array, links: list[Array]) -> tuple[Array, Arr
 
     def find(wanted: Array) -> Array:
         if in_order:
-            return np.where((wanted >= 0) & (wanted < size), wanted, -1).astype(np.int32)
+            return np.where((wanted >= 0) & (wanted < size), wanted, -1)
         at = np.searchsorted(ranked, wanted) % size
-        return np.where(ranked[at] == wanted, order[at], -1).astype(np.int32)
+        return np.where(ranked[at] == wanted, order[at], -1)
 
-    def resolve(some: Array) -> tuple[Array, Array, Array]:
-        sources, targets = find(some["source"]), find(some["target"])
-        if (missing := (sources < 0) | (targets < 0)).any():
-            at = missing.argmax()
-            known, name = (
-                max(sources[at], targets[at]),
-                some[at]["target" if targets[at] < 0 else "source"],
-            )
-            which = f"unitig {name}" if name >= 0 else "a unitig"
-            cause = f"a link names {which}, which the file does not hold; is it truncated?"
-            raise bad_file(path, cause, records["line"][known] if known >= 0 else None)
-        return sources, targets, some["strands"].copy()
+    sources, targets = ints(len(links)), ints(len(links))
 
-    sources, targets, strands = zip(*threaded(resolve, links), strict=True)
-    return np.concatenate(sources), np.concatenate(targets), np.concatenate(strands)
+    def resolve(span: tuple[int, int]) -> None:
+        some = slice(*span)
+        sources[some], targets[some] = find(links["source"][some]), find(links["target"][some])
+
+    list(threaded(resolve, spans(len(links), 1 << 18)))
+    if (missing := (sources < 0) | (targets < 0)).any():
+        at = missing.argmax()
+        known, name = (
+            max(sources[at], targets[at]),
+            links[at]["target" if targets[at] < 0 else "source"],
+        )
+        which = f"unitig {name}" if name >= 0 else "a unitig"
+        cause = f"a link names {which}, which the file does not hold; is it truncated?"
+        raise bad_file(path, cause, records["line"][known] if known >= 0 else None)
+    return sources, targets, links["strands"].copy()

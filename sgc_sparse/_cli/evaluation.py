@@ -60,11 +60,9 @@ def compare(
     from sgc_sparse._evaluation.comparison import Request
     from sgc_sparse._evaluation.report import make_report
 
-    cdbg = Cdbg(cdbg_dir)
-    cdbg.check_k(k)
     genomes = [None if truth == "none" else truth for truth in truths or ["none"] * len(queries)]
     request = Request(catlas_dirs, queries, genomes, scaled, radius, per_radius, published)
-    _print_comparison(make_report(cdbg, request, output), output)
+    _print_comparison(make_report(Cdbg(cdbg_dir, k=k), request, output), output)
 
 
 @click.command()

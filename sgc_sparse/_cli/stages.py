@@ -110,8 +110,7 @@ def search(
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._search.search import search
 
-    cdbg, some = Cdbg(cdbg_dir, contigs_db), slice(*part or [None])
-    cdbg.check_k(k)
+    cdbg, some = Cdbg(cdbg_dir, contigs_db, k), slice(*part or [None])
     rows = search(
         cdbg, catlas_dir, out_dir, queries, options.command_line(), scaled, not cdbg_only, some
     )

@@ -20,6 +20,9 @@ _SET = np.dtype([(field, np.int64) for field in ("cost", "worth", "changed", "pl
 # `sole` is the xor of the selected sets that cover the element: the only one, if `times` is 1.
 _ELEMENT = np.dtype([(field, np.int32) for field in ("times", "sole", "penalty", "place")])
 
+_SWEEPS = 2
+"""How often each set is offered for an exchange before the search."""
+
 
 class Cover(NamedTuple):
     """Room for an instance and for the state of a search. Each list has its length at index 0."""
@@ -35,9 +38,9 @@ class Cover(NamedTuple):
 
 def new_cover(room: int) -> Cover:
     """For instances of at most ``room`` (set, element) pairs."""
-    rows = (Rows(ints(room + 2), ints(room)) for _ in range(2))
+    members, holders = (Rows(ints(room + 2), ints(room)) for _ in range(2))
     lists = (ints(room + 1) for _ in range(3))
-    return Cover(*rows, np.zeros(room, _SET), np.zeros(room, _ELEMENT), *lists)  # type: ignore
+    return Cover(members, holders, np.zeros(room, _SET), np.zeros(room, _ELEMENT), *lists)
 
 
 @helper
@@ -49,28 +52,52 @@ def improve(cover: Cover, set_count: int, element_count: int, budget: int, seed:
     for i in range(1, best[0] + 1):
         _add(cover, best[i])
         cost += sets[best[i]].cost
+    for turn in range(_SWEEPS * set_count):
+        cost -= _exchange(cover, (turn + seed) % set_count)
     least, step, work = cost, 0, 0
-    added = selected[0] * 0 - 1
     while work < budget:
         step += 1
-        if uncovered[0] == 0:
+        added = -1
+        if uncovered[0]:
+            added = _most_useful(cover, uncovered[1 + random_below(uncovered[0], seed, step)], step)
+            work += _add(cover, added)
+            cost += sets[added].cost
+            sets[added].changed = step
+        else:  # an equal cost is accepted too, so that the next window starts from elsewhere
             least = cost
             for i in range(selected[0] + 1):
                 best[i] = selected[i]
-            added = -1
-        else:
-            element = uncovered[1 + random_below(uncovered[0], seed, step)]
-            added = _most_useful(cover, element, step)
-            work += _add(cover, np.int32(added))  # type: ignore[arg-type]
-            cost += sets[added].cost
-            sets[added].changed = step
-        while selected[0] and (cost > least or added < 0 or (cost == least and uncovered[0])):
+        while cost > least or (cost == least and (uncovered[0] or added < 0)):
             dropped = _least_useful(cover, added)
             work += _drop(cover, dropped) + selected[0]
             cost -= sets[dropped].cost
             sets[dropped].changed = step
-            added = max(added, 0) if added >= 0 else dropped
         work += _raise_penalties(cover)
+
+
+@helper
+def _exchange(cover: Cover, s: int) -> int:
+    """Add a set to a whole cover and drop what it makes needless, unless that costs more.
+
+    No element is ever bare, so this is far cheaper than a step of the search. Returns the saving.
+    """
+    sets, selected, dropped = cover.sets, cover.selected, cover.best  # `best` is rewritten later
+    if sets[s].place >= 0:
+        return 0
+    _add(cover, s)
+    saving, count = -sets[s].cost, 0
+    for i in range(selected[0] - 1, 0, -1):
+        if sets[selected[i]].worth == 0:
+            count += 1
+            dropped[count] = selected[i]
+            saving += sets[selected[i]].cost
+            _drop(cover, selected[i])
+    if saving >= 0:
+        return saving
+    for i in range(1, count + 1):
+        _add(cover, dropped[i])
+    _drop(cover, s)
+    return 0
 
 
 @helper
@@ -124,7 +151,7 @@ def _add(cover: Cover, s: int) -> int:
         state = cover.elements[e]
         if state.times == 0:
             _delist(cover.uncovered, cover.elements, e)
-            work += _credit(cover, e, -np.int64(state.penalty))  # type: ignore[arg-type]
+            work += _credit(cover, e, -state.penalty)
         elif state.times == 1:
             cover.sets[state.sole].worth -= state.penalty
         state.times += 1
@@ -146,7 +173,7 @@ def _drop(cover: Cover, s: int) -> int:
         state.sole ^= s
         if state.times == 0:
             _enlist(cover.uncovered, cover.elements, e)
-            work += _credit(cover, e, np.int64(state.penalty))  # type: ignore[arg-type]
+            work += _credit(cover, e, state.penalty)
         elif state.times == 1:
             cover.sets[state.sole].worth += state.penalty
     cover.sets[s].worth = worth
@@ -158,7 +185,7 @@ def _raise_penalties(cover: Cover) -> int:
     work = 0
     for i in range(1, cover.uncovered[0] + 1):
         cover.elements[cover.uncovered[i]].penalty += 1
-        work += _credit(cover, cover.uncovered[i], np.int64(1))  # type: ignore[arg-type]
+        work += _credit(cover, cover.uncovered[i], 1)
     return work
 
 

@@ -16,10 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._accelerate import Array, helper, ints, kernel, random_below
-from sgc_sparse._graph.balls import Walker, ball_sizes, new_walker, twins, walk
+from sgc_sparse._graph.balls import Walker, ball_sizes, fetch_ahead, new_walker, twins, walk
 from sgc_sparse._graph.layers import localized
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph
+from sgc_sparse._intrinsics import AHEAD, prefetch
 
 DEGREE = 0
 """Most undominated nodes."""
@@ -58,13 +59,7 @@ def picks(graph: Graph, radius: int, rule: int, seed: int) -> Array:
     >>> picks(path, 1, RATIO_PLUS, seed=0).tolist()
     [1]
     """
-    if radius > 2:  # larger balls repay the cost of renumbering
-        close, old = localized(graph)
-        return old[_picks(close, radius, rule, seed)]
-    return _picks(graph, radius, rule, seed)
-
-
-def _picks(graph: Graph, radius: int, rule: int, seed: int) -> Array:
+    graph, old = localized(graph)
     n = graph.size
     nodes = np.empty(n, _NODE)
     nodes["fresh"] = nodes["size"] = ball_sizes(graph, radius)
@@ -72,7 +67,7 @@ def _picks(graph: Graph, radius: int, rule: int, seed: int) -> Array:
     queue, chosen = _Queue(nodes, ints(n + 2), ints(_RECENT, -1)), ints(n)
     walkers = new_walker(graph), new_walker(graph)
     count = _choose(graph, radius, rule, seed, queue, stands_for, *walkers, ints(n), chosen)
-    return chosen[:count]
+    return old[chosen[:count]]
 
 
 @kernel
@@ -99,6 +94,8 @@ def _choose(
             bucket[i], bucket[j] = bucket[j], bucket[i]
         draws += tied
         for i in range(tied):
+            fetch_ahead(graph, bucket, i, tied, graph.start)
+            prefetch(nodes, bucket[min(i + AHEAD, tied - 1)])
             v = bucket[i]
             if nodes[v].fresh != nodes[v].filed:
                 _file(queue, rule, v)
@@ -140,7 +137,7 @@ def _file(queue: _Queue, rule: int, v: int) -> None:
     recent[slot] = v
     heap[0] += 1
     at = np.int64(heap[0])
-    while at > 1 and _lead(nodes, rule, v, np.int64(heap[at // 2])) > 0:  # type: ignore[arg-type]
+    while at > 1 and _lead(nodes, rule, v, heap[at // 2]) > 0:
         heap[at] = heap[at // 2]
         at //= 2
     heap[at] = v

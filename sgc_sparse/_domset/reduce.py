@@ -59,10 +59,10 @@ def _use_element(balls: Rows, state: Reduced, element: int) -> int:
     smallest, count = _smallest(balls, element, state.sets)
     changes = 0
     for i in range(balls.start[smallest], balls.start[smallest + 1]):
-        other = np.int64(balls.items[i])
+        other = balls.items[i]
         if not state.elements[other] or (other == element and count > 1):
             continue
-        if count == 1 or _within(balls, element, other, state.sets):  # type: ignore[arg-type]
+        if count == 1 or _within(balls, element, other, state.sets):
             state.elements[other] = False
             changes += 1
     if count == 1:
@@ -78,10 +78,10 @@ def _drop_set(balls: Rows, cost: Array, state: Reduced, v: int) -> int:
         state.sets[v] = state.chosen[v] = False
         return 1
     for i in range(balls.start[rarest], balls.start[rarest + 1]):
-        other = np.int64(balls.items[i])
+        other = balls.items[i]
         if other == v or not state.sets[other] or cost[other] > cost[v]:
             continue
-        if _within(balls, v, other, state.elements):  # type: ignore[arg-type]
+        if _within(balls, v, other, state.elements):
             state.chosen[other] |= state.chosen[v]
             state.sets[v] = state.chosen[v] = False
             return 1

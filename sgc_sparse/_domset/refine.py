@@ -16,9 +16,9 @@ from sgc_sparse._graph.balls import Walker, ball_sizes, new_walker, walk
 from sgc_sparse._graph.layers import localized
 from sgc_sparse._graph.rows import Graph
 
-PASSES = 3
-WINDOW_DOMINATORS = 24
-WORK_PER_PAIR = 60
+PASSES = 4
+WINDOW_DOMINATORS = 10
+WORK_PER_PAIR = 40
 """Array steps for each (set, element) pair of a window."""
 MOST_PAIRS = 1 << 20
 """A window with more pairs is left as it is."""
@@ -59,37 +59,30 @@ def refine(graph: Graph, radius: int, dominators: Array, seed: int, by_congestio
     cost = ball_sizes(close, radius) if by_congestion else ints(n, 1)
     state = _Domination(close, cost, chosen[old], ints(n), new_walker(close))
     window = _Window(ints(n + 1), ints(n + 1), ints(n + 1), ints(n), ints(n), ints(n))
-    _sweep(
-        state, radius, window, new_cover(MOST_PAIRS), seed, PASSES, WINDOW_DOMINATORS, WORK_PER_PAIR
-    )
+    _sweep(state, radius, window, new_cover(MOST_PAIRS), seed)
     return np.sort(old[state.chosen == 1])
 
 
 @kernel
-def _sweep(
-    state: _Domination,
-    radius: int,
-    window: _Window,
-    cover: Cover,
-    seed: int,
-    passes: int,
-    most: int,
-    effort: int,
-) -> None:
+def _sweep(state: _Domination, radius: int, window: _Window, cover: Cover, seed: int) -> None:
     n = len(state.chosen)
     for v in range(n):
         if state.chosen[v]:
-            _count(state, radius, np.int32(v), 1, window.elements)  # type: ignore[arg-type]
-    for turn in range(1, passes + 1):
+            _count(state, radius, v, 1, window.elements)
+    for turn in range(1, PASSES + 1):
         for i in range(n):
             v = i if turn % 2 else n - 1 - i
             if state.times[v] == 1 or window.last_pass[v] == turn:
                 continue
-            _free_dominators(state, radius, window, v, turn, most)
+            _free_dominators(state, radius, window, v, turn)
             pairs = _pose(state, radius, window, cover)
             if pairs:
                 improve(
-                    cover, window.sets[0], window.elements[0], pairs * effort, seed + turn * n + v
+                    cover,
+                    window.sets[0],
+                    window.elements[0],
+                    pairs * WORK_PER_PAIR,
+                    seed + turn * n + v,
                 )
             for j in range(1, cover.best[0] + 1):
                 _count(state, radius, window.sets[cover.best[j] + 1], 1, window.elements)
@@ -111,14 +104,14 @@ def _count(state: _Domination, radius: int, v: int, change: int, bare: Array) ->
 
 @helper
 def _free_dominators(
-    state: _Domination, radius: int, window: _Window, root: int, turn: int, most: int
+    state: _Domination, radius: int, window: _Window, root: int, turn: int
 ) -> None:
     """Remove the dominators nearest to ``root``. They become the window's first sets."""
     graph, region, sets = state.graph, window.region, window.sets
     region[0], region[1], sets[0], window.elements[0] = 1, root, 0, 0
     window.in_region[root] = 1
     done = 0
-    while done < region[0] and sets[0] < most:
+    while done < region[0] and sets[0] < WINDOW_DOMINATORS:
         done += 1
         v = region[done]
         window.last_pass[v] = turn

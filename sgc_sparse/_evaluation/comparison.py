@@ -9,6 +9,7 @@ import numpy as np
 
 from sgc_sparse._accelerate import Array
 from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.sketches import while_sourmash_loads
 from sgc_sparse._evaluation.entries import Entry, load_entries, short_names
 from sgc_sparse._evaluation.published import beside_published, read_published
 from sgc_sparse._progress import step
@@ -64,7 +65,7 @@ class _Case(NamedTuple):
 def compare(cdbg: Cdbg, request: Request) -> Comparison:
     check_readable([*request.queries, *filter(None, request.truths)])
     published = read_published(request.published) if request.published else None
-    k, matcher = cdbg.k, Matcher(cdbg, request.scaled)
+    k, matcher = while_sourmash_loads(lambda: cdbg.k), Matcher(cdbg, request.scaled)
     with step(f"reading {len(request.catlas_dirs)} catlases"):
         entries = load_entries(cdbg, request.catlas_dirs, request.radius)
     baselines = {

@@ -161,7 +161,7 @@ def _congestion(comparison: Comparison) -> Figure:
     for entry in comparison.entries:
         points.append((entry.row["dominators"], entry.row["average_congestion"]))
         ring = points.count(points[-1]) - 1  # catlases that differ only in partition coincide
-        look = {
+        look: dict[str, Any] = {
             "markersize": 8 + 6 * ring,
             "fillstyle": "none" if ring else "full",
             "markeredgewidth": 1.6,

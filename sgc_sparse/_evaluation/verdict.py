@@ -24,7 +24,8 @@ def verdicts(comparison: Comparison) -> list[str]:
         ]
         lines.append(
             f"{rows[0]['catlas']} against the published results for {_queries(len(rows))}: "
-            f"containment differs by at most {gaps[0]:.3f}, and similarity by at most {gaps[1]:.3f}."
+            f"containment differs by at most {gaps[0]:.3f}, "
+            f"and similarity by at most {gaps[1]:.3f}."
         )
     return lines
 

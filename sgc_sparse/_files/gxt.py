@@ -28,8 +28,8 @@ def read_gxt(path: Path, content: Iterator[bytes] | None = None) -> Graph:
         at = int((table.values >= size).argmax())
         cause = f"node {table.values[at]} is out of range; the first line declares {size} nodes"
         raise table.fault(at // 2, cause)
-    if cause := too_large(size, len(sources) // 2):  # type: ignore[assignment]
-        raise bad_file(path, cause)
+    if excess := too_large(size, len(sources) // 2):
+        raise bad_file(path, excess)
     arcs = from_pairs(size, sources, targets)
     lone_sources, lone_targets = one_way_arcs(arcs)
     if len(lone_sources):

@@ -98,7 +98,7 @@ def _parse(text: Array, separates: Array, values: Array, counts: Array) -> tuple
         if _ZERO <= text[at] <= _ZERO + 9:
             value = 0
             while _ZERO <= text[at] <= _ZERO + 9 and value <= LARGEST:
-                value = value * 10 + (np.int64(text[at]) - _ZERO)  # type: ignore[assignment]
+                value = value * 10 + (text[at] - _ZERO)
                 at += 1
             if value > LARGEST:
                 break

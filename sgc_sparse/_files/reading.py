@@ -78,14 +78,14 @@ def decode(path: str | Path, data: bytes) -> str:
 class _Replayed(io.RawIOBase):
     """A stream with the bytes already taken from it put back."""
 
-    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
+    def __init__(self, head: bytes, rest: Any) -> None:
         self.head, self.rest = io.BytesIO(head), rest
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        return self.head.readinto(buffer) or self.rest.readinto(buffer)  # type: ignore
+        return self.head.readinto(buffer) or self.rest.readinto(buffer)
 
 
 def _decompressed(path: str | Path) -> Iterator[bytes]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from sgc_sparse._accelerate import Array, helper, ints, kernel
 from sgc_sparse._graph.rows import Graph, Rows, starts_of, where
+from sgc_sparse._intrinsics import AHEAD, prefetch
 from sgc_sparse._threads import spans, thread_count, threaded
 
 
@@ -18,6 +19,16 @@ class Walker(NamedTuple):
 
 def new_walker(graph: Graph) -> Walker:
     return Walker(np.zeros(graph.size, np.uint8), ints(graph.size + 1))
+
+
+@helper
+def fetch_ahead(graph: Graph, nodes: Array, at: int, end: int, state: Array) -> None:
+    """Prefetch the rows of the nodes that follow ``nodes[at]``, and their neighbors' ``state``."""
+    prefetch(graph.start, nodes[min(at + 3 * AHEAD // 2, end - 1)])
+    prefetch(graph.items, graph.start[nodes[min(at + AHEAD, end - 1)]])
+    soon = nodes[min(at + AHEAD // 2, end - 1)]
+    for arc in range(graph.start[soon], min(graph.start[soon + 1], graph.start[soon] + AHEAD)):
+        prefetch(state, graph.items[arc])
 
 
 @helper
@@ -95,14 +106,15 @@ def all_balls(graph: Graph, radius: int, sizes: Array) -> Rows:
 
 @kernel
 def _measure(graph: Graph, radius: int, centers: Array, walker: Walker, size: Array) -> None:
-    for v in centers:
-        size[v] = walk(graph, v, radius, walker)
+    for i in range(len(centers)):
+        fetch_ahead(graph, centers, i, len(centers), graph.start)
+        size[centers[i]] = walk(graph, centers[i], radius, walker)
 
 
 @kernel
 def _list_balls(graph: Graph, radius: int, walker: Walker, end: Array, items: Array) -> None:
     for v in range(len(walker.seen)):
-        for i in range(walk(graph, np.int32(v), radius, walker)):  # type: ignore[arg-type]
+        for i in range(walk(graph, v, radius, walker)):
             w = walker.ball[i]  # v is in the ball of w too, and filing it there keeps rows sorted
             items[end[w]] = v
             end[w] += 1

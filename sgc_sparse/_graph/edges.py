@@ -3,31 +3,33 @@
 import numpy as np
 
 from sgc_sparse._accelerate import Array, ints, kernel
-from sgc_sparse._graph.rows import Graph, from_packed, pack, starts_of, where
+from sgc_sparse._graph.rows import Graph, from_pairs, pack, starts_of, where
+from sgc_sparse._intrinsics import AHEAD, prefetch
 
 
 def from_edges(size: int, sources: Array, targets: Array) -> Graph:
     """The simple undirected graph with these edges. Self-loops and repeats are dropped."""
     proper = sources != targets
     sources, targets = sources[proper], targets[proper]
-    return from_packed(size, np.concatenate([pack(sources, targets), pack(targets, sources)]))
+    return from_pairs(size, np.append(sources, targets), np.append(targets, sources))
 
 
 def one_way_arcs(arcs: Graph) -> tuple[Array, Array]:
     """The sources and targets of the arcs whose reverse is missing."""
     sources = arcs.owners()
-    forward, backward = pack(sources, arcs.items), pack(arcs.items, sources)
-    backward.sort()
-    if np.array_equal(forward, backward):
+    reverse = from_pairs(arcs.size, arcs.items, sources)
+    if all(map(np.array_equal, arcs, reverse)):
         return ints(0), ints(0)
+    forward, backward = pack(sources, arcs.items), pack(reverse.owners(), reverse.items)
     lone = backward[np.searchsorted(backward, forward) % len(backward)] != forward
     return sources[lone], arcs.items[lone]
 
 
 def contract(graph: Graph, piece: Array, pieces: int) -> Graph:
     """The graph with one node per piece. Nodes of piece -1 are left out."""
-    packed = np.empty(len(graph.items), np.int64)
-    return from_packed(pieces, packed[: _arcs_between(graph, piece, packed)])
+    sources, targets = np.empty((2, len(graph.items)), np.int32)
+    count = _arcs_between(graph, piece, sources, targets)
+    return from_pairs(pieces, sources[:count], targets[:count])
 
 
 def without_isolated(graph: Graph) -> tuple[Graph, Array]:
@@ -46,12 +48,13 @@ def components(size: int, sources: Array, targets: Array) -> Array:
 
 
 @kernel
-def _arcs_between(graph: Graph, piece: Array, packed: Array) -> int:
+def _arcs_between(graph: Graph, piece: Array, sources: Array, targets: Array) -> int:
     count = 0
     for v in range(len(piece)):
         for arc in range(graph.start[v], graph.start[v + 1]):
+            prefetch(piece, graph.items[min(arc + AHEAD, len(sources) - 1)])
             other = piece[graph.items[arc]]
-            packed[count] = (np.int64(piece[v]) << 32) | other
+            sources[count], targets[count] = piece[v], other
             count += (other != piece[v]) & (other >= 0) & (piece[v] >= 0)
     return count
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._graph.balls import fetch_ahead
 from sgc_sparse._graph.rows import Graph
+from sgc_sparse._intrinsics import prefetch
 
 
 class Layers(NamedTuple):
@@ -47,6 +49,7 @@ def localized(graph: Graph) -> tuple[Graph, Array]:
 def _spread(graph: Graph, depth: Array, order: Array, size: int) -> int:
     done = 0
     while done < size < len(depth):
+        fetch_ahead(graph, order, done, size, depth)
         v = order[done]
         done += 1
         for arc in range(graph.start[v], graph.start[v + 1]):
@@ -72,12 +75,14 @@ def _renumber(graph: Graph, close: Graph, old: Array, new: Array, stack: Array) 
             v = stack[height]
             for arc in range(graph.start[v], graph.start[v + 1]):
                 w = graph.items[arc]
+                prefetch(graph.items, graph.start[w])
                 if new[w] < 0:
                     new[w], old[count], stack[height] = count, w, w
                     count += 1
                     height += 1
     end = 0
     for i in range(count):
+        fetch_ahead(graph, old, i, count, new)
         for arc in range(graph.start[old[i]], graph.start[old[i] + 1]):
             close.items[end] = new[graph.items[arc]]
             end += 1

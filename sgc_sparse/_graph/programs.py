@@ -46,7 +46,7 @@ def solve(program: Program, start: Array, seconds: float) -> tuple[Array, int]:
         found = np.array(solver.getSolution().col_value)
         if program.cost @ found < program.cost @ start - 0.5:
             best = found
-    cost = round(program.cost @ best)
+    cost = round(float(program.cost @ best))
     if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         return best, cost
     bound = info.mip_dual_bound

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._intrinsics import AHEAD, prefetch
 
 
 class Rows(NamedTuple):
@@ -55,37 +56,64 @@ def group(keys: Array, size: int) -> Rows:
 
 
 def from_pairs(size: int, rows: Array, items: Array) -> Rows:
-    """Sorted rows without repeats, from (row, item) pairs in any order."""
-    return from_packed(size, pack(rows, items))
+    """Sorted rows without repeats, from (row, item) pairs in any order. A counting sort."""
+    start, filled = ints(size + 1), np.empty(len(items), np.int32)
+    _scatter(compact(rows), compact(items), start, filled)
+    _sort_rows(start, filled)
+    return Rows(start, filled[: start[-1]])
+
+
+def compact(values: Array) -> Array:
+    """Contiguous int32, so that a kernel is compiled for one type only."""
+    return np.ascontiguousarray(values, np.int32)
 
 
 def pack(rows: Array, items: Array) -> Array:
-    """Pairs as single numbers, which numpy sorts far faster than anything can scatter them."""
+    """Pairs as single numbers in the same order, to be searched."""
     packed = rows.astype(np.int64)
     packed <<= 32
     packed |= items
     return packed
 
 
-def from_packed(size: int, packed: Array) -> Rows:
-    """As ``from_pairs``, sorting ``packed`` in place."""
-    packed.sort()
-    start, items = ints(size + 1), np.empty(len(packed), np.int32)
-    _unpack(packed, start, items)
-    return Rows(start, items[: start[-1]])
+@kernel
+def _scatter(rows: Array, items: Array, start: Array, filled: Array) -> None:
+    last = len(rows) - 1
+    for i in range(len(rows)):
+        prefetch(start, rows[min(i + 2 * AHEAD, last)])
+        start[rows[i]] += 1
+    for row in range(1, len(start)):
+        start[row] += start[row - 1]
+    for i in range(last, -1, -1):
+        prefetch(start, rows[max(i - 2 * AHEAD, 0)])
+        prefetch(filled, start[rows[max(i - AHEAD, 0)]] - 1)
+        start[rows[i]] -= 1
+        filled[start[rows[i]]] = items[i]
 
 
 @kernel
-def _unpack(packed: Array, start: Array, items: Array) -> None:
-    kept, previous = 0, -1
-    for pair in packed:
-        if pair != previous:
-            start[(pair >> 32) + 1] += 1
-            items[kept] = pair & 0xFFFFFFFF
-            kept += 1
-            previous = pair
-    for row in range(1, len(start)):
-        start[row] += start[row - 1]
+def _sort_rows(start: Array, items: Array) -> None:
+    """Shellsort, which on the short rows of a cDBG is an insertion sort; then drop repeats."""
+    kept = 0
+    for row in range(len(start) - 1):
+        first, end = np.int64(start[row]), np.int64(start[row + 1])
+        gap = 1
+        while 9 * gap < end - first:
+            gap = 3 * gap + 1
+        while gap:
+            for i in range(first + gap, end):
+                item, at = items[i], i
+                while at - gap >= first and items[at - gap] > item:
+                    items[at] = items[at - gap]
+                    at -= gap
+                items[at] = item
+            gap //= 3
+        start[row], previous = kept, -1
+        for i in range(first, end):
+            item = items[kept] = items[i]
+            kept += item != previous
+            previous = item
+    start[-1] = kept
 
 
 def totals(keys: Array, values: Array, size: int) -> Array:

@@ -32,7 +32,7 @@ class _Flow(NamedTuple):
 
 
 def balance(options: Rows, base: Array) -> Array:
-    """The agent of each task. Row ``t`` lists those that task ``t`` allows; loads start at ``base``.
+    """The agent of each task. Row ``t`` lists those that it allows. Loads start at ``base``.
 
     >>> either_then_first = Rows(np.int32([0, 2, 3]), np.int32([0, 1, 0]))
     >>> balance(either_then_first, np.zeros(2, np.int64)).tolist()
@@ -54,17 +54,17 @@ def balance(options: Rows, base: Array) -> Array:
 def _halve(flow: _Flow, order: Array, end_of: Array) -> None:
     first = 0
     while first < len(order):
-        end = np.int64(end_of[first])
+        end = end_of[first]
         low = high = flow.load[order[first]]
         for i in range(first, end):
             low, high = min(low, flow.load[order[i]]), max(high, flow.load[order[i]])
         if high - low < 2:
-            first = end  # type: ignore[assignment]
+            first = end
             continue
         threshold, moved = (low + high) // 2, True
         while moved:
             moved = False
-            _label(flow, order, first, end, threshold)  # type: ignore[arg-type]
+            _label(flow, order, first, end, threshold)
             for i in range(first, end):
                 while flow.load[order[i]] > threshold and _hand_over(flow, order[i], threshold):
                     moved = True

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._graph.balls import fetch_ahead
 from sgc_sparse._graph.layers import Layers, layers
 from sgc_sparse._graph.rows import Graph, Rows, totals
 
@@ -51,6 +52,8 @@ def _fill(
     depth, order = around
     end = 0
     for i in range(count, len(order)):
+        fetch_ahead(graph, order, i, len(order), depth)
+        fetch_ahead(graph, order, i, len(order), bag)
         v, first = order[i], end
         for arc in range(graph.start[v], graph.start[v + 1]):
             w = graph.items[arc]

@@ -3,6 +3,8 @@
 Reference: Mizutani, Staker and Sullivan, KDD 2022, algorithm 3.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from sgc_sparse._accelerate import Array, ints
@@ -18,7 +20,7 @@ def layer(graph: Graph, landmarks: Array, weights: Array, deadline: float) -> Ou
     piece[landmarks] = np.arange(len(landmarks))
     load = np.ones(len(landmarks), np.int64)
     ends = starts_of(np.bincount(depth))
-    for first, end in zip(ends[1:-1], ends[2:], strict=True):
+    for first, end in pairwise(ends[1:]):
         nodes = order[first:end]
         around = graph.take(nodes)
         offered = piece[around.items]  # only the layer before has pieces yet

@@ -7,6 +7,8 @@ Those costs rise, so the cheap steps fill first and their sum is exactly the gro
 Reference: Mizutani, Staker and Sullivan, KDD 2022, section 4.1.4.
 """
 
+from typing import Any
+
 import numpy as np
 
 from sgc_sparse._accelerate import Array
@@ -39,7 +41,7 @@ def _solve_part(part: Bags, start: Array, seconds: float) -> tuple[Array, int]:
     one_piece = part.landmarks <= np.arange(len(start))
     follower, rule, leader = _parent_rules(part, bag, piece)
     rules = len(start) + np.arange(len(follower))
-    entries = [
+    entries: list[tuple[Any, Any, Any]] = [
         (piece, x, part.weight[bag]),
         (step_piece, y, -1),
         (bag, x, 1),

@@ -15,15 +15,14 @@ from sgc_sparse._cdbg.hashing import NO_KMER, kmer_hashes, sketched
 from sgc_sparse._cdbg.sequences import Sequences
 from sgc_sparse._cdbg.sketches import Sketch, new_sketch
 from sgc_sparse._graph.rows import where
-from sgc_sparse._intrinsics import prefetch
+from sgc_sparse._intrinsics import AHEAD, prefetch
 from sgc_sparse._progress import step
-from sgc_sparse._search.queries import distinct
+from sgc_sparse._search.kmer_sets import distinct
 from sgc_sparse._threads import threaded
 
 BATCH_KMERS = 20_000_000
 """A batch is closed once it holds this many, at about 25 bytes each."""
 _ABSENT, _IN_TWO_NODES = -1, -2
-_AHEAD = 16
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -141,8 +140,8 @@ def _look_up(
             hashes[size], nodes[size] = hashes[i], ids[sequence]
             size += hashes[i] != NO_KMER
     for i in range(size):
-        prefetch(first, hashes[min(i + 2 * _AHEAD, size - 1)] >> down)
-        prefetch(table, first[hashes[min(i + _AHEAD, size - 1)] >> down])
+        prefetch(first, hashes[min(i + 2 * AHEAD, size - 1)] >> down)
+        prefetch(table, first[hashes[min(i + AHEAD, size - 1)] >> down])
         top = np.int64(hashes[i] >> down)
         for slot in range(first[top], first[top + 1]):
             if table[slot] == hashes[i]:
@@ -154,7 +153,7 @@ def _look_up(
 @kernel
 def _note(holder: Array, slots: Array, nodes: Array) -> None:
     for i in range(len(slots)):
-        prefetch(holder, slots[min(i + _AHEAD, len(slots) - 1)])
+        prefetch(holder, slots[min(i + AHEAD, len(slots) - 1)])
         known = holder[slots[i]]
         holder[slots[i]] = nodes[i] if (known == _ABSENT) | (known == nodes[i]) else _IN_TWO_NODES
 

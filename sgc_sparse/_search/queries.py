@@ -11,10 +11,11 @@ from screed.fasta import fasta_iter
 from screed.fastq import fastq_iter
 
 from sgc_sparse._accelerate import Array
-from sgc_sparse._cdbg.hashing import LETTERS_AT_ONCE, NO_KMER, kmer_hashes
+from sgc_sparse._cdbg.hashing import LETTERS_AT_ONCE, kmer_hashes
 from sgc_sparse._cdbg.sketches import Sketch, new_sketch
 from sgc_sparse._errors import bad_file, excerpt
 from sgc_sparse._files.reading import blocks
+from sgc_sparse._search.kmer_sets import distinct
 
 _PROTEIN_ONLY = b"EFILPQ"
 _NUCLEOTIDE_CODES = b"ACGTUNRYSWKMBDHVX"
@@ -38,22 +39,15 @@ def check_readable(paths: Iterable[str]) -> None:
 
 
 def read_query(path: str, k: int, scaled: int | None) -> Query:
-    """With no ``scaled``, it is not sketched."""
+    """With no ``scaled``, its sketch stays empty."""
     name, text = _read_sequences(path)
-    sketch, letters, hashes = scaled and new_sketch(k, scaled), np.frombuffer(text, np.uint8), []
+    sketch, letters, hashes = new_sketch(k, scaled or 1), np.frombuffer(text, np.uint8), []
     for first in range(0, len(text) - k + 1, LETTERS_AT_ONCE):
         stop = first + LETTERS_AT_ONCE + k - 1
         if scaled:
             sketch.add_sequence(text[first:stop], force=True)
         hashes.append(kmer_hashes(letters[first:stop], k))
     return Query(path, name, distinct(hashes), sketch)
-
-
-def distinct(parts: list[Array]) -> Array:
-    """The k-mer hashes of all parts, ascending and each once."""
-    hashes = np.concatenate([np.array([NO_KMER], np.uint64), *parts])
-    hashes.sort()
-    return hashes[1:][hashes[1:] != hashes[:-1]]
 
 
 class _Lines:

@@ -8,7 +8,7 @@ from typing import Any
 from sgc_sparse._accelerate import Array
 from sgc_sparse._catlas.directory import open_catlas
 from sgc_sparse._cdbg.directory import Cdbg
-from sgc_sparse._cdbg.sketches import DEFAULT_SCALED, write_signature
+from sgc_sparse._cdbg.sketches import DEFAULT_SCALED, while_sourmash_loads, write_signature
 from sgc_sparse._files.integers import format_lines
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._files.spreadsheet import path_as_text, write_csv
@@ -34,8 +34,10 @@ def search(
     check_readable(queries[part])
     named = list(zip(queries, layout.output_names(queries), strict=True))[part]
     with publishing(directory) as draft:
-        k, matcher = cdbg.k, Matcher(cdbg, scaled)
-        catlas, _ = open_catlas(Path(catlas_dir), cdbg.graph)
+        k, (catlas, _) = while_sourmash_loads(
+            lambda: (cdbg.k, open_catlas(Path(catlas_dir), cdbg.graph))
+        )
+        matcher = Matcher(cdbg, scaled)
 
         def finish(item: tuple[Query, str], hits: list[Hits]) -> dict[str, Any]:
             query, name = item

@@ -1,0 +1,98 @@
+"""What the sections share: the graphs, running both programs, and printing against targets."""
+
+import csv
+import json
+import os
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from sgc_sparse._usage import Usage, measure
+
+SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
+
+
+class Bench:
+    """Works in a folder of its own, and keeps generated graphs there for the next run."""
+
+    def __init__(self, shared: Path, work: Path) -> None:
+        work.mkdir(parents=True, exist_ok=True)
+        os.chdir(work)
+        self.shared, self.misses = shared, 0
+        self.genomes = [shared / "data" / "genomes" / f"{x}.fa.gz" for x in (2, 47, 63, "acido")]
+        self.ours("demo", "warm")  # compile every kernel before any clock runs
+        for options in ["--refine", "--partition=branch"], ["--domset=mds", "--partition=qp"]:
+            self.ours("catlas", "warm/demo_k31", "warm/other", 2, "--time-limit=1", *options)
+
+    def run(self, *command: object) -> Usage:
+        with open("commands.log", "a") as log:
+            return measure([*map(str, command)], stdout=log, stderr=log)
+
+    def ours(self, *arguments: object, repeats: int = 1) -> Usage:
+        """The median time and the greatest peak."""
+        seconds, peaks = zip(
+            *(self.run(*SGC_SPARSE, *arguments) for _ in range(repeats)), strict=True
+        )
+        return Usage(statistics.median(seconds), max(peaks))
+
+    def theirs(self, module: str, *arguments: object) -> Usage:
+        return self.run(sys.executable, "-m", f"spacegraphcats.{module}", *arguments)
+
+    def their_catlas(self, cdbg: str, radius: int) -> Usage:
+        Path(f"original_r{radius}").mkdir(exist_ok=True)
+        return self.theirs("catlas.catlas", "--no_checkpoint", cdbg, f"original_r{radius}", radius)
+
+    def unitigs(self, name: str) -> Path:
+        path = Path(f"{name}.unitigs.fa")
+        if not path.exists():
+            self.run(sys.executable, self.shared / "tools" / "make_benchmarks.py", ".", name)
+        return path
+
+    def cdbg(self, name: str) -> str:
+        if not Path(name, "cdbg.gxt").exists():
+            self.ours("prepare", self.unitigs(name), name)
+        return name
+
+    def verified(self, cdbg: str, catlas: str, radius: int) -> dict[str, Any]:
+        return json.loads(
+            subprocess.check_output(
+                [*SGC_SPARSE, "verify", cdbg, catlas, str(radius), "--json"],
+                stderr=subprocess.DEVNULL,
+            )
+        )
+
+    def at_least(self, value: float, target: float, form: str = ".0f") -> str:
+        return self._judged(f"{value:{form}} (≥ {target:g})", value >= target)
+
+    def at_most(self, value: float, target: float, form: str = ".2f") -> str:
+        return self._judged(f"{value:{form}} (≤ {target:g})", value <= target)
+
+    def holds(self, condition: bool) -> str:
+        return self._judged("yes" if condition else "no", condition)
+
+    def _judged(self, text: str, met: bool) -> str:
+        self.misses += not met
+        return text if met else f"{text} **missed**"
+
+
+def in_turn(*stages: Usage) -> Usage:
+    return Usage(sum(x.seconds for x in stages), max(x.peak_mb for x in stages))
+
+
+def shown(usage: Usage) -> str:
+    return f"{usage.seconds:.1f} s, {usage.peak_mb / 1000:.2f} GB"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print(flush=True)
+
+
+def read_table(path: str) -> list[dict[str, str]]:
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))

@@ -1,0 +1,63 @@
+"""Seeded inputs. A process of its own, since a child's peak memory counts its parent's.
+
+generate.py star|path|grid FOLDER NODES
+generate.py strains FOLDER COUNT GENOME...     copies with 1% of the bases redrawn
+generate.py bins FOLDER PERCENT GENOME...      copies that lack this much, in whole contigs
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import screed
+
+from sgc_sparse._files.gxt import write_gxt
+from sgc_sparse._graph.edges import from_edges
+
+SHORTEST_CONTIG, LONGEST_CONTIG = 2000, 20000
+
+
+def write_shape(kind: str, folder: Path, size: int) -> None:
+    side = round(size**0.5)
+    nodes = np.arange(side * side if kind == "grid" else size, dtype=np.int32)
+    if kind == "grid":
+        grid = nodes.reshape(side, side)
+        edges = np.append(grid[1:], grid[:, 1:]), np.append(grid[:-1], grid[:, :-1])
+    else:
+        edges = nodes[1:], nodes[:-1] * (kind == "path")
+    write_gxt(folder / "cdbg.gxt", from_edges(len(nodes), *edges))
+
+
+def write_strains(folder: Path, count: int, genomes: list[list[str]]) -> None:
+    rng = np.random.default_rng(1)
+    for i in range(count):
+        bases = np.frombuffer("N".join(genomes[i % len(genomes)]).encode(), np.uint8).copy()
+        changed = rng.integers(len(bases), size=len(bases) // 100)
+        bases[changed] = rng.choice(list(b"ACGT"), len(changed))
+        (folder / f"{i:03}.fa").write_bytes(b">strain\n%b\n" % bases.tobytes())
+
+
+def write_bin(path: Path, percent: int, records: list[str]) -> None:
+    """Runs of contigs that are kept stay joined, so the bin lacks only what was deleted."""
+    rng, text = np.random.default_rng(percent), "N".join(records)
+    cuts = rng.integers(SHORTEST_CONTIG, LONGEST_CONTIG, len(text) // SHORTEST_CONTIG).cumsum()
+    cuts = np.concatenate([[0], cuts[cuts < len(text)], [len(text)]])
+    order = rng.permutation(len(cuts) - 1)
+    deleted = set(order[np.diff(cuts)[order].cumsum() <= len(text) * percent / 100].tolist())
+    kept = "".join("N" if i in deleted else text[cuts[i] : cuts[i + 1]] for i in range(len(order)))
+    path.write_text("".join(f">contig{i}\n{x}\n" for i, x in enumerate(kept.split("N")) if x))
+
+
+if __name__ == "__main__":
+    kind, name, number, *paths = sys.argv[1:]
+    Path(name).mkdir(exist_ok=True)
+    given = [[record.sequence for record in screed.open(path)] for path in paths]
+    if kind == "strains":
+        write_strains(Path(name), int(number), given)
+    elif kind == "bins":
+        for path, genome in zip(paths, given, strict=True):
+            write_bin(
+                Path(name, f"{Path(path).name.split('.')[0]}-{number}.fa"), int(number), genome
+            )
+    else:
+        write_shape(kind, Path(name), int(number))
