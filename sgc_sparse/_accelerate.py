@@ -44,7 +44,7 @@ def ints(size: int, value: int = 0) -> Array:
 
 
 @helper
-def random_below(limit: int, seed: int, draw: int) -> np.int64:
+def random_below(limit: int, seed: int, draw: int) -> Any:
     """Number ``draw`` of the SplitMix64 stream ``seed``, scaled to below ``limit``."""
     z = ((np.uint64(seed) << np.uint64(32)) + np.uint64(draw + 1)) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

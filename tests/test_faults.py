@@ -182,7 +182,9 @@ def test_a_reader_notices_a_replacement(copied):
     "options", [["1", "--domset", "mds"], ["3", "--partition", "branch"]], ids=["highs", "numba"]
 )
 def test_ctrl_c_ends_a_hopeless_solve_and_changes_nothing(options, number):
-    write_gxt(nx.random_regular_graph(5, 2000, seed=1))
+    write_gxt(
+        nx.disjoint_union(nx.random_regular_graph(5, 2000, 1), nx.barabasi_albert_graph(1500, 2, 1))
+    )
     ok("catlas", "cdbg", "catlas", *options, "--time-limit", 0.01)
     before, command = snapshot(Path()), [*SGC_SPARSE, "catlas", "cdbg", "catlas", *options]
     as_in_a_terminal = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}

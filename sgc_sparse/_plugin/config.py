@@ -117,14 +117,14 @@ def _tidied(value: Any) -> Any:
 
 
 def check_config(config: Config) -> None:
+    if not config.get("catlas_base"):
+        raise InputError("the key catlas_base is missing; it names the output directories")
     for key, value in config.items():
         if check := _OUR_KEYS.get(key) or _THEIR_KEYS.get(key):
             if value is not None:
                 check(key, int(value) if key in _THEIR_KEYS and _is_digits(key, value) else value)
         elif meant := _near_miss(str(key)):
             raise InputError(f"there is no key {key}; did you mean {meant}?")
-    if not config.get("catlas_base"):
-        raise InputError("the key catlas_base is missing; it names the output directories")
     if not any(config.get(key) is not None for key in ("input_sequences", "unitigs", "raw_reads")):
         raise InputError("give the reads as input_sequences, or an existing graph as unitigs")
     if bool(config.get("bins_archive")) != bool(config.get("bins_in_archive")):

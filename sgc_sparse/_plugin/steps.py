@@ -29,7 +29,8 @@ def merge(directory: Path, parts: tuple[Path, ...]) -> None:
     with publishing(directory) as draft:
         for part in parts:
             for file in part.iterdir():
-                shutil.copyfile(file, draft / file.name)
+                if file.name.endswith((layout.COMMAND, *layout.PER_QUERY)):
+                    shutil.copyfile(file, draft / file.name)
         first, *others = ((part / layout.RESULTS).read_bytes() for part in parts)
         rows = (table.partition(b"\n")[2] for table in others)
         (draft / layout.RESULTS).write_bytes(b"".join([first, *rows]))
