@@ -88,7 +88,8 @@ def test_gains_losses_and_recovery_by_brute_force(copied, monkeypatch):
     assert float(row["foreign_share"]) == len(added - truth) / len(added)
     assert untold["recovered_share"] == "" and baseline["nodes_gained"] == "0"
     fall = sum(float(a["similarity"]) - float(b["similarity"]) for a, b in (rows[:2], rows[2:])) / 2
-    assert f"containment is preserved; similarity falls by {fall:.3f} on average" in said
+    assert "Containment is preserved for every query." in said
+    assert f"catlas against original_r1: similarity falls by {fall:.3f} on average" in said
 
 
 def test_the_radius_comes_from_the_record_the_name_or_the_option(copied):

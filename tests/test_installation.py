@@ -63,7 +63,7 @@ def test_a_plain_install_in_an_empty_environment(wheel):
     environment = AS_A_USER | {"XDG_CACHE_HOME": str(Path("cache").absolute()), "PATH": "/nowhere"}
     first, second = (run("env/bin/sgc-sparse", "demo", env=environment) for _ in range(2))
     assert "compiling" in first.stderr and "compiling" not in second.stderr
-    assert "containment is preserved" in first.stdout
+    assert "Containment is preserved" in first.stdout
     theirs, ours = table("sgc-sparse-demo/report/catlases.csv")
     assert float(ours["average_congestion"]) < float(theirs["average_congestion"])
 

@@ -17,7 +17,7 @@ from sgc_sparse._evaluation.comparison import Comparison
 from sgc_sparse._evaluation.entries import Entry
 
 _WIDTH = 9.0
-_COLORS = ("#444444", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_COLORS = ("#444444", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#6a3d9a", "#56b4e9")
 _MARKERS = "os^Dv<>PX*"
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -148,7 +148,7 @@ def _sizes(comparison: Comparison) -> Figure:
 
 def _plain_log_ticks(axis: Any) -> None:
     low, high = axis.get_view_interval()
-    steps = (1, 2, 5) if high / low < 300 else (1,)
+    steps = range(1, 10) if high / low < 12 else (1, 2, 5) if high / low < 300 else (1,)
     ticks = [step * 10**power for power in range(12) for step in steps]
     axis.set_ticks([tick for tick in ticks if low <= tick <= high])
     axis.set_ticks([], minor=True)
@@ -170,6 +170,6 @@ def _congestion(comparison: Comparison) -> Figure:
     most_dominators, most_congestion = np.max(points, axis=0)
     axes.set(xlabel="dominators", xlim=(0, 1.1 * most_dominators))
     axes.set(ylabel="average congestion", ylim=(1, 1.02 + 1.15 * (most_congestion - 1)))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _THOUSANDS(value)))
     return figure

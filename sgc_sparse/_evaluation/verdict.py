@@ -8,15 +8,13 @@ _NOTICEABLE = 0.0005
 
 
 def verdicts(comparison: Comparison) -> list[str]:
-    """One for each catlas that is not a baseline, and one on the published results."""
-    lines = []
-    for entry in comparison.entries:
-        rows = comparison.of(entry.name)
-        if (baseline := rows[0]["baseline"]) != entry.name:
-            parts = _containment(rows), _similarity(rows), _recovery(rows, comparison.of(baseline))
-            lines.append(f"{entry.name} against {baseline}: {'; '.join(filter(None, parts))}.")
-    if not lines:
-        lines.append("There is no second catlas to compare with the baseline.")
+    """Containment overall, then each catlas against its baseline, then the published results."""
+    compared = [row for row in comparison.results if row["catlas"] != row["baseline"]]
+    lines = [_containment(compared)]
+    for name, baseline in {row["catlas"]: row["baseline"] for row in compared}.items():
+        rows = comparison.of(name)
+        parts = _similarity(rows), _recovery(rows, comparison.of(baseline))
+        lines.append(f"{name} against {baseline}: {'; '.join(filter(None, parts))}.")
     if rows := comparison.published:
         gaps = [
             max(abs(x[key] - x[f"published_{key}"]) for x in rows)
@@ -35,12 +33,13 @@ def _queries(count: int) -> str:
 
 
 def _containment(rows: list[Row]) -> str:
-    changes = [row["containment_change"] for row in rows if row["containment_change"]]
-    if not changes:
-        return "containment is preserved"
-    return (
-        f"containment changes for {_queries(len(changes))}, by up to {max(changes, key=abs):+.4f}"
-    )
+    if not rows:
+        return "There is no second catlas to compare with the baseline."
+    worst = max(rows, key=lambda row: abs(row["containment_change"]))
+    if not worst["containment_change"]:
+        return "Containment is preserved for every query."
+    change = f"{worst['containment_change']:+.4f}"
+    return f"Containment is not preserved: {worst['query']} moves by {change} in {worst['catlas']}."
 
 
 def _similarity(rows: list[Row]) -> str:
@@ -50,9 +49,7 @@ def _similarity(rows: list[Row]) -> str:
     average = mean(changes)
     moves = f"{'falls' if average < 0 else 'rises'} by {abs(average):.3f}"
     moves = moves if abs(average) >= _NOTICEABLE else "is unchanged"
-    spread = (
-        f" on average (from {min(changes):+.3f} to {max(changes):+.3f})" if len(rows) > 1 else ""
-    )
+    spread = f" on average ({min(changes):+.3f} to {max(changes):+.3f})" if len(rows) > 1 else ""
     return f"similarity {moves}{spread}"
 
 

@@ -76,7 +76,7 @@ class Matcher:
         finish: Callable[[Item, list[Hits]], Result],
     ) -> list[Result]:
         table = _table(distinct([kmers for item in batch for kmers in kmer_sets(item)]))
-        with step(f"matching {len(table.hashes):,} k-mers of {len(batch)} queries"):
+        with step(f"matching {len(table.hashes):,} query k-mers"):
             holder = self._holders(table)
 
         def hits(kmers: Array) -> Hits:
