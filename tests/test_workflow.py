@@ -25,6 +25,7 @@ from support import (
     reverse_complement,
     run,
     search_content,
+    signature,
     snapshot,
     table,
 )
@@ -100,6 +101,8 @@ def test_sgc_with_sgc_is_a_run_of_the_original(radius):
     ours("search", "--outdir", "ours")
     catlas = f"x_k31_r{radius}"
     assert catlas_content(f"ours/{catlas}") == catlas_content(f"theirs/{catlas}")
+    sketches = (signature(f"{x}/x_k31/bcalm.unitigs.fa.sig") for x in ("ours", "theirs"))
+    assert next(sketches) == next(sketches)
     assert cdbg_content("ours/x_k31")[:2] == cdbg_content("theirs/x_k31")[:2]
     assert search_content(f"ours/{catlas}_search_oh0") == search_content(
         f"theirs/{catlas}_search_oh0"

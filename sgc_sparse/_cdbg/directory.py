@@ -20,6 +20,7 @@ from sgc_sparse._progress import step
 from sgc_sparse._threads import threaded
 
 GXT, INFO, DATABASE, SIGNATURE = "cdbg.gxt", "contigs.info.csv", "bcalm.unitigs.db", "contigs.sig"
+INPUT_SIGNATURE = "bcalm.unitigs.fa.sig"
 Result = TypeVar("Result")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from sgc_sparse._accelerate import Array, ints
 from sgc_sparse._cdbg.checks import linked, refuse_reads, settle_k
 from sgc_sparse._cdbg.database import write_database
-from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, SIGNATURE
+from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, INPUT_SIGNATURE, SIGNATURE
 from sgc_sparse._cdbg.hashing import SOURMASH_SEED
 from sgc_sparse._cdbg.info import Info, write_info
 from sgc_sparse._cdbg.numbering import hash_unitigs, text_order
@@ -59,6 +59,7 @@ def prepare(
             write_info(draft / INFO, Info(abundance[order], kmers[order]))
             sketch = new_sketch(k, DEFAULT_SCALED, sketch_hashes)
             write_signature(draft / SIGNATURE, sketch, str(directory / "contigs"))
+            write_signature(draft / INPUT_SIGNATURE, sketch, str(path))  # no k-mer is ever lost
 
         with step(f"writing {len(order):,} nodes to {directory}"):
             together(
