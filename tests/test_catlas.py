@@ -204,7 +204,7 @@ def test_a_bad_gxt_is_refused(copied, gxt, message):
 
 def test_a_gxt_cut_anywhere_is_refused(copied):
     whole = Path("cdbg/cdbg.gxt").read_bytes()
-    for size in range(len(whole) // 2, len(whole) // 2 + 24):
+    for size in *range(7, 30), *range(len(whole) // 2, len(whole) // 2 + 24):
         Path("cdbg/cdbg.gxt").write_bytes(whole[:size])
         assert "truncated" in refused("catlas", "cdbg", "new/catlas", 1)
 

@@ -16,6 +16,10 @@ def lines(graph, form):
     return "".join(form.format(u, v) + "\n" for u, v in graph.edges)
 
 
+def numbered(graph, form):
+    return "".join(form.format(i, u, v) + "\n" for i, (u, v) in enumerate(graph.edges, 1))
+
+
 LAYOUTS = {
     "comments": lambda g: "# a, b; c\n% more\n" + lines(g, "{} {}") + "// end\n",
     "tabs and a header": lambda g: "FromNodeId\tToNodeId\n" + lines(g, "{}\t{}"),
@@ -27,6 +31,10 @@ LAYOUTS = {
     "a declared separator": lambda g: "sep=;\n" + lines(g, "{};{}"),
     "stray spaces and empty rows": lambda g: lines(g, " {} , {} \n,"),
     "quotes": lambda g: '"from","to"\n' + lines(g, '"{}","{}"'),
+    "other columns first": lambda g: "Id,weight,Source,Target\n" + numbered(g, "{},1,{},{}"),
+    "pandas": lambda g: ",host,phage\n" + numbered(g, "{},{},{}"),
+    "R": lambda g: '"from" "to"\n' + numbered(g, '"{}" "{}" "{}"'),
+    "networkx": lambda g: lines(g, "{} {} {{'weight': 1, 'c': 2}}"),
     "loops and repeats": lambda g: lines(g, "{1} {0}\n{0} {0}\n{0} {1}"),
 }
 
@@ -70,6 +78,17 @@ def test_labels_with_spaces_commas_and_quotes():
     check(PHRASES)
 
 
+def test_a_line_of_counts_is_doubted():
+    Path("graph").write_text("30 60\n" + lines(NUMBERS, "{} {}"))
+    assert "may count the vertices and edges" in ok("domset", "graph", "-r", 1, "-o", "set").stderr
+    check(NUMBERS, "--header")
+
+
+def test_a_mixed_encoding_is_refused():
+    Path("graph").write_bytes("é a\n".encode() + "a ü\n".encode("cp1252"))
+    assert "line 2: unknown or mixed encoding" in refused("domset", "graph", "-r", 1, "-o", "set")
+
+
 def test_labels_are_text():
     Path("graph").write_text("7 007\n007 7.0\n")
     assert ok("domset", "graph", "-r", 1, "-o", "-").stdout == "007\n"
@@ -87,7 +106,7 @@ def test_a_gxt_keeps_its_isolated_nodes_and_gives_the_catlass_pieces():
 def test_an_unknown_header_is_named_and_an_option_settles_it():
     Path("graph").write_text("host,phage\n" + lines(WORDS, "{},{}"))
     assert (
-        "line 1: read as an edge; give --header"
+        "line 1: read as an edge, but it may name the columns; give --header"
         in ok("domset", "graph", "-r", 1, "-o", "set").stderr
     )
     check(WORDS, "--header")

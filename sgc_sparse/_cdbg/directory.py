@@ -37,7 +37,7 @@ class Cdbg:
     @cached_property
     def graph(self) -> Graph:
         with step(f"reading {self.directory / GXT}"):
-            graph = read_gxt(self.directory / GXT)
+            graph = read_gxt(self.directory / GXT, prepared=(self.directory / INFO).exists())
         self._check_unchanged()
         return graph
 

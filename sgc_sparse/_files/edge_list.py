@@ -1,9 +1,8 @@
-"""Edge lists and landmark files, with labels and layouts as people save them."""
+"""Edge lists and landmark files: which rows and columns hold vertices, and their labels."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -12,21 +11,25 @@ import numpy as np
 
 from sgc_sparse._accelerate import Array
 from sgc_sparse._errors import bad_file, excerpt
+from sgc_sparse._files.delimited import Row, data_lines, read_rows, split
 from sgc_sparse._files.gxt import read_gxt
 from sgc_sparse._files.reading import blocks, decode, read_text
 from sgc_sparse._graph.edges import from_edges
 from sgc_sparse._graph.rows import Graph
 from sgc_sparse._progress import log
 
-_COMMENTS = ("#", "%", "//")
 _INTEGER = re.compile(r"-?[0-9]{1,30}")
-_COLUMN_NAME = re.compile(
-    r"((source|src|from|start|tail|head|target|tgt|dst|dest|destination|to|end|node|vertex|id|name"
-    r"|label|gene|protein|landmark|dominator)s?[ _.-]?)+[12ab]?",
-    re.IGNORECASE,
+_VERTEX = r"(node|vertex|id|name|label|gene|protein|landmark|dominator)s?[ _.-]?"
+_ANY_COLUMN, _SOURCE_COLUMN, _TARGET_COLUMN = (
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"({_VERTEX})+[12ab]?",
+        rf"(source|src|from|start)[ _.-]?({_VERTEX})*",
+        rf"(target|tgt|dst|dest|destination|to|end)[ _.-]?({_VERTEX})*",
+    )
 )
 _GXT_START = re.compile(rb"\s*\d+[ \t]*(\n\s*(\d+[ \t]+\d+[ \t]*(\n|$)|$)|$)")
-_MOST_TITLE_ROWS = 5
+_MOST_HEADING_ROWS = 6
 
 
 class LabeledGraph(NamedTuple):
@@ -34,9 +37,10 @@ class LabeledGraph(NamedTuple):
     labels: Sequence[str] | range
 
 
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
+class _Layout(NamedTuple):
+    heading_rows: int = 0
+    source: int = 0
+    target: int = 1
 
 
 def read_graph(path: Path, header: bool | None = None) -> LabeledGraph:
@@ -44,113 +48,116 @@ def read_graph(path: Path, header: bool | None = None) -> LabeledGraph:
     content = blocks(path)
     first = next(content, b"")
     content = chain([first], content)
-    if _GXT_START.match(first) or path.suffix == ".gxt":
+    if _GXT_START.match(first) or ".gxt" in path.suffixes:
         graph = read_gxt(path, content)
         return LabeledGraph(graph, range(graph.size))
-    lines = _lines(decode(path, b"".join(content)))
-    rows = list(_rows(path, lines, _delimiter(lines)))
-    rows = rows[_heading_rows(path, rows, header) :]
-    if not rows:
+    if ".sif" in path.suffixes:
+        raise bad_file(path, "SIF is not read; export the network as a table of edges")
+    rows = read_rows(path, decode(path, b"".join(content)))
+    skipped, *columns = _Layout() if header is False else _layout(path, rows, bool(header))
+    if len(rows) <= skipped:
         raise bad_file(path, "holds no edges")
-    for line, cells in rows:
-        if len(cells) < 2 or not (cells[0] and cells[1]):
-            cause = f"expected two vertices, not {excerpt(' '.join(cells))}"
-            raise bad_file(path, cause, line)
-    labels = sorted({cell for row in rows for cell in row.cells[:2]}, key=_natural_order)
+    if skipped:
+        log.info("%s: skipped the heading above line %d", path, rows[skipped].line)
+    for line, cells in rows[skipped:]:
+        if len(cells) <= max(columns) or not all(cells[i] for i in columns):
+            raise bad_file(path, f"expected two vertices, not {excerpt(','.join(cells))}", line)
+    ends = [row.cells[i] for row in rows[skipped:] for i in columns]
+    labels = sorted(set(ends), key=_natural_order)
     number = {label: i for i, label in enumerate(labels)}
-    sources, targets = (np.array([number[row.cells[i]] for row in rows], np.int32) for i in (0, 1))
-    return LabeledGraph(from_edges(len(labels), sources, targets), labels)
+    edges = np.array([number[end] for end in ends], np.int32)
+    return LabeledGraph(from_edges(len(labels), edges[0::2], edges[1::2]), labels)
 
 
 def read_landmarks(path: Path, labels: Sequence[str] | range) -> Array:
     """One vertex a line, perhaps quoted or with further columns, under an optional heading."""
-    number = {str(label): i for i, label in enumerate(labels)}
-    found: list[tuple[int, str]] = []
-    for line, text in enumerate(read_text(path).split("\n"), 1):
-        if text.strip() in number:
-            found.append((line, text.strip()))
-        elif _holds_data(text):
-            firsts = [_split(path, line, text, mark)[0] for mark in "\t;,"]
-            found.append((line, next((x for x in firsts if x in number), min(firsts, key=len))))
-    start = next((i for i, (_, label) in enumerate(found) if label in number), 0)
-    numeric = all(map(_INTEGER.fullmatch, number)) and start <= _MOST_TITLE_ROWS
-    words = numeric and not any(_INTEGER.fullmatch(label) for _, label in found[:start])
-    if start and (words or _COLUMN_NAME.fullmatch(found[start - 1][1])):
-        log.info("%s: skipped the heading above line %d", path, found[start][0])
-        found = found[start:]
-    for line, label in found:
-        if label not in number:
-            raise bad_file(path, f"{excerpt(label)} is not a vertex of the graph", line)
-    if not found:
+    number, text = {str(label): i for i, label in enumerate(labels)}, read_text(path)
+    found = {line: x.strip() for line, x in enumerate(text.split("\n"), 1) if x.strip() in number}
+    for line, row in data_lines(text):
+        if line not in found:
+            firsts = [split(path, line, row, delimiter)[0] for delimiter in "\t;,"]
+            found[line] = next((x for x in firsts if x in number), min(firsts, key=len))
+    lines = sorted(found)
+    start = next(
+        (i for i, line in enumerate(lines[:_MOST_HEADING_ROWS]) if found[line] in number), 0
+    )
+    if start and _is_heading([found[line] for line in lines[:start]], list(number)):
+        log.info("%s: skipped the heading above line %d", path, lines[start])
+        lines = lines[start:]
+    for line in lines:
+        if found[line] not in number:
+            raise bad_file(path, f"{excerpt(found[line])} is not a vertex of the graph", line)
+    if not lines:
         raise bad_file(path, "holds no landmarks")
-    return np.unique([number[label] for _, label in found]).astype(np.int32)
+    return np.unique([number[found[line]] for line in lines]).astype(np.int32)
 
 
 def _natural_order(label: str) -> tuple[bool, int, str]:
     return (False, int(label), label) if _INTEGER.fullmatch(label) else (True, 0, label)
 
 
-def _holds_data(text: str) -> bool:
-    return bool(text.strip(' \t,;"\xa0')) and not text.lstrip().startswith(_COMMENTS)
+def _are_numbers(cells: Sequence[str]) -> bool:
+    return all(map(_INTEGER.fullmatch, cells))
 
 
-def _lines(text: str) -> list[tuple[int, str]]:
-    return [(line, row) for line, row in enumerate(text.split("\n"), 1) if _holds_data(row)]
+def _is_heading(words: list[str], labels: list[str]) -> bool:
+    """A column's name, or words where every vertex is a number. Anything else may be a typo."""
+    no_numbers = not any(map(_INTEGER.fullmatch, words))
+    return bool(_ANY_COLUMN.fullmatch(words[-1])) or (no_numbers and _are_numbers(labels))
 
 
-def _delimiter(lines: list[tuple[int, str]]) -> str:
-    """The first of tab, semicolon and comma that most lines have; else white space."""
-    if lines and (declared := re.fullmatch(r"sep=([\t;,|])\s*", lines[0][1])):
-        del lines[0]
-        return declared[1]
-    sample = [re.sub(r'"[^"]*"', "x", text.strip()) for _, text in lines[-200:]]
-    if 2 * sum(bool(re.match(r"\d+\s+\d+(\s|$)", text)) for text in sample) > len(sample):
-        return " "  # whatever the further columns hold
-    for mark in "\t;,":
-        if sum(mark in text for text in sample) >= max(1, len(sample) / 2):
-            return mark
-    return " "
+def _layout(path: Path, rows: list[Row], has_header: bool) -> _Layout:
+    """Where the edges are. A row is a heading only if its words are no vertex further down."""
+    uses = Counter(cell for row in rows for cell in row.cells[:3])
+    for i, row in enumerate(rows[:_MOST_HEADING_ROWS]):
+        if any(uses[cell] > 1 for cell in row.cells[:2] if cell):
+            break
+        if columns := _named_columns(row.cells):
+            return _under_header(rows, i, *columns)
+    words = _words_above_numbers(rows)
+    if words or has_header:
+        table = next((i for i, row in enumerate(rows) if all(row.cells[:2]) and row.cells[1:]), 0)
+        return _under_header(rows, words - 1 if words else table, 0, 1)
+    if doubt := _doubt_about_first_row(rows, uses):
+        advice = "give --header if so, or --no-header to silence this"
+        log.warning(
+            "%s, line %d: read as an edge, but it may %s; %s", path, rows[0].line, doubt, advice
+        )
+    return _Layout()
 
 
-def _split(path: Path, line: int, text: str, delimiter: str) -> list[str]:
-    if '"' not in text:
-        cells = text.split(None if delimiter == " " else delimiter)
-    else:
-        text = text.strip().replace("\t", " ") if delimiter == " " else text
-        try:
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise bad_file(path, str(error), line) from None
-    return [cell.strip() for cell in cells]
+def _named_columns(cells: list[str]) -> list[int] | None:
+    sources, targets, others = (
+        [i for i, cell in enumerate(cells) if pattern.fullmatch(cell)]
+        for pattern in (_SOURCE_COLUMN, _TARGET_COLUMN, _ANY_COLUMN)
+    )
+    if sources and targets:
+        return [sources[0], targets[0]]
+    numbered = [i for i in others if cells[i][-1].lower() in "12ab"]
+    if len(others) >= 2:
+        return (numbered if len(numbered) >= 2 else others)[:2]
+    return [1, 2] if len(cells) > 2 and not cells[0] else None  # the row numbers of pandas and R
 
 
-def _rows(path: Path, lines: list[tuple[int, str]], delimiter: str) -> Iterator[_Row]:
-    return (_Row(line, _split(path, line, text, delimiter)) for line, text in lines)
+def _under_header(rows: list[Row], at: int, source: int, target: int) -> _Layout:
+    """R's ``write.table`` puts row numbers first, with no cell for them in the header."""
+    body = rows[at + 1 :]
+    counted = len(body) > 1 and all(row.cells[0] == str(i) for i, row in enumerate(body, 1))
+    shift = counted and len(body[0].cells) == len(rows[at].cells) + 1 > 2
+    return _Layout(at + 1, source + shift, target + shift)
 
 
-def _heading_rows(path: Path, rows: list[_Row], header: bool | None) -> int:
-    """How many rows at the top are a title or column names rather than edges."""
-    if header is False or not rows:
-        return 0
-    top = rows[: _MOST_TITLE_ROWS + 1]
-    uses = Counter(cell for row in rows for cell in row.cells[:2])
-    unique = [all(uses[cell] == 1 for cell in row.cells[:2] if cell) for row in top]
-    numeric = [all(map(_INTEGER.fullmatch, row.cells[:2])) for row in rows]
-    named = [
-        i + 1
-        for i, row in enumerate(top)
-        if all(unique[: i + 1]) and sum(bool(_COLUMN_NAME.fullmatch(x)) for x in row.cells[:2]) == 2
-    ]
-    count = named[0] if named else 0
-    if not count and True in numeric[: len(top)] and all(numeric[numeric.index(True) :]):
-        words = top[: numeric.index(True)]
-        if not any(all(map(_INTEGER.fullmatch, row.cells[:1])) for row in words):
-            count = len(words)
-    if header and not count:
-        count = 1 + next((i for i, row in enumerate(top) if len(row.cells) > 1 and row.cells[1]), 0)
-    if 0 < count < len(rows):
-        log.info("%s: skipped the heading above line %d", path, rows[count].line)
-    elif unique[0] and not numeric[0] and len(rows) > 1:
-        advice = "give --header if it names the columns, or --no-header to silence this"
-        log.warning("%s, line %d: read as an edge; %s", path, rows[0].line, advice)
-    return count
+def _words_above_numbers(rows: list[Row]) -> int:
+    """How many rows of words stand above edges that are all between numbers."""
+    top = rows[: _MOST_HEADING_ROWS + 1]
+    words = next((i for i, row in enumerate(top) if _INTEGER.fullmatch(row.cells[0])), 0)
+    return words if all(_are_numbers(row.cells[:2]) for row in rows[words:]) else 0
+
+
+def _doubt_about_first_row(rows: list[Row], uses: Counter[str]) -> str | None:
+    if len(rows) < 2:
+        return None
+    first = rows[0].cells[:2]
+    if _are_numbers(first):
+        return "count the vertices and edges" if first[1:] == [str(len(rows) - 1)] else None
+    return "name the columns" if all(uses[cell] == 1 for cell in first) else None

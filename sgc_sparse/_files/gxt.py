@@ -8,15 +8,19 @@ import numpy as np
 
 from sgc_sparse._accelerate import Array
 from sgc_sparse._errors import bad_file, excerpt
-from sgc_sparse._files.integers import Table, format_lines, parse
+from sgc_sparse._files.integers import format_lines, parse
 from sgc_sparse._files.reading import blocks
 from sgc_sparse._graph.edges import from_edges, one_way_arcs
 from sgc_sparse._graph.rows import Graph, from_pairs
 from sgc_sparse._limits import too_large
+from sgc_sparse._progress import log
 
 
-def read_gxt(path: Path, content: Iterator[bytes] | None = None) -> Graph:
-    """Edges listed in one direction only are accepted, as spacegraphcats accepts them."""
+def read_gxt(path: Path, content: Iterator[bytes] | None = None, prepared: bool = False) -> Graph:
+    """Edges listed in one direction only are accepted, as spacegraphcats accepts them.
+
+    A ``prepared`` file is known to have listed both.
+    """
     content = content or blocks(path)
     first = next(content, b"")
     head, _, rest = first.lstrip().partition(b"\n")
@@ -33,7 +37,17 @@ def read_gxt(path: Path, content: Iterator[bytes] | None = None) -> Graph:
     arcs = from_pairs(size, sources, targets)
     lone_sources, lone_targets = one_way_arcs(arcs)
     if len(lone_sources):
-        _refuse_if_cut_off(table, sources, lone_sources, lone_targets, len(arcs.items))
+        two_way = prepared or len(lone_sources) + np.count_nonzero(sources == targets) < len(
+            arcs.items
+        )
+        if two_way and _ends_early(sources, lone_sources, lone_targets):
+            cause = (
+                f"the file ends without the reverse of {len(lone_sources):,} of its edges, such as "
+                f"'{lone_sources[0]} {lone_targets[0]}'; it is truncated"
+            )
+            raise table.fault(len(sources) - 1, cause)
+    elif size > 1 and not len(sources):
+        log.warning("%s lists no edges; if it should, it is truncated", path)
     if len(lone_sources) or (sources == targets).any():
         return from_edges(size, sources, targets)
     return arcs
@@ -55,20 +69,11 @@ def _node_count(path: Path, text: bytes, line: int) -> int:
     return int(text)
 
 
-def _refuse_if_cut_off(table: Table, sources: Array, lone: Array, wanted: Array, arcs: int) -> None:
-    """A sorted two-way list that lacks just the lines after its last was truncated.
+def _ends_early(sources: Array, lone: Array, wanted: Array) -> bool:
+    """Is the list sorted, and lacking only lines that would follow its last?
 
-    The last line may itself be cut within a number, so it and its reverse count for nothing.
+    The last line may itself be cut within a number, so its node's edges count for nothing.
     """
-    loops = np.count_nonzero(sources == table.values[1::2])
-    two_way = len(lone) + loops < arcs
-    if (
-        two_way
-        and (np.diff(sources) >= 0).all()
-        and (wanted[lone != sources[-1]] >= sources[-1]).all()
-    ):
-        cause = (
-            f"the file ends without the reverse of {len(lone):,} of its edges, such as "
-            f"'{lone[0]} {wanted[0]}'; it is truncated"
-        )
-        raise table.fault(len(sources) - 1, cause)
+    return bool(
+        (np.diff(sources) >= 0).all() and (wanted[lone != sources[-1]] >= sources[-1]).all()
+    )

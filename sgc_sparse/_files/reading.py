@@ -67,10 +67,11 @@ def decode(path: str | Path, data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        try:
-            text = data.decode("cp1252")
-        except UnicodeDecodeError:
-            raise bad_file(path, "unknown text encoding; save the file as UTF-8", line) from None
+        text = data.decode("cp1252", "replace")
+        if "\ufffd" in text or not data.decode(errors="ignore").isascii():  # partly UTF-8
+            raise bad_file(
+                path, "unknown or mixed encoding; save the file as UTF-8", line
+            ) from None
         log.warning("%s, line %d: not UTF-8, so read as Windows-1252", path, line)
         return text
 
