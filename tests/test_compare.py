@@ -141,6 +141,12 @@ def test_published_results_saved_another_way(form):
     assert read_published(Path("p.csv")) == {"a.fa": {"containment": 0.5, "similarity": 0.25}}
 
 
+def test_the_demo_replaces_no_file_of_the_users():
+    Path("data").mkdir()
+    Path("data/reads.fa.gz").write_text("mine")
+    assert "is not the demo's file" in refused("demo", ".")
+
+
 def test_bad_published_results_are_refused(copied):
     Path("p.csv").write_text("query,containment,similarity\na.fa,high,0.25\n")
     said = refused(

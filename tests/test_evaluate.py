@@ -146,7 +146,7 @@ def test_end_to_end_with_interruptions(server):
         "23 queries: containment differs by at most 0.000, and similarity by at most 0.000"
         in said.stdout
     )
-    assert len(table("out/published.csv")) == 23
+    assert len(table("out/beside-published.csv")) == 23
 
 
 def test_a_download_is_checked_before_it_gets_its_name(server):

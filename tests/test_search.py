@@ -43,6 +43,7 @@ FORMS = SAVED_AS | {
     "mixed case": lambda data: data.replace(b"A", b"a").replace(b"GG", b"gG"),
     "wrapped": lambda data: re.sub(rb"([ACGT]{60})", rb"\1\n", data),
     "latin-1 in headers": lambda data: data.replace(b">", b">caf\xe9 \x81 "),
+    "rna": lambda data: data.replace(b"T", b"U"),
     "fastq": as_fastq,
     "fastq with blank lines and crlf": lambda data: as_fastq(data).replace(b"\n", b"\r\n\r\n"),
     "joined with N": lambda data: re.sub(rb"\n>.*\n", b"N", data),
@@ -174,9 +175,10 @@ def test_a_query_without_a_match_gets_a_row_and_a_warning(built, content, count,
         (b"\nLOCUS NC_009665\n", "bad, line 2: expected FASTA or FASTQ"),
         (b">q\n1 ACGT\n", "holds '1', which is no nucleotide code"),
         (as_fastq(CLEAN)[:-9], "is the file truncated?"),
+        (as_fastq(CLEAN) + b"@next\n", "the last read has only its name"),
         (gzip.compress(CLEAN)[:-9], "bad: the compressed data ends early"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_bad_query_is_refused_and_earlier_results_stay(copied, content, message):
     search(Path(), BINS[0])

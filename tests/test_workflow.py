@@ -191,6 +191,10 @@ def test_a_foreign_catlas_survives():
     configure(**FROM_READS, domset_algorithm="sgc", partition_algorithm="sgc")
     assert rules_run(ours("search")) == {"search"}
     assert "did not write" in ours("clean", status=1)
+    configure(**FROM_READS, radius=2, cdbg_shuffle_seed=7)
+    for target in "build", "clean":
+        assert "x_k31_r1, which sgc-sparse did not write, is built on it" in ours(target, status=1)
+    ok("verify", "x_k31", "x_k31_r1", 1)
     assert snapshot("x_k31_r1") == precious
 
     configure(**FROM_READS)
@@ -272,9 +276,37 @@ def test_the_example_configs_run_on_the_demos_data(name):
     assert [float(row["best_containment"]) > 0.99 for row in rows] == [True, True]
 
 
-def test_a_failed_rule_is_a_failed_run():
-    configure(ksize=21)
-    assert "k=21 contradicts the data" in ours(status=1)
+def test_a_failed_rule_fails_the_run_and_leaves_earlier_results():
+    configure()
+    ours()
+    before = [snapshot(x) for x in ("x_k31", SEARCH)]
+    Path("protein.fa").write_text(">p\nMKVLEEFFIQ\n")
+    configure(search=[*BINS, "protein.fa"])
+    assert "holds protein" in ours(status=1)
+    configure(unitigs=DEMO / "reads.fa.gz")
+    for _ in range(2):  # what was put back must not pass for up to date
+        assert "compact them with BCALM" in ours("build", status=1)
+    assert [snapshot(x) for x in ("x_k31", SEARCH)] == before
+
+
+def test_a_plan_that_cannot_work_or_deletes_an_input_is_refused():
+    Path("x_k31").mkdir()
+    configure(unitigs=shutil.copy(DEMO / "unitigs.fa.gz", "x_k31"))
+    assert "is an input" in ours("clean", status=1)
+    assert "needs the reads" in ours("extract_reads", status=1)
+    assert os.listdir("x_k31") == ["unitigs.fa.gz"]
+
+
+def test_from_reads_in_a_folder_with_an_odd_name(monkeypatch):
+    Path("it's my é").mkdir()
+    monkeypatch.chdir("it's my é")
+    shutil.copy(DEMO / "reads.fa.gz", "my reads.fa.gz")
+    configure(unitigs=None, input_sequences=["my reads.fa.gz"], search=BINS[:1])
+    ours("extract_reads", "--config", "domset_refine=true", "experiment=2")
+    assert (
+        gzip.decompress(Path(f"{SEARCH}_2/bin-a.fa.cdbg_ids.reads.gz").read_bytes()).count(b">")
+        > 2000
+    )
 
 
 def test_a_wrong_flag_is_refused_on_the_originals_command_too():

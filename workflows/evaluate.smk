@@ -6,6 +6,7 @@ from sgc_sparse._usage import USAGE_FILE
 include: "rules/settings.smk"
 include: "rules/sample.smk"
 include: "rules/original.smk"
+include: "rules/reads.smk"
 include: "rules/prepare.smk"
 
 
@@ -13,7 +14,7 @@ sparse.drop_rules(workflow, "build_catlas", "clean")
 with sparse.refusals():
     grid = sparse_config.grid_of(config)
     true_genomes = sparse_config.true_genomes_of(config, queries, startdir)
-    for name in grid if deciding and not sparse.is_forced() else ():
+    for name in grid if deciding and not safekeeping.is_forced() else ():
         record.refuse_foreign(Path("catlases", name))
 published = [os.path.join(startdir, path) for path in [config.get("published_results")] if path]
 

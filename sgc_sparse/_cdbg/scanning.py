@@ -23,18 +23,18 @@ UNITIG = np.dtype(
 LINK = np.dtype([("source", np.int64), ("target", np.int64), ("strands", np.uint8)])
 """By name. The strands are the bits defined in ``sequences``."""
 
-FAULTS = (
-    "",
-    "expected a BCALM header such as '>0 LN:i:44 KC:i:170 km:f:12.1 L:+:7:-', not {}; "
-    "if these are reads or contigs, compact them with BCALM first",
-    "a link is malformed or cut off in {}",
-    "a tag does not hold a usable number in {}",
-    "a unitig holds a letter other than A, C, G and T in {}",
-    "the sequence is missing, or not as long as its LN tag says, at {}; is the file truncated?",
-    "expected a GFA 1 line of type H, S, L, C, P, W or J, not {}",
-    "expected the same overlap on every link, such as 30M for k=31, not {}",
-)
 GOOD, BAD_HEADER, BAD_LINK, BAD_TAG, BAD_BASE, BAD_LENGTH, BAD_LINE, BAD_OVERLAP = range(8)
+FAULTS = {
+    BAD_HEADER: "expected a BCALM header such as '>0 LN:i:44 KC:i:170 km:f:12.1 L:+:7:-', not {}; "
+    "if these are reads or contigs, compact them with BCALM first",
+    BAD_LINK: "a link is malformed or cut off in {}",
+    BAD_TAG: "a tag does not hold a usable number in {}",
+    BAD_BASE: "a unitig holds a letter other than A, C, G and T in {}",
+    BAD_LENGTH: "the sequence is missing, or not as long as its LN tag says, at {}; "
+    "is the file truncated?",
+    BAD_LINE: "expected a GFA 1 line of type H, S, L, C, P, W or J, not {}",
+    BAD_OVERLAP: "expected the same overlap on every link, such as 30M for k=31, not {}",
+}
 SPACE, COLON, PLUS, MINUS, _POINT, _ZERO, _LOWER_E = b" :+-.0e"
 
 _BASES = np.zeros(256, np.uint8)

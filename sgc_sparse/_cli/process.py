@@ -40,8 +40,7 @@ def run_and_exit(commands: click.Group) -> NoReturn:
     _answer_signals()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra here, so no pool
     gc.set_threshold(200_000)  # importing numba makes many objects and no garbage
-    for stream in sys.stdout, sys.stderr:
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # type: ignore[union-attr]
     status = 0
     try:
         commands.main(prog_name="sgc-sparse")

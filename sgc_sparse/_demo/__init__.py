@@ -1,5 +1,6 @@
 """Every stage on a small made-up community of two strains. ``scripts/make_demo.py`` makes it."""
 
+import filecmp
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from sgc_sparse._catlas.directory import make_catlas
 from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._cdbg.prepare import prepare
+from sgc_sparse._errors import bad_file
 from sgc_sparse._evaluation.comparison import Comparison, Request
 from sgc_sparse._evaluation.report import make_report
 from sgc_sparse._files.publishing import publishing
@@ -22,6 +24,8 @@ def run_demo(directory: Path, command: Sequence[str]) -> Comparison:
     for source, target in (DATA, data), (DATA / original.name, original):
         with publishing(target) as draft:
             for file in filter(Path.is_file, source.iterdir()):
+                if (there := target / file.name).exists() and not filecmp.cmp(file, there, False):
+                    raise bad_file(there, "is not the demo's file; give the demo another folder")
                 shutil.copyfile(file, draft / file.name)
     bins = [str(data / f"bin-{strain}.fa") for strain in "ab"]
     genomes = [str(data / f"strain-{strain}.fa") for strain in "ab"]

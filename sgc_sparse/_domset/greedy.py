@@ -116,8 +116,8 @@ def _lead(nodes: Array, rule: int, u: int, v: int) -> int:
     """Positive if ``u`` was filed with a better score than ``v``, zero if with the same."""
     by_count = np.int64(nodes[u].filed) - nodes[v].filed
     by_share = np.int64(nodes[u].filed) * nodes[v].size - np.int64(nodes[v].filed) * nodes[u].size
-    first, second = (by_count, by_share) if rule < RATIO else (by_share, by_count)
-    return second if first == 0 and rule % 2 else first
+    first, second = (by_count, by_share) if rule in (DEGREE, DEGREE_PLUS) else (by_share, by_count)
+    return second if first == 0 and rule in (DEGREE_PLUS, RATIO_PLUS) else first
 
 
 @helper

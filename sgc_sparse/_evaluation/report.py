@@ -14,6 +14,7 @@ from sgc_sparse._files.spreadsheet import printable, write_csv
 from sgc_sparse._progress import step
 
 REPORT = "report.html"
+_BESIDE = "beside-published.csv"
 _PUBLISHED_COLUMNS = [
     "query",
     "catlas",
@@ -30,8 +31,8 @@ def make_report(cdbg: Cdbg, request: Request, directory: Path) -> Comparison:
         with step(f"writing {directory / REPORT}"):
             write_csv(draft / "catlases.csv", _columns(comparison.catlases), comparison.catlases)
             write_csv(draft / "queries.csv", _columns(comparison.results), comparison.results)
-            if comparison.published or (directory / "published.csv").exists():
-                write_csv(draft / "published.csv", _PUBLISHED_COLUMNS, comparison.published)
+            if comparison.published or (directory / _BESIDE).exists():
+                write_csv(draft / _BESIDE, _PUBLISHED_COLUMNS, comparison.published)
             page = _page(comparison, printable(cdbg.directory.absolute().name))
             (draft / REPORT).write_text(page, encoding="utf-8")
     return comparison

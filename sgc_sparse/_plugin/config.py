@@ -2,7 +2,8 @@
 
 import difflib
 import json
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -31,6 +32,15 @@ _RECIPE_FIELDS = {
     "balance_by": "balance_by",
     "catlas_seed": "seed",
     "solver_time_limit": "time_limit",
+}
+_FLAGS = ("domset_refine", "keep_graph_pendants", "paired_reads", "cdbg_only")
+_NUMBERS = ("ksize", "radius", "cdbg_shuffle_seed", "catlas_seed", "queries_per_job")
+# An unknown key with this stem and one of these values was meant for us.
+_TELLTALES: dict[str, tuple[str, Sequence[Any]]] = {
+    "dom": ("domset_algorithm", list(_domset.ALGORITHMS)),
+    "partition": ("partition_algorithm", PARTITION_NAMES),
+    "balance": ("balance_by", BALANCES),
+    "algorithm": ("domset_algorithm", list(_domset.ALGORITHMS)),
 }
 _GRID_KEYS = (*PAPERS_GRID, "domset_refine", "balance_by")
 
@@ -77,7 +87,8 @@ _OUR_KEYS: dict[str, Callable[[str, Any], None]] = {
     "bins_in_archive": _names,
     "download_checksums": _mapping,
     "trim_memory": _expect(
-        "a size such as 20e9", lambda value: str(value).replace(".", "").isalnum()
+        "a size such as 20e9",
+        lambda value: bool(re.fullmatch(r"\d+(\.\d+)?(e\+?\d\d?)?", str(value))),
     ),
 }
 _THEIR_KEYS: dict[str, Callable[[str, Any], None]] = {
@@ -116,14 +127,22 @@ def _tidied(value: Any) -> Any:
     return value.strip() if isinstance(value, str) else value
 
 
-def check_config(config: Config) -> None:
+def check_config(config: dict[str, Any]) -> None:
+    """Also converts numbers and flags that came as text, as ``--config`` passes some."""
+    for key, value in config.items():
+        if key in _FLAGS and str(value).lower() in ("true", "false"):
+            config[key] = str(value).lower() == "true"
+        elif key in _NUMBERS and isinstance(value, str) and value.isdecimal():
+            config[key] = int(value)
+        elif key == "experiment" and type(value) in (int, float):
+            config[key] = str(value)
     if not config.get("catlas_base"):
         raise InputError("the key catlas_base is missing; it names the output directories")
     for key, value in config.items():
-        if check := _OUR_KEYS.get(key) or _THEIR_KEYS.get(key):
-            if value is not None:
-                check(key, int(value) if key in _THEIR_KEYS and _is_digits(key, value) else value)
-        elif meant := _near_miss(str(key)):
+        check = _OUR_KEYS.get(key) or _THEIR_KEYS.get(key)
+        if check and value is not None:
+            check(key, value)
+        elif not check and (meant := _near_miss(str(key), value)):
             raise InputError(f"there is no key {key}; did you mean {meant}?")
     if not any(config.get(key) is not None for key in ("input_sequences", "unitigs", "raw_reads")):
         raise InputError("give the reads as input_sequences, or an existing graph as unitigs")
@@ -134,14 +153,14 @@ def check_config(config: Config) -> None:
         grid_of(config)
 
 
-def _is_digits(key: str, value: Any) -> bool:
-    """spacegraphcats only pastes its numbers into commands, so it accepts them in quotes."""
-    return key != "catlas_base" and isinstance(value, str) and value.isdecimal()
-
-
-def _near_miss(key: str) -> str | None:
+def _near_miss(key: str, value: Any) -> str | None:
     """Other workflows keep keys of their own in these configs, so only close ones are refused."""
     spelled = key.lower().replace("-", "_").replace(" ", "_")
+    for stem, (meant, values) in _TELLTALES.items():
+        if stem in spelled and value in values:
+            return meant
+    if spelled == "refine":
+        return "domset_refine"
     cutoff = 0 if spelled.startswith(("domset", "partition_alg")) else 0.84
     return next(iter(difflib.get_close_matches(spelled, _OUR_KEYS, 1, cutoff)), None)
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import click
@@ -13,8 +14,10 @@ import click
 from sgc_sparse._catlas.record import refuse_foreign
 from sgc_sparse._cli.options import PATH
 from sgc_sparse._cli.process import Commands, run_and_exit
+from sgc_sparse._errors import bad_file
 from sgc_sparse._files.publishing import publishing, publishing_text
 from sgc_sparse._plugin import fetch
+from sgc_sparse._plugin.safekeeping import refuse_orphaning
 from sgc_sparse._search import layout
 from sgc_sparse._usage import USAGE_FILE, measure
 
@@ -58,10 +61,19 @@ def measured_catlas(cdbg_dir: str, catlas_dir: Path, arguments: tuple[str, ...])
 
 @steps.command()
 @click.option("--force", is_flag=True)
+@click.option("--input", "inputs", type=PATH, multiple=True)
 @click.argument("directories", type=PATH, nargs=-1)
-def clean(force: bool, directories: tuple[Path, ...]) -> None:
-    for directory in () if force else directories:
-        refuse_foreign(directory)
+def clean(force: bool, inputs: tuple[Path, ...], directories: tuple[Path, ...]) -> None:
+    """Delete the cDBG directory, which comes first, and the others."""
+    for path, directory in product(inputs, directories):
+        if path.exists() and path.resolve().is_relative_to(directory.resolve()):
+            raise bad_file(
+                path, f"is an input, and would be deleted with {directory}; move it first"
+            )
+    if not force:
+        for directory in directories:
+            refuse_foreign(directory)
+        refuse_orphaning(str(directories[0]))
     for directory in filter(Path.exists, directories):
         directory.unlink() if directory.is_symlink() else shutil.rmtree(directory)
 

@@ -1,18 +1,14 @@
 """What our Snakefiles do while Snakemake reads them."""
 
-import atexit
-import fcntl
 import os
 import shlex
-import shutil
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sgc_sparse._catlas.record import PIECES, TREE, is_foreign, read_record, refuse_foreign
+from sgc_sparse._catlas.record import read_record
 from sgc_sparse._errors import InputError
 from sgc_sparse._recipe import Recipe
 
@@ -40,13 +36,15 @@ def is_main_process(workflow: Any) -> bool:
     return bool(workflow.mode == Mode.default)
 
 
-def is_forced() -> bool:
-    return "--force" in sys.argv
-
-
 def use_this_python() -> None:
     """The original's rules call ``python``, which must be the one that has it installed."""
     os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+
+
+def quote_start_folder(workflow: Any) -> None:
+    """Snakemake starts some local jobs with ``cd`` and this folder, which it forgets to quote."""
+    if workflow.run_local:
+        workflow.workdir_init = shlex.quote(workflow.workdir_init)
 
 
 def drop_rules(workflow: Any, *names: str) -> None:
@@ -64,17 +62,6 @@ def recipe_arguments(recipe: Recipe) -> list[str]:
     arguments += ["--balance-by", recipe.balance_by, "--seed", str(recipe.seed)]
     arguments += [] if recipe.time_limit is None else ["--time-limit", str(recipe.time_limit)]
     return arguments + ["--refine"] * recipe.refine
-
-
-def adopts_catlas(directory: Path, recipe: Recipe) -> bool:
-    """A foreign catlas is used as it stands if the config asks for the original's, else refused."""
-    if is_forced():
-        return False
-    whole = (directory / TREE).exists() and (directory / PIECES).exists()
-    if whole and recipe == Recipe("sgc", "sgc", seed=recipe.seed):
-        return is_foreign(directory)
-    refuse_foreign(directory)
-    return False
 
 
 def is_stale(directory: Path, recipe: Recipe, radius: int) -> bool:
@@ -112,30 +99,3 @@ def catlas_memory(recipe: Recipe, radius: int) -> Callable[..., int]:
         return memory(600, 250 + 75 * radius)
     exact = recipe.domset in ("mds", "mac") or recipe.partition == "qp"
     return memory(600, 60 * radius if exact else 8)
-
-
-def recover_from_kill() -> None:
-    """Unlock a directory whose last run of ours was killed, as ``snakemake --unlock`` would.
-
-    Each run holds a lock on a file of its own, and removes the file on leaving. A file that
-    nobody holds is a killed run's.
-    """
-    STATE.mkdir(parents=True, exist_ok=True)
-    others = list(STATE.glob("running-*"))
-    if others and not any(map(_is_held, others)):
-        shutil.rmtree(STATE.parent / "locks", ignore_errors=True)
-        for path in others:
-            path.unlink(missing_ok=True)
-    descriptor, name = tempfile.mkstemp(prefix="running-", dir=STATE)
-    with suppress(OSError):
-        fcntl.flock(descriptor, fcntl.LOCK_EX)
-    atexit.register(Path(name).absolute().unlink, missing_ok=True)
-
-
-def _is_held(path: Path) -> bool:
-    try:
-        with path.open("r+") as file:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return True
-    return False

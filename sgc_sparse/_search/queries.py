@@ -18,7 +18,8 @@ from sgc_sparse._files.reading import blocks
 from sgc_sparse._search.kmer_sets import distinct
 
 _PROTEIN_ONLY = b"EFILPQ"
-_NUCLEOTIDE_CODES = b"ACGTUNRYSWKMBDHVX"
+_RNA_AS_DNA = bytes.maketrans(b"U", b"T")
+_NUCLEOTIDE_CODES = b"ACGTNRYSWKMBDHVX"
 
 
 class Query(NamedTuple):
@@ -54,7 +55,7 @@ class _Lines:
     """A file's lines that are not blank, for screed, which takes a blank one for the end."""
 
     def __init__(self, path: str) -> None:
-        self.number = 0
+        self.number, self.last = 0, ""
         self._lines = self._read(path)
 
     def readline(self) -> str:
@@ -64,6 +65,7 @@ class _Lines:
         for line in chain.from_iterable(map(_decoded_lines, blocks(path))):
             self.number += 1
             if line := line.strip().removeprefix("\ufeff"):  # files joined by cat keep their marks
+                self.last = line
                 yield line
 
 
@@ -84,10 +86,12 @@ def _read_sequences(path: str) -> tuple[str, bytes]:
         raise bad_file(path, f"expected FASTA or FASTQ, not {excerpt(first)}", lines.number)
     records = (fasta_iter if first[0] == ">" else fastq_iter)(lines, line=first)
     try:
-        text = "N".join(record.sequence for record in records)
+        sequences = [record.sequence for record in records]
+        if first[0] == "@" and not sequences[-1] and lines.last[0] == "@":
+            raise OSError("the last read has only its name")
     except OSError as error:
         raise bad_file(path, f"{error}; is the file truncated?", lines.number) from None
-    letters = text.encode("ascii", "replace").upper().translate(None, b" \t")
+    letters = "N".join(sequences).encode("ascii", "replace").upper().translate(_RNA_AS_DNA, b" \t")
     if odd := letters.translate(None, _NUCLEOTIDE_CODES + b"-.*"):
         if 20 * (len(odd) - len(odd.translate(None, _PROTEIN_ONLY))) > len(letters):
             raise bad_file(path, "holds protein sequences; a query must be DNA")

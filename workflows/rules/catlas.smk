@@ -4,11 +4,11 @@
 sparse.drop_rules(workflow, "build_catlas", "build", "clean")
 recipe = sparse_config.recipe_of(config)
 with sparse.refusals():
-    adopted = deciding and sparse.adopts_catlas(Path(catlas_dir), recipe)
+    adopted = deciding and safekeeping.adopts_catlas(Path(catlas_dir), recipe)
 catlas_files = [f"{catlas_dir}/{name}" for name in (record.TREE, record.PIECES)]
 
 if not adopted:
-    stale = deciding and sparse.is_stale(Path(catlas_dir), recipe, int(radius))
+    stale = deciding and sparse.is_stale(Path(catlas_dir), recipe, radius)
     trigger = sparse.catlas_trigger(fire=stale)
 
     rule sparse_catlas:
@@ -28,7 +28,7 @@ if not adopted:
             ],
         threads: sparse.THREADS
         resources:
-            mem_mb=sparse.catlas_memory(recipe, int(radius)),
+            mem_mb=sparse.catlas_memory(recipe, radius),
         shell:
             sparse.SGC_SPARSE + "catlas {params.arguments:q}"
 
@@ -47,6 +47,11 @@ rule build:
 
 rule clean:
     params:
-        arguments=[*["--force"] * sparse.is_forced(), "--", cdbg_dir, catlas_dir, search_dir],
+        arguments=[
+            *(["--force"] if safekeeping.is_forced() else []),
+            *(f"--input={path}" for path in [*input_sequences, *queries]),
+            *([f"--input={unitigs}"] if config.get("unitigs") else []),
+            *map(sparse.as_argument, [cdbg_dir, catlas_dir, search_dir]),
+        ],
     shell:
         sparse.STEP + "clean {params.arguments:q}"

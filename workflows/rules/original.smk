@@ -11,11 +11,9 @@ include: str(original_conf / "Snakefile")
 
 config["search"] = queries
 if deciding:
-    sparse.recover_from_kill()
+    safekeeping.recover_from_kill()
 
 
 onstart:
-    if any(job.rule.name == "bcalm_cdbg" for job in workflow.persistence.dag.needrun_jobs()):
-        if workflow.run_local:
-            with sparse.refusals():
-                install.require_bcalm()
+    with sparse.refusals():
+        safekeeping.before_jobs(workflow, cdbg_dir, has_reads=bool(input_sequences))

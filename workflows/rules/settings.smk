@@ -1,11 +1,12 @@
 # Check the config before anything is created.
 
 import os
+import shlex
 from pathlib import Path
 
 from sgc_sparse._catlas import record
 from sgc_sparse._plugin import config as sparse_config
-from sgc_sparse._plugin import fetch, install
+from sgc_sparse._plugin import fetch, install, safekeeping
 from sgc_sparse._plugin import workflow as sparse
 from sgc_sparse._search import layout
 
@@ -17,3 +18,4 @@ with sparse.refusals():
 
 deciding = sparse.is_main_process(workflow)
 sparse.use_this_python()
+sparse.quote_start_folder(workflow)
