@@ -4,7 +4,8 @@ The search keeps a selection that costs no more than the best cover so far. It a
 uncovered element, drops the sets that earn their cost least, and raises the penalty of whatever
 is still uncovered, which in time drives it out of any local optimum.
 
-The idea is that of Gao, Yao, Weise and Li's row weighting for set cover, applied to costs.
+Reference: Gao, Yao, Weise and Li, "An efficient local search heuristic with row weighting for the
+unicost set covering problem", European Journal of Operational Research, 2015. Here sets have costs.
 """
 
 from typing import NamedTuple

@@ -16,7 +16,7 @@ from sgc_sparse._cdbg.sequences import Sequences
 from sgc_sparse._cdbg.sketches import Sketch, new_sketch
 from sgc_sparse._graph.rows import where
 from sgc_sparse._intrinsics import AHEAD, prefetch
-from sgc_sparse._progress import step
+from sgc_sparse._progress import log, step
 from sgc_sparse._search.kmer_sets import distinct
 from sgc_sparse._threads import threaded
 
@@ -55,13 +55,14 @@ class Matcher:
     ) -> Iterator[Result]:
         """Call ``finish`` on each item with the hits of each of its sets of k-mers."""
         batch: list[Item] = []
-        size = 0
+        size = done = 0
         for item in items:
             batch.append(item)
             size += sum(map(len, kmer_sets(item)))
             if size >= BATCH_KMERS:
                 yield from self._map_batch(batch, kmer_sets, finish)
-                batch, size = [], 0
+                batch, size, done = [], 0, done + len(batch)
+                log.info("queries done: %d", done)
         if batch:
             yield from self._map_batch(batch, kmer_sets, finish)
 
