@@ -60,9 +60,12 @@ def _optimize(
 def _best_heuristic(
     graph: Graph, radius: int, seed: int, cost: Array, by_congestion: bool
 ) -> Array:
+    """The best of the greedy sets, refined. ``ratio+`` is always refined, as ``--refine`` does."""
     rules = greedy.RATIO_PLUS, greedy.DEGREE_PLUS, greedy.RATIO, greedy.DEGREE
-    sets = (greedy.picks(graph, radius, rule, seed) for rule in rules)
-    return refine(graph, radius, min(sets, key=lambda s: cost[s].sum()), seed, by_congestion)
+    sets = [greedy.picks(graph, radius, rule, seed) for rule in rules]
+    starts = sorted({0, int(np.argmin([cost[s].sum() for s in sets]))})
+    refined = (refine(graph, radius, sets[i], seed, by_congestion) for i in starts)
+    return min(refined, key=lambda s: cost[s].sum())
 
 
 def _solve_components(balls: Rows, cost: Array, reduced: Reduced, deadline: float) -> int:

@@ -20,6 +20,7 @@ class Program(NamedTuple):
     coefficients: Array
     at_least: Array
     at_most: Array
+    presolve: bool = True
 
 
 def solve(program: Program, start: Array, seconds: float) -> tuple[Array, int]:
@@ -29,7 +30,8 @@ def solve(program: Program, start: Array, seconds: float) -> tuple[Array, int]:
     size, start = len(program.cost), start.astype(float)
     solver = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.99}
-    for name, value in {**options, "time_limit": seconds}.items():
+    limits = {"time_limit": seconds, "presolve": "choose" if program.presolve else "off"}
+    for name, value in {**options, **limits}.items():
         solver.setOptionValue(name, value)
     solver.passModel(
         *(size, program.matrix.size, len(program.coefficients)),

@@ -60,6 +60,7 @@ def _solve_part(part: Bags, start: Array, seconds: float) -> tuple[Array, int]:
         coefficients=values[by_row].astype(float),
         at_least=np.concatenate([one_piece, np.zeros(len(rules))]),
         at_most=np.concatenate([one_piece, np.full(len(rules), np.inf)]),
+        presolve=False,  # on the presolved form, HiGHS can overrun its time limit tenfold
     )
     load = totals(start, part.weight, part.landmarks)
     warm = np.concatenate([start[bag] == piece, step_from < load[step_piece]])
