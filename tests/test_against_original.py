@@ -60,9 +60,13 @@ def test_dory(keep_pendants):
 
 
 def test_dory_with_one_way_links():
-    need("shared")
-    message = refused("prepare", DORY / "bcalm-BROKEN.dory.k21.unitigs.fa", "cdbg")
-    assert "one-way links in the file: 1." in message and "run BCALM again" in message
+    need("shared", "sgc")
+    broken = DORY / "bcalm-BROKEN.dory.k21.unitigs.fa"
+    message = refused("prepare", broken, "cdbg")
+    module = "spacegraphcats.cdbg.sort_bcalm_unitigs"
+    theirs = run(sys.executable, "-m", module, "-k", 21, broken, "db", "pickle", status=255).stdout
+    assert f"one-way links in the file: {theirs.count(', but not ')}." in message
+    assert "run BCALM again" in message
 
 
 def test_strains():
