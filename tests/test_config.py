@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 from support import SAVED_AS, need, refused
 
-from sgc_sparse._plugin.config import check_config, grid_of, read_config
+from sgc_sparse._plugin.config import check_config, read_config
+from sgc_sparse._plugin.grid import grid_of
 
 CLEAN = (
     "# A title\ncatlas_base: x\nunitigs: données.fa\nsearch:\n- a.fa\ndomset_algorithm: ratio+\n"

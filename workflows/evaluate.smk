@@ -1,5 +1,6 @@
 # Build a grid of catlases on one graph, and compare them. Run it with `sgc-sparse evaluate`.
 
+from sgc_sparse._plugin.grid import grid_of, true_genomes_of
 from sgc_sparse._usage import USAGE_FILE
 
 
@@ -12,8 +13,8 @@ include: "rules/prepare.smk"
 
 sparse.drop_rules(workflow, "build_catlas", "clean")
 with sparse.refusals():
-    grid = sparse_config.grid_of(config)
-    true_genomes = sparse_config.true_genomes_of(config, queries, startdir)
+    grid = grid_of(config)
+    true_genomes = true_genomes_of(config, queries, startdir)
     for name in grid if deciding and not safekeeping.is_forced() else ():
         record.refuse_foreign(Path("catlases", name))
 published = [os.path.join(startdir, path) for path in [config.get("published_results")] if path]

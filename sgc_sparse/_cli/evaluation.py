@@ -50,7 +50,7 @@ def compare(
     scaled: int,
     output: Path,
 ) -> None:
-    """Report what changes between catlases; the first is the baseline."""
+    """Report what changes between catlases. The first is the baseline."""
     if truths and len(truths) != len(queries):
         raise click.UsageError(f"--truth needs one entry for each of the {len(queries)} queries")
     if radius is not None:

@@ -56,5 +56,5 @@ def evaluate(config: str, output: Path, arguments: tuple[str, ...]) -> None:
     "--slurm-profile", is_flag=True, help="Print the folder of the Slurm profile instead."
 )
 def snakefile(slurm_profile: bool) -> None:
-    """Print the path of our Snakefile, for `spacegraphcats run --snakefile`."""
+    """Print the path of our Snakefile. Pass it to `spacegraphcats run` as --snakefile."""
     print(WORKFLOWS / ("slurm" if slurm_profile else "Snakefile"))

@@ -37,9 +37,8 @@ def read_gxt(path: Path, content: Iterator[bytes] | None = None, prepared: bool 
     arcs = from_pairs(size, sources, targets)
     lone_sources, lone_targets = one_way_arcs(arcs)
     if len(lone_sources):
-        two_way = prepared or len(lone_sources) + np.count_nonzero(sources == targets) < len(
-            arcs.items
-        )
+        loops = np.count_nonzero(sources == targets)
+        two_way = prepared or len(lone_sources) + loops < len(arcs.items)
         if two_way and _ends_early(sources, lone_sources, lone_targets):
             cause = (
                 f"the file ends without the reverse of {len(lone_sources):,} of its edges, such as "
@@ -74,6 +73,5 @@ def _ends_early(sources: Array, lone: Array, wanted: Array) -> bool:
 
     The last line may itself be cut within a number, so its node's edges count for nothing.
     """
-    return bool(
-        (np.diff(sources) >= 0).all() and (wanted[lone != sources[-1]] >= sources[-1]).all()
-    )
+    last = sources[-1]
+    return bool((np.diff(sources) >= 0).all() and (wanted[lone != last] >= last).all())

@@ -5,7 +5,6 @@ import json
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +19,6 @@ from sgc_sparse._recipe import BALANCES, PARTITION_NAMES, Recipe, check_choice, 
 Config = Mapping[str, Any]
 
 QUERIES_PER_JOB = 100
-PAPERS_GRID: Config = {
-    "radius": [1, 2],
-    "domset_algorithm": ["sgc", "degree+", "ratio+"],
-    "partition_algorithm": ["sgc", "weight"],
-}
 _RECIPE_FIELDS = {
     "domset_algorithm": "domset",
     "partition_algorithm": "partition",
@@ -42,7 +36,7 @@ _TELLTALES: dict[str, tuple[str, Sequence[Any]]] = {
     "balance": ("balance_by", BALANCES),
     "algorithm": ("domset_algorithm", list(_domset.ALGORITHMS)),
 }
-_GRID_KEYS = (*PAPERS_GRID, "domset_refine", "balance_by")
+_GRID_KEYS = ("radius", "domset_algorithm", "partition_algorithm", "domset_refine", "balance_by")
 
 
 def _expect(description: str, test: Callable[[Any], bool]) -> Callable[[str, Any], None]:
@@ -63,6 +57,7 @@ _names = _expect(
     "a list of paths without braces, each on a line that begins with '- '",
     lambda value: isinstance(value, list) and all(map(_is_name, value)),
 )
+_some_list = _expect("a list", lambda value: isinstance(value, list) and bool(value))
 _mapping = _expect(
     "a mapping from name to text",
     lambda value: isinstance(value, dict) and all(map(_is_name, [*value, *value.values()])),
@@ -149,8 +144,7 @@ def check_config(config: dict[str, Any]) -> None:
     if bool(config.get("bins_archive")) != bool(config.get("bins_in_archive")):
         raise InputError("bins_archive and bins_in_archive go together")
     recipe_of(config)
-    if config.get("grid"):
-        grid_of(config)
+    _check_grid(config.get("grid") or {})
 
 
 def _near_miss(key: str, value: Any) -> str | None:
@@ -170,43 +164,9 @@ def recipe_of(config: Config) -> Recipe:
     return Recipe(**{field: value for field, value in given.items() if value is not None})
 
 
-def grid_of(config: Config) -> dict[str, tuple[Recipe, int]]:
-    """The recipe and radius of each catlas to evaluate, by its name. Baselines come first."""
-    axes = {**PAPERS_GRID, **(config.get("grid") or {})}
-    for key, values in axes.items():
+def _check_grid(grid: Config) -> None:
+    for key, values in grid.items():
         check_choice("a key of grid", key, _GRID_KEYS)
-        _expect("a list", lambda value: isinstance(value, list) and bool(value))(
-            f"grid's {key}", values
-        )
+        _some_list(f"grid's {key}", values)
         for value in values:
             (_OUR_KEYS | _THEIR_KEYS)[key](f"grid's {key}", value)
-    grid = {}
-    for values in product(*axes.values()):
-        point = {**config, **dict(zip(axes, values, strict=True))}
-        if (
-            point["domset_algorithm"] in _domset.EXACT
-            or point["partition_algorithm"] == "sgc" == point["domset_algorithm"]
-        ):
-            point["domset_refine"] = False
-        if point["partition_algorithm"] == "sgc":
-            point["balance_by"] = "nodes"
-        recipe = recipe_of(point)
-        refined, weighted = "-refined" * recipe.refine, "-kmers" * (recipe.balance_by == "kmers")
-        name = f"{recipe.domset}{refined}_{recipe.partition}{weighted}_r{point['radius']}"
-        grid[name] = recipe, point["radius"]
-    return grid
-
-
-def true_genomes_of(config: Config, queries: list[str], start: str) -> list[str | None]:
-    """Each query's true genome, which ``true_genomes`` gives by the query's path or base name."""
-    if not queries:
-        raise InputError("there is nothing to compare: list queries under the key search")
-    found: list[str | None] = [None] * len(queries)
-    for name, genome in (config.get("true_genomes") or {}).items():
-        named = [
-            i for i, x in enumerate(queries) if name == Path(x).name or Path(start, name) == Path(x)
-        ]
-        if len(named) != 1:
-            raise InputError(f"true_genomes names {name}, which fits {len(named)} of the queries")
-        found[named[0]] = str(Path(start, genome))
-    return found

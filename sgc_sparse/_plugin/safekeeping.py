@@ -83,11 +83,12 @@ def put_back(directories: Iterable[Path]) -> None:
     They are dated 1970, so that Snakemake never takes them for up to date.
     """
     for directory in directories:
-        kept = list((directory / _PREVIOUS).glob("*"))
-        replaced = (directory / READY).exists() or any((directory / x.name).exists() for x in kept)
-        for file in () if replaced else kept:
-            os.utime(file, (1, 1))
-            file.rename(directory / file.name)
+        kept = {file: directory / file.name for file in (directory / _PREVIOUS).glob("*")}
+        replaced = any(place.exists() and not place.samefile(file) for file, place in kept.items())
+        for file, place in kept.items():
+            if not (replaced or place.exists() or (directory / READY).exists()):
+                os.utime(file, (1, 1))
+                file.rename(place)
         shutil.rmtree(directory / _PREVIOUS, ignore_errors=True)
 
 
