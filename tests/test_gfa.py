@@ -1,5 +1,7 @@
 import os
 import re
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import networkx as nx
@@ -157,5 +159,8 @@ def test_csv_and_graphml_of_every_level(copied):
 def test_bad_exports_are_refused(copied):
     command = "export", "cdbg", "catlas", "--format", "gfa", "-o", "g.gfa"
     assert "no level 99" in refused(*command, "--level", 99)
+    with closing(sqlite3.connect("cdbg/bcalm.unitigs.db")) as database, database:
+        database.execute("UPDATE sequences SET sequence = replace(sequence, 'A', '?') WHERE id = 5")
+    assert "other letters than ACGT" in refused(*command)
     Path("ids").write_text("1\n99999\n")
     assert "ids, line 2: node 99999 is not among" in refused(*command, "--ids", "ids")

@@ -97,6 +97,10 @@ class Export:
     def _sequences(self) -> tuple[Sequences, Array]:
         """All sequences, and each node's position among them."""
         ids, texts = zip(*self.cdbg.map_sequences(lambda ids, part: (ids, part.text)), strict=True)
+        if any(text.tobytes().translate(None, b"ACGT\n") for text in texts):
+            raise bad_file(
+                self.cdbg.database, "is damaged: a sequence holds other letters than ACGT"
+            )
         position = ints(len(self.wanted))
         position[np.concatenate(ids)] = np.arange(len(position))
         return Sequences.of_lines(np.concatenate(texts)), position
