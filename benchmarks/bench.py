@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from sgc_sparse._usage import Usage, measure
+from sgc_sparse._base.usage import Usage, measure
 
 SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
 

@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks.bench import Bench, in_turn, print_table, shown
-from sgc_sparse._usage import Usage
+from sgc_sparse._base.usage import Usage
 
 THEIR_DB = "their_reads/bcalm.unitigs.db"
 

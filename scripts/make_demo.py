@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-DATA = Path(__file__).resolve().parent.parent / "sgc_sparse" / "_demo" / "data"
+DATA = Path(__file__).resolve().parent.parent / "sgc_sparse" / "_cli" / "demo" / "data"
 GENOME, ISLAND, CONTIG, READ = 24_000, 600, 800, 150
 STRAIN_DIVERGENCE, READ_ERRORS, COVERAGE, BIN_COMPLETENESS = 0.012, 0.002, 12, 0.7
 

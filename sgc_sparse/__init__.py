@@ -5,7 +5,8 @@ The names in ``__all__`` are the whole public API. Every module of the package i
 
 from typing import TYPE_CHECKING, Any
 
-from sgc_sparse._errors import InputError
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from sgc_sparse._api import (
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
         rdomset,
     )
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "average_congestion",

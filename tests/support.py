@@ -17,15 +17,19 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from sgc_sparse._api.graphs import Labeled
 from sgc_sparse._cli import commands
+from sgc_sparse._partition.bags import compact_kernel
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 DORY = SHARED / "data" / "dory"
-DEMO = ROOT / "sgc_sparse" / "_demo" / "data"
+DEMO = ROOT / "sgc_sparse" / "_cli" / "demo" / "data"
+UNITIGS = gzip.decompress((DEMO / "unitigs.fa.gz").read_bytes())
 BINS = [DEMO / "bin-a.fa", DEMO / "bin-b.fa"]
 SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
 
@@ -202,3 +206,19 @@ def kmers(sequence, k):
 
 def fasta_kmers(path, k):
     return kmers("N".join(Path(path).read_text().split("\n")[1::2]), k)
+
+
+def read_pieces(directory="catlas"):
+    rows = (
+        [*map(int, line.split())]
+        for line in Path(directory, "first_doms.txt").read_text().splitlines()
+    )
+    return {row[0]: set(row[1:]) for row in rows}
+
+
+def our_bags(graph, landmarks):
+    labeled = Labeled(graph, graph.edges)
+    bags = compact_kernel(labeled.graph, labeled.numbers(landmarks), np.ones(len(graph), np.int32))
+    return [
+        set(labeled.names(np.flatnonzero(bags.of_node == i))) for i in range(len(bags.weight))
+    ], bags

@@ -1,7 +1,7 @@
 # Build a grid of catlases on one graph, and compare them. Run it with `sgc-sparse evaluate`.
 
-from sgc_sparse._plugin.grid import grid_of, true_genomes_of
-from sgc_sparse._usage import USAGE_FILE
+from sgc_sparse._workflow.grid import grid_of, true_genomes_of
+from sgc_sparse._base.usage import USAGE_FILE
 
 
 include: "rules/settings.smk"

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.progress import step
+from sgc_sparse._catlas.recipe import Recipe
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._graph.balls import total_congestion
 from sgc_sparse._graph.edges import contract, without_isolated
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph, Rows, group, starts_of, totals, where
-from sgc_sparse._progress import step
-from sgc_sparse._recipe import Recipe
 
 UPPER_RADIUS = 1
 FEWEST_PIECES = 10

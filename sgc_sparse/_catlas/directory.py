@@ -5,10 +5,13 @@ import shlex
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from sgc_sparse import __version__
-from sgc_sparse._accelerate import Array
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.progress import log, step
+from sgc_sparse._base.version import __version__
 from sgc_sparse._catlas.build import build
 from sgc_sparse._catlas.reading import read_catlas
+from sgc_sparse._catlas.recipe import Recipe
 from sgc_sparse._catlas.record import (
     COMMANDS,
     PIECES,
@@ -22,11 +25,8 @@ from sgc_sparse._catlas.record import (
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._catlas.verify import find_level_1_fault
 from sgc_sparse._catlas.writing import write_catlas
-from sgc_sparse._errors import bad_file
 from sgc_sparse._files.publishing import publishing, watch
 from sgc_sparse._graph.rows import Graph
-from sgc_sparse._progress import log, step
-from sgc_sparse._recipe import Recipe
 
 
 def make_catlas(

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.errors import bad_file
 from sgc_sparse._catlas.record import PIECES, TREE
 from sgc_sparse._catlas.tree import Catlas
-from sgc_sparse._errors import bad_file
 from sgc_sparse._files.integers import Table, parse
 from sgc_sparse._files.reading import blocks
 from sgc_sparse._graph.rows import Rows, starts_of

@@ -6,10 +6,10 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sgc_sparse import __version__
-from sgc_sparse._errors import bad_file
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.version import __version__
+from sgc_sparse._catlas.recipe import Recipe, check_radius
 from sgc_sparse._files.publishing import READY
-from sgc_sparse._recipe import Recipe, check_radius
 
 FORMAT = 1
 RECORD = "sgc-sparse.json"

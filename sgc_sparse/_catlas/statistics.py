@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._graph.balls import total_congestion
 from sgc_sparse._graph.rows import Graph, totals

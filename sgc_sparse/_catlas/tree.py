@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._graph.rows import Rows, where
 
 

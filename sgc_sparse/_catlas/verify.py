@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._catlas.build import UPPER_RADIUS
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._graph.edges import contract, from_edges

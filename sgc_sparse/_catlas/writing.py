@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.threads import together
 from sgc_sparse._catlas.record import PIECES, TREE
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._files.integers import format_lines
 from sgc_sparse._graph.rows import Rows, group
-from sgc_sparse._threads import together
 
 
 def write_catlas(directory: Path, catlas: Catlas) -> None:

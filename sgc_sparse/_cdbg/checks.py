@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sgc_sparse._cdbg.sequences import overlapping
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._cdbg.unitigs import Unitigs
-from sgc_sparse._errors import bad_file
+from sgc_sparse._dna.sequences import overlapping
 from sgc_sparse._graph.edges import from_edges, one_way_arcs
 from sgc_sparse._graph.rows import Graph, from_pairs
-from sgc_sparse._limits import MAX_K, MIN_K
 
 _SAMPLE = 200
 

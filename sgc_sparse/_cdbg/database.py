@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array
-from sgc_sparse._cdbg.sequences import NEWLINE, Sequences
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.threads import spans, thread_count
 from sgc_sparse._cdbg.unitigs import Unitigs
-from sgc_sparse._errors import bad_file
-from sgc_sparse._threads import spans, thread_count
+from sgc_sparse._dna.sequences import NEWLINE, Sequences
 
 _SCHEMA = """
     PRAGMA page_size = 16384; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;

@@ -7,17 +7,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.limits import MAX_K, MIN_K
+from sgc_sparse._base.progress import step
+from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg import database
 from sgc_sparse._cdbg.info import Info, read_info
-from sgc_sparse._cdbg.sequences import Sequences
-from sgc_sparse._errors import bad_file
+from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.gxt import read_gxt
 from sgc_sparse._files.publishing import watch
 from sgc_sparse._graph.rows import Graph
-from sgc_sparse._limits import MAX_K, MIN_K
-from sgc_sparse._progress import step
-from sgc_sparse._threads import threaded
 
 GXT, INFO, DATABASE, SIGNATURE = "cdbg.gxt", "contigs.info.csv", "bcalm.unitigs.db", "contigs.sig"
 INPUT_SIGNATURE = "bcalm.unitigs.fa.sig"

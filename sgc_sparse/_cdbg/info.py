@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
-from sgc_sparse._errors import bad_file
+from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.errors import bad_file
 from sgc_sparse._files.integers import format_lines, parse
 from sgc_sparse._files.reading import blocks
 

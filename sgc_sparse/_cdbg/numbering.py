@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array
-from sgc_sparse._cdbg.hashing import LETTERS_AT_ONCE, SOURMASH_SEED, kmer_hashes, sketched
-from sgc_sparse._cdbg.sequences import Sequences
-from sgc_sparse._threads import threaded
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.threads import threaded
+from sgc_sparse._dna.hashing import LETTERS_AT_ONCE, SOURMASH_SEED, kmer_hashes, sketched
+from sgc_sparse._dna.sequences import Sequences
 
 _ONE = np.uint64(1)
 _POWERS = np.array([10**exponent for exponent in range(20)], np.uint64)

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
-from sgc_sparse._cdbg.sequences import reverse_complement
+from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._cdbg.unitigs import Unitigs
+from sgc_sparse._dna.sequences import reverse_complement
 from sgc_sparse._graph.rows import Graph, group, starts_of, where
 
 MOST_PENDANT_ABUNDANCE = 1.1

@@ -4,26 +4,26 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.progress import log, step
+from sgc_sparse._base.threads import together
 from sgc_sparse._cdbg.checks import linked, refuse_reads, settle_k
 from sgc_sparse._cdbg.database import write_database
 from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, INPUT_SIGNATURE, SIGNATURE
-from sgc_sparse._cdbg.hashing import SOURMASH_SEED
 from sgc_sparse._cdbg.info import Info, write_info
 from sgc_sparse._cdbg.numbering import hash_unitigs, text_order
 from sgc_sparse._cdbg.pendants import Nodes, remove_pendants
-from sgc_sparse._cdbg.sketches import (
+from sgc_sparse._cdbg.unitigs import Unitigs, read_unitigs
+from sgc_sparse._dna.hashing import SOURMASH_SEED
+from sgc_sparse._dna.sketches import (
     DEFAULT_SCALED,
     new_sketch,
     while_sourmash_loads,
     write_signature,
 )
-from sgc_sparse._cdbg.unitigs import Unitigs, read_unitigs
 from sgc_sparse._files.gxt import write_gxt
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._graph.edges import contract
-from sgc_sparse._progress import log, step
-from sgc_sparse._threads import together
 
 
 def prepare(

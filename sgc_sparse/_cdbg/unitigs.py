@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
-from sgc_sparse._cdbg import gfa, scanning
-from sgc_sparse._cdbg.bcalm import scan_bcalm
-from sgc_sparse._cdbg.scanning import Block, new_block
-from sgc_sparse._cdbg.sequences import Sequences
-from sgc_sparse._errors import InputError, bad_file, excerpt
+from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.errors import InputError, bad_file, excerpt
+from sgc_sparse._base.limits import too_large
+from sgc_sparse._base.threads import spans, threaded
+from sgc_sparse._cdbg.formats import gfa, scanning
+from sgc_sparse._cdbg.formats.bcalm import scan_bcalm
+from sgc_sparse._cdbg.formats.scanning import Block, new_block
+from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.reading import cut, pieces
-from sgc_sparse._limits import too_large
-from sgc_sparse._threads import spans, threaded
 
 
 @dataclass

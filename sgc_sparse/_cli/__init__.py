@@ -2,8 +2,8 @@
 
 import click
 
-from sgc_sparse import __version__
-from sgc_sparse._cli import evaluation, graphs, stages, workflow
+from sgc_sparse._base.version import __version__
+from sgc_sparse._cli import evaluation, graphs, stages, steps, workflow
 from sgc_sparse._cli.process import Commands, run_and_exit
 
 
@@ -26,6 +26,7 @@ for command in (
     workflow.snakefile,
     graphs.domset,
     graphs.partition,
+    steps.steps,
 ):
     commands.add_command(command)
 

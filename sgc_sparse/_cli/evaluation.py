@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import click
 
+from sgc_sparse._catlas.recipe import check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.printing import print_table
 from sgc_sparse._cli.process import load_numba
-from sgc_sparse._recipe import check_radius
 
 if TYPE_CHECKING:
-    from sgc_sparse._evaluation.comparison import Comparison
+    from sgc_sparse._report.comparison import Comparison
 
 
 @click.command(cls=options.ListOptions)
@@ -57,8 +57,8 @@ def compare(
         check_radius(radius)
     load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
-    from sgc_sparse._evaluation.comparison import Request
-    from sgc_sparse._evaluation.report import make_report
+    from sgc_sparse._report.comparison import Request
+    from sgc_sparse._report.report import make_report
 
     genomes = [None if truth == "none" else truth for truth in truths or ["none"] * len(queries)]
     request = Request(catlas_dirs, queries, genomes, scaled, radius, per_radius, published)
@@ -70,14 +70,14 @@ def compare(
 def demo(directory: Path) -> None:
     """Run every stage on a small two-strain community."""
     load_numba()
-    from sgc_sparse._demo import run_demo
+    from sgc_sparse._cli.demo import run_demo
 
     _print_comparison(run_demo(directory, options.command_line()), directory / "report")
 
 
 def _print_comparison(comparison: "Comparison", directory: Path) -> None:
-    from sgc_sparse._evaluation.report import REPORT
-    from sgc_sparse._evaluation.verdict import verdicts
+    from sgc_sparse._report.report import REPORT
+    from sgc_sparse._report.verdict import verdicts
 
     per_catlas = {
         "catlas": "catlas",

@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
+from sgc_sparse._base.errors import bad_file, excerpt
+from sgc_sparse._base.progress import log, step
+from sgc_sparse._catlas.recipe import Recipe, check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.process import load_numba
-from sgc_sparse._errors import bad_file, excerpt
 from sgc_sparse._files.publishing import publishing_text
-from sgc_sparse._progress import log, step
-from sgc_sparse._recipe import Recipe, check_radius
 
 _graph = click.argument("graph_file", metavar="GRAPH", type=options.PATH)
 _header = click.option(
@@ -77,7 +77,7 @@ def partition(
     """Split a graph into balanced pieces around landmarks."""
     recipe = Recipe(**choices)
     load_numba()
-    from sgc_sparse._accelerate import ints
+    from sgc_sparse._base.accelerate import ints
     from sgc_sparse._catlas.statistics import Spread, tied_share
     from sgc_sparse._files.edge_list import read_graph, read_landmarks
     from sgc_sparse._graph.layers import first_unreached

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from sgc_sparse import _domset
-from sgc_sparse._limits import MAX_K, MAX_SEED, MIN_K
-from sgc_sparse._recipe import PARTITION_NAMES, Recipe
+from sgc_sparse._base.limits import MAX_K, MAX_SEED, MIN_K
+from sgc_sparse._catlas.recipe import PARTITION_NAMES, Recipe
 
 PATH = click.Path(path_type=Path, readable=False)
 DOMSETS = click.Choice(list(_domset.ALGORITHMS))

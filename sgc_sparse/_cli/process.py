@@ -10,9 +10,9 @@ from typing import Any, NoReturn
 
 import click
 
-from sgc_sparse._errors import InputError
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.progress import show_progress
 from sgc_sparse._files.publishing import abandon
-from sgc_sparse._progress import show_progress
 
 
 class Commands(click.Group):

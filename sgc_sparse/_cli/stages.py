@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.limits import MAX_SEED
+from sgc_sparse._base.progress import log
+from sgc_sparse._catlas.recipe import BALANCES, Recipe, check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.printing import print_table
 from sgc_sparse._cli.process import load_numba
-from sgc_sparse._errors import bad_file
-from sgc_sparse._limits import MAX_SEED
-from sgc_sparse._progress import log
-from sgc_sparse._recipe import BALANCES, Recipe, check_radius
 
 
 @click.command()
@@ -108,7 +108,7 @@ def search(
     """Find each query's neighborhood, containment and similarity."""
     load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
-    from sgc_sparse._search.search import search
+    from sgc_sparse._query.search import search
 
     cdbg, some = Cdbg(cdbg_dir, contigs_db, k), slice(*part or [None])
     rows = search(
@@ -179,10 +179,10 @@ def export(
 ) -> None:
     """Write the graph with its pieces for Bandage, Cytoscape or R."""
     load_numba()
+    from sgc_sparse._base.progress import step
     from sgc_sparse._catlas.directory import open_catlas
     from sgc_sparse._cdbg.directory import Cdbg
-    from sgc_sparse._cdbg.export import Export
-    from sgc_sparse._progress import step
+    from sgc_sparse._report.export import Export
 
     cdbg = Cdbg(cdbg_dir)
     chosen = Export(cdbg, open_catlas(catlas_dir, cdbg.graph)[0], level, ids)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from sgc_sparse._base.shipped import WORKFLOWS
 from sgc_sparse._cli import options
-from sgc_sparse._files.shipped import WORKFLOWS
 
 _PASS_THROUGH = {"ignore_unknown_options": True}
 _snakemake_arguments = click.argument(
@@ -35,7 +35,7 @@ def run(
     config: str, outdir: Path | None, force: bool, verbose: bool, arguments: tuple[str, ...]
 ) -> None:
     """Run a spacegraphcats config with our stages. The default target is search."""
-    from sgc_sparse._plugin.launch import launch
+    from sgc_sparse._workflow.launch import launch
 
     launch(WORKFLOWS / "Snakefile", config, [*arguments, *["--force"] * force], outdir, verbose)
 
@@ -46,7 +46,7 @@ def run(
 @_snakemake_arguments
 def evaluate(config: str, output: Path, arguments: tuple[str, ...]) -> None:
     """Build a grid of catlases from one config, and compare them."""
-    from sgc_sparse._plugin.launch import launch
+    from sgc_sparse._workflow.launch import launch
 
     launch(WORKFLOWS / "evaluate.smk", config, arguments, output)
 

@@ -10,6 +10,6 @@ ALGORITHMS = {
     "ratio+": "sgc_sparse._domset.greedy:ratio_plus",
     "mds": "sgc_sparse._domset.exact:mds",
     "mac": "sgc_sparse._domset.exact:mac",
-    "sgc": "sgc_sparse._plugin.original:dominators",
+    "sgc": "sgc_sparse._domset.original:dominators",
 }
 EXACT = ("mds", "mac")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, helper, ints, random_below
+from sgc_sparse._base.accelerate import Array, helper, ints, random_below
 from sgc_sparse._graph.rows import Rows
 
 # `worth` sums the penalties of the elements that the set alone covers or, if it is not

@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.errors import InputError
 from sgc_sparse._domset import greedy
 from sgc_sparse._domset.reduce import Reduced, reduce
 from sgc_sparse._domset.refine import refine
-from sgc_sparse._errors import InputError
 from sgc_sparse._graph.balls import all_balls, ball_sizes
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.outcome import Outcome

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, helper, ints, kernel, random_below
+from sgc_sparse._base.accelerate import Array, helper, ints, kernel, random_below
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._graph.balls import Walker, ball_sizes, fetch_ahead, new_walker, twins, walk
 from sgc_sparse._graph.layers import localized
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph
-from sgc_sparse._intrinsics import AHEAD, prefetch
 
 DEGREE = 0
 """Most undominated nodes."""

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.threads import spans
 from sgc_sparse._graph.rows import Rows
-from sgc_sparse._threads import spans
 
 
 class Reduced(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, helper, ints, kernel
 from sgc_sparse._domset.cover_search import Cover, improve, new_cover
 from sgc_sparse._graph.balls import Walker, ball_sizes, new_walker, walk
 from sgc_sparse._graph.layers import localized

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from sgc_sparse._errors import bad_file
+from sgc_sparse._base.errors import bad_file
 
 _COMMENTS = ("#", "%", "//")
 _SAMPLE = 200

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array
-from sgc_sparse._errors import bad_file, excerpt
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.errors import bad_file, excerpt
+from sgc_sparse._base.progress import log
 from sgc_sparse._files.delimited import Row, data_lines, read_rows, split
 from sgc_sparse._files.gxt import read_gxt
 from sgc_sparse._files.reading import blocks, decode, read_text
 from sgc_sparse._graph.edges import from_edges
 from sgc_sparse._graph.rows import Graph
-from sgc_sparse._progress import log
 
 _INTEGER = re.compile(r"-?[0-9]{1,30}")
 _VERTEX = r"(node|vertex|id|name|label|gene|protein|landmark|dominator)s?[ _.-]?"

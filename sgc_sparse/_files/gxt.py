@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array
-from sgc_sparse._errors import bad_file, excerpt
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.errors import bad_file, excerpt
+from sgc_sparse._base.limits import too_large
+from sgc_sparse._base.progress import log
 from sgc_sparse._files.integers import format_lines, parse
 from sgc_sparse._files.reading import blocks
 from sgc_sparse._graph.edges import from_edges, one_way_arcs
 from sgc_sparse._graph.rows import Graph, from_pairs
-from sgc_sparse._limits import too_large
-from sgc_sparse._progress import log
 
 
 def read_gxt(path: Path, content: Iterator[bytes] | None = None, prepared: bool = False) -> Graph:

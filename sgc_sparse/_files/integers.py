@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, helper, ints, kernel
-from sgc_sparse._errors import InputError, bad_file, excerpt
+from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.errors import InputError, bad_file, excerpt
+from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._graph.rows import Rows, starts_of
-from sgc_sparse._threads import spans, threaded
 
 LARGEST = 2**31 - 1
 _ROWS_AT_ONCE = 1 << 17

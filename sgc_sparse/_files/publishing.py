@@ -17,8 +17,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from sgc_sparse._errors import bad_file
-from sgc_sparse._progress import log
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.progress import log
 
 READY = ".sgc-sparse-ready"
 _DRAFT = ".sgc-sparse-draft-"

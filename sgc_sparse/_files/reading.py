@@ -15,8 +15,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
 
-from sgc_sparse._errors import bad_file
-from sgc_sparse._progress import log
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.progress import log
 
 BLOCK_BYTES = 1 << 23
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {

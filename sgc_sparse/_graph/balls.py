@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.threads import spans, thread_count, threaded
 from sgc_sparse._graph.rows import Graph, Rows, starts_of, where
-from sgc_sparse._intrinsics import AHEAD, prefetch
-from sgc_sparse._threads import spans, thread_count, threaded
 
 
 class Walker(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._graph.rows import Graph, from_pairs, pack, starts_of, where
-from sgc_sparse._intrinsics import AHEAD, prefetch
 
 
 def from_edges(size: int, sources: Array, targets: Array) -> Graph:

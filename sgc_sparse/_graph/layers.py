@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.intrinsics import prefetch
 from sgc_sparse._graph.balls import fetch_ahead
 from sgc_sparse._graph.rows import Graph
-from sgc_sparse._intrinsics import prefetch
 
 
 class Layers(NamedTuple):

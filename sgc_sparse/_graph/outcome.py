@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from sgc_sparse._accelerate import Array
-from sgc_sparse._progress import log
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.progress import log
 
 
 class Outcome(NamedTuple):

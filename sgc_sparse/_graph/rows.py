@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints, kernel
-from sgc_sparse._intrinsics import AHEAD, prefetch
+from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
 
 
 class Rows(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, helper, ints, kernel
 from sgc_sparse._graph.rows import Rows, from_pairs, totals, where
 
 

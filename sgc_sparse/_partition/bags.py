@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._graph.balls import fetch_ahead
 from sgc_sparse._graph.layers import Layers, layers
 from sgc_sparse._graph.rows import Graph, Rows, totals

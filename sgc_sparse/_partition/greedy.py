@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, kernel
+from sgc_sparse._base.accelerate import Array, kernel
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph, Rows
 from sgc_sparse._partition.bags import Bags, compact_kernel

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._graph.layers import layers
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph, from_pairs, starts_of

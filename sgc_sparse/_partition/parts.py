@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array, ints
-from sgc_sparse._errors import InputError
+from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.errors import InputError
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import smallest_first

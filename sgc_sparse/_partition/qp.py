@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from sgc_sparse._accelerate import Array
+from sgc_sparse._base.accelerate import Array
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import Program, solve
 from sgc_sparse._graph.rows import Graph, Rows, from_pairs, pack, starts_of, totals, where

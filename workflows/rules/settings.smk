@@ -4,11 +4,12 @@ import os
 import shlex
 from pathlib import Path
 
+from sgc_sparse._base import install
 from sgc_sparse._catlas import record
-from sgc_sparse._plugin import config as sparse_config
-from sgc_sparse._plugin import fetch, install, safekeeping
-from sgc_sparse._plugin import workflow as sparse
-from sgc_sparse._search import layout
+from sgc_sparse._workflow import config as sparse_config
+from sgc_sparse._workflow import fetch, safekeeping
+from sgc_sparse._workflow import workflow as sparse
+from sgc_sparse._query import layout
 
 with sparse.refusals():
     original_conf = install.original_package() / "conf"

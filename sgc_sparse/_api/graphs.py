@@ -1,0 +1,148 @@
+"""The functions for any graph: users' own graph objects in, their own labels out."""
+
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._catlas.recipe import Recipe, check_integer, check_radius
+from sgc_sparse._graph.balls import total_congestion
+from sgc_sparse._graph.edges import from_edges
+from sgc_sparse._graph.layers import first_unreached
+from sgc_sparse._graph.outcome import Outcome
+from sgc_sparse._graph.rows import group
+
+
+class _Result:
+    cost: int | None
+    lower_bound: int | None
+    proven_optimal: bool
+
+    def _note(self, outcome: Outcome, algorithm: str) -> None:
+        self.cost, self.lower_bound, self.proven_optimal = (
+            outcome.cost,
+            outcome.bound,
+            outcome.proven,
+        )
+        outcome.report(algorithm)
+
+
+class _DominatingSet(set[Hashable], _Result):
+    def __repr__(self) -> str:
+        return repr(set(self))
+
+
+class _Partition(dict[Hashable, set[Hashable]], _Result):
+    pass
+
+
+class Labeled:
+    """A graph as arrays, with its nodes numbered in sorted order if they can be sorted."""
+
+    def __init__(self, nodes: Iterable[Any], edges: Iterable[tuple[Any, Any]]) -> None:
+        self.labels = list(nodes)
+        with suppress(TypeError):
+            self.labels = sorted(self.labels)
+        self._number = {label: i for i, label in enumerate(self.labels)}
+        ends = np.fromiter((self._number[end] for edge in edges for end in edge), np.int32)
+        self.graph = from_edges(len(self.labels), ends[0::2], ends[1::2])
+
+    def numbers(self, labels: Iterable[Hashable]) -> Array:
+        try:
+            return np.unique(np.fromiter((self._number[label] for label in labels), np.int32))
+        except KeyError as error:
+            raise InputError(f"{error} is not a vertex of the graph") from None
+
+    def names(self, numbers: Array) -> list[Any]:
+        return [self.labels[v] for v in numbers.tolist()]
+
+    def partition(
+        self, landmarks: Array, recipe: Recipe, weights: Array, radius: int | None = None
+    ) -> tuple[_Partition, Array]:
+        if (missed := first_unreached(self.graph, landmarks, radius)) is not None:
+            within = f" within radius {radius}" if radius else ""
+            raise InputError(f"no landmark reaches the vertex {self.labels[missed]!r}{within}")
+        found = recipe.pieces(self.graph, landmarks, weights)
+        members = group(found.values, len(landmarks))
+        pieces = _Partition(
+            (name, set(self.names(members.row(i)))) for i, name in enumerate(self.names(landmarks))
+        )
+        pieces._note(found, recipe.partition)
+        return pieces, found.values
+
+
+def dominating_set(
+    graph: Any,
+    radius: int = 1,
+    *,
+    algorithm: str = Recipe.domset,
+    refine: bool = False,
+    seed: int = Recipe.seed,
+    time_limit: float | None = None,
+) -> _DominatingSet:
+    """A set of nodes of a networkx graph such that every node is within ``radius`` of one.
+
+    The greedy algorithms take time linear in the total size of all balls of that radius. After
+    ``mds`` or ``mac`` the set's ``cost``, ``lower_bound`` and ``proven_optimal`` tell how far the
+    solver got within ``time_limit`` seconds.
+
+    >>> import networkx as nx
+    >>> dominating_set(nx.path_graph("abc"))
+    {'b'}
+
+    Reference: Mizutani, Staker and Sullivan, "Minimizing Congestion for Balanced Dominators",
+    KDD 2022.
+    """
+    check_radius(radius)
+    recipe = Recipe(domset=algorithm, refine=refine, seed=seed, time_limit=time_limit)
+    labeled = Labeled(graph, graph.edges())
+    found = recipe.dominators(labeled.graph, int(radius))
+    dominators = _DominatingSet(labeled.names(found.values))
+    dominators._note(found, algorithm)
+    return dominators
+
+
+def neighborhood_partition(
+    graph: Any,
+    landmarks: Iterable[Hashable],
+    *,
+    algorithm: str = Recipe.partition,
+    weight: str | None = None,
+    time_limit: float | None = None,
+) -> _Partition:
+    """Each landmark's piece: connected, of nodes that have no closer landmark, and even in size.
+
+    ``weight`` names a node attribute, a whole number from 1 up, to balance instead of the number
+    of nodes. After ``branch`` or ``qp`` the dict's ``cost`` (the sum of squared sizes),
+    ``lower_bound`` and ``proven_optimal`` tell how far the solver got.
+
+    >>> import networkx as nx
+    >>> pieces = neighborhood_partition(nx.path_graph(4), [1, 3])
+    >>> sorted(pieces[1]), sorted(pieces[3])
+    ([0, 1], [2, 3])
+    """
+    balance = "nodes" if weight is None else "kmers"
+    recipe = Recipe(partition=algorithm, balance_by=balance, time_limit=time_limit)
+    labeled = Labeled(graph, graph.edges())
+    weights = ints(len(labeled.labels), 1)
+    for i, label in enumerate(labeled.labels if weight is not None else ()):
+        value = graph.nodes[label].get(weight)
+        check_integer(f"the {weight!r} of the vertex {label!r}", value, 1, 2**31 - 1)
+        weights[i] = value
+    return labeled.partition(labeled.numbers(landmarks), recipe, weights)[0]
+
+
+def average_congestion(graph: Any, dominators: Iterable[Hashable], radius: int = 1) -> float:
+    """The mean number of ``dominators`` within ``radius`` of a node; 1 for a perfect code.
+
+    >>> import networkx as nx
+    >>> average_congestion(nx.path_graph(4), [1, 2])
+    1.5
+    """
+    check_radius(radius)
+    labeled = Labeled(graph, graph.edges())
+    total = total_congestion(labeled.graph, int(radius), labeled.numbers(dominators))
+    return total / max(len(labeled.labels), 1)

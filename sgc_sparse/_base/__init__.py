@@ -1,0 +1,1 @@
+"""What every package needs: errors, limits, progress, threads and the kernel decorators."""

@@ -1,0 +1,77 @@
+"""The decorators that turn plain functions over arrays into cached machine code."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+from sgc_sparse._base.progress import log
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and checks no bounds."""
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    try:
+        return compiler(function)
+    except RuntimeError:  # numba can write neither beside the source nor under the home folder
+        numba.config.CACHE_DIR = _private_temporary_folder()
+        return compiler(function)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. It is inlined, and may not allocate."""
+    return numba.njit(
+        _nrt=False,
+        forceinline=True,
+        error_model="numpy",
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )(function)
+
+
+def ints(size: int, value: int = 0) -> Array:
+    """An array of the type that numbers nodes. Kernels compile faster if given their arrays."""
+    return np.full(size, value, np.int32) if value else np.zeros(size, np.int32)
+
+
+@helper
+def random_below(limit: int, seed: int, draw: int) -> Any:
+    """Number ``draw`` of the SplitMix64 stream ``seed``, scaled to below ``limit``."""
+    z = ((np.uint64(seed) << np.uint64(32)) + np.uint64(draw + 1)) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(((z >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+
+
+def _private_temporary_folder() -> str:
+    """A cache is code, so use no folder that another user could have written."""
+    folder = Path(tempfile.gettempdir(), f"sgc-sparse-cache-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+        return str(folder)
+    return tempfile.mkdtemp(prefix="sgc-sparse-cache-")
+
+
+class _CompileNotice(event.Listener):
+    said = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.said:
+            self.said = True
+            log.info("compiling kernels for this machine; later runs reuse them")
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

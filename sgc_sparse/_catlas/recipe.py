@@ -1,0 +1,88 @@
+"""Which algorithms build a catlas, and which combinations make sense."""
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from sgc_sparse import _domset, _partition
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.limits import MAX_RADIUS, MAX_SEED
+
+if TYPE_CHECKING:
+    from sgc_sparse._base.accelerate import Array
+    from sgc_sparse._graph.outcome import Outcome
+    from sgc_sparse._graph.rows import Graph
+
+BALANCES = ("nodes", "kmers")
+PARTITION_NAMES = (*_partition.ALGORITHMS, *_partition.ALIASES)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Checked when made, and importable without numba."""
+
+    domset: str = "ratio+"
+    partition: str = "weight"
+    refine: bool = False
+    balance_by: str = "nodes"
+    seed: int = 0
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("the dominator algorithm", self.domset, _domset.ALGORITHMS)
+        check_choice("the partition algorithm", self.partition, PARTITION_NAMES)
+        check_choice("the balance", self.balance_by, BALANCES)
+        check_integer("the seed", self.seed, 0, MAX_SEED)
+        name = _partition.ALIASES.get(self.partition, self.partition)
+        object.__setattr__(self, "partition", name)
+        if self.time_limit is not None and not self.time_limit >= 0:
+            raise InputError(f"the time limit is {self.time_limit}; it must be 0 seconds or more")
+        if self.refine and self.domset in _domset.EXACT:
+            raise InputError(f"refinement is for heuristic sets, and {self.domset} is exact")
+        if self.balance_by != "nodes" and name not in _partition.WEIGHTED:
+            raise InputError(
+                f"the partition {name} balances by nodes only; "
+                f"for k-mers or other weights choose {' or '.join(_partition.WEIGHTED)}"
+            )
+
+    @property
+    def label(self) -> str:
+        refined = " refined" if self.refine else ""
+        weighted = " by k-mers" if self.balance_by == "kmers" else ""
+        return f"{self.domset}{refined}, {self.partition}{weighted}"
+
+    def dominators(self, graph: "Graph", radius: int) -> "Outcome":
+        """An r-dominating set, ascending."""
+        algorithm = resolve_name(_domset.ALGORITHMS[self.domset])
+        found: Outcome = algorithm(graph, radius, self.seed, self._deadline())
+        if self.refine:
+            from sgc_sparse._domset.refine import least_congestion
+
+            return found._replace(values=least_congestion(graph, radius, found.values, self.seed))
+        return found
+
+    def pieces(self, graph: "Graph", landmarks: "Array", weights: "Array") -> "Outcome":
+        """For each node, the position in ``landmarks`` of the one whose piece it joins."""
+        algorithm = resolve_name(_partition.ALGORITHMS[self.partition])
+        return algorithm(graph, landmarks, weights, self._deadline())
+
+    def _deadline(self) -> float:
+        return math.inf if self.time_limit is None else time.monotonic() + self.time_limit
+
+
+def check_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    if value not in list(choices):
+        raise InputError(f"{what} is {value!r}; choose from {', '.join(choices)}")
+
+
+def check_integer(what: str, value: Any, least: int, most: int) -> None:
+    whole = hasattr(value, "__index__") and not isinstance(value, bool)
+    if not whole or not least <= value <= most:
+        raise InputError(f"{what} is {value!r}; it must be a whole number from {least} to {most}")
+
+
+def check_radius(radius: object) -> None:
+    check_integer("the radius", radius, 1, MAX_RADIUS)

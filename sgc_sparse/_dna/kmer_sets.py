@@ -1,0 +1,61 @@
+"""Sets of k-mers as ascending arrays of hashes.
+
+Hashes are spread evenly, so their top bits tell where each belongs. Dealing them out by those bits
+twice, the second time within the cache, sorts them several times faster than comparing does.
+"""
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, kernel
+from sgc_sparse._dna.hashing import NO_KMER
+
+_PILE_BITS = 9
+
+
+def distinct(parts: list[Array]) -> Array:
+    """The k-mer hashes of all parts, ascending and each once."""
+    sizes, shift = np.zeros(1 << _PILE_BITS, np.int64), 64 - _PILE_BITS
+    for part in parts:
+        _tally(part, shift, sizes)
+    piles, ends = np.empty(sizes.sum(), np.uint64), sizes.cumsum() - sizes
+    for part in parts:
+        _deal(part, shift, ends, piles)
+
+    bits, kept = (len(piles) >> _PILE_BITS).bit_length() + 1, 0
+    dealt = np.empty(sizes.max(), np.uint64)
+    for end, size in zip(ends[sizes > 0].tolist(), sizes[sizes > 0].tolist(), strict=True):
+        counts = np.zeros(1 << bits, np.int64)
+        _tally(piles[end - size : end], shift - bits, counts)
+        _deal(piles[end - size : end], shift - bits, counts.cumsum() - counts, dealt)
+        kept = _insert(dealt[:size], piles, kept)
+    return piles[:kept]
+
+
+@kernel
+def _tally(hashes: Array, shift: int, counts: Array) -> None:
+    for value in hashes:
+        counts[(value >> np.uint64(shift)) & np.uint64(len(counts) - 1)] += value != NO_KMER
+
+
+@kernel
+def _deal(hashes: Array, shift: int, ends: Array, dealt: Array) -> None:
+    for value in hashes:
+        if value != NO_KMER:
+            pile = (value >> np.uint64(shift)) & np.uint64(len(ends) - 1)
+            dealt[ends[pile]] = value
+            ends[pile] += 1
+
+
+@kernel
+def _insert(nearly_sorted: Array, result: Array, size: int) -> int:
+    """Insertion sort onto the end of ``result``, without repeats."""
+    for value in nearly_sorted:
+        at = size
+        while at and result[at - 1] > value:
+            at -= 1
+        if at == 0 or result[at - 1] != value:
+            for i in range(size, at, -1):
+                result[i] = result[i - 1]
+            result[at] = value
+            size += 1
+    return size

@@ -1,0 +1,91 @@
+"""Many DNA sequences in one array, and how their ends overlap."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.threads import spans, threaded
+
+SOURCE_REVERSED, TARGET_REVERSED = 1, 2
+"""The bits of a link's strands."""
+NEWLINE = ord("\n")
+_COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
+
+
+class Sequences(NamedTuple):
+    """Upper-case sequences, each followed by a newline. The i-th begins at ``start[i]``."""
+
+    text: Array
+    start: Array
+
+    @classmethod
+    def of_lines(cls, text: Array) -> "Sequences":
+        return cls(text, np.concatenate([[0], np.flatnonzero(text == NEWLINE) + 1]))
+
+    @property
+    def size(self) -> int:
+        return len(self.start) - 1
+
+    def lengths(self) -> Array:
+        return np.diff(self.start) - 1
+
+    def get(self, i: int) -> bytes:
+        return self.text[self.start[i] : self.start[i + 1] - 1].tobytes()
+
+    def part(self, first: int, stop: int) -> "Sequences":
+        start = self.start[first : stop + 1]
+        return Sequences(self.text[start[0] : start[-1]], start - start[0])
+
+    def spans(self, letters: int) -> list[tuple[int, int]]:
+        """(first, stop) pairs that cut the sequences into parts of about this many letters."""
+        cuts = np.searchsorted(self.start, np.arange(0, len(self.text), letters)).tolist()
+        return [(a, b) for a, b in zip(cuts, [*cuts[1:], self.size], strict=False) if a < b]
+
+
+def reverse_complement(sequence: bytes) -> bytes:
+    return sequence.translate(_COMPLEMENT)[::-1]
+
+
+@helper
+def complement(base: int) -> int:
+    return base ^ (4 if base & 2 else 21)  # C and G differ in one bit, A and T in three
+
+
+def overlapping(
+    sequences: Sequences, sources: Array, targets: Array, strands: Array, width: int
+) -> Array:
+    """For each link: are the source's last ``width`` bases the target's first? None is shorter."""
+    found = np.zeros(len(sources), bool)
+
+    def check(span: tuple[int, int]) -> None:
+        some = slice(*span)
+        _compare_ends(sequences, sources[some], targets[some], strands[some], width, found[some])
+
+    list(threaded(check, spans(len(sources), 1 << 18)))
+    return found
+
+
+@kernel
+def _compare_ends(
+    sequences: Sequences, sources: Array, targets: Array, strands: Array, width: int, found: Array
+) -> None:
+    text, start = sequences
+    last = len(sources) - 1
+    for link in range(len(sources)):
+        prefetch(start, targets[min(link + 2 * AHEAD, last)])
+        prefetch(text, start[targets[min(link + AHEAD, last)]])
+        u, v, strand = sources[link], targets[link], strands[link]
+        here, step = (
+            (start[u] + width - 1, -1)
+            if strand & SOURCE_REVERSED
+            else (start[u + 1] - 1 - width, 1)
+        )
+        there, other_step = (start[v + 1] - 2, -1) if strand & TARGET_REVERSED else (start[v], 1)
+        differs = 0
+        for i in range(width):
+            base = text[here + i * step]
+            base = complement(base) if step != other_step else base
+            differs |= base ^ text[there + i * other_step]
+        found[link] = differs == 0

@@ -1,0 +1,23 @@
+"""The dominators of spacegraphcats, computed by its own code."""
+
+import os
+from contextlib import redirect_stdout
+
+import numpy as np
+
+from sgc_sparse._base.install import original_package
+from sgc_sparse._graph.outcome import Outcome
+from sgc_sparse._graph.rows import Graph
+
+
+def dominators(graph: Graph, radius: int, seed: int, deadline: float) -> Outcome:
+    """The installed original's dominating set: Dvořák's approximation, which takes no seed."""
+    original_package()
+    from spacegraphcats.catlas import graph as their_graphs
+    from spacegraphcats.catlas.rdomset import rdomset
+
+    theirs = their_graphs.Graph(graph.size, radius)
+    for u, v in zip(graph.owners().tolist(), graph.items.tolist(), strict=True):
+        theirs.add_arc(u, v)
+    with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere):
+        return Outcome(np.fromiter(rdomset(theirs, radius), np.int32))

@@ -1,1 +1,0 @@
-"""Comparing catlases: the tables, the verdict, the figures and the report."""

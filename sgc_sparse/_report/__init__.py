@@ -1,0 +1,1 @@
+"""What people look at: comparisons of catlases, their figures, and exported graphs."""

@@ -1,0 +1,69 @@
+"""The comparison in plain sentences."""
+
+from statistics import mean
+
+from sgc_sparse._report.comparison import Comparison, Row
+
+_NOTICEABLE = 0.0005
+
+
+def verdicts(comparison: Comparison) -> list[str]:
+    """Containment overall, then each catlas against its baseline, then the published results."""
+    compared = [row for row in comparison.results if row["catlas"] != row["baseline"]]
+    lines = [_containment(compared)]
+    for name, baseline in {row["catlas"]: row["baseline"] for row in compared}.items():
+        rows = comparison.of(name)
+        parts = _similarity(rows), _recovery(rows, comparison.of(baseline))
+        lines.append(f"{name} against {baseline}: {'; '.join(filter(None, parts))}.")
+    if rows := comparison.published:
+        gaps = [
+            max(abs(x[key] - x[f"published_{key}"]) for x in rows)
+            for key in ("containment", "similarity")
+        ]
+        lines.append(
+            f"{rows[0]['catlas']} against the published results for {_queries(len(rows))}: "
+            f"containment differs by at most {gaps[0]:.3f}, "
+            f"and similarity by at most {gaps[1]:.3f}."
+        )
+    return lines
+
+
+def _queries(count: int) -> str:
+    return "1 query" if count == 1 else f"{count} queries"
+
+
+def _containment(rows: list[Row]) -> str:
+    if not rows:
+        return "There is no second catlas to compare with the baseline."
+    worst = max(rows, key=lambda row: abs(row["containment_change"]))
+    if not worst["containment_change"]:
+        return "Containment is preserved for every query."
+    change = f"{worst['containment_change']:+.4f}"
+    return f"Containment is not preserved: {worst['query']} moves by {change} in {worst['catlas']}."
+
+
+def _similarity(rows: list[Row]) -> str:
+    changes = [row["similarity_change"] for row in rows]
+    if max(map(abs, changes)) < _NOTICEABLE:
+        return "similarity is unchanged to three decimals"
+    average = mean(changes)
+    moves = f"{'falls' if average < 0 else 'rises'} by {abs(average):.3f}"
+    moves = moves if abs(average) >= _NOTICEABLE else "is unchanged"
+    spread = f" on average ({min(changes):+.3f} to {max(changes):+.3f})" if len(rows) > 1 else ""
+    return f"similarity {moves}{spread}"
+
+
+def _recovery(rows: list[Row], before: list[Row]) -> str | None:
+    def share(rows: list[Row], part: str, whole: str) -> float:
+        return sum(row.get(part, 0) for row in rows) / max(
+            sum(row.get(whole, 0) for row in rows), 1
+        )
+
+    if not any(row.get("missing_kmers") for row in rows):
+        return None
+    recovered = [share(x, "recovered_kmers", "missing_kmers") for x in (rows, before)]
+    foreign = [share(x, "foreign_kmers", "added_kmers") for x in (rows, before)]
+    return (
+        f"it recovers {recovered[0]:.1%} of what the bins miss (baseline {recovered[1]:.1%}), "
+        f"and {foreign[0]:.1%} of what it adds is foreign (baseline {foreign[1]:.1%})"
+    )

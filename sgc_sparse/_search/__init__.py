@@ -1,1 +1,0 @@
-"""From query files to neighborhoods and their result files."""

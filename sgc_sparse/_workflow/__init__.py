@@ -1,0 +1,1 @@
+"""Configs, starting Snakemake, keeping results safe from it, and downloads."""

@@ -1,0 +1,126 @@
+import json
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import paper
+import pytest
+from support import SHARED, need, ok, random_graph
+
+from sgc_sparse import InputError, average_congestion, dominating_set
+from sgc_sparse._api.graphs import Labeled
+from sgc_sparse._domset import exact, greedy, refine
+
+RULES = {
+    "degree": greedy.DEGREE,
+    "degree+": greedy.DEGREE_PLUS,
+    "ratio": greedy.RATIO,
+    "ratio+": greedy.RATIO_PLUS,
+}
+
+
+@pytest.mark.parametrize("radius", range(1, 6))
+@pytest.mark.parametrize("algorithm", RULES)
+def test_greedy_makes_the_papers_choices(algorithm, radius):
+    for seed in range(24):
+        graph = random_graph(seed, 70)
+        picks = greedy.picks(Labeled(graph, graph.edges).graph, radius, RULES[algorithm], seed)
+        assert picks.tolist() == paper.greedy(graph, radius, algorithm, picks.tolist())
+        assert dominating_set(graph, radius, algorithm=algorithm, seed=seed) == set(picks)
+
+
+def test_the_seed_breaks_ties_evenly():
+    picks = [dominating_set(nx.complete_graph(5), seed=seed).pop() for seed in range(500)]
+    assert all(70 < count < 130 for count in np.bincount(picks, minlength=5))
+
+
+@pytest.mark.parametrize("from_a_poor_start", [False, True])
+def test_exact_sets_equal_brute_force(from_a_poor_start, monkeypatch):
+    if from_a_poor_start:  # the heuristic is optimal on tiny graphs, and would hide the solver
+        monkeypatch.setattr(
+            exact, "_best_heuristic", lambda graph, *_: np.arange(graph.size, dtype=np.int32)
+        )
+    for seed in range(300):
+        graph, radius = random_graph(seed, 11), 1 + seed % 3 // 2
+        fewest, least = paper.optima(graph, radius)
+        mds, mac = (dominating_set(graph, radius, algorithm=name) for name in ("mds", "mac"))
+        assert paper.dominates(graph, mds, radius) and paper.dominates(graph, mac, radius)
+        assert len(mds) == mds.cost == mds.lower_bound == fewest
+        assert paper.congestion(graph, mac, radius) == mac.cost == mac.lower_bound == least
+        assert mds.proven_optimal and mac.proven_optimal
+
+
+@pytest.mark.parametrize("limit", [0, 0.3])
+@pytest.mark.parametrize("algorithm", ["mds", "mac"])
+def test_a_time_limit_gives_a_bound_and_nothing_worse_than_greedy(algorithm, limit):
+    graph = nx.random_regular_graph(5, 1500, seed=1)
+    found = dominating_set(graph, algorithm=algorithm, time_limit=limit)
+    assert paper.dominates(graph, found, 1)
+    assert len(found) <= min(len(dominating_set(graph, algorithm=name)) for name in RULES)
+    assert len(found) <= len(dominating_set(graph, refine=True)) or algorithm == "mds"
+    assert 0.8 * found.cost < found.lower_bound * 1.1 and found.lower_bound < found.cost
+    assert not found.proven_optimal
+
+
+def test_a_program_too_large_is_refused_unless_a_heuristic_will_do(monkeypatch):
+    monkeypatch.setattr(exact, "MOST_NONZEROS", 10)
+    with pytest.raises(InputError, match="nonzeros"):
+        dominating_set(nx.cycle_graph(10), algorithm="mac")
+    assert len(dominating_set(nx.cycle_graph(10), algorithm="mac", time_limit=1)) == 4
+
+
+@pytest.mark.parametrize(("algorithm", "cost"), [("mds", 776), ("mac", 5482)])
+def test_the_published_optima_of_ca_grqc(algorithm, cost):
+    need("shared")
+    path = SHARED / "data" / "graphs" / "ca-GrQc.txt.gz"
+    result = ok("domset", path, "-r", 1, "-a", algorithm, "-o", "set")
+    assert f"cost {cost}, proven optimal" in result.stderr
+    graph, found = nx.read_edgelist(path), Path("set").read_text().split()
+    assert nx.is_dominating_set(graph, found)
+    assert cost == (len(found) if algorithm == "mds" else paper.congestion(graph, found, 1))
+
+
+def test_the_command_says_not_proven_optimal():
+    nx.write_edgelist(nx.random_regular_graph(5, 500, seed=1), "graph", data=False)
+    result = ok("domset", "graph", "-r", 1, "-a", "mds", "--time-limit", 0, "-o", "set")
+    assert "lower bound 84, not proven optimal" in result.stderr
+
+
+@pytest.mark.parametrize("radius", [1, 2, 3])
+def test_refinement_dominates_and_never_loses(radius):
+    gained = 0
+    for seed in range(40):
+        graph = random_graph(seed, 200)
+        before, after = (
+            dominating_set(graph, radius, refine=on, seed=seed) for on in (False, True)
+        )
+        assert paper.dominates(graph, after, radius)
+        assert after == dominating_set(graph, radius, refine=True, seed=seed)
+        gain = paper.congestion(graph, before, radius) - paper.congestion(graph, after, radius)
+        assert gain >= 0
+        gained += gain > 0
+    assert gained > 20
+
+
+def test_a_window_too_large_is_left_as_it_is(monkeypatch):
+    monkeypatch.setattr(refine, "MOST_PAIRS", 40)
+    graph = nx.grid_2d_graph(20, 20)
+    assert dominating_set(graph, 2, refine=True) == dominating_set(graph, 2)
+
+
+def test_refinement_comes_close_to_the_optimum(built):
+    figures = []
+    for name, *options in ("refined", "--refine"), ("exact", "--domset", "mac"):
+        ok("catlas", built / "cdbg", name, 1, *options)
+        figures.append(json.loads(ok("verify", built / "cdbg", name, 1, "--json").stdout))
+    refined, least = (x["average_congestion"] for x in figures)
+    assert least <= refined < 1.01 * least
+
+
+def test_average_congestion_follows_its_definition():
+    for seed in range(20):
+        graph, radius = random_graph(seed, 40), 1 + seed % 5
+        nodes = list(graph)[::3]
+        assert average_congestion(graph, nodes, radius) == paper.congestion(
+            graph, nodes, radius
+        ) / len(graph)

@@ -1,0 +1,155 @@
+import base64
+import re
+import shutil
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from support import (
+    BINS,
+    DEMO,
+    SAVED_AS,
+    fasta_kmers,
+    id_list,
+    kmers,
+    ok,
+    original_search,
+    refused,
+    run,
+    sequences,
+    snapshot,
+    table,
+)
+
+from sgc_sparse._query.matching import Matcher
+from sgc_sparse._report.published import read_published
+
+ORIGINAL = DEMO / "original_r1"
+
+
+def compare(*arguments):
+    return ok("compare", "cdbg", *arguments, "-o", "report")
+
+
+def test_the_figures_are_the_originals_and_sourmashs(copied):
+    compare("catlas", "--query", *BINS)
+    original_search("cdbg", "catlas", "theirs", BINS, 31)
+    ok("search", "cdbg", "catlas", "ours", "--query", *BINS)
+    for query, ours, theirs in zip(
+        BINS, table("report/queries.csv"), table("theirs/results.csv"), strict=True
+    ):
+        assert all(ours[key] == theirs[key] for key in ("containment", "similarity", "bp"))
+        sourmash = sys.executable, "-m", "sourmash"
+        run(*sourmash, "sketch", "dna", "-f", "-p", "k=31,scaled=1000", query, "-o", "query.sig")
+        for key, *options in ["similarity"], ["containment", "--containment"]:
+            run(
+                *sourmash,
+                "search",
+                "query.sig",
+                f"ours/{query.name}.contigs.sig",
+                *options,
+                "-o",
+                "found.csv",
+            )
+            assert float(table("found.csv")[0]["similarity"]) == pytest.approx(
+                float(ours[key]), abs=1e-9
+            )
+
+
+def test_gains_losses_and_recovery_by_brute_force(copied, monkeypatch):
+    passes, match = [], Matcher._holders
+    monkeypatch.setattr(
+        Matcher, "_holders", lambda *arguments: passes.append(1) or match(*arguments)
+    )
+    before = snapshot("cdbg"), snapshot("catlas")
+    said = compare(
+        ORIGINAL, "catlas", "--query", *BINS, "--truth", DEMO / "strain-a.fa", "none", "--scaled", 1
+    ).stdout
+    assert (snapshot("cdbg"), snapshot("catlas")) == before
+    assert len(passes) == 1
+
+    nodes = []
+    for catlas in ORIGINAL, "catlas":
+        ok("search", "cdbg", catlas, "out", "--query", BINS[0])
+        nodes.append(set(id_list("out/bin-a.fa.cdbg_ids.txt.gz")))
+    baseline, row, _, untold = rows = table("report/queries.csv")
+    assert (int(row["nodes_gained"]), int(row["nodes_lost"])) == (
+        len(nodes[1] - nodes[0]),
+        len(nodes[0] - nodes[1]),
+    )
+    texts, query, truth = (
+        sequences("cdbg"),
+        fasta_kmers(BINS[0], 31),
+        fasta_kmers(DEMO / "strain-a.fa", 31),
+    )
+    added = set().union(*(kmers(texts[v][0], 31) for v in nodes[1])) - query
+    assert float(row["recovered_share"]) == len(added & truth) / len(truth - query)
+    assert float(row["foreign_share"]) == len(added - truth) / len(added)
+    assert untold["recovered_share"] == "" and baseline["nodes_gained"] == "0"
+    fall = sum(float(a["similarity"]) - float(b["similarity"]) for a, b in (rows[:2], rows[2:])) / 2
+    assert "Containment is preserved for every query." in said
+    assert f"catlas against original_r1: similarity falls by {fall:.3f} on average" in said
+
+
+def test_the_radius_comes_from_the_record_the_name_or_the_option(copied):
+    ok("catlas", "cdbg", "misnamed_r1", 3)
+    shutil.copytree(ORIGINAL, "plain")
+    assert "give --radius" in refused(
+        "compare", "cdbg", "plain", "--query", BINS[0], "-o", "report"
+    )
+    compare(ORIGINAL, "misnamed_r1", "plain", "--query", BINS[0], "--radius", 2)
+    assert [row["radius"] for row in table("report/catlases.csv")] == ["1", "3", "2"]
+    Path("misnamed_r1/sgc-sparse.json").unlink()
+    assert "is no catlas of radius 1" in refused(
+        "compare", "cdbg", "misnamed_r1", "--query", BINS[0], "-o", "report"
+    )
+
+
+def test_names_stay_text_and_the_page_needs_no_network(copied):
+    names = ["<img src=x onerror=alert(1)>.fa", "=SUM(A1).fa", "$\\frac{$ 菌.fa", "empty.fa"]
+    for name in names:
+        Path(name).write_bytes(b"" if name == "empty.fa" else BINS[0].read_bytes())
+    shutil.copytree("catlas", "@<b>x")
+    compare("catlas", "@<b>x", "catlas", "--query", *names)
+    page = Path("report/report.html").read_text()
+    assert "<img src=x" not in page and "<b>" not in page and "&lt;img src=x" in page
+    addresses = re.findall(r'(?:src|href)="([^"]*)"', page)
+    assert all(address.startswith(("data:", "#")) for address in addresses) and "url(" not in page
+    figures = [
+        ElementTree.fromstring(base64.b64decode(x.partition(",")[2]))
+        for x in addresses
+        if x[0] != "#"
+    ]
+    assert len(figures) == 3 and set(names) <= set(figures[0].itertext())
+    assert [row["catlas"] for row in table("report/catlases.csv")] == [
+        "catlas",
+        "'@<b>x",
+        "catlas (2)",
+    ]
+    assert "'=SUM(A1).fa" in [row["query"] for row in table("report/queries.csv")]
+
+
+FORMS = SAVED_AS | {
+    "a spreadsheet's": lambda data: b"Results;;\n" + data.replace(b",", b";").replace(b"0.", b"0,")
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_published_results_saved_another_way(form):
+    Path("p.csv").write_bytes(FORMS[form](b"query,containment,similarity\ndata/a.fa,0.5,0.25\n"))
+    assert read_published(Path("p.csv")) == {"a.fa": {"containment": 0.5, "similarity": 0.25}}
+
+
+def test_the_demo_replaces_no_file_of_the_users():
+    Path("data").mkdir()
+    Path("data/reads.fa.gz").write_text("mine")
+    assert "is not the demo's file" in refused("demo", ".")
+
+
+def test_bad_published_results_are_refused(copied):
+    Path("p.csv").write_text("query,containment,similarity\na.fa,high,0.25\n")
+    said = refused(
+        "compare", "cdbg", "catlas", "--query", BINS[0], "--published", "p.csv", "-o", "report"
+    )
+    assert "p.csv, line 2: expected a number from 0 to 1" in said
