@@ -11,6 +11,7 @@ os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / str(NEWES
 import shutil  # noqa: E402
 
 import pytest  # noqa: E402
+from community import Community  # noqa: E402
 from support import DEMO, ok  # noqa: E402
 
 
@@ -32,3 +33,13 @@ def built(tmp_path_factory):
 def copied(built, tmp_path):
     """As `built`, in the working directory."""
     shutil.copytree(built, tmp_path, dirs_exist_ok=True)
+
+
+@pytest.fixture(scope="session")
+def community(tmp_path_factory):
+    return Community(tmp_path_factory.mktemp("community"), 21)
+
+
+@pytest.fixture(scope="session", params=[21, 32, 151])
+def any_k(tmp_path_factory, request):
+    return Community(tmp_path_factory.mktemp("community"), request.param)

@@ -13,9 +13,11 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
+import lz4.frame
 import networkx as nx
 import numpy as np
 import pytest
@@ -24,6 +26,8 @@ from click.testing import CliRunner
 from sgc_sparse._api.graphs import Labeled
 from sgc_sparse._cli import commands
 from sgc_sparse._partition.bags import compact_kernel
+
+zstd = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -46,6 +50,8 @@ SAVED_AS = {
     "gzip in two members": lambda data: gzip.compress(data[:9]) + gzip.compress(data[9:]),
     "bzip2": bz2.compress,
     "xz": lzma.compress,
+    "zstd in two frames": lambda data: zstd.compress(data[:9]) + zstd.compress(data[9:]),
+    "lz4": lz4.frame.compress,
     "gzipped utf-16": lambda data: gzip.compress(data.decode().encode("utf-16")),
 }
 """Ways to save a text that must not change what it means."""
@@ -147,6 +153,10 @@ def table(path):
         return list(csv.DictReader(file))
 
 
+def unzipped(path):
+    return gzip.decompress(Path(path).read_bytes()).decode()
+
+
 def id_list(path):
     return [*map(int, gzip.decompress(Path(path).read_bytes()).split())]
 
@@ -195,13 +205,20 @@ def random_graph(seed, most_nodes):
     return nx.relabel_nodes(graph, dict(enumerate(rng.sample(range(n), n))))
 
 
+COMPLEMENT = str.maketrans("ACGT", "TGCA")
+
+
 def reverse_complement(sequence):
-    return sequence.translate(str.maketrans("ACGT", "TGCA"))[::-1]
+    return sequence.translate(COMPLEMENT)[::-1]
+
+
+def canonical(word):
+    return min(word, reverse_complement(word))
 
 
 def kmers(sequence, k):
     words = (sequence[i : i + k] for i in range(len(sequence) - k + 1))
-    return {min(word, reverse_complement(word)) for word in words if set(word) <= set("ACGT")}
+    return {canonical(word) for word in words if set(word) <= set("ACGT")}
 
 
 def fasta_kmers(path, k):

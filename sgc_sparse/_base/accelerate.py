@@ -15,6 +15,8 @@ from sgc_sparse._base.progress import log
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+signed: Any = np.int64
+"""For kernels, where an unsigned number and a signed one would add up to a float."""
 
 
 def kernel(function: Function) -> Function:

@@ -1,19 +1,24 @@
-"""Three machine instructions that numba does not offer. Only kernels can call them."""
+"""Machine instructions and C routines that numba does not offer. Only kernels can call them."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import get_or_insert_function, raw_memcpy
 from numba.extending import intrinsic
 
 AHEAD = 16
 """How many turns of a loop ahead to prefetch."""
-_WORD, _INT = ir.IntType(64), ir.IntType(32)
+_WORD, _INT, _BYTE = ir.IntType(64), ir.IntType(32), ir.IntType(8)
+_ZERO_IS_DEFINED = ir.IntType(1)(0)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, of: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+def _address(
+    context: Any, builder: Any, signature: Any, arguments: Any, of: Any, at: int = 0
+) -> Any:
+    """A pointer to the item that the arguments ``at`` (an array) and ``at + 1`` (an index) name."""
+    array = context.make_array(signature.args[at])(context, builder, arguments[at])
+    index = context.cast(builder, arguments[at + 1], signature.args[at + 1], types.intp)
     return builder.bitcast(builder.gep(array.data, [index]), of.as_pointer())
 
 
@@ -34,11 +39,55 @@ def swap_bytes(_: Any, word: Any) -> Any:
 
 
 @intrinsic
+def trailing_zeros(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, x: builder.cttz(x[0], _ZERO_IS_DEFINED)
+
+
+@intrinsic
+def leading_zeros(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, x: builder.ctlz(x[0], _ZERO_IS_DEFINED)
+
+
+@intrinsic
+def count_ones(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, x: builder.ctpop(x[0])
+
+
+@intrinsic
+def find_byte(_: Any, text: Any, first: Any, stop: Any, byte: Any) -> Any:
+    """The index of ``byte`` in ``text[first:stop]``, or else ``stop``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _, first, stop, byte = arguments
+        address = _address(context, builder, signature, arguments, _BYTE)
+        kind = ir.FunctionType(address.type, [address.type, _INT, _WORD])
+        memchr = get_or_insert_function(builder.module, kind, "memchr")
+        found = builder.call(memchr, [address, byte, builder.sub(stop, first)])
+        found, address = builder.ptrtoint(found, _WORD), builder.ptrtoint(address, _WORD)
+        index = builder.add(first, builder.sub(found, address))
+        return builder.select(builder.icmp_unsigned("==", found, _WORD(0)), stop, index)
+
+    return types.int64(text, types.int64, types.int64, types.int32), generate
+
+
+@intrinsic
+def copy_bytes(_: Any, target: Any, to: Any, source: Any, first: Any, count: Any) -> Any:
+    """``target[to : to + count] = source[first : first + count]``, for two different arrays."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        ends = (_address(context, builder, signature, arguments, _BYTE, at) for at in (0, 2))
+        raw_memcpy(builder, *ends, arguments[4], 1)
+        return context.get_dummy_value()
+
+    return types.none(target, types.int64, source, types.int64, types.int64), generate
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start loading ``array[index]`` into the cache. An index out of range does no harm."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature, arguments, ir.IntType(8))
+        address = _address(context, builder, signature, arguments, _BYTE)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
         function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
         builder.call(function, [address, _INT(0), _INT(3), _INT(1)])  # for reading; keep; data

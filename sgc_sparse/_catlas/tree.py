@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
-from sgc_sparse._graph.rows import Rows, where
+from sgc_sparse._graph.rows import Rows, totals, where
 
 
 class Catlas(NamedTuple):
@@ -37,6 +37,14 @@ class Catlas(NamedTuple):
 
     def dominators(self) -> Array:
         return np.sort(self.vertex[self.level == 1])
+
+    def totals(self, values: Array) -> Array:
+        """For each catlas node, the sum of the values of the cDBG nodes under it."""
+        sums, parent = totals(self.leaf, values, len(self.level)), self.parents()
+        for level in range(1, self.levels + 1):
+            ids = self.ids_at(level)
+            np.add.at(sums, parent[ids], sums[ids])
+        return sums
 
     def pieces_at(self, level: int) -> Array:
         """For each cDBG node, its piece at ``level``, or its highest piece if that is lower."""

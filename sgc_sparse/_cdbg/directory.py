@@ -14,8 +14,10 @@ from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg import database
 from sgc_sparse._cdbg.info import Info, read_info
+from sgc_sparse._dna.dictionary import Dictionary, Part, Plan
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._files.gxt import read_gxt
+from sgc_sparse._dna.sketches import Sample
+from sgc_sparse._files.gxt import read_gxt, read_size
 from sgc_sparse._files.publishing import watch
 from sgc_sparse._graph.rows import Graph
 
@@ -42,8 +44,15 @@ class Cdbg:
         return graph
 
     @cached_property
+    def size(self) -> int:
+        """The number of nodes, which needs none of the edges."""
+        size = read_size(self.directory / GXT)
+        self._check_unchanged()
+        return size
+
+    @cached_property
     def info(self) -> Info:
-        info = read_info(self.directory / INFO, self.graph.size)
+        info = read_info(self.directory / INFO, self.size)
         self._check_unchanged()
         return info
 
@@ -58,7 +67,9 @@ class Cdbg:
             )
         return k
 
-    def map_sequences(self, function: Callable[[Array, Sequences], Result]) -> Iterator[Result]:
+    def map_sequences(
+        self, function: Callable[[Array, Sequences], Result], doing: str = "reading the sequences"
+    ) -> Iterator[Result]:
         """Call ``function(ids, sequences)`` on threads, for the nodes in parts."""
         kmers, k = self.info.kmers, self.k
         mismatch = bad_file(self.database, f"is damaged, or does not hold the nodes of {INFO}")
@@ -69,13 +80,31 @@ class Cdbg:
             known = ((ids >= 0) & (ids < len(kmers))).all()
             if not known or not np.array_equal(sequences.lengths(), kmers[ids] + (k - 1)):
                 raise mismatch
+            if not sequences.are_plain():
+                cause = "is damaged: a sequence holds other letters than ACGT"
+                raise bad_file(self.database, cause)
             seen[ids] = True
             return len(ids), function(ids.astype(np.int32), sequences)
 
-        rows = 0
-        for count, result in threaded(work, database.parts(self.database)):
-            rows += count
-            yield result
+        with step(doing, len(kmers), "nodes") as meter:
+            for count, result in threaded(work, database.parts(self.database)):
+                meter.advance(count)
+                yield result
         self._check_unchanged()
-        if rows != len(kmers) or not seen.all():
+        if meter.done != len(kmers) or not seen.all():
             raise mismatch
+
+    def dictionary(self, chosen: Array | None = None, sample: Sample | None = None) -> Dictionary:
+        """Of the nodes that a mask picks, or of all. The same pass fills ``sample``."""
+        kmers = self.info.kmers if chosen is None else self.info.kmers[chosen]
+        plan = Plan(self.k, len(kmers), int(kmers.sum()))
+
+        def prepare(ids: Array, sequences: Sequences) -> Part:
+            if chosen is not None:
+                picked = np.flatnonzero(chosen[ids])
+                ids, sequences = ids[picked], sequences.take(picked)
+            if sample is not None:
+                sample.add(ids, sequences)
+            return plan.part(ids, sequences)
+
+        return Dictionary(plan, self.map_sequences(prepare, f"indexing {plan.kmers:,} k-mers"))

@@ -3,7 +3,7 @@
 import click
 
 from sgc_sparse._base.version import __version__
-from sgc_sparse._cli import evaluation, graphs, stages, steps, workflow
+from sgc_sparse._cli import evaluation, graphs, reads, stages, steps, workflow
 from sgc_sparse._cli.process import Commands, run_and_exit
 
 
@@ -19,6 +19,9 @@ for command in (
     stages.prepare,
     stages.catlas,
     stages.search,
+    reads.extract_reads,
+    reads.extract_contigs,
+    reads.abundance,
     stages.verify,
     stages.export,
     evaluation.compare,

@@ -7,8 +7,9 @@ import click
 
 from sgc_sparse._catlas.recipe import check_radius
 from sgc_sparse._cli import options
-from sgc_sparse._cli.printing import print_table
+from sgc_sparse._cli.printing import print_rows, print_table
 from sgc_sparse._cli.process import load_numba
+from sgc_sparse._query.layout import READS
 
 if TYPE_CHECKING:
     from sgc_sparse._report.comparison import Comparison
@@ -70,9 +71,13 @@ def compare(
 def demo(directory: Path) -> None:
     """Run every stage on a small two-strain community."""
     load_numba()
-    from sgc_sparse._cli.demo import run_demo
+    from sgc_sparse._cli.demo.run import SEARCH_DIR, run_demo
 
-    _print_comparison(run_demo(directory, options.command_line()), directory / "report")
+    comparison, extracted = run_demo(directory, options.command_line())
+    _print_comparison(comparison, directory / "report")
+    print()
+    print_rows(extracted)
+    print(f"Each bin's reads are in {directory / SEARCH_DIR / 'NAME'}{READS.suffix}")
 
 
 def _print_comparison(comparison: "Comparison", directory: Path) -> None:

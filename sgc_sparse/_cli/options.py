@@ -30,6 +30,14 @@ query = click.option(
     metavar="FILE...",
     help="FASTA or FASTQ files.",
 )
+reads = click.option(
+    "--reads", multiple=True, required=True, metavar="FILE...", help="FASTA or FASTQ files."
+)
+paired = click.option(
+    "--paired",
+    is_flag=True,
+    help="Keep pairs whole, be they interleaved or in R1 and R2 files, and demand that some exist.",
+)
 scaled = click.option(
     "--scaled",
     type=click.FloatRange(1, 2**32 - 1),

@@ -1,6 +1,8 @@
 """Short tables on standard output."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+_MOST_ROWS = 50
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
@@ -11,6 +13,13 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
     for row in cells:
         columns = zip(row, widths, is_text, strict=True)
         print("  ".join(x.ljust(n) if left else x.rjust(n) for x, n, left in columns).rstrip())
+
+
+def print_rows(rows: Sequence[Mapping[str, object]]) -> None:
+    """A table of the first rows. The files that the command wrote have them all."""
+    print_table(list(rows[0]), [list(row.values()) for row in rows[:_MOST_ROWS]])
+    if len(rows) > _MOST_ROWS:
+        print(f"and {len(rows) - _MOST_ROWS:,} more")
 
 
 def _format(value: object) -> str:

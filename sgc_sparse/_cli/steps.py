@@ -14,7 +14,9 @@ import click
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.usage import USAGE_FILE, measure
 from sgc_sparse._catlas.record import refuse_foreign
+from sgc_sparse._cli import options
 from sgc_sparse._cli.options import PATH
+from sgc_sparse._cli.process import load_numba
 from sgc_sparse._files.publishing import publishing, publishing_text
 from sgc_sparse._query import layout
 from sgc_sparse._workflow.safekeeping import refuse_orphaning
@@ -35,6 +37,44 @@ def merge(directory: Path, parts: tuple[Path, ...]) -> None:
         first, *others = ((part / layout.RESULTS).read_bytes() for part in parts)
         rows = (table.partition(b"\n")[2] for table in others)
         (draft / layout.RESULTS).write_bytes(b"".join([first, *rows]))
+
+
+@steps.command()
+@click.option("--sample", "names", multiple=True)
+@click.argument("directory", type=PATH)
+@click.argument("parts", type=PATH, nargs=-1)
+def merge_abundances(names: tuple[str, ...], directory: Path, parts: tuple[Path, ...]) -> None:
+    load_numba()
+    from sgc_sparse._query.abundance import merge_parts
+
+    merge_parts(parts, names, directory)
+
+
+@steps.command(cls=options.ListOptions)
+@options.cdbg_dir
+@click.argument("folder", type=PATH)
+@click.argument("ending")
+@click.argument("directory", type=PATH)
+@click.argument("suffix")
+@options.reads
+@options.paired
+def extract_folder(
+    cdbg_dir: Path,
+    folder: Path,
+    ending: str,
+    directory: Path,
+    suffix: str,
+    reads: tuple[str, ...],
+    paired: bool,
+) -> None:
+    """Extract the reads of every node list in a folder, which may be too many to name."""
+    load_numba()
+    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._query.extract import Extraction
+
+    if lists := sorted(folder.glob("*" + ending)):
+        kind = layout.READS._replace(suffix=suffix)
+        Extraction(Cdbg(cdbg_dir), lists, directory).reads(reads, paired, kind)
 
 
 @steps.command(context_settings={"ignore_unknown_options": True})

@@ -1,16 +1,18 @@
 """Many DNA sequences in one array, and how their ends overlap."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, kernel
-from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.intrinsics import AHEAD, copy_bytes, prefetch
 from sgc_sparse._base.threads import spans, threaded
 
 SOURCE_REVERSED, TARGET_REVERSED = 1, 2
 """The bits of a link's strands."""
 NEWLINE = ord("\n")
+_A, _C, _G, _T = b"ACGT"
 _COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
 
@@ -23,6 +25,13 @@ class Sequences(NamedTuple):
     @classmethod
     def of_lines(cls, text: Array) -> "Sequences":
         return cls(text, np.concatenate([[0], np.flatnonzero(text == NEWLINE) + 1]))
+
+    @classmethod
+    def joined(cls, parts: list["Sequences"]) -> "Sequences":
+        if len(parts) == 1:
+            return parts[0]
+        lengths = np.concatenate([[0], *(np.diff(part.start) for part in parts)])
+        return cls(np.concatenate([part.text for part in parts]), np.cumsum(lengths))
 
     @property
     def size(self) -> int:
@@ -38,10 +47,70 @@ class Sequences(NamedTuple):
         start = self.start[first : stop + 1]
         return Sequences(self.text[start[0] : start[-1]], start - start[0])
 
+    def take(self, some: Array) -> "Sequences":
+        lengths = self.start[some + 1] - self.start[some]
+        text = gathered(self.text, self.start[some], lengths)
+        return Sequences(text, np.concatenate([[0], np.cumsum(lengths)]))
+
+    def holders(self, positions: Array) -> Array:
+        """The sequence at each position of the text. Quick where the positions mostly ascend."""
+        found = np.empty(len(positions), np.int32)
+        _find_holders(self.start, positions, found)
+        return found
+
+    def are_plain(self) -> bool:
+        """Do they hold nothing but A, C, G and T?"""
+        return not _any_other_letter(self.text)
+
     def spans(self, letters: int) -> list[tuple[int, int]]:
         """(first, stop) pairs that cut the sequences into parts of about this many letters."""
         cuts = np.searchsorted(self.start, np.arange(0, len(self.text), letters)).tolist()
         return [(a, b) for a, b in zip(cuts, [*cuts[1:], self.size], strict=False) if a < b]
+
+
+def gathered(text: Array, firsts: Array, lengths: Array) -> Array:
+    """These stretches of a text, end to end. Both arrays are int64."""
+    result = np.empty(lengths.sum(), np.uint8)
+    _gather(text, firsts, lengths, result)
+    return result
+
+
+@kernel
+def _gather(text: Array, firsts: Array, lengths: Array, result: Array) -> None:
+    to = 0
+    for i in range(len(firsts)):
+        copy_bytes(result, to, text, firsts[i], lengths[i])
+        to += lengths[i]
+
+
+@kernel
+def _find_holders(start: Array, positions: Array, found: Array) -> None:
+    holder = 0
+    for i in range(len(positions)):
+        while start[holder] > positions[i]:
+            holder -= 1
+        while start[holder + 1] <= positions[i]:
+            holder += 1
+        found[i] = holder
+
+
+@kernel
+def _any_other_letter(text: Array) -> bool:
+    other = np.uint8(0)
+    for i in range(len(text)):
+        other = np.uint8(other | (not (is_base(text[i]) | (text[i] == NEWLINE))))
+    return other != 0
+
+
+@helper
+def is_base(letter: int) -> bool:
+    return (letter == _A) | (letter == _C) | (letter == _G) | (letter == _T)
+
+
+def windows(text: Array, k: int, size: int) -> Iterator[tuple[int, Array]]:
+    """Parts of a text and where they start, such that each k-mer is whole in just one."""
+    for first in range(0, max(len(text) - k + 1, 1), size):
+        yield first, text[first : first + size + k - 1]
 
 
 def reverse_complement(sequence: bytes) -> bytes:

@@ -1,12 +1,17 @@
 """sourmash sketches and signature files. sourmash is slow to import, so it is imported late."""
 
 from collections.abc import Callable
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sgc_sparse._base.accelerate import Array
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.threads import together
+from sgc_sparse._dna.hashing import kmer_hashes, sketched
+from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
 
 DEFAULT_SCALED = 1000
@@ -24,8 +29,33 @@ def new_sketch(k: int, scaled: int, hashes: Array | None = None) -> Sketch:
 
     sketch = MinHash(0, k, scaled=scaled)
     if hashes is not None:
-        sketch.add_many(hashes.tolist())
+        sketch.add_many(np.sort(hashes).tolist())  # it inserts into a sorted list
     return sketch
+
+
+class Sample:
+    """The hashes that a sketch keeps of some nodes' k-mers, each with its node."""
+
+    def __init__(self, k: int, scaled: int) -> None:
+        self.k, self.scaled = k, scaled
+        self._parts = [(ints(0), np.zeros(0, np.uint64))]
+
+    def add(self, ids: Array, sequences: Sequences) -> None:
+        """Threads may add side by side, but not once the sample has been read."""
+        hashes = kmer_hashes(sequences.text, self.k)
+        at = sketched(hashes, self.scaled)
+        self._parts.append((ids[sequences.holders(at)], hashes[at]))
+
+    @cached_property
+    def columns(self) -> tuple[Array, Array]:
+        """The nodes and the hashes, in no order."""
+        nodes, hashes = map(np.concatenate, zip(*self._parts, strict=True))
+        return nodes, hashes
+
+    def sketch(self, chosen: Array) -> Sketch:
+        """The sketch of the nodes that a mask picks."""
+        nodes, hashes = self.columns
+        return new_sketch(self.k, self.scaled, hashes[chosen[nodes]])
 
 
 def write_signature(path: Path, sketch: Sketch, filename: str, name: str = "") -> None:

@@ -11,7 +11,7 @@ from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._base.limits import too_large
 from sgc_sparse._base.progress import log
 from sgc_sparse._files.integers import format_lines, parse
-from sgc_sparse._files.reading import blocks
+from sgc_sparse._files.reading import blocks, cut, pieces
 from sgc_sparse._graph.edges import from_edges, one_way_arcs
 from sgc_sparse._graph.rows import Graph, from_pairs
 
@@ -22,10 +22,7 @@ def read_gxt(path: Path, content: Iterator[bytes] | None = None, prepared: bool 
     A ``prepared`` file is known to have listed both.
     """
     content = content or blocks(path)
-    first = next(content, b"")
-    head, _, rest = first.lstrip().partition(b"\n")
-    line = first.count(b"\n", 0, len(first) - len(first.lstrip())) + 1
-    size = _node_count(path, head.strip(), line)
+    size, line, rest = _first_line(path, next(content, b""))
     table = parse(path, chain([rest], content), first_line=line + 1)
     sources, targets = table.columns(2, "two node numbers")
     if table.values.max(initial=0) >= size:
@@ -52,10 +49,21 @@ def read_gxt(path: Path, content: Iterator[bytes] | None = None, prepared: bool 
     return arcs
 
 
+def read_size(path: Path) -> int:
+    return _first_line(path, next(cut(pieces(path, 1 << 16), b"\n"), b""))[0]
+
+
 def write_gxt(path: Path, graph: Graph) -> None:
     with path.open("wb") as file:
         file.write(b"%d\n" % graph.size)
         file.writelines(format_lines([graph.owners(), graph.items], b" \0"))
+
+
+def _first_line(path: Path, block: bytes) -> tuple[int, int, bytes]:
+    """The number of nodes, the line that gives it, and what follows."""
+    head, _, rest = block.lstrip().partition(b"\n")
+    line = block.count(b"\n", 0, len(block) - len(block.lstrip())) + 1
+    return _node_count(path, head.strip(), line), line, rest
 
 
 def _node_count(path: Path, text: bytes, line: int) -> int:

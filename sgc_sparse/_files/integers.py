@@ -12,7 +12,8 @@ from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._graph.rows import Rows, starts_of
 
 LARGEST = 2**31 - 1
-_ROWS_AT_ONCE = 1 << 17
+_CELLS_AT_ONCE = 1 << 18
+_POWERS = 10 ** np.arange(19)
 _NEWLINE, _SPACE, _ZERO = b"\n 0"
 
 
@@ -76,18 +77,18 @@ def format_lines(
 
     A line's row of ``tail`` comes last, joined by spaces.
     """
-    separators = np.frombuffer(ends, np.uint8)
+    separators, kind = np.frombuffer(ends, np.uint8), np.result_type(np.int32, *columns)
 
     def format_block(span: tuple[int, int]) -> bytes:
         first, stop = span
-        table = np.stack([column[first:stop] for column in columns], dtype=np.int32)
+        table = np.stack([column[first:stop] for column in columns], dtype=kind)
         rest = Rows(ints(stop - first + 1), ints(0))
         if tail is not None:
             rest = Rows(tail.start[first : stop + 1], tail.items)
-        text = np.empty(12 * (table.size + int(rest.start[-1] - rest.start[0])), np.uint8)
+        text = np.empty(3 * (table.nbytes + 4 * int(rest.start[-1] - rest.start[0])), np.uint8)
         return text[: _format(table, separators, rest, text)].tobytes()
 
-    return threaded(format_block, spans(len(columns[0]), _ROWS_AT_ONCE))
+    return threaded(format_block, spans(len(columns[0]), max(_CELLS_AT_ONCE // len(columns), 1)))
 
 
 @kernel
@@ -136,6 +137,8 @@ def _put(text: Array, at: int, value: int) -> int:
     digits = 1
     for power in (10, 100, 10**3, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9):
         digits += value >= power
+    while digits < 19 and value >= _POWERS[digits]:  # only past 32 bits
+        digits += 1
     rest = np.uint64(value)
     for i in range(digits):
         text[np.uint64(at + digits - 1 - i)] = np.uint64(_ZERO) + rest % np.uint64(10)

@@ -3,28 +3,31 @@
 Compression and encoding are told from the content, and nothing seeks, so pipes work.
 """
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
+import os
 import sys
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import IO, Any
 
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.progress import log
+from sgc_sparse._base.progress import Meter, log
 
 BLOCK_BYTES = 1 << 23
-_DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ\x00": lzma.open,
+_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+# By a file's first bytes: the function that opens it, and what that raises for damaged data.
+_DECOMPRESSORS = {
+    b"\x1f\x8b": ("isal.igzip:open", "isal.isal_zlib:error"),
+    b"BZh": ("bz2:open", "builtins:OSError"),
+    b"\xfd7zXZ\x00": ("lzma:open", "lzma:LZMAError"),
+    b"\x28\xb5\x2f\xfd": (f"{_ZSTD}:open", f"{_ZSTD}:ZstdError"),
+    b"\x50\x2a\x4d\x18": (f"{_ZSTD}:open", f"{_ZSTD}:ZstdError"),  # as pzstd begins a file
+    b"\x04\x22\x4d\x18": ("lz4.frame:open", "builtins:RuntimeError"),
 }
-_UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "zstd", b"PK\x03\x04": "zip"}
+_ZIP = b"PK\x03\x04"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -33,9 +36,29 @@ _MARKS = {
 }
 
 
-def pieces(path: str | Path) -> Iterator[bytes]:
-    """The file in large pieces, cut anywhere."""
-    return _with_plain_newlines(_decoded(path))
+def check_readable(paths: Iterable[str | Path]) -> None:
+    """Catch a mistyped name before any work. Opening would use up a pipe."""
+    for path in paths:
+        if str(path) != "-" and (os.path.isdir(path) or not os.access(path, os.R_OK)):
+            cause = "Is a directory" if os.path.isdir(path) else "No such readable file"
+            raise bad_file(path, f"cannot be read: {cause}")
+
+
+def is_pipe(path: str | Path) -> bool:
+    return str(path) == "-" or not os.path.isfile(path)
+
+
+def total_size(paths: Iterable[str]) -> int | None:
+    """The bytes that the files take as they are stored; None if one is a pipe."""
+    sizes = [None if is_pipe(path) else os.path.getsize(path) for path in paths]
+    return None if None in sizes else sum(filter(None, sizes))
+
+
+def pieces(
+    path: str | Path, size: int | None = None, meter: Meter | None = None
+) -> Iterator[bytes]:
+    """The file in large pieces, cut anywhere. The meter advances by its stored bytes."""
+    return _with_plain_newlines(_decoded(path, _decompressed(path, size or BLOCK_BYTES, meter)))
 
 
 def blocks(path: str | Path) -> Iterator[bytes]:
@@ -79,42 +102,44 @@ def decode(path: str | Path, data: bytes) -> str:
 class _Replayed(io.RawIOBase):
     """A stream with the bytes already taken from it put back."""
 
-    def __init__(self, head: bytes, rest: Any) -> None:
-        self.head, self.rest = io.BytesIO(head), rest
+    def __init__(self, head: bytes, rest: Any, meter: Meter | None) -> None:
+        self.head, self.rest, self.meter = io.BytesIO(head), rest, meter
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        return self.head.readinto(buffer) or self.rest.readinto(buffer)
+        count = self.head.readinto(buffer) or self.rest.readinto(buffer)
+        if self.meter:
+            self.meter.advance(count)
+        return count
 
 
-def _decompressed(path: str | Path) -> Iterator[bytes]:
-    done = 0
+def _decompressed(path: str | Path, size: int, meter: Meter | None) -> Iterator[bytes]:
+    done, damage = 0, OSError
     try:
         with ExitStack() as stack:
             raw = sys.stdin.buffer if str(path) == "-" else stack.enter_context(open(path, "rb"))
             head = raw.read(8)
-            stream: IO[bytes] = io.BufferedReader(_Replayed(head, raw))
-            for magic, name in _UNSUPPORTED.items():
+            if head.startswith(_ZIP):
+                raise bad_file(path, "zip is not read; unpack it, or use gzip or zstd")
+            stream: IO[bytes] = io.BufferedReader(_Replayed(head, raw, meter))
+            for magic, names in _DECOMPRESSORS.items():
                 if head.startswith(magic):
-                    raise bad_file(path, f"{name} is not read; unpack it, or use gzip, bzip2 or xz")
-            for magic, decompressor in _DECOMPRESSORS.items():
-                if head.startswith(magic):
+                    decompressor, damage = map(resolve_name, names)
                     stream = stack.enter_context(decompressor(stream))
-            while data := stream.read(BLOCK_BYTES):
+            while data := stream.read(size):
                 done += len(data)
                 yield data
     except EOFError:
         raise bad_file(path, "the compressed data ends early; the file is truncated") from None
-    except (OSError, zlib.error, lzma.LZMAError) as error:
+    except (OSError, damage) as error:
         reason = getattr(error, "strerror", None)
-        damage = f"the compressed data is damaged at or after byte {done} of its content ({error})"
-        raise bad_file(path, f"cannot be read: {reason}" if reason else damage) from None
+        cause = f"the compressed data is damaged at or after byte {done} of its content ({error})"
+        raise bad_file(path, f"cannot be read: {reason}" if reason else cause) from None
 
 
-def _decoded(path: str | Path) -> Iterator[bytes]:
-    content = _decompressed(path)
+def _decoded(path: str | Path, content: Iterator[bytes]) -> Iterator[bytes]:
     first = next(content, b"")
     encoding = next((name for mark, name in _MARKS.items() if first.startswith(mark)), None)
     if encoding is None and len(first) > 1 and (first[0] == 0) != (first[1] == 0):

@@ -14,7 +14,7 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, An
     """Text that would be read as a formula gets an apostrophe before it."""
     with create_text(path) as file:
         writer = csv.writer(file)
-        writer.writerow(columns)
+        writer.writerow(map(_as_text, columns))
         writer.writerows([_as_text(row.get(column)) for column in columns] for row in rows)
 
 

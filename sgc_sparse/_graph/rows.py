@@ -30,9 +30,8 @@ class Rows(NamedTuple):
 
     def take(self, rows: Array) -> "Rows":
         """The given rows, in the given order."""
-        start = starts_of(self.start[rows + 1] - self.start[rows])
-        shift = np.repeat(self.start[rows] - start[:-1], np.diff(start))
-        return Rows(start, self.items[shift + np.arange(len(shift), dtype=np.int32)])
+        lengths = self.start[rows + 1] - self.start[rows]
+        return Rows(starts_of(lengths), self.items[ranges(self.start[rows], lengths)])
 
 
 Graph = Rows
@@ -43,6 +42,12 @@ def starts_of(lengths: Array) -> Array:
     start = ints(len(lengths) + 1)
     np.cumsum(lengths, out=start[1:])
     return start
+
+
+def ranges(firsts: Array, lengths: Array) -> Array:
+    """``range(first, first + length)`` for each pair, end to end, of the type of ``firsts``."""
+    shift = np.repeat(firsts - (np.cumsum(lengths, dtype=firsts.dtype) - lengths), lengths)
+    return shift + np.arange(len(shift), dtype=firsts.dtype)
 
 
 def where(mask: Array) -> Array:

@@ -1,7 +1,10 @@
-"""The names in a search directory. Loads no numba, so the workflow can read it quickly."""
+"""The names of the files that queries give. Loads no numba, so the workflow can read it quickly."""
 
 import os
+import re
 from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 RESULTS, COMMAND = "results.csv", "command.txt"
 IDS, FRONTIER, SIGNATURE, RESPONSE = PER_QUERY = (
@@ -23,6 +26,25 @@ COLUMNS = (
     "catlas_min_overhead",
     "catlas_name",
 )
+NODE_COUNTS, PIECE_COUNTS = PER_SAMPLE = ".cdbg_abund.csv", ".dom_abund.csv"
+PIECES_BY_SAMPLE = "pieces_by_sample.csv"
+
+
+class Extract(NamedTuple):
+    """What is extracted, and the files that it goes to."""
+
+    records: str
+    suffix: str
+    summary: str | None
+
+
+READS = Extract("reads", ".cdbg_ids.reads.gz", "extracted_reads.csv")
+CONTIGS = Extract("contigs", ".cdbg_ids.contigs.fa.gz", "extracted_contigs.csv")
+
+
+def list_names(paths: Sequence[Path]) -> list[str]:
+    """The NAME of each ``NAME.cdbg_ids.txt.gz``, or of a list with less of that ending."""
+    return output_names([re.sub(r"(?<=.)(\.cdbg_ids)?(\.txt)?(\.gz)?$", "", x.name) for x in paths])
 
 
 def output_names(queries: Sequence[str]) -> list[str]:

@@ -16,10 +16,8 @@ _RESPONSE_POINTS = 200
 class Neighborhood:
     """With ``expand`` off, it holds the matched nodes alone."""
 
-    def __init__(
-        self, matcher: Matcher, catlas: Catlas, query: Query, hits: Hits, expand: bool = True
-    ) -> None:
-        self.query, self.hits, self.k = query, hits, matcher.cdbg.k
+    def __init__(self, matcher: Matcher, catlas: Catlas, hits: Hits, expand: bool = True) -> None:
+        self.hits, self.k = hits, matcher.cdbg.k
         self._kmers = matcher.cdbg.info.kmers
         matches = totals(catlas.leaf[hits.nodes], hits.counts, catlas.root)
         self.pieces = where(matches > 0)
@@ -34,11 +32,11 @@ class Neighborhood:
             self.holds = np.isin(np.arange(len(self.holds)), hits.nodes)
         self.kmers = int(self._kmers[self.nodes].sum())
         self.matched = int(hits.counts.sum())
-        self.sketch = matcher.sketch(self.holds)
+        self.sketch = matcher.sample.sketch(self.holds)
 
     def figures(self) -> dict[str, Any]:
         """Its columns of ``results.csv``. Only containment and similarity are estimates."""
-        query, matched = self.query, self.matched
+        query, matched = self.hits, self.matched
         in_nodes, in_pieces = int(self._kmers[self.hits.nodes].sum()), int(self._piece_kmers.sum())
         return {
             "containment": query.sketch.contained_by(self.sketch),
@@ -46,8 +44,8 @@ class Neighborhood:
             "bp": self.kmers + (self.k - 1) * len(self.nodes),
             "contigs": len(self.nodes),
             "ksize": self.k,
-            "num_query_kmers": len(query.kmers),
-            "best_containment": matched / len(query.kmers) if matched else 0.0,
+            "num_query_kmers": query.kmers,
+            "best_containment": matched / query.kmers if matched else 0.0,
             "cdbg_min_overhead": (in_nodes - matched) / in_nodes if matched else 0,
             "catlas_min_overhead": (in_pieces - matched) / in_pieces if matched else 0,
         }
@@ -68,11 +66,11 @@ class Neighborhood:
 
 
 def warn_if_unmatched(query: Query, hits: Hits, k: int) -> None:
-    if not len(query.kmers):
+    if not hits.kmers:
         log.warning(
             "%s is empty, or has no run of %d bases without an ambiguity code", query.path, k
         )
     elif not len(hits.nodes):
         log.warning("%s matches nothing in the graph", query.path)
-    elif not len(query.sketch):
+    elif not len(hits.sketch):
         log.warning("%s is too short for its sketch to hold a hash; lower --scaled", query.path)

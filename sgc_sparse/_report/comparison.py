@@ -1,4 +1,4 @@
-"""Every query against every catlas, from one pass of the graph per batch of queries."""
+"""Every query against every catlas, from one pass of the graph."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,8 +11,9 @@ from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import Cdbg
-from sgc_sparse._dna.queries import Query, check_readable, read_query
+from sgc_sparse._dna.queries import read_query
 from sgc_sparse._dna.sketches import while_sourmash_loads
+from sgc_sparse._files.reading import check_readable
 from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import Neighborhood, warn_if_unmatched
 from sgc_sparse._report.entries import Entry, load_entries, short_names
@@ -55,19 +56,13 @@ class Comparison:
         return [row for row in self.results if row["catlas"] == catlas]
 
 
-class _Case(NamedTuple):
-    name: str
-    query: Query
-    missing: list[Array]
-    """The true genome's k-mers that the query lacks, if that genome is known."""
-
-
 def compare(cdbg: Cdbg, request: Request) -> Comparison:
     check_readable([*request.queries, *filter(None, request.truths)])
     published = read_published(request.published) if request.published else None
-    k, matcher = while_sourmash_loads(lambda: cdbg.k), Matcher(cdbg, request.scaled)
+    k, _ = while_sourmash_loads(lambda: (cdbg.k, cdbg.graph))
     with step(f"reading {len(request.catlas_dirs)} catlases"):
         entries = load_entries(cdbg, request.catlas_dirs, request.radius)
+    matcher = Matcher(cdbg, request.scaled)
     baselines = {
         entry.name: next(
             x for x in entries if x.radius == entry.radius or not request.per_radius
@@ -75,56 +70,52 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
         for entry in entries
     }
 
-    def read(given: tuple[str, str, str | None]) -> _Case:
-        name, path, truth = given
-        query = read_query(path, k, request.scaled)
-        genomes = [read_query(truth, k, None).kmers] if truth else []
-        return _Case(
-            name, query, [np.setdiff1d(x, query.kmers, assume_unique=True) for x in genomes]
-        )
-
-    def finish(case: _Case, hits: list[Hits]) -> list[Row]:
-        warn_if_unmatched(case.query, hits[0], k)
+    def answer(case: tuple[str, str, str | None]) -> list[Row]:
+        name, path, truth = case
+        query = read_query(path)
+        hits = matcher.match(query.text)
+        warn_if_unmatched(query, hits, k)
+        both = matcher.match(query.text, read_query(truth).text) if truth else None
         rows, kept = [], {}
         for entry in entries:
-            found = Neighborhood(matcher, entry.catlas, case.query, hits[0])
+            found = Neighborhood(matcher, entry.catlas, hits)
             figures = found.figures()
             if entry.name in baselines.values():
                 kept[entry.name] = found.holds, figures
             holds, before = kept[baselines[entry.name]]
             row = {
-                "query": case.name,
+                "query": name,
                 "catlas": entry.name,
                 "baseline": baselines[entry.name],
                 "containment": figures["containment"],
                 "similarity": figures["similarity"],
                 "containment_change": figures["containment"] - before["containment"],
                 "similarity_change": figures["similarity"] - before["similarity"],
-                "query_kmers": len(case.query.kmers),
+                "query_kmers": hits.kmers,
                 "nodes": len(found.nodes),
                 "kmers": found.kmers,
                 "bp": figures["bp"],
                 "nodes_gained": int(np.count_nonzero(found.holds & ~holds)),
                 "nodes_lost": int(np.count_nonzero(holds & ~found.holds)),
             }
-            rows.append(
-                row | _recovery(found, len(case.missing[0]), hits[1]) if case.missing else row
-            )
+            rows.append(row | _recovery(found, both) if both else row)
         return rows
 
-    cases = threaded(
-        read, zip(short_names(request.queries), request.queries, request.truths, strict=True)
-    )
-    per_query = matcher.map(cases, lambda case: [case.query.kmers, *case.missing], finish)
-    results = [row for rows in per_query for row in rows]
+    cases = zip(short_names(request.queries), request.queries, request.truths, strict=True)
+    with step("searching", len(request.queries), "queries") as meter:
+        results = [row for rows in meter.counting(threaded(answer, cases)) for row in rows]
     first = [row for row in results if row["catlas"] == entries[0].name]
     beside = beside_published(first, published) if published else []
     return Comparison(entries, results, beside, cdbg.info.kmers, k, request.scaled)
 
 
-def _recovery(found: Neighborhood, missing: int, hits: Hits) -> Row:
-    """Exact counts of k-mers. Sequencing errors are in no true genome, so they count as foreign."""
-    recovered, added = int(hits.counts[found.holds[hits.nodes]].sum()), found.kmers - found.matched
+def _recovery(found: Neighborhood, both: Hits) -> Row:
+    """Exact counts of k-mers, from the hits of the query and its true genome together.
+
+    Sequencing errors are in no true genome, so they count as foreign.
+    """
+    missing, added = both.kmers - found.hits.kmers, found.kmers - found.matched
+    recovered = int(both.counts[found.holds[both.nodes]].sum()) - found.matched
     return {
         "missing_kmers": missing,
         "recovered_kmers": recovered,

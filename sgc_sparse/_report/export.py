@@ -13,11 +13,10 @@ from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._cdbg.formats.gfa import PREPARED_TAG
 from sgc_sparse._dna.sequences import SOURCE_REVERSED, TARGET_REVERSED, Sequences, overlapping
-from sgc_sparse._files.integers import parse
 from sgc_sparse._files.publishing import publishing_file, publishing_text
-from sgc_sparse._files.reading import blocks
 from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import totals, where
+from sgc_sparse._query.node_lists import read_ids
 
 _GOLDEN_RATIO = 0.6180339887
 
@@ -32,9 +31,9 @@ class Export:
             )
         self.cdbg, self.catlas, self.level = cdbg, catlas, level
         self.piece = catlas.pieces_at(level)
-        self.wanted = (
-            np.ones(cdbg.graph.size, bool) if ids is None else _read_ids(ids, cdbg.graph.size)
-        )
+        self.wanted = np.full(cdbg.size, ids is None)
+        if ids is not None:
+            self.wanted[read_ids(ids, cdbg.size)] = True
 
     def csv(self, path: Path) -> None:
         abundance, kmers = self.cdbg.info
@@ -97,10 +96,6 @@ class Export:
     def _sequences(self) -> tuple[Sequences, Array]:
         """All sequences, and each node's position among them."""
         ids, texts = zip(*self.cdbg.map_sequences(lambda ids, part: (ids, part.text)), strict=True)
-        if any(text.tobytes().translate(None, b"ACGT\n") for text in texts):
-            raise bad_file(
-                self.cdbg.database, "is damaged: a sequence holds other letters than ACGT"
-            )
         position = ints(len(self.wanted))
         position[np.concatenate(ids)] = np.arange(len(position))
         return Sequences.of_lines(np.concatenate(texts)), position
@@ -136,14 +131,3 @@ def _rows(keys: Array, *columns: Array) -> Iterator[tuple]:
     for first, stop in spans(len(keys), 1 << 16):
         some = keys[first:stop]
         yield from zip(some.tolist(), *(column[some].tolist() for column in columns), strict=True)
-
-
-def _read_ids(path: Path, size: int) -> Array:
-    table = parse(path, blocks(path))
-    (ids,) = table.columns(1, "one node id a line")
-    if (wrong := ids >= size).any():
-        cause = f"node {ids[wrong.argmax()]} is not among the graph's {size} nodes"
-        raise table.fault(wrong.argmax(), cause)
-    wanted = np.zeros(size, bool)
-    wanted[ids] = True
-    return wanted

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -15,6 +16,7 @@ from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.limits import MAX_K, MAX_RADIUS, MAX_SEED, MIN_K
 from sgc_sparse._catlas.recipe import BALANCES, PARTITION_NAMES, Recipe, check_choice, check_integer
 from sgc_sparse._files.reading import read_text
+from sgc_sparse._query.layout import output_names
 
 Config = Mapping[str, Any]
 
@@ -52,6 +54,18 @@ def _is_name(value: Any) -> bool:
     return isinstance(value, str) and bool(value) and not set(value) & set("{}\n\0")
 
 
+def _are_samples(value: Any) -> bool:
+    if not isinstance(value, dict):
+        return isinstance(value, list) and all(map(_is_name, value))
+    lists = map(_listed, value.values())
+    named = all(_is_name(str(name)) and "/" not in str(name) for name in value)
+    return named and all(files and all(map(_is_name, files)) for files in lists)
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
 _name = _expect("a name or path without braces", _is_name)
 _names = _expect(
     "a list of paths without braces, each on a line that begins with '- '",
@@ -71,6 +85,10 @@ _OUR_KEYS: dict[str, Callable[[str, Any], None]] = {
     "solver_time_limit": _expect("a number of seconds", lambda value: type(value) in (int, float)),
     "unitigs": _name,
     "queries_per_job": partial(check_integer, least=1, most=10**9),
+    "abundance_samples": _expect(
+        "a list of read files, or a mapping from a name without '/' to one file or a list",
+        _are_samples,
+    ),
     "grid": _expect("a mapping from key to list", lambda value: isinstance(value, dict)),
     "true_genomes": _mapping,
     "published_results": _name,
@@ -162,6 +180,14 @@ def _near_miss(key: str, value: Any) -> str | None:
 def recipe_of(config: Config) -> Recipe:
     given = {field: config.get(key) for key, field in _RECIPE_FIELDS.items()}
     return Recipe(**{field: value for field, value in given.items() if value is not None})
+
+
+def samples_of(config: Config, start: str) -> dict[str, list[str]]:
+    """Each sample's files by its name, with relative paths taken from the folder ``start``."""
+    given = config.get("abundance_samples") or {}
+    if isinstance(given, list):
+        given = dict(zip(output_names(given), given, strict=True))
+    return {str(name): [os.path.join(start, x) for x in _listed(given[name])] for name in given}
 
 
 def _check_grid(grid: Config) -> None:

@@ -21,7 +21,25 @@ from sgc_sparse._workflow.workflow import STATE
 
 _PREVIOUS = ".sgc-sparse-previous"
 _GRAPH_RULES = {"sparse_prepare", "bcalm_catlas_prepare_input"}
-_OUR_STAGES = {"sparse_prepare", "sparse_catlas", "search", "grid_catlas", "compare"}
+_OUR_STAGES = {
+    "sparse_prepare",
+    "sparse_catlas",
+    "search",
+    "grid_catlas",
+    "compare",
+    "abundance",
+    "sparse_extract_reads",
+    "sparse_extract_contigs",
+    "extract_reads_single_file",
+    "extract_contigs_single_file",
+}
+_NEED_READS = {
+    "bcalm_cdbg",
+    "reads_bgzf",
+    "sparse_extract_reads",
+    "extract_reads_single_file",
+    "extract_reads_for_decomposition",
+}
 
 
 def is_forced() -> bool:
@@ -54,7 +72,7 @@ def before_jobs(workflow: Any, cdbg_dir: str, has_reads: bool) -> None:
     """Refuse a plan that must fail or would do harm, and set aside what it is about to delete."""
     jobs = list(workflow.persistence.dag.needrun_jobs())
     rules = {job.rule.name for job in jobs}
-    if rules & {"bcalm_cdbg", "reads_bgzf"} and not has_reads:
+    if rules & _NEED_READS and not has_reads:
         raise InputError("this target needs the reads; list them under the key input_sequences")
     if "bcalm_cdbg" in rules and workflow.run_local:
         require_bcalm()

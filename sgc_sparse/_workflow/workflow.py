@@ -73,9 +73,9 @@ def is_stale(directory: Path, recipe: Recipe, radius: int) -> bool:
     return record is None or (record.recipe, record.radius) != (recipe, radius)
 
 
-def catlas_trigger(fire: bool) -> str:
-    """An input file of the catlas rule, made newer than any catlas if ``fire`` is set."""
-    path = STATE / "rebuild-catlas"
+def trigger(output: str, fire: bool) -> str:
+    """An input file for the rule that makes ``output``, newer than any other if ``fire`` is set."""
+    path = STATE / f"rebuild-{output}"
     if fire or not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.touch()

@@ -9,7 +9,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from support import ROOT, SGC_SPARSE, need, run, table
+from support import ROOT, SGC_SPARSE, need, run, table, unzipped
 
 AS_A_USER = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA")}
 
@@ -64,6 +64,9 @@ def test_a_plain_install_in_an_empty_environment(wheel):
     first, second = (run("env/bin/sgc-sparse", "demo", env=environment) for _ in range(2))
     assert "compiling" in first.stderr and "compiling" not in second.stderr
     assert "Containment is preserved" in first.stdout
+    found = Path("sgc-sparse-demo/demo_k31_r1_search_oh0")
+    reads = unzipped(found / "bin-b.fa.cdbg_ids.reads.gz").count(">")
+    assert f"{reads:,}" in first.stdout.splitlines()[-2] and reads > 2000
     theirs, ours = table("sgc-sparse-demo/report/catlases.csv")
     assert float(ours["average_congestion"]) < float(theirs["average_congestion"])
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numba
 import numpy as np
 import pytest
+from community import Read, write_reads
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from support import bcalm, cli, ok
@@ -60,7 +61,15 @@ READERS = {
     "catlas/sgc-sparse.json": ["verify cdbg catlas 1"],
     "query.fa": [SEARCH],
     "query.fq": ["search cdbg catlas out --query query.fq"],
-    "ids": ["export cdbg catlas --format gfa --ids ids -o out.gfa"],
+    "pairs.fq": [
+        "extract-reads cdbg ids --reads pairs.fq -o out",
+        "abundance cdbg catlas pairs.fq -o out",
+    ],
+    "R2.fa": ["extract-reads cdbg ids --paired --reads R1.fq R2.fa -o out"],
+    "ids": [
+        "export cdbg catlas --format gfa --ids ids -o out.gfa",
+        "extract-contigs cdbg ids -o out",
+    ],
     "edges": ["domset edges -r 2 -o out.txt"],
     "landmarks": ["partition edges landmarks -o out.txt"],
 }
@@ -96,6 +105,10 @@ def valid(tmp_path_factory):
         patch.chdir(folder)
         Path("query.fa").write_text(READS)
         Path("query.fq").write_text("@a\nACGTTGCATGGACC\n+\nIIIIIIIIIIIIII\n" * 2)
+        mates = [[Read(f"r.{i}.{mate}", READS.split()[1]) for i in range(3)] for mate in (1, 2)]
+        write_reads("pairs.fq", [read for pair in zip(*mates, strict=True) for read in pair])
+        write_reads("R1.fq", mates[0])
+        write_reads("R2.fa", mates[1], fastq=False)
         Path("edges").write_text('from,to\n1,2\n2,"3"\n3,4,0.5\n4,1\n')
         Path("landmarks").write_text("id\n1\n3\n")
         Path("ids").write_text("0\n1\n2\n")

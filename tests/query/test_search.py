@@ -26,7 +26,7 @@ from support import (
 )
 
 from sgc_sparse._cdbg import database
-from sgc_sparse._dna import queries
+from sgc_sparse._dna import records
 from sgc_sparse._files import reading
 from sgc_sparse._query import matching
 
@@ -125,7 +125,7 @@ def test_a_k_above_what_bcalm_is_built_for():
     assert float(table("out/results.csv")[0]["similarity"]) == 50 / 550
 
 
-def test_batches_blocks_and_threads_do_not_show(built, monkeypatch):
+def test_blocks_and_threads_do_not_show(built, monkeypatch):
     def everything(threads):
         monkeypatch.setenv("SGC_SPARSE_THREADS", str(threads))
         ok("prepare", DEMO / "unitigs.fa.gz", "cdbg")
@@ -134,8 +134,8 @@ def test_batches_blocks_and_threads_do_not_show(built, monkeypatch):
         return cdbg_content("cdbg", "*"), catlas_content("catlas"), search_content("out")
 
     plain = everything(1)
-    monkeypatch.setattr(matching, "BATCH_KMERS", 20_000)
-    monkeypatch.setattr(queries, "LETTERS_AT_ONCE", 1000)
+    monkeypatch.setattr(matching, "LETTERS_AT_ONCE", 1000)
+    monkeypatch.setattr(records, "BLOCK_BYTES", 1000)
     monkeypatch.setattr(database, "_OFFSETS_AT_ONCE", 5000)
     monkeypatch.setattr(reading, "BLOCK_BYTES", 1000)
     assert everything(5) == plain

@@ -22,7 +22,7 @@ from support import (
     table,
 )
 
-from sgc_sparse._query.matching import Matcher
+from sgc_sparse._cdbg import database
 from sgc_sparse._report.published import read_published
 
 ORIGINAL = DEMO / "original_r1"
@@ -58,10 +58,8 @@ def test_the_figures_are_the_originals_and_sourmashs(copied):
 
 
 def test_gains_losses_and_recovery_by_brute_force(copied, monkeypatch):
-    passes, match = [], Matcher._holders
-    monkeypatch.setattr(
-        Matcher, "_holders", lambda *arguments: passes.append(1) or match(*arguments)
-    )
+    passes, parts = [], database.parts
+    monkeypatch.setattr(database, "parts", lambda path: passes.append(1) or parts(path))
     before = snapshot("cdbg"), snapshot("catlas")
     said = compare(
         ORIGINAL, "catlas", "--query", *BINS, "--truth", DEMO / "strain-a.fa", "none", "--scaled", 1

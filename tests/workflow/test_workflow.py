@@ -28,6 +28,7 @@ from support import (
     signature,
     snapshot,
     table,
+    unzipped,
 )
 
 SEARCH = Path("x_k31_r1_search_oh0")
@@ -92,6 +93,52 @@ def test_from_reads_to_extracted_reads(way, paired):
     assert 0.6 < len(names) / (4128 * (1 + paired)) < 0.95
     if paired:
         assert [name[:-1] for name in names[::2]] == [name[:-1] for name in names[1::2]]
+
+
+def test_from_two_read_files_to_reads_and_abundances_with_no_index():
+    write_paired_fastq()
+    lines = unzipped("pairs.fq.gz").splitlines(keepends=True)
+    for mate in 0, 1:
+        own = (line for i, line in enumerate(lines) if i // 4 % 2 == mate)
+        Path(f"R{mate + 1}.fq.gz").write_bytes(gzip.compress("".join(own).encode()))
+    files = ["R1.fq.gz", "R2.fq.gz"]
+    samples = {"both": files, "-a=b": files[0], 3: files[1]}
+    keys = {"unitigs": None, "input_sequences": files, "paired_reads": True}
+    configure(**keys, abundance_samples=samples)
+    ours("extract_reads", "extract_contigs", "abundance")
+    for name in "contigs.mphf", "reads.bgz", "reads.bgz.index":
+        assert not list(Path().rglob(name))
+    ok(
+        "extract-reads",
+        "x_k31",
+        *SEARCH.glob("*ids.txt.gz"),
+        "--reads",
+        "pairs.fq.gz",
+        "-o",
+        "alone",
+    )
+    ok("abundance", "x_k31", "x_k31_r1", "pairs.fq.gz", "-o", "alone")
+    one, other = (SEARCH / f"{x.name}.cdbg_ids.reads.gz" for x in BINS)
+    assert unzipped(one) == unzipped(f"alone/{one.name}") != ""
+    rows = table("x_k31_r1_abund/pieces_by_sample.csv")
+    assert [x["both"] for x in rows] == [
+        x["pairs.fq.gz"] for x in table("alone/pieces_by_sample.csv")
+    ]
+    assert all(int(x["both"]) == int(x["'-a=b"]) + int(x["3"]) for x in rows)
+    assert "Nothing to be done" in ours("extract_reads", "extract_contigs", "abundance", one)
+
+    before = snapshot(SEARCH)
+    one.unlink()
+    other.unlink()
+    assert rules_run(ours(one)) == {"extract_reads_single_file"} and not other.exists()
+    assert rules_run(ours("extract_reads")) == {"sparse_extract_reads"}
+    assert snapshot(SEARCH) == before
+
+    whole = snapshot("x_k31_r1_abund")
+    shutil.rmtree("x_k31_r1_abund")
+    configure(**keys, abundance_samples=samples, queries_per_job=2)
+    assert ours("abundance").count("rule sparse_abundance_part:") == 2
+    assert snapshot("x_k31_r1_abund") == whole
 
 
 @pytest.mark.parametrize("radius", [1, 2])

@@ -9,7 +9,7 @@ catlas_files = [f"{catlas_dir}/{name}" for name in (record.TREE, record.PIECES)]
 
 if not adopted:
     stale = deciding and sparse.is_stale(Path(catlas_dir), recipe, radius)
-    trigger = sparse.catlas_trigger(fire=stale)
+    trigger = sparse.trigger("catlas", fire=stale)
 
     rule sparse_catlas:
         input:

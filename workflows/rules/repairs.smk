@@ -1,41 +1,12 @@
 # The original's own scripts, called anew. In spacegraphcats 2.1.2 the decomposition and shadow
-# ratio rules fail on any catlas, and the two extraction rules on a query with a space in its name.
+# ratio rules fail on any catlas.
 
 sparse.drop_rules(
     workflow,
     "decompose_catlas",
     "extract_reads_for_decomposition",
     "extract_by_shadow_ratio_rule",
-    "extract_contigs_single_file",
-    "extract_reads_single_file",
 )
-EXTRACT_READS = "python -m spacegraphcats.search.extract_reads {input.reads:q} {input.labels:q} "
-
-
-rule extract_contigs_single_file:
-    input:
-        db=f"{cdbg_dir}/bcalm.unitigs.db",
-        ids=f"{search_dir}/{{query}}{layout.IDS}",
-    output:
-        f"{search_dir}/{{query}}.cdbg_ids.contigs.fa.gz",
-    resources:
-        mem_mb=sparse.memory(500, 1),
-    shell:
-        "python -m spacegraphcats.search.extract_contigs "
-        "--contigs-db {input.db:q} {input.ids:q} -o {output:q}"
-
-
-rule extract_reads_single_file:
-    input:
-        labels=f"{cdbg_dir}/reads.bgz.index",
-        reads=f"{catlas_base}/reads.bgz",
-        ids=f"{search_dir}/{{query}}{layout.IDS}",
-    output:
-        f"{search_dir}/{{query}}.cdbg_ids.reads.gz",
-    resources:
-        mem_mb=sparse.memory(1000, 1),
-    shell:
-        EXTRACT_READS + "{input.ids:q} -o {output:q}"
 
 
 rule decompose_catlas:
@@ -52,15 +23,17 @@ rule decompose_catlas:
 
 rule extract_reads_for_decomposition:
     input:
-        labels=f"{cdbg_dir}/reads.bgz.index",
-        reads=f"{catlas_base}/reads.bgz",
+        graph_files,
+        input_sequences,
         regions=f"{catlas_dir}_decompose",
+    params:
+        options=read_options,
+    threads: sparse.THREADS
     resources:
-        mem_mb=sparse.memory(1000, 1),
+        mem_mb=extract_memory,
     shell:
-        "shopt -s nullglob; for ids in {input.regions:q}/*.txt.gz; do "
-        + EXTRACT_READS
-        + '"$ids" -o "${{ids%.txt.gz}}.reads.gz"; done'
+        sparse.STEP + "extract-folder {cdbg_dir:q} {input.regions:q} .txt.gz {input.regions:q} "
+        ".reads.gz {params.options:q}"
 
 
 rule extract_by_shadow_ratio_rule:

@@ -1,14 +1,10 @@
 # The search: one job, or for a long list of queries several jobs and a merge.
 
-sparse.drop_rules(workflow, "search", "extract_contigs", "extract_reads")
+sparse.drop_rules(workflow, "search")
 query_stems = [f"{search_dir}/{name}" for name in layout.output_names(queries)]
 per_job = config.get("queries_per_job") or sparse_config.QUERIES_PER_JOB
-searched_files = [
-    f"{cdbg_dir}/bcalm.unitigs.db",
-    f"{cdbg_dir}/cdbg.gxt",
-    f"{cdbg_dir}/contigs.info.csv",
-    *catlas_files,
-]
+graph_files = [f"{cdbg_dir}/{name}" for name in ("bcalm.unitigs.db", "cdbg.gxt", "contigs.info.csv")]
+searched_files = [*graph_files, *catlas_files]
 search_files = [
     f"{search_dir}/{layout.RESULTS}",
     *(stem + suffix for stem in query_stems for suffix in layout.PER_QUERY),
@@ -77,13 +73,3 @@ else:
             mem_mb=300,
         shell:
             sparse.STEP + "merge -- {search_dir:q} {input.parts:q}"
-
-
-rule extract_contigs:
-    input:
-        [f"{stem}.cdbg_ids.contigs.fa.gz" for stem in query_stems],
-
-
-rule extract_reads:
-    input:
-        [f"{stem}.cdbg_ids.reads.gz" for stem in query_stems],

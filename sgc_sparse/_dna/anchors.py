@@ -1,0 +1,169 @@
+"""A hash table from short stretches of a packed text, its *anchors*, to their positions.
+
+An entry is one word: the top bits of the anchor's hash, its position, and its strand. Entries are
+sorted, so those of a bucket lie together. A hash only proposes a place; what counts is how far the
+bases agree on both sides of it. Look-ups go in batches, so that their cache misses overlap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, helper, kernel, signed
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.threads import sort_in_place
+from sgc_sparse._dna.minimizers import SuperKmers
+from sgc_sparse._dna.packed import agreement, breaks_before, canonical_hash, fetch_around
+
+_U = np.uint64
+_BATCH = 1024
+
+
+class Table(NamedTuple):
+    entries: Array
+    first: Array
+    """For each value of a hash's top bits, where the entries with them begin."""
+    bucket_shift: int
+    hash_shift: int
+    """How many bits of an entry hold its position and strand."""
+    width: int
+    """Of an anchor, in bases."""
+    most: int
+    """A bucket of more entries is *crowded*, and is never searched."""
+
+
+class Matches(NamedTuple):
+    """Stretches of k-mers that a query shares with the text, on either strand."""
+
+    at: Array
+    """Where the first starts in the query."""
+    kmers: Array
+    place: Array
+    """Where the first starts in the text."""
+    sequence: Array
+    flipped: Array
+    """Whether the query runs along the text's other strand."""
+
+
+_MATCH_TYPES = np.int32, np.int32, np.int64, np.int32, bool
+
+
+def entries_of(cells: Array, anchors: Array, width: int, hash_shift: int) -> Array:
+    entries = np.empty(len(anchors), np.uint64)
+    _make_entries(cells, anchors.astype(np.int64, copy=False), width, hash_shift, entries)
+    return entries
+
+
+def new_table(entries: Array, hash_shift: int, width: int, most: int | None = None) -> Table:
+    """Takes over ``entries``. Without ``most``, no bucket is crowded."""
+    sort_in_place(entries)
+    bits = max(1, min(len(entries).bit_length() - 1, 64 - hash_shift))
+    first = np.zeros((1 << bits) + 1, np.uint32 if len(entries) < 2**32 else np.int64)
+    largest = _index(entries, 64 - bits, first)
+    return Table(entries, first, 64 - bits, hash_shift, width, most or largest)
+
+
+def look_up(
+    table: Table, text: Array, query: Array, probes: SuperKmers, k: int
+) -> tuple[Matches, Array]:
+    """The matches of the probes' k-mers, and a mask of the probes that met a crowded bucket."""
+    hashes, crowded = np.empty(len(probes.anchor), np.uint64), np.zeros(len(probes.anchor), bool)
+    _hash_anchors(query, probes.anchor, table.width, hashes)
+    room = 2 * len(hashes) + _BATCH + table.most
+    proposals = np.empty((2, _BATCH + table.most + AHEAD), np.int64)
+    while True:
+        found = Matches(*(np.empty(room, x) for x in _MATCH_TYPES))
+        count = _match(table, text, query, probes, k, hashes, proposals, crowded, found)
+        if count >= 0:
+            return Matches(*(column[:count] for column in found)), crowded
+        room *= 4
+
+
+@helper
+def position(table: Table, entry: np.uint64) -> int:
+    return signed((entry & ((_U(1) << _U(table.hash_shift)) - _U(1))) >> _U(1))
+
+
+@kernel
+def _make_entries(
+    cells: Array, anchors: Array, width: int, hash_shift: int, entries: Array
+) -> None:
+    kept = ~_U(0) << _U(hash_shift) | _U(1)
+    for i in range(len(anchors)):
+        entries[i] = (canonical_hash(cells, anchors[i], width) & kept) | _U(anchors[i] << 1)
+
+
+@kernel
+def _index(entries: Array, shift: int, first: Array) -> int:
+    for entry in entries:
+        first[(entry >> _U(shift)) + _U(1)] += 1
+    largest = 0
+    for i in range(1, len(first)):
+        largest = max(largest, signed(first[i]))
+        first[i] += first[i - 1]
+    return largest
+
+
+@kernel
+def _hash_anchors(cells: Array, anchors: Array, width: int, hashes: Array) -> None:
+    for i in range(len(anchors)):
+        hashes[i] = canonical_hash(cells, signed(anchors[i]), width)
+
+
+@kernel
+def _match(
+    table: Table,
+    text: Array,
+    query: Array,
+    probes: SuperKmers,
+    k: int,
+    hashes: Array,
+    proposals: Array,
+    crowded: Array,
+    found: Matches,
+) -> int:
+    """Return the number of matches, or -1 if ``found`` is too short for them."""
+    whose, places = proposals[0], proposals[1]
+    count = done = 0
+    while done < len(hashes):
+        done, proposed = _propose(table, hashes, done, whose, places, crowded)
+        if count + proposed > len(found.at):
+            return -1
+        for i in range(proposed):
+            fetch_around(text, places[i + AHEAD] >> 1)
+            probe, place, flipped = _U(whose[i]), places[i] >> 1, places[i] & 1 == 1
+            pivot = signed(probes.anchor[probe]) + table.width * flipped
+            before, after = pivot - probes.first[probe], probes.stop[probe] + (k - 1) - pivot
+            on = agreement(text, place, False, query, pivot, flipped, before if flipped else after)
+            back = agreement(
+                text, place, True, query, pivot, not flipped, after if flipped else before
+            )
+            slot = _U(count)
+            found.at[slot], found.kmers[slot] = pivot - (on if flipped else back), on + back - k + 1
+            found.place[slot], found.sequence[slot] = place - back, breaks_before(text, place)
+            found.flipped[slot] = flipped
+            count += on + back >= k
+    return count
+
+
+@helper
+def _propose(
+    table: Table, hashes: Array, probe: int, whose: Array, places: Array, crowded: Array
+) -> tuple[int, int]:
+    """List a batch of places, doubled and plus 1 for the other strand. Return how far it got."""
+    entries, first, shift = table.entries, table.first, _U(table.bucket_shift)
+    count, last = 0, len(hashes) - 1
+    while probe <= last and count < _BATCH:
+        prefetch(first, hashes[_U(min(probe + 2 * AHEAD, last))] >> shift)
+        prefetch(entries, first[hashes[_U(min(probe + AHEAD, last))] >> shift])
+        value = hashes[_U(probe)]
+        start, stop = signed(first[value >> shift]), signed(first[(value >> shift) + _U(1)])
+        if stop - start > table.most:
+            crowded[probe], stop = True, start
+        for slot in range(start, stop):
+            entry = entries[_U(slot)]
+            whose[_U(count)] = probe
+            places[_U(count)] = 2 * position(table, entry) + signed((entry ^ value) & _U(1))
+            count += (entry ^ value) >> _U(table.hash_shift) == 0
+        probe += 1
+    return probe, count

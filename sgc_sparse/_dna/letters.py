@@ -1,0 +1,53 @@
+"""The sequences of FASTA or FASTQ records as DNA: in upper case, with U as T, and checked."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, kernel
+from sgc_sparse._base.errors import bad_file, excerpt
+from sgc_sparse._dna.records import Records
+from sgc_sparse._dna.sequences import NEWLINE, Sequences, gathered, is_base
+
+_T, _U, _N, _LOWER_A, _LOWER_Z = b"TUNaz"
+_NUCLEOTIDE_CODES = b"ACGTNRYSWKMBDHVX-.*\n"
+_PROTEIN_ONLY = b"EFILPQ"
+_SPACES = re.compile(rb"[ \t]|\xc2?\xa0")
+
+
+def sequences_of(records: Records) -> Sequences:
+    """As they stand in the file."""
+    lengths = records.length + 1
+    start = np.concatenate([[0], np.cumsum(lengths)])
+    return Sequences(gathered(records.text, records.sequence, lengths), start)
+
+
+def dna_of(path: str, records: Records) -> Sequences:
+    """Ambiguity codes and gaps stay, and spaces go. Protein and other signs are refused."""
+    sequences = sequences_of(records)
+    if not _as_dna(sequences.text):
+        return sequences
+    text = sequences.text.tobytes()
+    if not text.translate(None, _NUCLEOTIDE_CODES):
+        return sequences
+    text = _SPACES.sub(b"", text)
+    if 20 * (len(text) - len(text.translate(None, _PROTEIN_ONLY))) > len(text):
+        raise bad_file(path, "holds protein sequences, and DNA is needed here")
+    if stray := re.search(rb"[^-A-Z.*\n]", text):
+        cause = f"this sequence holds {excerpt(stray[0])}, which is no nucleotide code"
+        raise records.fault(path, text.count(b"\n", 0, stray.start()), cause)
+    return Sequences.of_lines(np.frombuffer(bytearray(text), np.uint8))
+
+
+@kernel
+def _as_dna(text: Array) -> bool:
+    """Change the letters in place. Return whether any is now other than A, C, G, T and N."""
+    unusual = np.uint8(0)
+    for i in range(len(text)):
+        x: Any = text[i]
+        x = np.uint8(x - 32) if (x >= _LOWER_A) & (x <= _LOWER_Z) else x
+        text[i] = x = np.uint8(_T) if x == _U else x
+        usual = is_base(x) | (x == _N) | (x == NEWLINE)
+        unusual = np.uint8(unusual | (not usual))
+    return unusual != 0

@@ -1,0 +1,33 @@
+"""A set of positions, one bit each, that is marked a stretch at a time."""
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, helper
+from sgc_sparse._base.intrinsics import count_ones, prefetch
+
+_U = np.uint64
+
+
+def new_marks(positions: int) -> Array:
+    return np.zeros(positions // 64 + 2, np.uint64)
+
+
+@helper
+def mark(marks: Array, first: int, count: int) -> int:
+    """Mark one position or more. Return how many of them were not marked before."""
+    fresh, stop = 0, first + count
+    while True:
+        bits = ~_U(0) >> _U(64 - min(stop - first, 64))
+        word, shift = _U(first >> 6), _U(first & 63)
+        low, high = bits << shift, bits >> _U(1) >> (_U(63) - shift)
+        fresh += count_ones(low & ~marks[word]) + count_ones(high & ~marks[word + _U(1)])
+        marks[word] |= low
+        marks[word + _U(1)] |= high
+        first += 64
+        if first >= stop:
+            return fresh
+
+
+@helper
+def fetch_mark(marks: Array, position: int) -> None:
+    prefetch(marks, position >> 6)

@@ -1,0 +1,138 @@
+"""Counting samples' k-mers in every node and piece, for differential abundance.
+
+One dictionary serves all samples. Each sample's counts for the level-1 pieces wait in a file until
+the table of all is written, so memory does not grow with the number of samples.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, kernel
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.progress import BYTES, Meter, log, step
+from sgc_sparse._base.threads import ahead, spans, threaded
+from sgc_sparse._catlas.directory import open_catlas
+from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._dna.dictionary import Dictionary, Runs
+from sgc_sparse._dna.reads import Block
+from sgc_sparse._dna.records import read_records
+from sgc_sparse._files.integers import format_lines
+from sgc_sparse._files.publishing import publishing
+from sgc_sparse._files.reading import check_readable, total_size
+from sgc_sparse._files.spreadsheet import write_csv
+from sgc_sparse._graph.rows import ranges
+from sgc_sparse._query import layout
+from sgc_sparse._query.samples import Samples
+
+_COLUMN, _PIECE_IDS = ".column", "pieces"
+_CELLS_AT_ONCE = 1 << 23
+
+
+def count_samples(
+    cdbg: Cdbg, catlas_dir: Path, samples: Samples, directory: Path, is_part: bool = False
+) -> list[dict[str, Any]]:
+    """Return a summary of each sample. A part leaves the table to ``merge_parts``."""
+    paths = [path for files in samples.values() for path in files]
+    check_readable(paths)
+    with publishing(directory) as draft:
+        tables = _Tables(cdbg.info.kmers, open_catlas(catlas_dir, cdbg.graph)[0])
+        dictionary, summary = cdbg.dictionary(), []
+        with step("counting k-mers", total_size(paths), BYTES) as meter:
+            for name, files in samples.items():
+                counts = np.zeros(cdbg.size, np.int64)
+                figures = _count(dictionary, files, counts, meter)
+                if not figures["in graph"]:
+                    log.warning("no k-mer of the sample %s is in the graph", name)
+                tables.write(draft, name, counts)
+                summary.append({"sample": name} | figures)
+        tables.pieces.astype(np.int64).tofile(draft / _PIECE_IDS)
+        if not is_part:
+            columns = [draft / _PIECE_IDS, *(draft / (name + _COLUMN) for name in samples)]
+            _write_table(draft, list(samples), columns)
+            for column in columns:
+                column.unlink()
+    return summary
+
+
+def merge_parts(parts: Sequence[Path], names: Sequence[str], directory: Path) -> None:
+    """Join the directories of several jobs, which between them counted these samples."""
+    part_of = {file.name: part for part in parts for file in part.iterdir()}
+    with publishing(directory) as draft:
+        for file in (name + suffix for name in names for suffix in layout.PER_SAMPLE):
+            try:
+                os.link(part_of[file] / file, draft / file)
+            except OSError:  # a file system without hard links
+                shutil.copyfile(part_of[file] / file, draft / file)
+        files = [_PIECE_IDS, *(name + _COLUMN for name in names)]
+        _write_table(draft, names, [part_of[file] / file for file in files])
+
+
+def _count(
+    dictionary: Dictionary, files: Sequence[str], counts: Array, meter: Meter
+) -> dict[str, int]:
+    def blocks() -> Iterator[Block]:
+        for path in files:
+            yield from (Block(path, records) for records in read_records(path, meter))
+
+    def match(block: Block) -> tuple[Runs, Array]:
+        dna = block.dna()
+        return dictionary.find(dna.text), dna.lengths()
+
+    reads = bases = 0
+    for runs, lengths in threaded(match, ahead(blocks())):
+        _add(runs, counts)
+        reads, bases = reads + len(lengths), bases + int(lengths.sum())
+    return {"reads": reads, "bases": bases, "in graph": int(counts.sum())}
+
+
+@kernel
+def _add(runs: Runs, counts: Array) -> None:
+    for i in range(len(runs.node)):
+        prefetch(counts, runs.node[min(i + 2 * AHEAD, len(runs.node) - 1)])
+        counts[runs.node[i]] += runs.kmers[i]
+
+
+class _Tables:
+    """The two files that spacegraphcats writes for a sample, line for line."""
+
+    def __init__(self, kmers: Array, catlas: Catlas) -> None:
+        self.kmers, self.catlas, self.pieces = kmers, catlas, catlas.ids_at(1)
+        # A piece that joined the root early stands again for each level that it skipped, so that
+        # every level adds up to the whole. The original lists those in the order of a Python set.
+        early = np.fromiter(set(set(catlas.children.row(catlas.root).tolist())), np.int32)  # noqa: C414
+        skipped = catlas.levels - catlas.level[early]
+        self.ids = np.append(np.arange(catlas.root + 1, dtype=np.int32), np.repeat(early, skipped))
+        self.levels = np.append(catlas.level, ranges(catlas.level[early] + 1, skipped))
+        self.sizes = catlas.totals(kmers)[self.ids]
+
+    def write(self, folder: Path, name: str, counts: Array) -> None:
+        sums, nodes = self.catlas.totals(counts), np.arange(len(counts), dtype=np.int32)
+        by_node = {"cdbg_id": nodes, "abund": counts, "node_size": self.kmers}
+        by_piece = {"dom_id": self.ids, "level": self.levels, "abund": sums[self.ids]}
+        for suffix, columns in zip(
+            layout.PER_SAMPLE, (by_node, by_piece | {"size": self.sizes}), strict=True
+        ):
+            write_csv(folder / (name + suffix), list(columns), [])
+            _append_rows(folder / (name + suffix), list(columns.values()))
+        sums[self.pieces].tofile(folder / (name + _COLUMN))
+
+
+def _write_table(folder: Path, names: Sequence[str], columns: Sequence[Path]) -> None:
+    path, rows = folder / layout.PIECES_BY_SAMPLE, columns[0].stat().st_size // 8
+    write_csv(path, ["dom_id", *names], [])
+    with step(f"writing {layout.PIECES_BY_SAMPLE}", rows, "pieces") as meter:
+        for first, stop in spans(rows, max(_CELLS_AT_ONCE // len(columns), 1)):
+            some = [np.fromfile(x, np.int64, stop - first, offset=8 * first) for x in columns]
+            _append_rows(path, some)
+            meter.advance(stop - first)
+
+
+def _append_rows(path: Path, columns: Sequence[Array]) -> None:
+    with path.open("ab") as file:
+        file.writelines(format_lines(columns, b"," * (len(columns) - 1) + b"\r"))
