@@ -8,11 +8,12 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import algorithms, original, paper, recovery, scale
+from benchmarks import algorithms, job, original, paper, recovery, scale
 from benchmarks.bench import Bench
 
 ROOT = Path(__file__).resolve().parent.parent
 SECTIONS = {
+    "job": job.run,
     "original": original.run,
     "algorithms": algorithms.run,
     "scale": scale.run,

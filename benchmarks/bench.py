@@ -13,6 +13,7 @@ from typing import Any
 from sgc_sparse._base.usage import Usage, measure
 
 SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
+GENERATE, PROBE = (Path(__file__).resolve().with_name(x) for x in ("generate.py", "probe.py"))
 
 
 class Bench:
@@ -21,9 +22,17 @@ class Bench:
     def __init__(self, shared: Path, work: Path) -> None:
         work.mkdir(parents=True, exist_ok=True)
         os.chdir(work)
+        os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
         self.shared, self.misses = shared, 0
         self.genomes = [shared / "data" / "genomes" / f"{x}.fa.gz" for x in (2, 47, 63, "acido")]
         self.ours("demo", "warm")  # compile every kernel before any clock runs
+        pairs = "warm/pairs.fa"
+        Path(pairs).write_text(">r/1\nACGT\n")
+        self.ours("abundance", "warm/demo_k31", "warm/demo_k31_r1", pairs, "-o", "warm/counted")
+        ids = "warm/demo_k31_r1_search_oh0/bin-a.fa.cdbg_ids.txt.gz"
+        Path("warm/mates.fa").write_text(">r/2\nACGT\n")
+        reads = "--paired", "--reads", pairs, "warm/mates.fa"
+        self.ours("extract-reads", "warm/demo_k31", ids, *reads, "-o", "warm/extracted")
         for options in ["--refine", "--partition=branch"], ["--domset=mds", "--partition=qp"]:
             self.ours("catlas", "warm/demo_k31", "warm/other", 2, "--time-limit=1", *options)
 
@@ -48,21 +57,31 @@ class Bench:
     def unitigs(self, name: str) -> Path:
         path = Path(f"{name}.unitigs.fa")
         if not path.exists():
-            self.run(sys.executable, self.shared / "tools" / "make_benchmarks.py", ".", name)
+            tool = "make_mock.py" if name in ("mini", "mock") else "make_benchmarks.py"
+            self.run(sys.executable, self.shared / "tools" / tool, ".", name)
         return path
+
+    def mates(self, name: str) -> list[str]:
+        self.unitigs(name)
+        return [f"{name}_R{mate}.fq.gz" for mate in (1, 2)]
 
     def cdbg(self, name: str) -> str:
         if not Path(name, "cdbg.gxt").exists():
             self.ours("prepare", self.unitigs(name), name)
         return name
 
+    def catlas(self, name: str) -> str:
+        if not Path(f"{name}_r1", "catlas.csv").exists():
+            self.ours("catlas", self.cdbg(name), f"{name}_r1", 1)
+        return f"{name}_r1"
+
+    def figures(self, *command: object) -> dict[str, Any]:
+        """What a Python program prints as JSON."""
+        command = sys.executable, *map(str, command)
+        return json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL))
+
     def verified(self, cdbg: str, catlas: str, radius: int) -> dict[str, Any]:
-        return json.loads(
-            subprocess.check_output(
-                [*SGC_SPARSE, "verify", cdbg, catlas, str(radius), "--json"],
-                stderr=subprocess.DEVNULL,
-            )
-        )
+        return self.figures(*SGC_SPARSE[1:], "verify", cdbg, catlas, radius, "--json")
 
     def at_least(self, value: float, target: float, form: str = ".0f") -> str:
         return self._judged(f"{value:{form}} (≥ {target:g})", value >= target)

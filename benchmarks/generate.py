@@ -3,9 +3,14 @@
 generate.py star|path|grid FOLDER NODES
 generate.py strains FOLDER COUNT GENOME...     copies with 1% of the bases redrawn
 generate.py bins FOLDER PERCENT GENOME...      copies that lack this much, in whole contigs
+generate.py interleave FILE R1 R2
+generate.py reads FILE TOOLS COMMUNITY         those that make_benchmarks.py compacts
 """
 
+import gzip
+import runpy
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -48,8 +53,18 @@ def write_bin(path: Path, percent: int, records: list[str]) -> None:
     path.write_text("".join(f">contig{i}\n{x}\n" for i, x in enumerate(kept.split("N")) if x))
 
 
-if __name__ == "__main__":
-    kind, name, number, *paths = sys.argv[1:]
+def interleave(path: str, *mates: str) -> None:
+    with gzip.open(mates[0]) as one, gzip.open(mates[1]) as other, gzip.open(path, "wb", 3) as out:
+        out.writelines(map(b"".join, zip(*[one] * 4, *[other] * 4, strict=True)))
+
+
+def write_reads(path: str, tools: str, community: str) -> None:
+    tool = runpy.run_path(f"{tools}/make_benchmarks.py")
+    with open(path, "wb") as out:
+        tool["write_reads"](out, *tool["COMMUNITIES"][community])
+
+
+def write_folder(kind: str, name: str, number: str, *paths: str) -> None:
     Path(name).mkdir(exist_ok=True)
     given = [[record.sequence for record in screed.open(path)] for path in paths]
     if kind == "strains":
@@ -61,3 +76,9 @@ if __name__ == "__main__":
             )
     else:
         write_shape(kind, Path(name), int(number))
+
+
+if __name__ == "__main__":
+    kind, *arguments = sys.argv[1:]
+    writers = {"interleave": interleave, "reads": write_reads}
+    writers.get(kind, partial(write_folder, kind))(*arguments)

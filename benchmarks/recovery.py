@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
-from benchmarks.bench import Bench, print_table, read_table, shown
-from benchmarks.scale import GENERATE
+from benchmarks.bench import GENERATE, Bench, print_table, read_table, shown
 
 RADII, DELETED = (1, 2, 5), (10, 30, 50)
 KINDS = {"original": "original", "sparse": "`ratio+`", "refined": "`--refine`"}

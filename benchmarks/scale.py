@@ -5,14 +5,22 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.bench import Bench, print_table, shown
-
-GENERATE = Path(__file__).with_name("generate.py")
+from benchmarks.bench import GENERATE, PROBE, Bench, print_table, shown
 
 
 def run(bench: Bench) -> None:
     header = ["stage", "`reads`", "`large`", "time per node, `large` / `reads`", "GB on `large`"]
     print_table([*header, "GB per million more nodes"], _stages(bench))
+    header = [
+        "graph",
+        "k-mers",
+        "nodes",
+        "`abundance`",
+        "GB",
+        "bytes per k-mer: dictionary",
+        "peak",
+    ]
+    print_table(header, _dictionaries(bench))
     print_table(["on `reads`", "few", "many", "ratio of peak memory"], _memory(bench))
     header = ["graph", "r", "10⁵ nodes", "10⁶ nodes", "ratio", "10⁷ nodes", "ratio"]
     print_table(header, _shapes(bench))
@@ -39,6 +47,25 @@ def _stages(bench: Bench) -> Iterator[list[object]]:
             slowdown,
             bench.at_most(large.peak_mb / 1000, most_gb),
             f"{growth:.2f}",
+        ]
+
+
+def _dictionaries(bench: Bench) -> Iterator[list[object]]:
+    """Each graph with the reads that it was made from."""
+    if not Path("large.fa").exists():
+        bench.run(sys.executable, GENERATE, "reads", "large.fa", bench.shared / "tools", "large")
+    samples = {x: ",".join(bench.mates(x)) for x in ("mini", "mock")} | {"large": "large.fa"}
+    for name, reads in samples.items():
+        usage = bench.ours(
+            "abundance", bench.cdbg(name), bench.catlas(name), reads, "-o", "counted"
+        )
+        size = bench.figures(PROBE, "dictionary", name)
+        yield [
+            f"`{name}`",
+            *(f"{size[unit]:,}" for unit in ("kmers", "nodes")),
+            shown(usage),
+            bench.at_most(usage.peak_mb / 1000, 4),
+            *(f"{x / size['kmers']:.1f}" for x in (size["bytes"], usage.peak_mb * 1e6)),
         ]
 
 

@@ -16,7 +16,6 @@ from sgc_sparse._dna.minimizers import SuperKmers
 from sgc_sparse._dna.packed import agreement, breaks_before, canonical_hash, fetch_around
 
 _U = np.uint64
-_BATCH = 1024
 
 
 class Table(NamedTuple):
@@ -67,16 +66,16 @@ def look_up(
     table: Table, text: Array, query: Array, probes: SuperKmers, k: int
 ) -> tuple[Matches, Array]:
     """The matches of the probes' k-mers, and a mask of the probes that met a crowded bucket."""
-    hashes, crowded = np.empty(len(probes.anchor), np.uint64), np.zeros(len(probes.anchor), bool)
-    _hash_anchors(query, probes.anchor, table.width, hashes)
-    room = 2 * len(hashes) + _BATCH + table.most
-    proposals = np.empty((2, _BATCH + table.most + AHEAD), np.int64)
-    while True:
-        found = Matches(*(np.empty(room, x) for x in _MATCH_TYPES))
-        count = _match(table, text, query, probes, k, hashes, proposals, crowded, found)
-        if count >= 0:
-            return Matches(*(column[:count] for column in found)), crowded
-        room *= 4
+    hashes, first, size = np.empty((3, len(probes.anchor)), np.int64)
+    _hash_anchors(query, probes.anchor, table.width, hashes.view(np.uint64))
+    _find_buckets(table, hashes.view(np.uint64), first, size)
+    size[crowded := size > table.most] = 0
+    whose, places = np.empty((2, size.sum() + 1), np.int64)
+    count = _propose(table, hashes.view(np.uint64), first, size, whose, places)
+    found = Matches(*(np.empty(count, kind) for kind in _MATCH_TYPES))
+    _compare(text, query, probes, table.width, k, whose, places, found)
+    real = np.flatnonzero(found.kmers > 0)
+    return Matches(*(column.take(real) for column in found)), crowded
 
 
 @helper
@@ -111,59 +110,53 @@ def _hash_anchors(cells: Array, anchors: Array, width: int, hashes: Array) -> No
 
 
 @kernel
-def _match(
-    table: Table,
-    text: Array,
-    query: Array,
-    probes: SuperKmers,
-    k: int,
-    hashes: Array,
-    proposals: Array,
-    crowded: Array,
-    found: Matches,
-) -> int:
-    """Return the number of matches, or -1 if ``found`` is too short for them."""
-    whose, places = proposals[0], proposals[1]
-    count = done = 0
-    while done < len(hashes):
-        done, proposed = _propose(table, hashes, done, whose, places, crowded)
-        if count + proposed > len(found.at):
-            return -1
-        for i in range(proposed):
-            fetch_around(text, places[i + AHEAD] >> 1)
-            probe, place, flipped = _U(whose[i]), places[i] >> 1, places[i] & 1 == 1
-            pivot = signed(probes.anchor[probe]) + table.width * flipped
-            before, after = pivot - probes.first[probe], probes.stop[probe] + (k - 1) - pivot
-            on = agreement(text, place, False, query, pivot, flipped, before if flipped else after)
-            back = agreement(
-                text, place, True, query, pivot, not flipped, after if flipped else before
-            )
-            slot = _U(count)
-            found.at[slot], found.kmers[slot] = pivot - (on if flipped else back), on + back - k + 1
-            found.place[slot], found.sequence[slot] = place - back, breaks_before(text, place)
-            found.flipped[slot] = flipped
-            count += on + back >= k
-    return count
+def _find_buckets(table: Table, hashes: Array, first: Array, size: Array) -> None:
+    shift, last = _U(table.bucket_shift), len(hashes) - 1
+    for i in range(len(hashes)):
+        prefetch(table.first, hashes[_U(min(i + 2 * AHEAD, last))] >> shift)
+        first[i] = table.first[hashes[i] >> shift]
+        size[i] = table.first[(hashes[i] >> shift) + _U(1)] - first[i]
 
 
-@helper
+@kernel
 def _propose(
-    table: Table, hashes: Array, probe: int, whose: Array, places: Array, crowded: Array
-) -> tuple[int, int]:
-    """List a batch of places, doubled and plus 1 for the other strand. Return how far it got."""
-    entries, first, shift = table.entries, table.first, _U(table.bucket_shift)
+    table: Table, hashes: Array, first: Array, size: Array, whose: Array, places: Array
+) -> int:
+    """List the probes' places, doubled and plus 1 for the other strand. Return how many."""
     count, last = 0, len(hashes) - 1
-    while probe <= last and count < _BATCH:
-        prefetch(first, hashes[_U(min(probe + 2 * AHEAD, last))] >> shift)
-        prefetch(entries, first[hashes[_U(min(probe + AHEAD, last))] >> shift])
-        value = hashes[_U(probe)]
-        start, stop = signed(first[value >> shift]), signed(first[(value >> shift) + _U(1)])
-        if stop - start > table.most:
-            crowded[probe], stop = True, start
-        for slot in range(start, stop):
-            entry = entries[_U(slot)]
+    for probe in range(len(hashes)):
+        later = _U(min(probe + AHEAD, last))
+        prefetch(table.entries, first[later])
+        prefetch(table.entries, first[later] + size[later])
+        value = hashes[probe]
+        for slot in range(first[probe], first[probe] + size[probe]):
+            entry = table.entries[_U(slot)]
             whose[_U(count)] = probe
             places[_U(count)] = 2 * position(table, entry) + signed((entry ^ value) & _U(1))
             count += (entry ^ value) >> _U(table.hash_shift) == 0
-        probe += 1
-    return probe, count
+    return count
+
+
+@kernel
+def _compare(
+    text: Array,
+    query: Array,
+    probes: SuperKmers,
+    width: int,
+    k: int,
+    whose: Array,
+    places: Array,
+    found: Matches,
+) -> None:
+    """Extend each proposal both ways. Where fewer than k bases agree, it has no k-mers or fewer."""
+    last = len(found.at) - 1
+    for i in range(len(found.at)):
+        fetch_around(text, places[_U(min(i + AHEAD, last))] >> 1)
+        probe, place, flipped = _U(whose[i]), places[i] >> 1, places[i] & 1 == 1
+        pivot = signed(probes.anchor[probe]) + width * flipped
+        before, after = pivot - probes.first[probe], probes.stop[probe] + (k - 1) - pivot
+        on = agreement(text, place, False, query, pivot, flipped, before if flipped else after)
+        back = agreement(text, place, True, query, pivot, not flipped, after if flipped else before)
+        found.at[i], found.kmers[i] = pivot - (on if flipped else back), on + back - k + 1
+        found.place[i], found.flipped[i] = place - back, flipped
+        found.sequence[i] = breaks_before(text, place)

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, kernel
-from sgc_sparse._dna.packed import CELL, bases, breaks
+from sgc_sparse._base.intrinsics import trailing_zeros
+from sgc_sparse._dna.packed import CELL, bases, breaks, lowest_bits
 
 TIED, BROKEN = -1, -2
 """In place of a minimizer's position: the k-mers have none, or they hold a break."""
@@ -83,16 +84,21 @@ def _cut(cells: Array, k: int, m: int, rows: Array, first: Array, anchor: Array)
             ranks[i] = 0
         _least(ranks, 0, kmers, window, rows[3], rows[4], leftmost)
         _least(ranks, _PLACES, kmers, window, rows[3], rows[4], rightmost)
-        found = rows[3].view(np.int32)
+        found, changes = rows[3].view(np.int32), rows[4].view(np.uint8)
+        found[0] = previous
         for i in range(kmers):
             place = tile + (leftmost[i] & _PLACES)
             place = place if leftmost[i] == rightmost[i] ^ _PLACES else TIED
-            found[i] = place if leftmost[i] > _PLACES else BROKEN
+            found[i + 1] = place if leftmost[i] > _PLACES else BROKEN
         for i in range(kmers):
-            place = found[i]
-            first[_U(count)], anchor[_U(count)] = tile + i, place
-            count += place != previous
-            previous = place
+            changes[i] = found[i + 1] != found[i]
+        for at in range(0, kmers, CELL):
+            bits = lowest_bits(changes, at, 0)
+            while bits:
+                i = at + trailing_zeros(bits)
+                first[_U(count)], anchor[_U(count)] = tile + i, found[_U(i + 1)]
+                count, bits = count + 1, bits & (bits - _U(1))
+        previous = found[kmers]
     first[count] = size
     return count
 

@@ -49,19 +49,21 @@ def _pack(text: Array, codes: Array, cells: Array) -> None:
         codes[i] = _BREAK
     earlier = 0
     for cell in range(len(cells) // 2):
-        bases = breaks = _U(0)
+        bases, breaks = _U(0), lowest_bits(codes, CELL * cell, 2)
         for part in range(4):
-            eight = load_word(codes, CELL * cell + 8 * part)
-            breaks |= _bits_together(eight >> _U(2)) << _U(8 * part)
-            bases |= _pairs_together(eight) << _U(16 * part)
+            bases |= _pairs_together(load_word(codes, CELL * cell + 8 * part)) << _U(16 * part)
         cells[2 * cell], cells[2 * cell + 1] = bases, breaks | _U(earlier << 32)
         earlier += count_ones(breaks)
 
 
 @helper
-def _bits_together(word: np.uint64) -> np.uint64:
-    """The lowest bit of each byte."""
-    return ((word & _U(_EACH_BYTE)) * _U(0x0102040810204080)) >> _U(56)
+def lowest_bits(values: Array, at: int, shift: int) -> np.uint64:
+    """The lowest bit of each of 32 bytes, once they are shifted down."""
+    bits = _U(0)
+    for part in range(4):
+        eight = load_word(values, at + 8 * part) >> _U(shift) & _U(_EACH_BYTE)
+        bits |= (eight * _U(0x0102040810204080)) >> _U(56) << _U(8 * part)
+    return bits
 
 
 @helper
