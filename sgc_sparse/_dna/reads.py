@@ -92,7 +92,11 @@ class Reads:
         waiting, any_pair = [file for file in self._files if file.names], False
         while waiting:
             file = waiting.pop(0)
-            if self._paired and (other := next(filter(file.holds_mates_of, waiting), None)):
+            other = next(filter(file.holds_mates_of, waiting), None)
+            if other and not self._paired:
+                advice = "to keep pairs whole, give --paired, or paired_reads: true in a config"
+                log.warning("%s seems to hold the mates of %s; %s", other.path, file.path, advice)
+            elif other:
                 waiting.remove(other)
                 any_pair = True
                 swapped = (file.mate_number, other.mate_number) == (b"2", b"1")

@@ -113,6 +113,12 @@ def test_without_the_flag_mates_are_the_originals(any_k, naming):
     check(any_k, fragments, "reads.fa", fastq=False)
 
 
+def test_two_files_without_the_flag_are_single_reads_and_get_a_warning(community):
+    fragments = named(community.pairs)
+    singles = [[x[mate]] for mate in (0, 1) for x in fragments]
+    assert "seems to hold the mates of R1" in check(community, singles, *two_files(fragments))
+
+
 def test_reads_that_all_have_one_name(community):
     fragments = [[Read("r", x) for x in pair] for pair in community.pairs]
     write_reads("reads.fq", flat(fragments))
