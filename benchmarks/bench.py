@@ -25,6 +25,8 @@ class Bench:
         os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
         self.shared, self.misses = shared, 0
         self.genomes = [shared / "data" / "genomes" / f"{x}.fa.gz" for x in (2, 47, 63, "acido")]
+        mini = "s-pyogenes", "s-pneumoniae", "s-mitis", "h-parainfluenzae"
+        self.mini_genomes = [shared / "data" / "mock" / "members" / f"{x}.fa.gz" for x in mini]
         self.ours("demo", "warm")  # compile every kernel before any clock runs
         pairs = "warm/pairs.fa"
         Path(pairs).write_text(">r/1\nACGT\n")
@@ -33,6 +35,8 @@ class Bench:
         Path("warm/mates.fa").write_text(">r/2\nACGT\n")
         reads = "--paired", "--reads", pairs, "warm/mates.fa"
         self.ours("extract-reads", "warm/demo_k31", ids, *reads, "-o", "warm/extracted")
+        genes = "--translate", "--query", "warm/data/bin-a.fa", "-o", "warm/annotated"
+        self.ours("annotate", "warm/demo_k31", "warm/demo_k31_r1", *genes)
         for options in ["--refine", "--partition=branch"], ["--domset=mds", "--partition=qp"]:
             self.ours("catlas", "warm/demo_k31", "warm/other", 2, "--time-limit=1", *options)
 

@@ -3,11 +3,13 @@
 generate.py star|path|grid FOLDER NODES
 generate.py strains FOLDER COUNT GENOME...     copies with 1% of the bases redrawn
 generate.py bins FOLDER PERCENT GENOME...      copies that lack this much, in whole contigs
+generate.py genes FOLDER COUNT GENOME...       open reading frames, their proteins, and hash values
 generate.py interleave FILE R1 R2
 generate.py reads FILE TOOLS COMMUNITY         those that make_benchmarks.py compacts
 """
 
 import gzip
+import re
 import runpy
 import sys
 from functools import partial
@@ -15,6 +17,8 @@ from pathlib import Path
 
 import numpy as np
 import screed
+from sourmash import MinHash
+from sourmash.minhash import translate_codon
 
 from sgc_sparse._files.gxt import write_gxt
 from sgc_sparse._graph.edges import from_edges
@@ -53,6 +57,25 @@ def write_bin(path: Path, percent: int, records: list[str]) -> None:
     path.write_text("".join(f">contig{i}\n{x}\n" for i, x in enumerate(kept.split("N")) if x))
 
 
+def write_genes(folder: Path, count: int, records: list[str]) -> None:
+    """The longest open reading frames stand in for genes."""
+    strands = (x for record in records for x in (record.upper(), screed.rc(record.upper())))
+    frames = (re.findall("...", strand[first:]) for strand in strands for first in range(3))
+    found = (
+        "".join(gene.split())
+        for codons in frames
+        for gene in re.findall(r"ATG (?:(?!TAA|TAG|TGA)... )+", " ".join(codons))
+    )
+    genes = sorted(found, key=len, reverse=True)[:count]
+    proteins = ("".join(map(translate_codon, re.findall("...", gene))) for gene in genes)
+    for name, texts in ("genes.fa", genes), ("proteins.faa", proteins):
+        (folder / name).write_text("".join(f">gene{i}\n{x}\n" for i, x in enumerate(texts)))
+    sketch = MinHash(0, 31, scaled=10_000)
+    for record in records:
+        sketch.add_sequence(record, force=True)
+    (folder / "hashes.txt").write_text("".join(f"{value}\n" for value in sketch.hashes))
+
+
 def interleave(path: str, *mates: str) -> None:
     with gzip.open(mates[0]) as one, gzip.open(mates[1]) as other, gzip.open(path, "wb", 3) as out:
         out.writelines(map(b"".join, zip(*[one] * 4, *[other] * 4, strict=True)))
@@ -69,6 +92,8 @@ def write_folder(kind: str, name: str, number: str, *paths: str) -> None:
     given = [[record.sequence for record in screed.open(path)] for path in paths]
     if kind == "strains":
         write_strains(Path(name), int(number), given)
+    elif kind == "genes":
+        write_genes(Path(name), int(number), [record for genome in given for record in genome])
     elif kind == "bins":
         for path, genome in zip(paths, given, strict=True):
             write_bin(

@@ -11,7 +11,6 @@ from pathlib import Path
 from benchmarks.bench import GENERATE, PROBE, Bench, in_turn, print_table, shown
 from sgc_sparse._base.usage import Usage
 
-MINI = "s-pyogenes", "s-pneumoniae", "s-mitis", "h-parainfluenzae"
 READS = "mini.fq.gz"
 CDBG, CATLAS, FOUND = (f"job_by_them/x_k31{end}" for end in ("", "_r1", "_r1_search_oh0"))
 
@@ -31,7 +30,7 @@ def _against_the_original(bench: Bench) -> Iterator[list[str]]:
         faster = bench.at_least(theirs.seconds / ours.seconds, target, ".1f")
         return [name, shown(theirs), shown(ours), faster, "" if same is None else bench.holds(same)]
 
-    queries = [bench.shared / "data" / "mock" / "members" / f"{name}.fa.gz" for name in MINI]
+    queries = bench.mini_genomes
     config = {"catlas_base": "x", "input_sequences": [READS], "paired_reads": True}
     Path("job.json").write_text(json.dumps(config | {"search": queries}, default=str))
     job = "run", "job.json", "extract_reads", "-j", 2, "--no-use-conda", "--outdir"

@@ -1,9 +1,13 @@
 # From a BCALM or GFA file, so no BCALM is needed. Run `sgc-sparse demo` first for the data, then:
-#   sgc-sparse run conf/existing-graph.yaml
+#   sgc-sparse run conf/existing-graph.yaml extract_reads abundance
 #   sgc-sparse evaluate conf/existing-graph.yaml -o sgc-sparse-demo/evaluation
 catlas_base: demo
 outdir: sgc-sparse-demo/existing-graph
 unitigs: sgc-sparse-demo/data/unitigs.fa.gz
+input_sequences:  # only to extract reads from
+  - sgc-sparse-demo/data/reads.fa.gz
+abundance_samples:
+  both-strains: sgc-sparse-demo/data/reads.fa.gz
 ksize: 31
 radius: 2
 search:

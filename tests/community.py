@@ -5,6 +5,7 @@ import random
 from pathlib import Path
 from typing import NamedTuple
 
+from sourmash.minhash import translate_codon
 from support import canonical, id_list, kmers, ok, reverse_complement, sequences
 
 
@@ -24,6 +25,11 @@ def random_dna(rng, size):
 
 def mutated(rng, sequence, rate):
     return "".join(rng.choice("ACGT") if rng.random() < rate else x for x in sequence)
+
+
+def translated(dna):
+    """By sourmash's table."""
+    return "".join(translate_codon(dna[at : at + 3]) for at in range(0, len(dna) - 2, 3))
 
 
 def read_pairs(rng, genome, count, length, errors=0.0):

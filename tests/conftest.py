@@ -12,7 +12,7 @@ import shutil  # noqa: E402
 
 import pytest  # noqa: E402
 from community import Community  # noqa: E402
-from support import DEMO, ok  # noqa: E402
+from support import DEMO, FIRST_RELEASE, SGC_SPARSE, need, ok, run  # noqa: E402
 
 
 @pytest.fixture(autouse=True)
@@ -43,3 +43,15 @@ def community(tmp_path_factory):
 @pytest.fixture(scope="session", params=[21, 32, 151])
 def any_k(tmp_path_factory, request):
     return Community(tmp_path_factory.mktemp("community"), request.param)
+
+
+@pytest.fixture(scope="session")
+def first_release(tmp_path_factory):
+    """Runs a command of 36d366b, which is taken from the repository's history."""
+    need("sgc", "history")
+    folder = tmp_path_factory.mktemp("release")
+    run("git", "-C", ROOT, "archive", "-o", folder / "source.tar", FIRST_RELEASE)
+    run("tar", "-xf", "source.tar", cwd=folder)
+    cache = ROOT / ".pytest_cache" / "numba" / FIRST_RELEASE
+    environment = os.environ | {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": str(cache)}
+    return lambda *arguments: run(*SGC_SPARSE, *arguments, env=environment)

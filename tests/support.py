@@ -13,6 +13,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -30,6 +31,7 @@ from sgc_sparse._partition.bags import compact_kernel
 zstd = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
 ROOT = Path(__file__).resolve().parent.parent
+FIRST_RELEASE = "36d366b"
 SHARED = ROOT.parent / "shared"
 DORY = SHARED / "data" / "dory"
 DEMO = ROOT / "sgc_sparse" / "_cli" / "demo" / "data"
@@ -57,12 +59,36 @@ SAVED_AS = {
 """Ways to save a text that must not change what it means."""
 
 
+def python(version):
+    """The path of that Python, or an empty string."""
+    command = [ROOT / "scripts" / "find-python", version]
+    return subprocess.run(command, capture_output=True, text=True).stdout.strip()
+
+
+def _in_history():
+    command = ["git", "-C", ROOT, "cat-file", "-e", FIRST_RELEASE]
+    return shutil.which("git") and not subprocess.run(command, capture_output=True).returncode
+
+
+NEEDS = {
+    "shared": (SHARED.is_dir, "the reference data"),
+    "sgc": (
+        lambda: find_spec("spacegraphcats"),
+        "spacegraphcats, which installs on Python 3.11 only",
+    ),
+    "history": (_in_history, "the repository's history"),
+    "python3.13": (lambda: python("3.13"), "Python 3.13"),
+    "slurm": (lambda: os.geteuid() == 0 and shutil.which("slurmctld"), "Slurm's daemons, and root"),
+}
+
+
 def need(*things):
-    """Skip without `shared`, `sgc` or a program. In CI, fail instead."""
+    """Skip without one of `NEEDS` or a program. In CI, fail instead."""
     for thing in things:
-        present = {"shared": SHARED.is_dir(), "sgc": find_spec("spacegraphcats")}
-        if not present.get(thing, shutil.which(thing)):
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {thing}")
+        is_there, name = NEEDS.get(thing, (partial(shutil.which, thing), thing))
+        if not is_there():
+            can_be_had = thing != "sgc" or sys.version_info < (3, 12)
+            (pytest.fail if os.environ.get("CI") and can_be_had else pytest.skip)(f"needs {name}")
 
 
 def cli(*arguments):

@@ -5,7 +5,7 @@ from typing import Any
 
 from sgc_sparse._api.graphs import Labeled
 from sgc_sparse._base.accelerate import ints
-from sgc_sparse._base.install import original_package
+from sgc_sparse._base.install import require_original
 from sgc_sparse._catlas.recipe import Recipe, check_radius
 from sgc_sparse._graph.edges import contract
 
@@ -29,7 +29,7 @@ def domination_graph(graph: Any, domset: Iterable[int], radius: int) -> tuple[An
 
 
 def _as_sorted_set(nodes: Iterable[int]) -> Any:
-    original_package()
+    require_original("the objects of its Python functions")
     from sortedcontainers import SortedSet
 
     return SortedSet(nodes)
@@ -39,7 +39,7 @@ def _as_domination_graph(
     pieces: Mapping[Any, Any], arcs: Iterable[tuple[int, int]]
 ) -> tuple[Any, Any]:
     """The graph of the pieces that have a neighbor, and every piece by its dominator."""
-    original_package()
+    require_original("the objects of its Python functions")
     from sortedcontainers import SortedDict
     from spacegraphcats.catlas.graph import DictGraph
 

@@ -1,13 +1,13 @@
 """An existing cDBG directory, ours or that of spacegraphcats."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._base.progress import step
@@ -94,6 +94,13 @@ class Cdbg:
         if meter.done != len(kmers) or not seen.all():
             raise mismatch
 
+    def sequences(self, chosen: Array) -> tuple[Sequences, Array]:
+        """Those of the nodes that a mask picks, and each such node's position among them."""
+        ids, parts = zip(*self.map_sequences(partial(_picked, chosen)), strict=True)
+        sequences, position = Sequences.joined(list(parts)), ints(self.size, -1)
+        position[np.concatenate(ids)] = np.arange(sequences.size)
+        return sequences, position
+
     def dictionary(self, chosen: Array | None = None, sample: Sample | None = None) -> Dictionary:
         """Of the nodes that a mask picks, or of all. The same pass fills ``sample``."""
         kmers = self.info.kmers if chosen is None else self.info.kmers[chosen]
@@ -101,10 +108,14 @@ class Cdbg:
 
         def prepare(ids: Array, sequences: Sequences) -> Part:
             if chosen is not None:
-                picked = np.flatnonzero(chosen[ids])
-                ids, sequences = ids[picked], sequences.take(picked)
+                ids, sequences = _picked(chosen, ids, sequences)
             if sample is not None:
                 sample.add(ids, sequences)
             return plan.part(ids, sequences)
 
         return Dictionary(plan, self.map_sequences(prepare, f"indexing {plan.kmers:,} k-mers"))
+
+
+def _picked(chosen: Array, ids: Array, sequences: Sequences) -> tuple[Array, Sequences]:
+    picked = np.flatnonzero(chosen[ids])
+    return ids[picked], sequences.take(picked)

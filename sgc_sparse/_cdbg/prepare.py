@@ -1,5 +1,6 @@
 """From a unitig file to the cDBG directory."""
 
+import glob
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +34,7 @@ def prepare(
     keep_pendants: bool = False,
     seed: int = SOURMASH_SEED,
 ) -> None:
-    with publishing(directory) as draft:
+    with publishing(directory, _indexes(directory)) as draft:
         with step(f"reading {path}"):
             unitigs = while_sourmash_loads(lambda: read_unitigs(path))
             refuse_reads(unitigs)
@@ -66,10 +67,19 @@ def prepare(
                 lambda: write_database(draft / DATABASE, unitigs, ids, least, nodes.merged),
                 write_the_rest,
             )
-    if (directory / "contigs.mphf").exists():
-        log.warning(
-            "%s holds an older k-mer index; rebuild it before spacegraphcats uses it", directory
-        )
+
+
+def _indexes(directory: Path) -> list[str]:
+    """What spacegraphcats makes from a graph, in and beside its directory. It checks none."""
+    beside = f"../{glob.escape(directory.resolve().name)}_r[0-9]*"
+    pickles = (
+        "_hashval_k*/index",
+        "_multifasta/hashval",
+        "_multifasta/multifasta",
+        "_multifasta_x/multifasta_x",
+    )
+    within = "contigs.mphf", "contigs.indices", "contigs.sizes", "reads.bgz.index"
+    return [*within, *(f"{beside}{name}.pickle" for name in pickles)]
 
 
 def _order(unitigs: Unitigs, least: Array) -> Array:

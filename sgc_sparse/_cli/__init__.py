@@ -3,7 +3,7 @@
 import click
 
 from sgc_sparse._base.version import __version__
-from sgc_sparse._cli import evaluation, graphs, reads, stages, steps, workflow
+from sgc_sparse._cli import annotation, evaluation, graphs, query_steps, reads, stages, workflow
 from sgc_sparse._cli.process import Commands, run_and_exit
 
 
@@ -22,14 +22,16 @@ for command in (
     reads.extract_reads,
     reads.extract_contigs,
     reads.abundance,
+    annotation.annotate,
     stages.verify,
     stages.export,
     evaluation.compare,
     workflow.evaluate,
+    *workflow.SHORTCUTS,
     workflow.snakefile,
     graphs.domset,
     graphs.partition,
-    steps.steps,
+    query_steps.steps,
 ):
     commands.add_command(command)
 

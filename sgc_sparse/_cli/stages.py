@@ -11,7 +11,7 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_SEED
 from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.recipe import BALANCES, Recipe, check_radius
-from sgc_sparse._cli import options
+from sgc_sparse._cli import options, workflow
 from sgc_sparse._cli.printing import print_table
 from sgc_sparse._cli.process import load_numba
 
@@ -77,7 +77,23 @@ def catlas(
     make_catlas(load, catlas_dir, radius, recipe, options.command_line(), force)
 
 
-@click.command(cls=options.ListOptions)
+class _DirectoriesOrConfig(options.ListOptions):
+    """``search CONFIG`` runs the workflow, as ``spacegraphcats search`` does."""
+
+    def make_context(
+        self,
+        info_name: str | None,
+        args: list[str],
+        parent: click.Context | None = None,
+        **extra: Any,
+    ) -> click.Context:
+        is_stage = any(x.partition("=")[0] in ("--query", "-h", "--help") for x in args)
+        if is_stage or not args or (Path(args[0]).is_dir() and len(args) >= 3):
+            return super().make_context(info_name, args, parent, **extra)
+        return workflow.search.make_context(info_name, args, parent, **extra)
+
+
+@click.command(cls=_DirectoriesOrConfig)
 @options.cdbg_dir
 @click.argument("catlas_dir")
 @click.argument("out_dir", type=options.PATH)
@@ -105,7 +121,10 @@ def search(
     contigs_db: Path | None,
     part: tuple[int, int] | None,
 ) -> None:
-    """Find each query's neighborhood, containment and similarity."""
+    """Find each query's neighborhood, containment and similarity.
+
+    `sgc-sparse search CONFIG` does so for a config, with the options of `run`.
+    """
     load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.search import search

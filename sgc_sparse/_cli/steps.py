@@ -1,4 +1,4 @@
-"""The small jobs of our workflows. Rules run them as ``sgc-sparse step``; users have no need to."""
+"""The workflows' jobs that build or fetch something. Rules run them as ``sgc-sparse step``."""
 
 import json
 import shutil
@@ -11,70 +11,26 @@ from pathlib import Path
 
 import click
 
-from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.usage import USAGE_FILE, measure
 from sgc_sparse._catlas.record import refuse_foreign
 from sgc_sparse._cli import options
 from sgc_sparse._cli.options import PATH
-from sgc_sparse._cli.process import load_numba
 from sgc_sparse._files.publishing import publishing, publishing_text
-from sgc_sparse._query import layout
-from sgc_sparse._workflow.safekeeping import refuse_orphaning
+from sgc_sparse._workflow.guards import orphaning
+from sgc_sparse._workflow.jobs import DRAFT
 
 steps = click.Group("step", hidden=True)
 
 
 @steps.command()
-@click.argument("directory", type=PATH)
-@click.argument("parts", type=PATH, nargs=-1)
-def merge(directory: Path, parts: tuple[Path, ...]) -> None:
-    """Join the search directories of several jobs."""
-    with publishing(directory) as draft:
-        for part in parts:
-            for file in part.iterdir():
-                if file.name.endswith((layout.COMMAND, *layout.PER_QUERY)):
-                    shutil.copyfile(file, draft / file.name)
-        first, *others = ((part / layout.RESULTS).read_bytes() for part in parts)
-        rows = (table.partition(b"\n")[2] for table in others)
-        (draft / layout.RESULTS).write_bytes(b"".join([first, *rows]))
-
-
-@steps.command()
-@click.option("--sample", "names", multiple=True)
-@click.argument("directory", type=PATH)
-@click.argument("parts", type=PATH, nargs=-1)
-def merge_abundances(names: tuple[str, ...], directory: Path, parts: tuple[Path, ...]) -> None:
-    load_numba()
-    from sgc_sparse._query.abundance import merge_parts
-
-    merge_parts(parts, names, directory)
-
-
-@steps.command(cls=options.ListOptions)
 @options.cdbg_dir
-@click.argument("folder", type=PATH)
-@click.argument("ending")
-@click.argument("directory", type=PATH)
-@click.argument("suffix")
-@options.reads
-@options.paired
-def extract_folder(
-    cdbg_dir: Path,
-    folder: Path,
-    ending: str,
-    directory: Path,
-    suffix: str,
-    reads: tuple[str, ...],
-    paired: bool,
-) -> None:
-    """Extract the reads of every node list in a folder, which may be too many to name."""
-    load_numba()
-    from sgc_sparse._cdbg.directory import Cdbg
-    from sgc_sparse._query.extract import Extraction
+@click.argument("k", type=int)
+@click.argument("reads", type=PATH, nargs=-1)
+def compact(cdbg_dir: Path, k: int, reads: tuple[Path, ...]) -> None:
+    from sgc_sparse._workflow.compaction import compact
 
-    if lists := sorted(folder.glob("*" + ending)):
-        kind = layout.READS._replace(suffix=suffix)
-        Extraction(Cdbg(cdbg_dir), lists, directory).reads(reads, paired, kind)
+    compact(reads, k, cdbg_dir)
 
 
 @steps.command(context_settings={"ignore_unknown_options": True})
@@ -111,20 +67,39 @@ def clean(force: bool, inputs: tuple[Path, ...], directories: tuple[Path, ...]) 
     if not force:
         for directory in directories:
             refuse_foreign(directory)
-        refuse_orphaning(str(directories[0]))
+        if refusal := orphaning(str(directories[0])):
+            raise refusal
     for directory in filter(Path.exists, directories):
         directory.unlink() if directory.is_symlink() else shutil.rmtree(directory)
 
 
-@steps.command(context_settings={"ignore_unknown_options": True})
-@click.argument("cdbg_dir")
+@steps.command()
+@click.argument("directory", type=PATH)
+@click.argument("module")
 @click.argument("arguments", nargs=-1)
-def decompose(cdbg_dir: str, arguments: tuple[str, ...]) -> None:
+def original(directory: Path, module: str, arguments: tuple[str, ...]) -> None:
+    """Run a script of spacegraphcats so that its outputs appear only when whole."""
+    with publishing(directory) as draft:
+        placed = (
+            str(draft / x.removeprefix(DRAFT)) if x.startswith(DRAFT) else x for x in arguments
+        )
+        if subprocess.run([sys.executable, "-m", f"spacegraphcats.{module}", *placed]).returncode:
+            raise InputError(f"spacegraphcats.{module} failed, for the reason above")
+
+
+@steps.command()
+@click.argument("cdbg_dir")
+@click.argument("catlas_dir")
+@click.argument("directory", type=PATH)
+@click.argument("arguments", nargs=-1)
+def decompose(cdbg_dir: str, catlas_dir: str, directory: Path, arguments: tuple[str, ...]) -> None:
     """The original's decomposition, given the cDBG directory that it forgets to pass on."""
     from spacegraphcats.search import decompose_catlas
 
     decompose_catlas.CAtlas = partial(decompose_catlas.CAtlas, cdbg_dir)
-    decompose_catlas.main(list(arguments))
+    with tempfile.TemporaryDirectory(prefix=".sgc-sparse-", dir=directory.parent) as scratch:
+        decompose_catlas.main([catlas_dir, f"{scratch}/regions", *arguments])
+        Path(scratch, "regions").rename(directory)
 
 
 @steps.command()

@@ -13,31 +13,45 @@ _snakemake_arguments = click.argument(
 )
 
 
-@click.command(context_settings=_PASS_THROUGH)
-@click.argument("config")
-@click.option(
-    "--outdir", type=options.PATH, help="The folder for all output; overrides the config's."
-)
-@click.option(
-    "--force",
-    is_flag=True,
-    help="Rebuild the target, and replace a catlas that sgc-sparse did not write.",
-)
-@click.option("--verbose", is_flag=True, help="Print the Snakemake command.")
-@click.option(
-    "--no-use-conda",
-    is_flag=True,
-    expose_value=False,
-    help="As in spacegraphcats; conda is never needed.",
-)
-@_snakemake_arguments
-def run(
-    config: str, outdir: Path | None, force: bool, verbose: bool, arguments: tuple[str, ...]
-) -> None:
-    """Run a spacegraphcats config with our stages. The default target is search."""
-    from sgc_sparse._workflow.launch import launch
+def _running(name: str, summary: str, *targets: str) -> click.Command:
+    """A command that runs a config to these targets, and any that the user adds."""
 
-    launch(WORKFLOWS / "Snakefile", config, [*arguments, *["--force"] * force], outdir, verbose)
+    @click.command(name, help=summary, context_settings=_PASS_THROUGH)
+    @click.argument("config")
+    @click.option(
+        "--outdir", type=options.PATH, help="The folder for all output; overrides the config's."
+    )
+    @click.option(
+        "--force",
+        is_flag=True,
+        help="Rebuild the target, and replace a catlas that sgc-sparse did not write.",
+    )
+    @click.option("--verbose", is_flag=True, help="Print the Snakemake command.")
+    @click.option(
+        "--no-use-conda",
+        is_flag=True,
+        expose_value=False,
+        help="As in spacegraphcats; conda is never needed.",
+    )
+    @_snakemake_arguments
+    def command(
+        config: str, outdir: Path | None, force: bool, verbose: bool, arguments: tuple[str, ...]
+    ) -> None:
+        from sgc_sparse._workflow.launch import launch
+
+        given = [*targets, *arguments, *["--force"] * force]
+        launch(WORKFLOWS / "Snakefile", config, given, outdir, verbose)
+
+    return command
+
+
+run = _running("run", "Run a spacegraphcats config. The default target is search.")
+search = _running("search", "Search with the queries of a config.", "search")
+SHORTCUTS = (
+    _running("build", "Build the graph and the catlas of a config.", "build"),
+    _running("check", "Check a config, and do no work.", "check"),
+    _running("showconf", "Print a config with its defaults.", "showconf"),
+)
 
 
 @click.command(context_settings=_PASS_THROUGH)
@@ -53,8 +67,13 @@ def evaluate(config: str, output: Path, arguments: tuple[str, ...]) -> None:
 
 @click.command()
 @click.option(
-    "--slurm-profile", is_flag=True, help="Print the folder of the Slurm profile instead."
+    "--slurm-profile",
+    is_flag=True,
+    help="Print the folder of the Slurm profile for the installed Snakemake instead.",
 )
 def snakefile(slurm_profile: bool) -> None:
     """Print the path of our Snakefile. Pass it to `spacegraphcats run` as --snakefile."""
-    print(WORKFLOWS / ("slurm" if slurm_profile else "Snakefile"))
+    from sgc_sparse._workflow.invocation import has_executor_plugins
+
+    profile = "slurm-executor" if has_executor_plugins() else "slurm"
+    print(WORKFLOWS / (profile if slurm_profile else "Snakefile"))

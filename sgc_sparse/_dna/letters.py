@@ -1,4 +1,4 @@
-"""The sequences of FASTA or FASTQ records as DNA: in upper case, with U as T, and checked."""
+"""The sequences of FASTA or FASTQ records as DNA or protein: in upper case, and checked."""
 
 import re
 from typing import Any
@@ -13,6 +13,7 @@ from sgc_sparse._dna.sequences import NEWLINE, Sequences, gathered, is_base
 _T, _U, _N, _LOWER_A, _LOWER_Z = b"TUNaz"
 _NUCLEOTIDE_CODES = b"ACGTNRYSWKMBDHVX-.*\n"
 _PROTEIN_ONLY = b"EFILPQ"
+_TELLING_LENGTH = 30  # a shorter peptide may well be of A, C, G and T
 _SPACES = re.compile(rb"[ \t]|\xc2?\xa0")
 
 
@@ -24,7 +25,7 @@ def sequences_of(records: Records) -> Sequences:
 
 
 def dna_of(path: str, records: Records) -> Sequences:
-    """Ambiguity codes and gaps stay, and spaces go. Protein and other signs are refused."""
+    """U becomes T, ambiguity codes and gaps stay, and spaces go. Anything else is refused."""
     sequences = sequences_of(records)
     if not _as_dna(sequences.text):
         return sequences
@@ -34,8 +35,20 @@ def dna_of(path: str, records: Records) -> Sequences:
     text = _SPACES.sub(b"", text)
     if 20 * (len(text) - len(text.translate(None, _PROTEIN_ONLY))) > len(text):
         raise bad_file(path, "holds protein sequences, and DNA is needed here")
+    return _checked(path, records, text, "nucleotide")
+
+
+def protein_of(path: str, records: Records) -> Sequences:
+    text = _SPACES.sub(b"", sequences_of(records).text.tobytes().upper())
+    letters = len(text) - records.size
+    if letters >= _TELLING_LENGTH and not text.translate(None, b"ACGTUN\n"):
+        raise bad_file(path, "holds DNA, and protein is needed here; --translate takes DNA")
+    return _checked(path, records, text, "amino acid")
+
+
+def _checked(path: str, records: Records, text: bytes, unit: str) -> Sequences:
     if stray := re.search(rb"[^-A-Z.*\n]", text):
-        cause = f"this sequence holds {excerpt(stray[0])}, which is no nucleotide code"
+        cause = f"this sequence holds {excerpt(stray[0])}, which is no {unit} code"
         raise records.fault(path, text.count(b"\n", 0, stray.start()), cause)
     return Sequences.of_lines(np.frombuffer(bytearray(text), np.uint8))
 

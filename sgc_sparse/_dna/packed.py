@@ -133,12 +133,18 @@ def agreement(
 @helper
 def canonical_hash(cells: Array, at: int, width: int) -> np.uint64:
     """A hash of ``width`` bases that both strands share, but for its lowest bit."""
+    forward, reverse = strand_hashes(cells, at, width)
+    return ((forward + reverse) & ~_U(1)) | _U(forward > reverse)
+
+
+@helper
+def strand_hashes(cells: Array, at: int, width: int) -> tuple[np.uint64, np.uint64]:
     forward = reverse = _U(0)
     for done in range(0, width, CELL):
         mask = _ALL >> _U(2 * max(CELL + done - width, 0))
         forward = _mixed(forward ^ (bases(cells, at + done, False) & mask))
         reverse = _mixed(reverse ^ (bases(cells, at + width - done, True) & mask))
-    return ((forward + reverse) & ~_U(1)) | _U(forward > reverse)
+    return forward, reverse
 
 
 @helper

@@ -9,9 +9,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.threads import together
 from sgc_sparse._dna.hashing import kmer_hashes, sketched
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._files.reading import check_readable
 from sgc_sparse._files.spreadsheet import printable
 
 DEFAULT_SCALED = 1000
@@ -56,6 +58,22 @@ class Sample:
         """The sketch of the nodes that a mask picks."""
         nodes, hashes = self.columns
         return new_sketch(self.k, self.scaled, hashes[chosen[nodes]])
+
+
+def read_hashes(path: Path, k: int, scaled: int) -> Array:
+    """Those that ``scaled`` keeps of the one DNA sketch at ``k`` in a signature file."""
+    from sourmash import load_file_as_signatures
+
+    check_readable([path])
+    try:
+        found = list(load_file_as_signatures(str(path), ksize=k, select_moltype="DNA"))
+    except Exception as error:  # sourmash raises many kinds, and some of them bare
+        raise bad_file(path, f"is no sourmash signature: {error}") from None
+    if len(found) != 1:
+        raise bad_file(path, f"holds {len(found)} DNA sketches at k={k}, and one is needed")
+    if not 0 < found[0].minhash.scaled <= scaled:
+        raise bad_file(path, f"its sketch must have a scaled value of {scaled} or less")
+    return np.fromiter(found[0].minhash.downsample(scaled=scaled).hashes, np.uint64)
 
 
 def write_signature(path: Path, sketch: Sketch, filename: str, name: str = "") -> None:

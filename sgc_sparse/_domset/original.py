@@ -5,14 +5,14 @@ from contextlib import redirect_stdout
 
 import numpy as np
 
-from sgc_sparse._base.install import original_package
+from sgc_sparse._base.install import require_original
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph
 
 
 def dominators(graph: Graph, radius: int, seed: int, deadline: float) -> Outcome:
     """The installed original's dominating set: Dvořák's approximation, which takes no seed."""
-    original_package()
+    require_original("the sgc dominators")
     from spacegraphcats.catlas import graph as their_graphs
     from spacegraphcats.catlas.rdomset import rdomset
 

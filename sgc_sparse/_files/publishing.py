@@ -6,31 +6,39 @@ exists readers refuse the directory, and the next writer finishes the move.
 """
 
 import errno
-import fcntl
+import json
 import os
 import shutil
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log
+from sgc_sparse._files.claims import Claim, try_to_claim
 
 READY = ".sgc-sparse-ready"
 _DRAFT = ".sgc-sparse-draft-"
 _LOCK = ".sgc-sparse-lock"
+_OBSOLETE = ".sgc-sparse-obsolete"
+_SYNCS_AT_ONCE = 16  # they wait for the disk, which can serve many with one write
 
 _committing = threading.RLock()
 _cleanups: list[Callable[[], object]] = []
 
 
 @contextmanager
-def publishing(directory: Path) -> Iterator[Path]:
-    """A folder to write into. If the block ends well, its files replace those of ``directory``."""
+def publishing(directory: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
+    """A folder to write into. If the block ends well, its files replace those of ``directory``.
+
+    The files that match a pattern in ``obsolete`` are then removed too.
+    """
     with _explained(directory), ExitStack() as stack:
         missing = [folder for folder in (directory, *directory.parents) if not folder.exists()]
         for folder in reversed(missing):
@@ -42,10 +50,15 @@ def publishing(directory: Path) -> Iterator[Path]:
         draft = Path(tempfile.mkdtemp(prefix=_DRAFT, dir=directory))
         stack.enter_context(_cleaned_by(lambda: shutil.rmtree(draft)))
         yield draft
-        for file in draft.iterdir():
+        outdated = (x for pattern in obsolete for x in directory.glob(pattern) if x.is_file())
+        if names := [str(file.relative_to(directory)) for file in outdated]:
+            (draft / _OBSOLETE).write_text(json.dumps(names))
+        files = list(draft.iterdir())
+        for file in files:
             if (directory / file.name).is_dir():
                 raise bad_file(directory / file.name, "is a folder, and a file belongs there")
-            _sync(file)
+        with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
+            list(pool.map(_sync, files))
         with _committing:
             draft.chmod(directory.stat().st_mode)
             draft.rename(directory / READY)
@@ -136,33 +149,46 @@ def _explained(target: Path) -> Iterator[None]:
 
 @contextmanager
 def _locked(directory: Path) -> Iterator[None]:
-    """One writer at a time. The system drops the lock of a killed one."""
-    path = directory / _LOCK
+    """One writer at a time."""
+    with _cleaned_by(_wait_for_claim(directory).release):
+        yield
+
+
+def _wait_for_claim(directory: Path) -> Claim:
+    attempts = 0
     while True:
         directory.mkdir(parents=True, exist_ok=True)
-        with path.open("a") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                log.info("waiting for another run that is writing %s", directory)
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            except OSError:
-                log.warning("%s cannot be locked; start no second run into it", directory)
-            if path.exists() and os.path.samestat(path.stat(), os.fstat(lock.fileno())):
-                with _cleaned_by(path.unlink):
-                    yield
-                return
+        try:
+            if claim := try_to_claim(directory / _LOCK):
+                return claim
+        except FileNotFoundError:
+            if directory.exists():  # else a rival that failed took the empty directory with it
+                raise
+        if (attempts := attempts + 1) == 1:
+            log.info("waiting for another run that is writing %s", directory)
+        time.sleep(min(0.05 * attempts, 2))
 
 
 def _move_up(directory: Path) -> None:
     ready = directory / READY
     if ready.is_dir():
+        if (ready / _OBSOLETE).exists():
+            for name in json.loads((ready / _OBSOLETE).read_bytes()):
+                (directory / name).unlink(missing_ok=True)
+            (ready / _OBSOLETE).unlink()
         files = sorted(ready.iterdir())
         for file in files:  # first, so that even other programs never see old beside new
             (directory / file.name).unlink(missing_ok=True)
         for file in files:
             file.rename(directory / file.name)
         ready.rmdir()
+
+
+def link_or_copy(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # a file system without hard links
+        shutil.copy2(source, target)
 
 
 def _sync(path: Path) -> None:

@@ -1,6 +1,7 @@
 """CSV files that are safe to open in a spreadsheet."""
 
 import csv
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,13 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, An
         writer = csv.writer(file)
         writer.writerow(map(_as_text, columns))
         writer.writerows([_as_text(row.get(column)) for column in columns] for row in rows)
+
+
+def csv_line(cells: Iterable[Any]) -> bytes:
+    """One row as ``write_csv`` writes it."""
+    line = io.StringIO()
+    csv.writer(line).writerow(map(_as_text, cells))
+    return line.getvalue().encode(errors="surrogateescape")
 
 
 def path_as_text(path: str) -> str:

@@ -4,8 +4,6 @@ One dictionary serves all samples. Each sample's counts for the level-1 pieces w
 the table of all is written, so memory does not grow with the number of samples.
 """
 
-import os
-import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -23,7 +21,7 @@ from sgc_sparse._dna.dictionary import Dictionary, Runs
 from sgc_sparse._dna.reads import Block
 from sgc_sparse._dna.records import read_records
 from sgc_sparse._files.integers import format_lines
-from sgc_sparse._files.publishing import publishing
+from sgc_sparse._files.publishing import link_or_copy, publishing
 from sgc_sparse._files.reading import check_readable, total_size
 from sgc_sparse._files.spreadsheet import write_csv
 from sgc_sparse._graph.rows import ranges
@@ -65,10 +63,7 @@ def merge_parts(parts: Sequence[Path], names: Sequence[str], directory: Path) ->
     part_of = {file.name: part for part in parts for file in part.iterdir()}
     with publishing(directory) as draft:
         for file in (name + suffix for name in names for suffix in layout.PER_SAMPLE):
-            try:
-                os.link(part_of[file] / file, draft / file)
-            except OSError:  # a file system without hard links
-                shutil.copyfile(part_of[file] / file, draft / file)
+            link_or_copy(part_of[file] / file, draft / file)
         files = [_PIECE_IDS, *(name + _COLUMN for name in names)]
         _write_table(draft, names, [part_of[file] / file for file in files])
 

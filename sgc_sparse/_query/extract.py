@@ -21,7 +21,7 @@ from sgc_sparse._dna.records import FASTA, joined
 from sgc_sparse._dna.sequences import Sequences, gathered
 from sgc_sparse._files.gzipped import write_gzipped
 from sgc_sparse._files.integers import format_lines
-from sgc_sparse._files.publishing import publishing
+from sgc_sparse._files.publishing import publishing, publishing_file
 from sgc_sparse._files.reading import check_readable, total_size
 from sgc_sparse._files.spreadsheet import write_csv
 from sgc_sparse._graph.rows import Rows, from_pairs
@@ -52,11 +52,15 @@ class Extraction:
         self._lists_of = read_lists(lists, cdbg.size)
 
     def reads(
-        self, paths: Sequence[str], paired: bool, kind: layout.Extract = layout.READS
+        self,
+        paths: Sequence[str],
+        paired: bool,
+        kind: layout.Extract = layout.READS,
+        obsolete: Sequence[str] = (),
     ) -> Summary:
         """Every read that shares a k-mer with a listed node, and its mate, in input order."""
         check_readable(paths)
-        return self._write(kind, self._deal_reads(paths, paired))
+        return self._write(kind, self._deal_reads(paths, paired) if self._names else (), obsolete)
 
     def contigs(self, kind: layout.Extract = layout.CONTIGS) -> Summary:
         """The listed nodes' sequences under their ids, in the order of the database."""
@@ -91,12 +95,14 @@ class Extraction:
     def _deal_contigs(self, ids: Array, sequences: Sequences) -> _Dealt:
         lists = self._lists_of.take(ids)
         wanted = np.flatnonzero(lists.lengths())
-        text, start = as_fasta(ids[wanted], sequences.take(wanted))
+        text, start = _as_fasta(ids[wanted], sequences.take(wanted))
         lists = lists.take(wanted)
         chosen = from_pairs(len(self._names), lists.items, lists.owners())
         return _Dealt(text, start[:-1], np.diff(start), sequences.lengths()[wanted], chosen)
 
-    def _write(self, kind: layout.Extract, blocks: Iterable[_Dealt]) -> Summary:
+    def _write(
+        self, kind: layout.Extract, blocks: Iterable[_Dealt], obsolete: Sequence[str] = ()
+    ) -> Summary:
         counts, bases = np.zeros((2, len(self._names)), np.int64)
 
         def pieces() -> Iterator[tuple[int, memoryview]]:
@@ -105,7 +111,7 @@ class Extraction:
                 bases[:] += np.diff(_sums(block.bases, block.chosen))
                 yield from _texts(block)
 
-        with publishing(self._directory) as draft:
+        with publishing(self._directory, obsolete) as draft:
             files = [name + kind.suffix for name in self._names]
             write_gzipped([draft / file for file in files], pieces())
             nodes = np.bincount(self._lists_of.items, minlength=len(files))
@@ -117,7 +123,14 @@ class Extraction:
         return summary
 
 
-def as_fasta(ids: Array, sequences: Sequences) -> tuple[Array, Array]:
+def dump_contigs(cdbg: Cdbg, path: Path) -> None:
+    """All nodes' sequences, as gzipped FASTA."""
+    texts = cdbg.map_sequences(lambda ids, part: _as_fasta(ids, part)[0], "writing the contigs")
+    with publishing_file(path) as draft:
+        write_gzipped([draft], ((0, text.data) for text in texts))
+
+
+def _as_fasta(ids: Array, sequences: Sequences) -> tuple[Array, Array]:
     """The text of the sequences under their ids, and where each record starts."""
     lines = (b">" + b"".join(format_lines([ids], b"\0")).replace(b"\n", b"\n>"))[:-1]
     both = Sequences.joined([Sequences.of_lines(np.frombuffer(lines, np.uint8)), sequences])

@@ -28,6 +28,10 @@ COLUMNS = (
 )
 NODE_COUNTS, PIECE_COUNTS = PER_SAMPLE = ".cdbg_abund.csv", ".dom_abund.csv"
 PIECES_BY_SAMPLE = "pieces_by_sample.csv"
+ANNOTATED_AS_DNA, ANNOTATED_AS_PROTEIN = "multifasta", "multifasta_x"
+PROTEIN_K = 10
+BY_RECORD, BY_NODE = ".cdbg_by_record.csv", ".cdbg_annot.csv"
+HASHVAL_RESULTS, HASHVAL_CONTIGS = "hashval_results.csv", "contigs"
 
 
 class Extract(NamedTuple):
@@ -40,6 +44,10 @@ class Extract(NamedTuple):
 
 READS = Extract("reads", ".cdbg_ids.reads.gz", "extracted_reads.csv")
 CONTIGS = Extract("contigs", ".cdbg_ids.contigs.fa.gz", "extracted_contigs.csv")
+
+
+def record_stem(number: int | str) -> str:
+    return f"record{number}-nbhd"
 
 
 def list_names(paths: Sequence[Path]) -> list[str]:

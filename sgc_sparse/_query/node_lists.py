@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import step
 from sgc_sparse._files.gzipped import compress
@@ -35,4 +35,4 @@ def read_lists(paths: Sequence[Path], size: int) -> Rows:
     if sum(lengths) > LARGEST:
         raise InputError(f"the lists hold over {LARGEST:,} nodes in all; give fewer at a time")
     numbers = np.repeat(np.arange(len(lists), dtype=np.int32), lengths)
-    return from_pairs(size, np.concatenate(lists), numbers)
+    return from_pairs(size, np.concatenate([ints(0), *lists]), numbers)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.threads import spans
 from sgc_sparse._catlas.tree import Catlas
@@ -47,7 +47,7 @@ class Export:
         """Also writes the colors for Bandage, beside ``path``."""
         abundance, k = self.cdbg.info.abundance, self.cdbg.k
         with publishing_text(path) as file:
-            sequences, position = self._sequences()
+            sequences, position = self.cdbg.sequences(self.wanted)
             file.write(f"H\tVN:Z:1.0\tks:i:{k}\t{PREPARED_TAG}\n")
             for node, at, depth, piece in _rows(
                 where(self.wanted), position, abundance, self.piece
@@ -92,13 +92,6 @@ class Export:
             return
         with publishing_file(path) as draft:
             nx.write_graphml(graph, draft)
-
-    def _sequences(self) -> tuple[Sequences, Array]:
-        """All sequences, and each node's position among them."""
-        ids, texts = zip(*self.cdbg.map_sequences(lambda ids, part: (ids, part.text)), strict=True)
-        position = ints(len(self.wanted))
-        position[np.concatenate(ids)] = np.arange(len(position))
-        return Sequences.of_lines(np.concatenate(texts)), position
 
     def _links(self, sequences: Sequences, position: Array) -> Iterator[tuple[int, Array, Array]]:
         """The directory stores no strands, so try all four on each edge."""

@@ -21,6 +21,17 @@ from sgc_sparse._query.layout import output_names
 Config = Mapping[str, Any]
 
 QUERIES_PER_JOB = 100
+DEFAULTS: Config = {
+    "outdir": "",
+    "catlas_base": "",
+    "search": [],
+    "experiment": "",
+    "paired_reads": False,
+    "keep_graph_pendants": False,
+    "ksize": 31,
+    "radius": 1,
+}
+"""Those of spacegraphcats."""
 _RECIPE_FIELDS = {
     "domset_algorithm": "domset",
     "partition_algorithm": "partition",
@@ -29,7 +40,14 @@ _RECIPE_FIELDS = {
     "catlas_seed": "seed",
     "solver_time_limit": "time_limit",
 }
-_FLAGS = ("domset_refine", "keep_graph_pendants", "paired_reads", "cdbg_only")
+_FLAGS = (
+    "domset_refine",
+    "keep_graph_pendants",
+    "paired_reads",
+    "cdbg_only",
+    "kmer_index",
+    "multifasta_x_query_is_dna",
+)
 _NUMBERS = ("ksize", "radius", "cdbg_shuffle_seed", "catlas_seed", "queries_per_job")
 # An unknown key with this stem and one of these values was meant for us.
 _TELLTALES: dict[str, tuple[str, Sequence[Any]]] = {
@@ -71,6 +89,7 @@ _names = _expect(
     "a list of paths without braces, each on a line that begins with '- '",
     lambda value: isinstance(value, list) and all(map(_is_name, value)),
 )
+_flag = _expect("true or false", lambda value: isinstance(value, bool))
 _some_list = _expect("a list", lambda value: isinstance(value, list) and bool(value))
 _mapping = _expect(
     "a mapping from name to text",
@@ -79,11 +98,12 @@ _mapping = _expect(
 _OUR_KEYS: dict[str, Callable[[str, Any], None]] = {
     "domset_algorithm": partial(check_choice, choices=_domset.ALGORITHMS),
     "partition_algorithm": partial(check_choice, choices=PARTITION_NAMES),
-    "domset_refine": _expect("true or false", lambda value: isinstance(value, bool)),
+    "domset_refine": _flag,
     "balance_by": partial(check_choice, choices=BALANCES),
     "catlas_seed": partial(check_integer, least=0, most=MAX_SEED),
     "solver_time_limit": _expect("a number of seconds", lambda value: type(value) in (int, float)),
     "unitigs": _name,
+    "kmer_index": _flag,
     "queries_per_job": partial(check_integer, least=1, most=10**9),
     "abundance_samples": _expect(
         "a list of read files, or a mapping from a name without '/' to one file or a list",
@@ -108,6 +128,8 @@ _THEIR_KEYS: dict[str, Callable[[str, Any], None]] = {
     "catlas_base": lambda key, value: _name(key, str(value)),
     "input_sequences": _names,
     "search": _names,
+    "multifasta_reference": _names,
+    "multifasta_x_reference": _names,
     "ksize": partial(check_integer, least=MIN_K, most=MAX_K),
     "radius": partial(check_integer, least=1, most=MAX_RADIUS),
     "cdbg_shuffle_seed": partial(check_integer, least=0, most=MAX_SEED),

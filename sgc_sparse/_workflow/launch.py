@@ -4,10 +4,9 @@ import hashlib
 import json
 import os
 import shlex
-import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.install import original_package
@@ -15,48 +14,71 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._base.shipped import CONF
 from sgc_sparse._base.threads import thread_count
 from sgc_sparse._files.publishing import publishing_text
-from sgc_sparse._workflow.config import check_config, read_config
-from sgc_sparse._workflow.workflow import STATE
+from sgc_sparse._workflow.config import DEFAULTS, check_config, read_config
+from sgc_sparse._workflow.invocation import Invocation, snakemake_command
+from sgc_sparse._workflow.run import STATE
+
+_CONFIG_OPTIONS = "--configfile", "--configfiles"
 
 
 def launch(
     snakefile: Path, name: str, arguments: Sequence[str], outdir: Path | None, verbose: bool = False
 ) -> NoReturn:
     """Become Snakemake, so that its signals and its exit status are the user's."""
-    their_conf = original_package() / "conf"
-    path = _find_config(name, their_conf)
-    config = read_config(their_conf / "defaults.conf") | read_config(path)
+    arguments, overrides = _without_config_files(arguments)
+    paths, config = [_find_config(name), *overrides], dict(DEFAULTS)
+    for path in paths:
+        config = _merged(config, read_config(path))
     if outdir:
         config["outdir"] = str(outdir)
     if not any(argument.startswith(("--config", "-C")) for argument in arguments):
         try:  # otherwise the Snakefile checks it, once Snakemake has merged the overrides
             check_config(config)
         except InputError as error:
-            raise bad_file(path, str(error)) from None
+            raise bad_file(" with ".join(map(str, paths)), str(error)) from None
 
     # Snakemake and its cluster jobs get a plain copy, whatever the config was saved as.
-    text = json.dumps(config, default=str, sort_keys=True)
+    text = json.dumps(config, default=str)
     digest = hashlib.sha256(text.encode()).hexdigest()[:16]
     copy = Path(str(config["outdir"]), STATE, f"config-{digest}.json")
     with publishing_text(copy) as file:
         file.write(text)
 
-    has_profile = "SNAKEMAKE_PROFILE" in os.environ or any(
-        x.startswith("--profile") for x in arguments
-    )
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile)]
-    command += [] if has_profile else ["--jobs", str(thread_count())]
-    command += ["--rerun-incomplete", *arguments, "--configfile", str(copy)]
+    jobs = [] if Invocation(arguments).has_profile else ["--jobs", str(thread_count())]
+    ours = ["--configfile", str(copy), *jobs, "--snakefile", str(snakefile)]
+    command = snakemake_command([*ours, *arguments])
     if verbose:
         log.info("%s", shlex.join(command))
-    os.execv(sys.executable, command)
+    os.execv(command[0], command)
 
 
-def _find_config(name: str, their_conf: Path) -> Path:
+def _without_config_files(arguments: Sequence[str]) -> tuple[list[str], list[Path]]:
+    """The other arguments, and the files of ``--configfile``. A target may follow them."""
+    others: list[str] = []
+    files: list[Path] = []
+    waiting = list(arguments)
+    while waiting:
+        option, _, value = (argument := waiting.pop(0)).partition("=")
+        if option not in _CONFIG_OPTIONS:
+            others.append(argument)
+        elif value or waiting:
+            files.append(Path(value or waiting.pop(0)))
+            while waiting and waiting[0].endswith((".yaml", ".yml", ".json", ".conf")):
+                files.append(Path(waiting.pop(0)))
+        else:
+            raise InputError(f"{option} needs a file")
+    return others, files
+
+
+def _merged(config: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:
+    """As Snakemake merges configs: mappings key by key, and all else whole."""
+    both = [key for key in override if type(override[key]) is type(config.get(key)) is dict]
+    return config | override | {key: _merged(config[key], override[key]) for key in both}
+
+
+def _find_config(name: str) -> Path:
     """As spacegraphcats looks for one: here, then among those shipped, with or without a suffix."""
-    places = (
-        folder / (name + suffix)
-        for folder in (Path(), CONF, their_conf)
-        for suffix in ("", ".yaml", ".conf")
-    )
+    theirs = original_package()
+    folders = Path(), CONF, *([theirs / "conf"] if theirs else [])
+    places = (folder / (name + suffix) for folder in folders for suffix in ("", ".yaml", ".conf"))
     return next((path for path in places if path.exists() and not path.is_dir()), Path(name))

@@ -2,16 +2,24 @@
 
 import os
 import pty
-import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import pytest
-from support import ROOT, SGC_SPARSE, need, run, table, unzipped
+from running import (
+    FROM_READS,
+    SEARCH,
+    configure,
+    rules_run,
+    stamps,
+    theirs,
+    write_genes,
+    write_paired_fastq,
+)
+from support import ROOT, SGC_SPARSE, need, python, run, table, unzipped
 
-AS_A_USER = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA")}
+AS_A_USER = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "PYTHONPATH"))}
 
 
 def imported(*arguments):
@@ -54,9 +62,18 @@ def wheel(tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
-def test_a_plain_install_in_an_empty_environment(wheel):
-    run(sys.executable, "-m", "venv", "env")
-    run("env/bin/pip", "install", "--no-compile", wheel)
+@pytest.fixture(scope="module")
+def plain(wheel, tmp_path_factory):
+    """An environment of Python 3.13 with nothing but the wheel and what it asks for."""
+    need("python3.13")
+    folder = tmp_path_factory.mktemp("plain") / "env"
+    run(python("3.13"), "-m", "venv", folder)
+    run(folder / "bin" / "pip", "install", "--no-compile", wheel, env=AS_A_USER)
+    return folder
+
+
+def test_the_demo_in_a_read_only_install(plain):
+    Path("env").symlink_to(plain)
     # As on a cluster, nothing can be written beside the source; a file blocks even root.
     for folder in [*Path("env").glob("lib/*/site-packages/sgc_sparse/**/")]:
         (folder / "__pycache__").touch()
@@ -67,8 +84,8 @@ def test_a_plain_install_in_an_empty_environment(wheel):
     found = Path("sgc-sparse-demo/demo_k31_r1_search_oh0")
     reads = unzipped(found / "bin-b.fa.cdbg_ids.reads.gz").count(">")
     assert f"{reads:,}" in first.stdout.splitlines()[-2] and reads > 2000
-    theirs, ours = table("sgc-sparse-demo/report/catlases.csv")
-    assert float(ours["average_congestion"]) < float(theirs["average_congestion"])
+    original, ours = table("sgc-sparse-demo/report/catlases.csv")
+    assert float(ours["average_congestion"]) < float(original["average_congestion"])
 
     Path("tmp").mkdir()
     homeless = environment | {
@@ -86,19 +103,44 @@ def test_a_plain_install_in_an_empty_environment(wheel):
     )
     assert ["compiling" in run(*command, env=homeless).stderr for _ in range(2)] == [True, False]
 
-    for arguments in ["run", "default"], [*command[1:], "-a", "sgc"]:
-        said = run("env/bin/sgc-sparse", *arguments, status=1, env=environment).stderr
-        assert "pip install --build-constraint" in said and "spacegraphcats==2.1.2" in said
+    said = run(*command, "-a", "sgc", status=1, env=environment).stderr
+    assert "installs on Python 3.11 but not on this Python, 3.13" in said
+    for blocker in plain.glob("lib/*/site-packages/sgc_sparse/**/__pycache__"):
+        blocker.unlink()
 
 
-def test_run_works_from_the_wheel(wheel):
-    """The wheel is installed beside this environment's spacegraphcats, which is slow to build."""
-    need("sgc", "bcalm")
-    run(sys.executable, "-m", "venv", "env")
-    run("env/bin/pip", "install", "--no-deps", wheel)
-    (packages,) = Path("env").glob("lib/*/site-packages")
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    shutil.copytree(packages / "sgc_sparse" / "_cli" / "demo" / "data", "sgc-sparse-demo/data")
-    assert run("env/bin/sgc-sparse", "snakefile").stdout.startswith(str(packages.resolve()))
-    run("env/bin/sgc-sparse", "run", "default", env=AS_A_USER)
-    assert len(table("sgc-sparse-demo/default/demo_k31_r1_search_oh0/results.csv")) == 2
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_config_runs_from_paired_reads_to_the_end(plain, source, tmp_path_factory):
+    need("bcalm", "history")
+    if source == "git":
+        options = "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"
+        run(plain / "bin" / "pip", "install", *options, env=AS_A_USER)
+    environment = AS_A_USER | {"NUMBA_CACHE_DIR": str(plain / "cache")}
+    command = plain / "bin" / "sgc-sparse"
+    assert run(command, "snakefile", env=environment).stdout.startswith(str(plain.resolve()))
+    write_paired_fastq()
+    keys = {"input_sequences": ["pairs.fq.gz"], "abundance_samples": ["pairs.fq.gz"]}
+    configure(unitigs=None, paired_reads=True, **keys, **write_genes())
+    targets = "extract_reads", "abundance", "multifasta_query", "build_cdbg_list_by_record_x"
+    run(command, "run", "x.yaml", *targets, env=environment)
+    assert unzipped(SEARCH / "bin-a.fa.cdbg_ids.reads.gz").count("/2\n") > 2000
+    assert (
+        sum(int(x["pairs.fq.gz"]) for x in table("x_k31_r1_abund/pieces_by_sample.csv"))
+        == 2 * 4128 * 60
+    )
+    assert len(table("x_k31_r1_multifasta_x/multifasta_x.cdbg_by_record.csv")) == 6
+
+
+def test_projects_made_on_python_3_11_are_carried_on(plain, first_release):
+    need("bcalm")
+    configure(**FROM_READS, outdir="by_us")
+    first_release("run", "x.yaml", "build")
+    configure(**FROM_READS, domset_algorithm="sgc", partition_algorithm="sgc")
+    theirs("x_k31_r1/catlas.csv", "--outdir", "by_them")
+    environment = AS_A_USER | {"NUMBA_CACHE_DIR": str(plain / "cache")}
+    for folder, name in ("by_them", "sgc"), ("by_us", None):
+        configure(**FROM_READS, domset_algorithm=name, partition_algorithm=name, outdir=folder)
+        before = stamps(f"{folder}/x_k31", f"{folder}/x_k31_r1")
+        said = run(plain / "bin" / "sgc-sparse", "run", "x.yaml", "extract_reads", env=environment)
+        assert rules_run(said.stderr) == {"search", "sparse_extract_reads"}
+        assert stamps(f"{folder}/x_k31", f"{folder}/x_k31_r1") == before

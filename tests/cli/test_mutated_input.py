@@ -61,6 +61,13 @@ READERS = {
     "catlas/sgc-sparse.json": ["verify cdbg catlas 1"],
     "query.fa": [SEARCH],
     "query.fq": ["search cdbg catlas out --query query.fq"],
+    "genes.fa": [
+        f"annotate cdbg catlas {x} --query genes.fa -o out{x}" for x in ("", "--translate")
+    ],
+    "proteins.faa": [
+        "annotate cdbg catlas --protein --protein-ksize 3 --query proteins.faa -o out"
+    ],
+    "hashes": ["step query-hashvals cdbg catlas hashes -k 11 -o out"],
     "pairs.fq": [
         "extract-reads cdbg ids --reads pairs.fq -o out",
         "abundance cdbg catlas pairs.fq -o out",
@@ -109,6 +116,9 @@ def valid(tmp_path_factory):
         write_reads("pairs.fq", [read for pair in zip(*mates, strict=True) for read in pair])
         write_reads("R1.fq", mates[0])
         write_reads("R2.fa", mates[1], fastq=False)
+        Path("genes.fa").write_text(READS)
+        Path("proteins.faa").write_text(">p\nTLHGPRHYGSN*\n>q\nMKV\n")
+        Path("hashes").write_text("1\n1844674407370955\n")
         Path("edges").write_text('from,to\n1,2\n2,"3"\n3,4,0.5\n4,1\n')
         Path("landmarks").write_text("id\n1\n3\n")
         Path("ids").write_text("0\n1\n2\n")

@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
-from support import SAVED_AS, need, refused
+from support import SAVED_AS, refused
 
 from sgc_sparse._workflow.config import check_config, read_config
 from sgc_sparse._workflow.grid import grid_of
@@ -54,7 +54,6 @@ def test_every_form_gives_the_clean_config(form):
     ],
 )
 def test_a_wrong_config_is_refused_before_any_work(text, message):
-    need("sgc")
     Path("x.yaml").write_text(text)
     said = refused("run", "x.yaml")
     assert said.startswith("x.yaml") and message in said

@@ -1,17 +1,30 @@
-"""`run`, with the real Snakemake, BCALM and spacegraphcats."""
+"""`run`, with the real Snakemake and BCALM. None of this needs spacegraphcats."""
 
 import gzip
 import json
+import lzma
 import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
 import pytest
-import sourmash
 import yaml
+from running import (
+    BUILDING,
+    FROM_READS,
+    SEARCH,
+    configure,
+    ours,
+    rules_run,
+    started,
+    wait_until,
+    write_genes,
+    write_paired_fastq,
+)
 from support import (
     BINS,
     DEMO,
@@ -22,77 +35,17 @@ from support import (
     id_list,
     need,
     ok,
-    reverse_complement,
     run,
     search_content,
-    signature,
     snapshot,
     table,
     unzipped,
 )
 
-SEARCH = Path("x_k31_r1_search_oh0")
-FROM_READS = {"unitigs": None, "input_sequences": [DEMO / "reads.fa.gz"]}
-
 
 @pytest.fixture(autouse=True)
-def _with_the_original():
-    need("sgc", "bcalm")
-
-
-def configure(**keys):
-    config = {"catlas_base": "x", "unitigs": DEMO / "unitigs.fa.gz", "search": BINS} | keys
-    Path("x.yaml").write_text(
-        json.dumps({k: v for k, v in config.items() if v is not None}, default=str)
-    )
-
-
-def ours(*arguments, **options):
-    return run(*SGC_SPARSE, "run", "x.yaml", *arguments, **options).stderr
-
-
-def theirs(*arguments):
-    said = run("spacegraphcats", "run", "x.yaml", "--no-use-conda", *arguments).stderr
-    assert "Error" not in said, said  # its exit status is 0 either way
-    return said
-
-
-def theirs_with_our_snakefile(*arguments):
-    return theirs(*arguments, "--snakefile", ok("snakefile").stdout.strip())
-
-
-def rules_run(said):
-    return {line.split()[1].rstrip(":") for line in said.splitlines() if line.startswith("rule ")}
-
-
-def write_paired_fastq():
-    reads = gzip.decompress((DEMO / "reads.fa.gz").read_bytes()).decode().split()[1::2]
-    with gzip.open("pairs.fq.gz", "wt") as file:
-        for i, read in enumerate(reads):
-            for end, mate in enumerate((read[:90], reverse_complement(read)[:90]), 1):
-                file.write(f"@read{i}/{end}\n{mate}\n+\n{'I' * 90}\n")
-
-
-@pytest.mark.parametrize("paired", [False, True])
-@pytest.mark.parametrize("way", [ours, theirs_with_our_snakefile])
-def test_from_reads_to_extracted_reads(way, paired):
-    if paired:
-        write_paired_fastq()
-    configure(
-        **FROM_READS
-        | ({"input_sequences": ["pairs.fq.gz"], "paired_reads": True} if paired else {})
-    )
-    assert {"bcalm_cdbg", "sparse_prepare", "sparse_catlas", "search"} <= rules_run(
-        way("extract_reads")
-    )
-    ok("verify", "x_k31", "x_k31_r1", 1)
-    lines = (
-        gzip.decompress((SEARCH / "bin-a.fa.cdbg_ids.reads.gz").read_bytes()).decode().splitlines()
-    )
-    names = lines[:: 4 if lines[0].startswith("@") else 2]
-    assert 0.6 < len(names) / (4128 * (1 + paired)) < 0.95
-    if paired:
-        assert [name[:-1] for name in names[::2]] == [name[:-1] for name in names[1::2]]
+def _with_bcalm():
+    need("bcalm")
 
 
 def test_from_two_read_files_to_reads_and_abundances_with_no_index():
@@ -141,66 +94,135 @@ def test_from_two_read_files_to_reads_and_abundances_with_no_index():
     assert snapshot("x_k31_r1_abund") == whole
 
 
-@pytest.mark.parametrize("radius", [1, 2])
-def test_sgc_with_sgc_is_a_run_of_the_original(radius):
-    configure(**FROM_READS, radius=radius, domset_algorithm="sgc", partition_algorithm="sgc")
-    theirs("search", "--outdir", "theirs")
-    ours("search", "--outdir", "ours")
-    catlas = f"x_k31_r{radius}"
-    assert catlas_content(f"ours/{catlas}") == catlas_content(f"theirs/{catlas}")
-    sketches = (signature(f"{x}/x_k31/bcalm.unitigs.fa.sig") for x in ("ours", "theirs"))
-    assert next(sketches) == next(sketches)
-    assert cdbg_content("ours/x_k31")[:2] == cdbg_content("theirs/x_k31")[:2]
-    assert search_content(f"ours/{catlas}_search_oh0") == search_content(
-        f"theirs/{catlas}_search_oh0"
+def test_annotations_hashvals_and_their_reads():
+    configure(**FROM_READS, **write_genes())
+    dna, protein, hashed = (
+        Path(f"x_k31_r1_{x}") for x in ("multifasta", "multifasta_x", "hashval_k31")
     )
-
-
-def test_every_target_of_the_original():
-    sketch = sourmash.MinHash(0, 31, scaled=1000)
-    sketch.add_sequence((DEMO / "strain-a.fa").read_text().split()[1])
-    Path("hashes.txt").write_text("".join(f"{value}\n" for value in list(sketch.hashes)[:2]))
-    run("sourmash", "sketch", "dna", BINS[0], "-o", "bin.sig")
-    configure(
-        **FROM_READS,
-        search=BINS[:1],
-        hashval_queries="hashes.txt",
-        multifasta_reference=BINS[:1],
-        multifasta_query_sig="bin.sig",
-        multifasta_x_reference=BINS[:1],
-        multifasta_x_query_is_dna=True,
-        decompose_minsize=4000,
-        decompose_maxsize=1000,
-    )
-    ours(
-        "build",
-        "search",
-        "extract_contigs",
-        "dump_contigs",
-        "shadow_ratio",
-        "decompose_catlas",
-        "hashval_query",
-        "check",
-    )
-    assert not Path("x_k31/contigs.mphf").exists()
-    contigs = gzip.decompress((SEARCH / "bin-a.fa.cdbg_ids.contigs.fa.gz").read_bytes())
-    assert contigs.count(b">") == len(id_list(SEARCH / "bin-a.fa.cdbg_ids.txt.gz"))
-    assert Path("x_k31_r1.shadow.1000.fa").read_text().startswith(">")
-    assert len(table("x_k31_r1_hashval_k31/hashval_results.csv")) == 2
-
-    ours(
-        "extract_reads_for_hashvals",
-        "extract_reads_for_decomposition",
+    wanted = [dna / f"record{i}-nbhd.reads.gz" for i in range(3)] + [
+        dna / "record3-nbhd.reads.fa.gz"
+    ]
+    said = ours(
         "multifasta_query",
-        "build_cdbg_list_by_record_x",
+        "extract_reads_for_multifasta_x",
+        "extract_reads_for_hashvals",
+        "dump_contigs",
+        *wanted,
     )
-    assert len(list(Path("x_k31_r1_hashval_k31/reads").iterdir())) == 2
-    regions = Path("x_k31_r1_decompose")
-    assert len(list(regions.glob("*.reads.gz"))) == len(list(regions.glob("*.txt.gz"))) > 0
-    assert table("x_k31_r1_multifasta/query-results.csv")
-    assert table("x_k31_r1_multifasta_x/multifasta_x.cdbg_by_record.csv")
+    assert said.count("rule sparse_extract_for_multifasta:") == 1
+    assert table(dna / "query-results.csv") and len(table(hashed / "hashval_results.csv")) == 2
+    assert len(table(protein / "multifasta_x.cdbg_by_record.csv")) == 6
+    assert unzipped("x_k31/contigs.fa.gz").count(">") == len(table("x_k31/contigs.info.csv"))
+    assert len(list((hashed / "reads").iterdir())) == 2
+    value = table(hashed / "hashval_results.csv")[0]["hashval"]
+    for ids, reads in (
+        (dna / "record3-nbhd.cdbg_ids.txt.gz", wanted[3]),
+        (protein / "record5-nbhd.cdbg_ids.txt.gz", protein / "record5-nbhd.reads.gz"),
+        (hashed / f"contigs/{value}.cdbg_ids.txt.gz", hashed / f"reads/{value}.cdbg_ids.reads.gz"),
+    ):
+        ok("extract-reads", "x_k31", ids, "--reads", DEMO / "reads.fa.gz", "-o", "alone")
+        assert unzipped(reads) == unzipped("alone/" + ids.name.replace("txt", "reads")) != ""
+    assert "Nothing to be done" in ours("multifasta_query", "hashval_query", *wanted)
+
+    configure(**FROM_READS, **write_genes() | {"multifasta_x_protein_ksize": 101})
+    assert rules_run(ours("build_cdbg_list_by_record_x")) == {"build_cdbg_list_by_record_x"}
+    assert not list(protein.glob("record*"))
     ours("clean")
     assert not any(map(os.path.exists, ["x_k31", "x_k31_r1", SEARCH]))
+
+
+def test_the_originals_commands_and_config_files():
+    configure()
+    Path("more.yaml").write_text("radius: 2\n")
+    run(*SGC_SPARSE, "check", "x.yaml")
+    shown = run(*SGC_SPARSE, "showconf", "x", "--configfile=more.yaml").stdout
+    assert yaml.safe_load(shown).items() >= {"ksize": 31, "radius": 2, "catlas_base": "x"}.items()
+    assert not list(Path().glob("x_k31*"))
+    said = run(*SGC_SPARSE, "build", "x.yaml").stderr
+    assert rules_run(said) == {"sparse_prepare", "sparse_catlas"} and said.count("kmer_index") == 1
+    said = run(*SGC_SPARSE, "search", "x.yaml", "--configfile", "more.yaml", "build").stderr
+    assert rules_run(said) == {"sparse_catlas", "search"}
+    assert len(table("x_k31_r2_search_oh0/results.csv")) == 2
+    assert rules_run(ours("build", "-F")) == {"sparse_prepare", "sparse_catlas"}
+    ours("--delete-all-output")
+    assert not list(Path("x_k31_r1").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("keys", "target", "what"),
+    [
+        ({"domset_algorithm": "sgc"}, "search", "the sgc dominators"),
+        ({"kmer_index": True}, "build", "contigs.mphf"),
+        ({}, "x_k31_r1_hashval_k31/index.pickle", "index.pickle"),
+        ({}, "decompose_catlas", "decomposition"),
+        ({}, "shadow_ratio", "shadow ratio"),
+    ],
+)
+def test_what_needs_the_original_says_so_before_any_work(keys, target, what):
+    Path("sitecustomize.py").write_text("import sys; sys.modules['spacegraphcats'] = None")
+    configure(**keys)
+    said = ours(target, status=1, env=os.environ | {"PYTHONPATH": f"{Path.cwd()}:{ROOT}"})
+    assert f"[sgc], is needed for {what}" in said and 'File "' not in said
+    assert ("pip install" if sys.version_info < (3, 12) else "installs on Python 3.11") in said
+    assert not Path("x_k31").exists()
+
+
+def test_two_radii_started_together_share_one_graph():
+    configure(**FROM_READS)
+    runs = {r: started(f"{r}.log", "--nolock", "--config", f"radius={r}") for r in (1, 2)}
+    assert [process.wait() for process in runs.values()] == [0, 0]
+    assert sum(Path(f"{r}.log").read_text().count("rule bcalm_cdbg:") for r in runs) == 1
+    for radius in runs:
+        assert "Nothing to be done" in ours("--config", f"radius={radius}")
+        ok("verify", "x_k31", f"x_k31_r{radius}", radius)
+
+
+def test_a_run_on_another_node_is_not_taken_for_dead():
+    """There, as here, the first run's locks cannot be seen, and nor can its process."""
+    configure()
+    first = started("first.log")
+    wait_until(lambda: list(Path().glob("x_k31_r1/.sgc-sparse-draft*")), first)
+    os.killpg(first.pid, signal.SIGSTOP)
+    Path("sitecustomize.py").write_text(
+        "import fcntl, socket; fcntl.flock = lambda *_: None; socket.gethostname = lambda: 'other'"
+    )
+    before = snapshot("x_k31_r1"), snapshot(".snakemake/locks")
+    try:
+        said = ours(status=1, env=os.environ | {"PYTHONPATH": f"{Path.cwd()}:{ROOT}"})
+        assert "cannot be locked" in said
+        assert (snapshot("x_k31_r1"), snapshot(".snakemake/locks")) == before
+    finally:
+        os.killpg(first.pid, signal.SIGCONT)
+    assert first.wait() == 0
+
+
+def test_reads_that_bcalm_cannot_read_itself_and_a_change_of_reads(built):
+    Path("reads.xz").write_bytes(
+        lzma.compress(gzip.decompress((DEMO / "reads.fa.gz").read_bytes()))
+    )
+    configure(unitigs=None, input_sequences=["reads.xz"])
+    ours("build")
+    assert cdbg_content("x_k31")[:2] == cdbg_content(built / "cdbg")[:2]
+    configure(unitigs=None, input_sequences=[BINS[0]])
+    assert rules_run(ours("build")) > BUILDING
+    assert len(table("x_k31/contigs.info.csv")) < 50
+
+
+def test_a_grid_without_the_originals_dominators():
+    configure(
+        grid={
+            "radius": [2],
+            "domset_algorithm": ["ratio+"],
+            "partition_algorithm": ["sgc", "weight"],
+        }
+    )
+    command = *SGC_SPARSE, "evaluate", "x.yaml", "-o", "out"
+    run(*command)
+    assert [row["catlas"] for row in table("out/catlases.csv")] == [
+        "ratio+_sgc_r2",
+        "ratio+_weight_r2",
+    ]
+    assert "Nothing to be done" in run(*command).stderr
 
 
 def test_a_changed_flag_rebuilds_and_an_unchanged_one_does_not():
@@ -210,7 +232,7 @@ def test_a_changed_flag_rebuilds_and_an_unchanged_one_does_not():
     assert "Nothing to be done" in ours()
     before = search_content(SEARCH)
 
-    configure(domset_algorithm="sgc")
+    configure(domset_algorithm="degree")
     shutil.rmtree(".snakemake")  # the catlas's own record is enough
     assert rules_run(ours("search")) == {"sparse_catlas", "search"}
     assert search_content(SEARCH) != before
@@ -224,29 +246,6 @@ def test_a_changed_flag_rebuilds_and_an_unchanged_one_does_not():
         >= {"domset": "degree+", "partition": "sgc", "refine": True, "seed": 5}.items()
     )
     assert "Nothing to be done" in ours("search")
-
-
-def test_a_foreign_catlas_survives():
-    configure(**FROM_READS)
-    theirs("x_k31_r1/catlas.csv")
-    precious = snapshot("x_k31_r1")
-    for arguments in ["search"], ["clean"], ["-F", "build"], ["--delete-all-output"]:
-        assert "To keep both" in ours(*arguments, status=1)
-    with pytest.raises(AssertionError, match="To keep both"):
-        theirs_with_our_snakefile("build")
-
-    configure(**FROM_READS, domset_algorithm="sgc", partition_algorithm="sgc")
-    assert rules_run(ours("search")) == {"search"}
-    assert "did not write" in ours("clean", status=1)
-    configure(**FROM_READS, radius=2, cdbg_shuffle_seed=7)
-    for target in "build", "clean":
-        assert "x_k31_r1, which sgc-sparse did not write, is built on it" in ours(target, status=1)
-    ok("verify", "x_k31", "x_k31_r1", 1)
-    assert snapshot("x_k31_r1") == precious
-
-    configure(**FROM_READS)
-    assert rules_run(ours("search", "--force")) == {"sparse_catlas", "search"}
-    assert catlas_content("x_k31_r1") != [precious["catlas.csv"], precious["first_doms.txt"]]
 
 
 def test_the_originals_keys_keep_their_meaning():
@@ -266,35 +265,6 @@ def test_the_originals_keys_keep_their_meaning():
     assert id_list(f"out/x_k31_r2_cdbg_search_oh0_e/{name}") == id_list(f"bare/{name}")
 
 
-def test_a_cluster_run_in_several_search_jobs_gives_the_local_result():
-    """With the shipped Slurm profile, and stand-ins for Slurm's commands that run jobs here."""
-    stand_ins = {
-        "sbatch": f'echo "$@" >> {Path.cwd()}/submitted; '
-        'for job; do :; done; sh "$job" >&2 && echo 1',
-        "sacct": "echo COMPLETED",
-    }
-    Path("bin").mkdir()
-    for name, script in stand_ins.items():
-        Path("bin", name).write_text(f"#!/bin/sh\n{script}\n")
-        Path("bin", name).chmod(0o755)
-    shutil.copy(BINS[1], "bin-a.fa")
-    queries = [*BINS, "bin-a.fa"]
-    configure(search=queries, outdir="local")
-    ours()
-    configure(search=queries, outdir="cluster", queries_per_job=2)
-    profile = ok("snakefile", "--slurm-profile").stdout.strip()
-    ours(
-        "--profile",
-        profile,
-        env=os.environ | {"PATH": f"{Path.cwd()}/bin:{os.environ['PATH']}"},
-    )
-    assert search_content("cluster" / SEARCH) == search_content("local" / SEARCH)
-    assert catlas_content("cluster/x_k31_r1") == catlas_content("local/x_k31_r1")
-    submitted = Path("submitted").read_text()
-    assert submitted.count("sgc-sparse_search_part --cpus-per-task=4 --mem=180") == 2
-    assert "sgc-sparse_catlas --cpus-per-task=4 --mem=60" in submitted
-
-
 def test_odd_paths_work_in_our_rules():
     odd = 'it\'s "é" $(touch oops)'
     Path(odd).mkdir()
@@ -312,7 +282,7 @@ def test_odd_paths_work_in_our_rules():
     assert not list(Path().rglob("oops"))
 
 
-@pytest.mark.parametrize("name", ["default", "original", "existing-graph"])
+@pytest.mark.parametrize("name", ["default", "existing-graph"])
 def test_the_example_configs_run_on_the_demos_data(name):
     shutil.copytree(DEMO, "sgc-sparse-demo/data")
     run(*SGC_SPARSE, "run", ROOT / "conf" / f"{name}.yaml")
@@ -354,13 +324,6 @@ def test_from_reads_in_a_folder_with_an_odd_name(monkeypatch):
         gzip.decompress(Path(f"{SEARCH}_2/bin-a.fa.cdbg_ids.reads.gz").read_bytes()).count(b">")
         > 2000
     )
-
-
-def test_a_wrong_flag_is_refused_on_the_originals_command_too():
-    configure(domset_algorithm="best")
-    with pytest.raises(AssertionError, match="choose from degree"):
-        theirs_with_our_snakefile("build", "--outdir", "out")
-    assert not Path("out").exists()
 
 
 def test_a_missing_bcalm_is_named_with_its_remedy():

@@ -2,15 +2,19 @@
 
 abundance_dir = f"{catlas_dir}_abund"
 samples = sparse_config.samples_of(config, startdir)
-abundance_files = [
-    f"{abundance_dir}/{layout.PIECES_BY_SAMPLE}",
-    *(f"{abundance_dir}/{name}{suffix}" for name in samples for suffix in layout.PER_SAMPLE),
-]
 
 
 def some_samples(wildcards=None):
+    """The (name, file) pairs of a part, or of all."""
     names = list(samples)[slice(*part_bounds(wildcards)) if wildcards else slice(None)]
     return [(name, path) for name in names for path in samples[name]]
+
+
+def sample_files(wildcards=None):
+    with run.refusals():
+        if not samples:
+            raise InputError("this target needs samples; give them under the key abundance_samples")
+    return [path for _, path in some_samples(wildcards)]
 
 
 def abundance_arguments(directory, some):
@@ -18,56 +22,65 @@ def abundance_arguments(directory, some):
     return [f"--output={directory}", "--", cdbg_dir, catlas_dir, *named]
 
 
-if not samples:
+counting = Stage(
+    run,
+    ["abundance"],
+    [
+        f"{abundance_dir}/{layout.PIECES_BY_SAMPLE}",
+        *(f"{abundance_dir}/{name}{suffix}" for name in samples for suffix in layout.PER_SAMPLE),
+    ],
+    settings=config.get("abundance_samples"),
+    sources=[*searched_files, *(path for _, path in some_samples())],
+    after=searched_stages,
+)
 
-    rule abundance:
-        shell:
-            "echo 'Error: the config lists no samples under the key abundance_samples' >&2; exit 1"
-
-elif len(samples) <= per_job:
+if len(samples) <= per_job:
 
     rule abundance:
         input:
             searched_files,
-            [path for _, path in some_samples()],
+            sample_files,
+            counting.trigger,
         output:
-            abundance_files,
+            counting.outputs,
         params:
             arguments=abundance_arguments(abundance_dir, some_samples()),
-        threads: sparse.THREADS
+        threads: jobs.THREADS
         resources:
             mem_mb=search_memory,
         shell:
-            sparse.SGC_SPARSE + "abundance {params.arguments:q}"
+            jobs.SGC_SPARSE + "abundance {params.arguments:q}" + counting.done
 
 else:
+    abundance_part = part_name(abundance_dir, counting)
 
     rule sparse_abundance_part:
         input:
             searched_files,
-            lambda wildcards: [path for _, path in some_samples(wildcards)],
+            sample_files,
         output:
-            temp(directory(f"{abundance_dir}.part{{first,[0-9]+}}")),
+            temp(directory(abundance_part + "{first,[0-9]+}")),
         params:
             arguments=lambda wildcards, output: abundance_arguments(
                 output[0], some_samples(wildcards)
             ),
-        threads: sparse.THREADS
+        threads: jobs.THREADS
         resources:
             mem_mb=search_memory,
         shell:
-            sparse.SGC_SPARSE + "abundance --part {params.arguments:q}"
+            jobs.SGC_SPARSE + "abundance --part {params.arguments:q}"
 
     rule abundance:
         input:
-            parts=[f"{abundance_dir}.part{first}" for first in range(0, len(samples), per_job)],
-            sources=[*searched_files, *(path for _, path in some_samples())],
+            counting.sources,
+            counting.trigger,
+            parts=[f"{abundance_part}{first}" for first in range(0, len(samples), per_job)],
         output:
-            abundance_files,
+            counting.outputs,
         params:
-            samples=[f"--sample={name}" for name in samples],
+            arguments=[*(f"--sample={name}" for name in samples), "--", abundance_dir],
         threads: 1
         resources:
-            mem_mb=600,
+            mem_mb=800,
         shell:
-            sparse.STEP + "merge-abundances {params.samples:q} -- {abundance_dir:q} {input.parts:q}"
+            jobs.STEP + "merge-abundances {params.arguments:q} {input.parts:q}" + counting.done

@@ -1,57 +1,33 @@
-# The catlas. Snakemake deletes a rule's outputs before running it, so a catlas that we did not
-# write must be dealt with here: it is refused, or it is used and no rule has it as an output.
+# The catlas. One that we did not write is refused, or else used and made by no rule.
 
-sparse.drop_rules(workflow, "build_catlas", "build", "clean")
 recipe = sparse_config.recipe_of(config)
-with sparse.refusals():
-    adopted = deciding and safekeeping.adopts_catlas(Path(catlas_dir), recipe)
 catlas_files = [f"{catlas_dir}/{name}" for name in (record.TREE, record.PIECES)]
+built_files = [*catlas_files, f"{cdbg_dir}/contigs.info.csv"]
+searched_files = [*graph_files, *catlas_files]
+with run.refusals():
+    may_adopt = run.decides and not run.asked.overrides_guards
+    adopted = may_adopt and guards.is_adopted(Path(catlas_dir), recipe)
+catlas = catlas_stage("sparse_catlas", catlas_dir, recipe, radius, record.COMMANDS)
+searched_stages = [graph] if adopted else [catlas]
 
 if not adopted:
-    stale = deciding and sparse.is_stale(Path(catlas_dir), recipe, radius)
-    trigger = sparse.trigger("catlas", fire=stale)
 
     rule sparse_catlas:
         input:
-            f"{cdbg_dir}/cdbg.gxt",
-            f"{cdbg_dir}/contigs.info.csv",
-            trigger if stale else ancient(trigger),
+            graph_files[1:],
+            lambda wildcards: unless_foreign(catlas, recipe),
         output:
-            catlas_files,
-            f"{catlas_dir}/{record.COMMANDS}",
-            f"{catlas_dir}/{record.RECORD}",
+            catlas.outputs,
         params:
-            arguments=[
-                *map(sparse.as_argument, [cdbg_dir, catlas_dir]),
-                str(radius),
-                *sparse.recipe_arguments(recipe),
-            ],
-        threads: sparse.THREADS
+            arguments=[*jobs.recipe_arguments(recipe), "--", cdbg_dir, catlas_dir, str(radius)],
+        threads: jobs.THREADS
         resources:
-            mem_mb=sparse.catlas_memory(recipe, radius),
+            mem_mb=jobs.catlas_memory(recipe, radius),
         shell:
-            sparse.SGC_SPARSE + "catlas {params.arguments:q}"
+            HAND_OVER + jobs.SGC_SPARSE + "catlas {params.arguments:q}"
 
 
-localrules:
-    build,
-    clean,
-
-
-# Unlike the original's, this builds no k-mer index: the targets that need one ask for it.
-rule build:
-    input:
-        catlas_files,
-        f"{cdbg_dir}/contigs.info.csv",
-
-
-rule clean:
-    params:
-        arguments=[
-            *(["--force"] if safekeeping.is_forced() else []),
-            *(f"--input={path}" for path in [*input_sequences, *queries]),
-            *([f"--input={unitigs}"] if config.get("unitigs") else []),
-            *map(sparse.as_argument, [cdbg_dir, catlas_dir, search_dir]),
-        ],
-    shell:
-        sparse.STEP + "clean {params.arguments:q}"
+# Where an earlier release or the original left Snakemake its notes on how these files were made,
+# spacegraphcats' own rules would see changed code, and make them again.
+if run.asked.executes and graph.is_new_to_us:
+    run.chore("--cleanup-metadata", *map(jobs.as_argument, [read_list, *graph.outputs, *catlas.outputs]))

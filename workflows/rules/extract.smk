@@ -3,99 +3,110 @@
 # One job serves all queries. Its declared output is the summary alone, so that Snakemake deletes
 # none of the other files beforehand, and each of them can also be asked for, and made, by itself.
 
-sparse.drop_rules(
-    workflow,
-    "extract_contigs",
-    "extract_reads",
-    "extract_contigs_single_file",
-    "extract_reads_single_file",
-)
-read_options = [*(["--paired"] if config.get("paired_reads") else []), "--reads", *input_sequences]
-extract_memory = sparse.memory(900, 1)
+read_options = [*(["--paired"] if config["paired_reads"] else []), "--reads", *input_sequences]
+read_settings = [config["paired_reads"], config.get("input_sequences")]
+node_lists = [stem + layout.IDS for stem in query_stems]
+extract_memory = jobs.memory(900, 1.5)
 
 
-def extract_arguments(input, *more):
-    paths = map(sparse.as_argument, [cdbg_dir, *input.lists])
-    return [*paths, f"--output={os.path.dirname(input.lists[0])}", *more]
+def extract_arguments(lists, *more):
+    return [*map(jobs.as_argument, [cdbg_dir, *lists]), f"--output={search_dir}", *more]
 
 
-def unless_all_there(kind):
-    missing = deciding and not all(os.path.exists(stem + kind.suffix) for stem in query_stems)
-    path = sparse.trigger(f"{search_dir}/{kind.summary}", fire=missing)
-    return path if missing else ancient(path)
+def extraction(kind, settings, sources):
+    lacking = run.decides and not all(os.path.exists(x + kind.suffix) for x in query_stems)
+    rules, outputs = [f"sparse_extract_{kind.records}"], [f"{search_dir}/{kind.summary}"]
+    return Stage(run, rules, outputs, [config["search"], settings], sources, [searching], lacking)
+
+
+def one_list(kind):
+    def path(wildcards):
+        run.keep([f"{search_dir}/{wildcards.query}{kind.suffix}"], by_copy=False)
+        return f"{search_dir}/{wildcards.query}{layout.IDS}"
+
+    return path
+
+
+extracting_reads = extraction(layout.READS, read_settings, [*node_lists, *input_sequences])
+extracting_contigs = extraction(layout.CONTIGS, None, node_lists)
+
+
+localrules:
+    extract_reads,
+    extract_contigs,
 
 
 rule extract_reads:
     input:
-        [f"{search_dir}/{layout.READS.summary}"] if queries else [],
+        extracting_reads.outputs if queries else [],
 
 
 rule extract_contigs:
     input:
-        [f"{search_dir}/{layout.CONTIGS.summary}"] if queries else [],
+        extracting_contigs.outputs if queries else [],
 
 
 rule sparse_extract_reads:
     input:
         graph_files,
-        input_sequences,
-        unless_all_there(layout.READS),
-        lists=[stem + layout.IDS for stem in query_stems],
+        the_reads,
+        node_lists,
+        extracting_reads.trigger,
     output:
-        f"{search_dir}/{layout.READS.summary}",
+        extracting_reads.outputs,
     params:
-        arguments=lambda wildcards, input: extract_arguments(input, *read_options),
-        paired=bool(config.get("paired_reads")),
-    threads: sparse.THREADS
+        arguments=extract_arguments(node_lists, *read_options),
+    threads: jobs.THREADS
     resources:
         mem_mb=extract_memory,
     shell:
-        sparse.SGC_SPARSE + "extract-reads {params.arguments:q}"
+        jobs.SGC_SPARSE + "extract-reads {params.arguments:q}" + extracting_reads.done
 
 
 rule sparse_extract_contigs:
     input:
         graph_files,
-        unless_all_there(layout.CONTIGS),
-        lists=[stem + layout.IDS for stem in query_stems],
+        node_lists,
+        extracting_contigs.trigger,
     output:
-        f"{search_dir}/{layout.CONTIGS.summary}",
+        extracting_contigs.outputs,
     params:
-        arguments=lambda wildcards, input: extract_arguments(input),
-    threads: sparse.THREADS
+        arguments=extract_arguments(node_lists),
+    threads: jobs.THREADS
     resources:
         mem_mb=extract_memory,
     shell:
-        sparse.SGC_SPARSE + "extract-contigs {params.arguments:q}"
+        jobs.SGC_SPARSE + "extract-contigs {params.arguments:q}" + extracting_contigs.done
 
 
 rule extract_reads_single_file:
     input:
         graph_files,
-        input_sequences,
-        lists=[f"{search_dir}/{{query}}{layout.IDS}"],
+        the_reads,
+        ids=one_list(layout.READS),
     output:
         f"{search_dir}/{{query}}{layout.READS.suffix}",
     params:
-        arguments=lambda wildcards, input: extract_arguments(input, "--no-summary", *read_options),
-        paired=bool(config.get("paired_reads")),
-    threads: sparse.THREADS
+        arguments=lambda wildcards, input: extract_arguments(
+            [input.ids], "--no-summary", *read_options
+        ),
+    threads: jobs.THREADS
     resources:
         mem_mb=extract_memory,
     shell:
-        sparse.SGC_SPARSE + "extract-reads {params.arguments:q}"
+        jobs.SGC_SPARSE + "extract-reads {params.arguments:q}"
 
 
 rule extract_contigs_single_file:
     input:
         graph_files,
-        lists=[f"{search_dir}/{{query}}{layout.IDS}"],
+        ids=one_list(layout.CONTIGS),
     output:
         f"{search_dir}/{{query}}{layout.CONTIGS.suffix}",
     params:
-        arguments=lambda wildcards, input: extract_arguments(input, "--no-summary"),
-    threads: sparse.THREADS
+        arguments=lambda wildcards, input: extract_arguments([input.ids], "--no-summary"),
+    threads: jobs.THREADS
     resources:
         mem_mb=extract_memory,
     shell:
-        sparse.SGC_SPARSE + "extract-contigs {params.arguments:q}"
+        jobs.SGC_SPARSE + "extract-contigs {params.arguments:q}"

@@ -4,19 +4,50 @@ import os
 import shlex
 from pathlib import Path
 
-from sgc_sparse._base import install
-from sgc_sparse._catlas import record
-from sgc_sparse._workflow import config as sparse_config
-from sgc_sparse._workflow import fetch, safekeeping
-from sgc_sparse._workflow import workflow as sparse
-from sgc_sparse._query import layout
+import yaml
 
-with sparse.refusals():
-    original_conf = install.original_package() / "conf"
-    for key, value in sparse_config.read_config(original_conf / "defaults.conf").items():
-        config.setdefault(key, value)
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.install import require_bcalm, require_original
+from sgc_sparse._catlas import record
+from sgc_sparse._query import layout
+from sgc_sparse._workflow import config as sparse_config
+from sgc_sparse._workflow import guards, jobs
+from sgc_sparse._workflow.run import Run
+from sgc_sparse._workflow.stage import Stage
+
+run = Run()
+startdir = os.getcwd()
+for key, value in sparse_config.DEFAULTS.items():
+    config.setdefault(key, value)
+with run.refusals():
     sparse_config.check_config(config)
 
-deciding = sparse.is_main_process(workflow)
-sparse.use_this_python()
-sparse.quote_start_folder(workflow)
+
+def given(key):
+    """The paths under a key, which start from where the command was given."""
+    paths = config.get(key) or []
+    return [os.path.join(startdir, str(x)) for x in (paths if isinstance(paths, list) else [paths])]
+
+
+# Snakemake calls an input function only for the rules that the targets need, and before any job.
+# So these two refuse a plan that cannot work, and no other.
+
+
+def needed(key, what):
+    def paths(wildcards):
+        with run.refusals():
+            if not given(key):
+                raise InputError(f"this target needs {what}; give them under the key {key}")
+        return given(key)
+
+    return paths
+
+
+def the_original(what, *outputs):
+    def nothing(wildcards):
+        with run.refusals():
+            if run.decides and not (outputs and all(map(os.path.exists, outputs))):
+                require_original(what)
+        return []
+
+    return nothing

@@ -1,4 +1,4 @@
-# A Snakemake profile for Slurm:
+# A profile for Slurm under Snakemake 7, which spacegraphcats brings:
 #   sgc-sparse run CONFIG --profile "$(sgc-sparse snakefile --slurm-profile)"
 # sbatch takes your account and partition from SBATCH_ACCOUNT and SBATCH_PARTITION.
 cluster: >-

@@ -1,0 +1,47 @@
+"""The command that finds genes and proteins in the graph."""
+
+from pathlib import Path
+
+import click
+
+from sgc_sparse._base.limits import MAX_K
+from sgc_sparse._cli import options
+from sgc_sparse._cli.process import load_numba
+from sgc_sparse._query.layout import PROTEIN_K
+
+
+@click.command(cls=options.ListOptions)
+@options.cdbg_dir
+@click.argument("catlas_dir")
+@options.query
+@click.option("--protein", is_flag=True, help="The records are proteins.")
+@click.option("--translate", is_flag=True, help="The records are DNA, to be matched as proteins.")
+@click.option(
+    "--protein-ksize",
+    type=click.IntRange(1, MAX_K),
+    metavar="K",
+    help=f"How many amino acids must match in a row.  [default: {PROTEIN_K}]",
+)
+@options.output_dir
+def annotate(
+    cdbg_dir: Path,
+    catlas_dir: str,
+    queries: tuple[str, ...],
+    protein: bool,
+    translate: bool,
+    protein_ksize: int | None,
+    output: Path,
+) -> None:
+    """Find the neighborhood of each gene or protein in FASTA files."""
+    if protein and translate:
+        raise click.UsageError("--protein and --translate exclude each other")
+    if protein_ksize and not (protein or translate):
+        raise click.UsageError("--protein-ksize needs --protein or --translate")
+    load_numba()
+    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._query.annotate import Annotation, Genes
+
+    genes = Genes(queries, protein, (protein_ksize or PROTEIN_K) if protein or translate else None)
+    found = Annotation(Cdbg(cdbg_dir), catlas_dir, genes)
+    found.write(output)
+    print(f"{len(found.names):,} of {found.records:,} records have a neighborhood in {output}")

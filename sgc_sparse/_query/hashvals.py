@@ -1,0 +1,94 @@
+"""Hashval queries: for each sourmash hash, the level-1 piece that holds its k-mer."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.errors import bad_file, excerpt
+from sgc_sparse._base.progress import log, step
+from sgc_sparse._catlas.directory import open_catlas
+from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._dna.hashing import kmer_hashes, sketched
+from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._dna.sketches import (
+    DEFAULT_SCALED,
+    new_sketch,
+    while_sourmash_loads,
+    write_signature,
+)
+from sgc_sparse._files.delimited import data_lines
+from sgc_sparse._files.gzipped import compress
+from sgc_sparse._files.publishing import publishing
+from sgc_sparse._files.reading import read_text
+from sgc_sparse._files.spreadsheet import write_csv
+from sgc_sparse._graph.rows import group
+from sgc_sparse._query import layout
+from sgc_sparse._query.node_lists import write_ids
+
+_SCALED = 10_000
+"""spacegraphcats finds only the hashes that a sketch of this scale keeps."""
+_COLUMNS = "hashval", "bp", "contigs"
+
+
+def query_hashvals(
+    cdbg: Cdbg, catlas_dir: Path, path: Path, k: int, directory: Path, command: Sequence[str]
+) -> None:
+    """Hashes and contigs come in the order of Python sets, as spacegraphcats lists them."""
+    wanted = _read_hashvals(path)
+    catlas, _ = while_sourmash_loads(lambda: open_catlas(catlas_dir, cdbg.graph))
+    holder = _holders(cdbg, wanted, k)
+    log.info("%d of the %d hash values are in the graph", len(holder), len(wanted))
+    piece = {value: int(catlas.leaf[holder[value]]) for value in wanted if value in holder}
+    members = group(catlas.leaf, catlas.root)
+    sequences, position = cdbg.sequences(np.isin(catlas.leaf, list(piece.values())))
+
+    rows = []
+    with (
+        publishing(directory) as outer,
+        publishing(directory / layout.HASHVAL_CONTIGS, ["[0-9]*.gz", "[0-9]*.sig"]) as draft,
+        step("writing the contigs", len(piece), "hash values") as meter,
+    ):
+        for value in meter.counting(piece):
+            nodes = members.row(piece[value])
+            write_ids(draft / f"{value}{layout.IDS}", nodes)
+            order = list(set(set(nodes.tolist())))  # noqa: C414
+            own = sequences.take(position[order])
+            fasta = b"".join(b">%d\n%b\n" % (v, own.get(i)) for i, v in enumerate(order))
+            (draft / f"{value}.contigs.fa.gz").write_bytes(compress(fasta))
+            hashes = kmer_hashes(own.text, k)
+            sketch = new_sketch(k, DEFAULT_SCALED, hashes[sketched(hashes, DEFAULT_SCALED)])
+            write_signature(
+                draft / f"{value}{layout.SIGNATURE}", sketch, "", f"hashval query:{value}"
+            )
+            rows.append(dict(zip(_COLUMNS, (value, own.lengths().sum(), own.size), strict=True)))
+        write_csv(outer / layout.HASHVAL_RESULTS, _COLUMNS, rows)
+        (outer / layout.COMMAND).write_text(f"{list(command)}\n", encoding="utf-8")
+
+
+def _read_hashvals(path: Path) -> set[int]:
+    values = []
+    for line, text in data_lines(read_text(path)):
+        word = text.strip(' \t,;"\xa0')
+        if not (word.isascii() and word.isdecimal() and len(word) <= 20 and int(word) < 2**64):
+            raise bad_file(path, f"expected a hash value, not {excerpt(text)}", line)
+        values.append(int(word))
+    if not values:
+        raise bad_file(path, "holds no hash values")
+    return set(values)
+
+
+def _holders(cdbg: Cdbg, wanted: set[int], k: int) -> dict[int, int]:
+    """The node of each hash. Below the graph's k there may be several, and the last counts."""
+    sought = np.fromiter(new_sketch(k, _SCALED, np.fromiter(wanted, np.uint64)).hashes, np.uint64)
+    if skipped := len(wanted) - len(sought):
+        log.warning("%d hash values are too large for scaled=%d, and are skipped", skipped, _SCALED)
+
+    def find(ids: Array, part: Sequences) -> dict[int, int]:
+        hashes = kmer_hashes(part.text, k)
+        at = sketched(hashes, _SCALED)
+        at = at[np.isin(hashes[at], sought)]
+        return dict(zip(hashes[at].tolist(), ids[part.holders(at)].tolist(), strict=True))
+
+    return dict(x for found in cdbg.map_sequences(find, "hashing the nodes") for x in found.items())

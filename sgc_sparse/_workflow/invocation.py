@@ -1,0 +1,100 @@
+"""Snakemake's command line: what we add to it, and what we must know of it."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+from sgc_sparse._base.shipped import WORKFLOWS
+from sgc_sparse._workflow import slurm
+
+# Snakemake reruns a job whose code has changed, so an upgrade, or the same folder under
+# spacegraphcats' own rules, would run BCALM again. Ours keeps no such records, and `Stage` notices
+# changed settings. Outputs appear only when whole, so one that exists is never incomplete.
+_ALWAYS = (
+    "--rerun-triggers",
+    "mtime",
+    "--drop-metadata",
+    "--ignore-incomplete",
+    "--rerun-incomplete",
+)
+_ONLY_LOOKING = (
+    "-n --dry-run --dryrun -l --list --list-rules --lt --list-target-rules -S --summary -D "
+    "--detailed-summary --dag --rulegraph --filegraph --d3dag --lint --unlock --list-untracked "
+    "--lu --print-compilation"
+)
+
+
+class Invocation:
+    """The options that bear on our decisions, in any spelling that Snakemake takes."""
+
+    def __init__(self, arguments: Sequence[str]) -> None:
+        parser = argparse.ArgumentParser(add_help=False, exit_on_error=False)
+        flags = {
+            "only_looks": _ONLY_LOOKING,
+            "deletes": "--delete-all-output",
+            "forces_all": "-F --forceall",
+            "overrides_guards": "--force",
+            "forces_targets": "-f",
+            "shares_folder": "--nolock",
+            "drops_metadata": "--drop-metadata",
+            "others": "-p -r -k -t -q",  # so that -pF is understood
+        }
+        for name, spellings in flags.items():
+            parser.add_argument(*spellings.split(), dest=name, action="store_true")
+        parser.add_argument("-R", "--forcerun", nargs="*", default=[])
+        parser.add_argument("-s", "--snakefile", default="")
+        parser.add_argument("-e", "--executor", default="local")
+        for name in "--mode", "--profile", "--cluster", "--cluster-sync", "--drmaa":
+            parser.add_argument(name, nargs="?", const=True)
+        try:
+            given, rest = parser.parse_known_args(arguments)
+        except (argparse.ArgumentError, SystemExit):  # Snakemake will say what is wrong
+            given, rest = parser.parse_known_args([])
+
+        self.is_job = given.mode is not None
+        """Cluster jobs read the Snakefile again, and must decide nothing."""
+        self.executes = not (self.is_job or given.only_looks)
+        self.deletes: bool = given.deletes
+        self.overrides_guards: bool = given.overrides_guards
+        self.shares_folder: bool = given.shares_folder
+        self.has_profile = bool(given.profile) or "SNAKEMAKE_PROFILE" in os.environ
+        remote = given.cluster or given.cluster_sync or given.drmaa or given.executor != "local"
+        self.may_be_remote = self.has_profile or bool(remote)
+        self.lacks_our_options = not (self.is_job or given.drops_metadata) and (
+            Path(given.snakefile).resolve().parent == WORKFLOWS
+        )
+        self._named = {os.path.normpath(word) for word in (*rest, *given.forcerun)}
+        self._forces_all = given.forces_all
+        self._forced = set(map(os.path.normpath, given.forcerun))
+        if given.forces_targets or given.overrides_guards:
+            self._forced = self._named
+
+    def names(self, path: str) -> bool:
+        return os.path.normpath(path) in self._named
+
+    def forces(self, rules_and_files: Sequence[str]) -> bool:
+        return self._forces_all or not self._forced.isdisjoint(
+            map(os.path.normpath, rules_and_files)
+        )
+
+
+def has_executor_plugins() -> bool:
+    return int(version("snakemake").partition(".")[0]) >= 8
+
+
+def snakemake_command(arguments: Sequence[str]) -> list[str]:
+    """The user's arguments come last, so that they prevail."""
+    ours = list(_ALWAYS)
+    uses_plugin = has_executor_plugins() and find_spec("snakemake_executor_plugin_slurm")
+    if Invocation(arguments).may_be_remote and uses_plugin and slurm.lacks_accounting():
+        ours.append("--slurm-status-command=squeue")
+    return [sys.executable, "-m", "snakemake", *ours, *arguments]
+
+
+def snakemake_chore(*arguments: str) -> list[str]:
+    """A command that works on Snakemake's records in this folder, and reads no workflow."""
+    return [sys.executable, "-m", "snakemake", "--snakefile", os.devnull, "--cores=1", *arguments]

@@ -1,0 +1,48 @@
+"""What we ask Slurm ourselves."""
+
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+from sgc_sparse._base.progress import log
+
+_LONGEST_PAUSE = 30
+
+
+def lacks_accounting() -> bool:
+    """Is ``sacct`` here, but of no use? Snakemake's executor would go on asking it forever."""
+    return bool(shutil.which("sacct")) and _ask("sacct", "--noheader", "--starttime=now") is None
+
+
+def wait_for_jobs_under(folder: Path) -> None:
+    """Wait for the user's jobs whose script or log is in ``folder``, lest they run twice."""
+    waiting, pause = _jobs_under(folder) or set(), 1.0
+    waiting.discard(os.environ.get("SLURM_JOB_ID", ""))
+    if waiting:
+        log.info(
+            "an earlier run was cut off; waiting for its Slurm jobs, which scancel would end: %s",
+            " ".join(sorted(waiting)),
+        )
+    while waiting:
+        time.sleep(pause)
+        pause = min(1.2 * pause, _LONGEST_PAUSE)
+        if (left := _jobs_under(folder)) is not None:
+            waiting &= left
+
+
+def _jobs_under(folder: Path) -> set[str] | None:
+    columns = "--Format=JobID:40,Command:4096,StdOut:4096"
+    listing = _ask("squeue", "--noheader", f"--user={os.getuid()}", columns)
+    if listing is None:
+        return None
+    return {line.split()[0] for line in listing.splitlines() if f" {folder}/" in line}
+
+
+def _ask(*command: str) -> str | None:
+    """None if the command is missing, fails or hangs."""
+    try:
+        return os.fsdecode(subprocess.check_output(command, stderr=subprocess.DEVNULL, timeout=60))
+    except (OSError, subprocess.SubprocessError):
+        return None
