@@ -36,6 +36,8 @@ class Run:
         self._said: set[str] = set()
         atexit.register(self._on_leaving.close)
         show_progress()
+        if self.asked.is_job:
+            slurm.keep_config_for_srun()
         # Rules call khmer's scripts by name, and these lie beside this Python.
         os.environ["PATH"] = os.pathsep.join([os.environ["PATH"], os.path.dirname(sys.executable)])
 

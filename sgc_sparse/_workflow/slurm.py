@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 from sgc_sparse._base.progress import log
+from sgc_sparse._base.shipped import WORKFLOWS
 
 _LONGEST_PAUSE = 30
 
@@ -14,6 +15,17 @@ _LONGEST_PAUSE = 30
 def lacks_accounting() -> bool:
     """Is ``sacct`` here, but of no use? Snakemake's executor would go on asking it forever."""
     return bool(shutil.which("sacct")) and _ask("sacct", "--noheader", "--starttime=now") is None
+
+
+def keep_config_for_srun() -> None:
+    """Within a job, Snakemake's executor calls srun without SLURM_CONF, which some sites need."""
+    srun, wrappers = shutil.which("srun"), WORKFLOWS / "bin"
+    if srun and "SLURM_CONF" in os.environ and Path(srun).parent != wrappers:
+        os.environ.update(
+            SGC_SPARSE_SRUN=srun,
+            SGC_SPARSE_SLURM_CONF=os.environ["SLURM_CONF"],
+            PATH=os.pathsep.join([str(wrappers), os.environ["PATH"]]),
+        )
 
 
 def wait_for_jobs_under(folder: Path) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,6 +35,11 @@ class Stage:
     """Whether a missing output calls for the job even if no target asks for that file."""
     keeps: bool = True
     """Whether the outputs are set aside if the job may run."""
+
+    def __post_init__(self) -> None:
+        """Snakemake lists a folder only once, so the trigger must exist before it plans."""
+        if self.run.decides and not self._path("trigger").exists():
+            self._set_trigger(fire=False)
 
     @cached_property
     def digest(self) -> str:
@@ -81,16 +87,20 @@ class Stage:
 
     @cached_property
     def _trigger(self) -> str:
-        path = self._path("trigger")
         if self.run.decides:
-            path.touch()
-            if not self.is_stale():
-                os.utime(path, (1, 1))
+            self._set_trigger(fire=self.is_stale())
             if self.keeps and self.may_run():
                 self.run.keep(self.outputs)
             if self.run.asked.executes and not (self._noted() or self.is_outdated):
                 self._path("settings").write_text(self.digest)
-        return str(path)
+        return str(self._path("trigger"))
+
+    def _set_trigger(self, fire: bool) -> None:
+        """By a new file, since a colleague may own the old one."""
+        fresh = self._path(f"trigger-{uuid.uuid4().hex}")
+        fresh.touch()
+        os.utime(fresh, None if fire else (1, 1))
+        fresh.replace(self._path("trigger"))
 
     def _noted(self) -> str:
         path = self._path("settings")

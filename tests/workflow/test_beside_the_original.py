@@ -133,11 +133,12 @@ def test_the_targets_that_need_the_original():
     assert "kmer_index: true" in ours("build") and not Path("x_k31/contigs.mphf").exists()
     built = stamps("x_k31_r1")
     ours(
-        *("shadow_ratio", "extract_reads_for_decomposition", "index_reads", "bcalm_catlas_sort"),
+        *("shadow_ratio", "extract_reads_for_decomposition", "index_reads"),
         *("build_hashval_query_index", "build_multifasta_hashval_index"),
         *("build_multifasta_index", "x_k31_r1_multifasta_x/multifasta_x.pickle"),
     )
     assert stamps("x_k31_r1") == built
+    assert rules_run(ours("x_k31/bcalm.unitigs.pickle")) == {"bcalm_cdbg", "bcalm_catlas_sort"}
     assert Path("x_k31_r1.shadow.1000.fa").read_text().startswith(">")
     regions = Path("x_k31_r1_decompose")
     assert len(list(regions.glob("*.reads.gz"))) == len(list(regions.glob("*.txt.gz"))) > 0
@@ -163,7 +164,7 @@ def test_the_stock_workflow_leaves_our_graph_and_catlas_alone():
     configure(**FROM_READS)
     ours()
     before, found = stamps("x_k31", "x_k31_r1"), search_content(SEARCH)
-    assert rules_run(theirs("search")) == {"make_contigs_kmer_index", "search"}
+    assert rules_run(theirs("build", "search")) == {"make_contigs_kmer_index", "search"}
     assert before.items() < stamps("x_k31", "x_k31_r1").items()
     assert search_content(SEARCH) == found
 

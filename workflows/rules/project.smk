@@ -1,10 +1,4 @@
-# Move into `outdir`, and name the directories as spacegraphcats does.
-
-
-workdir: str(config["outdir"] or startdir)
-
-
-run.enter()
+# The directories, named as spacegraphcats names them.
 
 ksize, radius = config["ksize"], config["radius"]
 cdbg_dir = f"{config['catlas_base']}_k{ksize}"

@@ -3,13 +3,13 @@
 
 from sgc_sparse._workflow import fetch
 
-sample_dir = os.path.abspath(os.path.join(config["outdir"] or ".", "sample"))
+sample_dir = os.path.abspath("sample")
 downloads = {}
 
 
 def local_copy(source, name):
     if not fetch.is_address(source):
-        return os.path.abspath(source)
+        return os.path.join(startdir, source)
     path = f"{sample_dir}/downloads/{name}"
     checksum = (config.get("download_checksums") or {}).get(source, "")
     downloads[name] = Stage(run, ["download"], [path], settings=[source, checksum])

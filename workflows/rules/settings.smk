@@ -1,4 +1,4 @@
-# Check the config before anything is created.
+# Check the config before anything is created, and move into `outdir`.
 
 import os
 import shlex
@@ -21,6 +21,12 @@ for key, value in sparse_config.DEFAULTS.items():
     config.setdefault(key, value)
 with run.refusals():
     sparse_config.check_config(config)
+
+
+workdir: str(config["outdir"] or startdir)
+
+
+run.enter()
 
 
 def given(key):
