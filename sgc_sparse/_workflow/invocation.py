@@ -88,6 +88,7 @@ def has_executor_plugins() -> bool:
 
 def snakemake_command(arguments: Sequence[str]) -> list[str]:
     """The user's arguments come last, so that they prevail."""
+    slurm.supply_which()
     ours = list(_ALWAYS)
     uses_plugin = has_executor_plugins() and find_spec("snakemake_executor_plugin_slurm")
     if Invocation(arguments).may_be_remote and uses_plugin and slurm.lacks_accounting():

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from sgc_sparse._workflow.stage import Stage
 
 STATE = Path(".snakemake", "sgc-sparse")
+_START = "SGC_SPARSE_START"
 
 
 class Run:
@@ -38,6 +39,10 @@ class Run:
         show_progress()
         if self.asked.is_job:
             slurm.keep_config_for_srun()
+        else:
+            os.environ[_START] = os.getcwd()
+        self.start = os.environ.get(_START, os.getcwd())
+        """Where the command was given. Slurm's executor starts its jobs in ``outdir`` instead."""
         # Rules call khmer's scripts by name, and these lie beside this Python.
         os.environ["PATH"] = os.pathsep.join([os.environ["PATH"], os.path.dirname(sys.executable)])
 

@@ -10,6 +10,7 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._base.shipped import WORKFLOWS
 
 _LONGEST_PAUSE = 30
+_STAND_INS = WORKFLOWS / "stand-ins"
 
 
 def lacks_accounting() -> bool:
@@ -17,9 +18,15 @@ def lacks_accounting() -> bool:
     return bool(shutil.which("sacct")) and _ask("sacct", "--noheader", "--starttime=now") is None
 
 
+def supply_which() -> None:
+    """Once the executor is installed, Snakemake does not start without this program."""
+    if not shutil.which("which"):
+        os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), str(_STAND_INS / "which")])
+
+
 def keep_config_for_srun() -> None:
     """Within a job, Snakemake's executor calls srun without SLURM_CONF, which some sites need."""
-    srun, wrappers = shutil.which("srun"), WORKFLOWS / "bin"
+    srun, wrappers = shutil.which("srun"), _STAND_INS / "srun"
     if srun and "SLURM_CONF" in os.environ and Path(srun).parent != wrappers:
         os.environ.update(
             SGC_SPARSE_SRUN=srun,

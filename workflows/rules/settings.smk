@@ -16,14 +16,14 @@ from sgc_sparse._workflow.run import Run
 from sgc_sparse._workflow.stage import Stage
 
 run = Run()
-startdir = os.getcwd()
+startdir = run.start
 for key, value in sparse_config.DEFAULTS.items():
     config.setdefault(key, value)
 with run.refusals():
     sparse_config.check_config(config)
 
 
-workdir: str(config["outdir"] or startdir)
+workdir: os.path.join(startdir, str(config["outdir"] or ""))
 
 
 run.enter()
