@@ -49,7 +49,9 @@ def _rows(bench: Bench) -> Iterator[list[str]]:
                 *("--output-cdbg-record", their_dir / by_record),
             ),
         )
-        ours = bench.ours("annotate", *graph, *options, "--query", file, "-o", our_dir, repeats=3)
+        ours = bench.ours(
+            "annotate", *graph, *options, "--query", file, "-o", our_dir, repeats=3, anew=our_dir
+        )
         same = _nodes(our_dir / by_record) == _nodes(their_dir / by_record) != {}
         yield _row(bench, f"{GENES:,} {what}", theirs, ours, same, 20)
     yield ["of which its k-mer index", shown(index), "", "", ""]

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -44,11 +45,15 @@ class Bench:
         with open("commands.log", "a") as log:
             return measure([*map(str, command)], stdout=log, stderr=log)
 
-    def ours(self, *arguments: object, repeats: int = 1) -> Usage:
-        """The median time and the greatest peak."""
-        seconds, peaks = zip(
-            *(self.run(*SGC_SPARSE, *arguments) for _ in range(repeats)), strict=True
-        )
+    def ours(self, *arguments: object, repeats: int = 1, anew: Path | None = None) -> Usage:
+        """The median time and the greatest peak. The folder ``anew`` is removed before each run."""
+
+        def once() -> Usage:
+            if anew:
+                shutil.rmtree(anew, ignore_errors=True)
+            return self.run(*SGC_SPARSE, *arguments)
+
+        seconds, peaks = zip(*(once() for _ in range(repeats)), strict=True)
         return Usage(statistics.median(seconds), max(peaks))
 
     def theirs(self, module: str, *arguments: object) -> Usage:

@@ -5,6 +5,7 @@ commits them. The files they replace are then removed and the new ones moved up.
 exists readers refuse the directory, and the next writer finishes the move.
 """
 
+import ctypes
 import errno
 import json
 import os
@@ -27,7 +28,8 @@ READY = ".sgc-sparse-ready"
 _DRAFT = ".sgc-sparse-draft-"
 _LOCK = ".sgc-sparse-lock"
 _OBSOLETE = ".sgc-sparse-obsolete"
-_SYNCS_AT_ONCE = 16  # they wait for the disk, which can serve many with one write
+_MANY_FILES = 256
+_AT_ONCE = 8  # removals, which mostly wait for the disk
 
 _committing = threading.RLock()
 _cleanups: list[Callable[[], object]] = []
@@ -53,12 +55,10 @@ def publishing(directory: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
         outdated = (x for pattern in obsolete for x in directory.glob(pattern) if x.is_file())
         if names := [str(file.relative_to(directory)) for file in outdated]:
             (draft / _OBSOLETE).write_text(json.dumps(names))
-        files = list(draft.iterdir())
-        for file in files:
-            if (directory / file.name).is_dir():
-                raise bad_file(directory / file.name, "is a folder, and a file belongs there")
-        with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
-            list(pool.map(_sync, files))
+        names = os.listdir(draft)
+        for name in {x.name for x in os.scandir(directory) if x.is_dir()}.intersection(names):
+            raise bad_file(directory / name, "is a folder, and a file belongs there")
+        _sync_all(draft, names)
         with _committing:
             draft.chmod(directory.stat().st_mode)
             draft.rename(directory / READY)
@@ -172,16 +172,25 @@ def _wait_for_claim(directory: Path) -> Claim:
 def _move_up(directory: Path) -> None:
     ready = directory / READY
     if ready.is_dir():
-        if (ready / _OBSOLETE).exists():
-            for name in json.loads((ready / _OBSOLETE).read_bytes()):
-                (directory / name).unlink(missing_ok=True)
-            (ready / _OBSOLETE).unlink()
-        files = sorted(ready.iterdir())
-        for file in files:  # first, so that even other programs never see old beside new
-            (directory / file.name).unlink(missing_ok=True)
-        for file in files:
-            file.rename(directory / file.name)
+        names, listing = sorted(set(os.listdir(ready)) - {_OBSOLETE}), ready / _OBSOLETE
+        obsolete = json.loads(listing.read_bytes()) if listing.exists() else []
+        replaced = set(os.listdir(directory)).intersection(names)
+        # These go first, so that even other programs never see old beside new.
+        _remove([directory / name for name in sorted(replaced.union(obsolete))])
+        listing.unlink(missing_ok=True)
+        for name in names:
+            os.rename(f"{ready}/{name}", f"{directory}/{name}")
         ready.rmdir()
+
+
+def _remove(files: list[Path]) -> None:
+    def remove_some(first: int) -> None:
+        for file in files[first::shares]:
+            file.unlink(missing_ok=True)
+
+    shares = _AT_ONCE if len(files) > _MANY_FILES else 1
+    with ThreadPoolExecutor(shares) as pool:
+        list(pool.map(remove_some, range(shares)))
 
 
 def link_or_copy(source: Path, target: Path) -> None:
@@ -189,6 +198,19 @@ def link_or_copy(source: Path, target: Path) -> None:
         os.link(source, target)
     except OSError:  # a file system without hard links
         shutil.copy2(source, target)
+
+
+def _sync_all(folder: Path, names: list[str]) -> None:
+    """For many files, Linux can sync their whole file system in less time than each of them."""
+    if len(names) > _MANY_FILES and sys.platform == "linux":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            if ctypes.CDLL(None).syncfs(descriptor) == 0:
+                return
+        finally:
+            os.close(descriptor)
+    for name in names:
+        _sync(folder / name)
 
 
 def _sync(path: Path) -> None:

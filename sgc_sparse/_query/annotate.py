@@ -83,7 +83,8 @@ class Annotation:
             ):
                 table.write(csv_line(_BY_NODE.split()))
                 for i, ids in enumerate(meter.counting(_as_lines(self.nodes))):
-                    (draft / (layout.record_stem(i) + layout.IDS)).write_bytes(compress(ids))
+                    with open(f"{draft}/{layout.record_stem(i)}{layout.IDS}", "wb") as file:
+                        file.write(compress(ids))
                     cells = csv_line([*self.names[i], f"record{i}", self._catlas_name, ""])[:-2]
                     table.write(cells + ids[:-1].replace(b"\n", b"\r\n" + cells) + b"\r\n")
 
@@ -109,8 +110,9 @@ class Annotation:
         abundance, kmers = (column[self.nodes.items] for column in self._cdbg.info)
         owners = self.nodes.owners()
         sizes, sums = np.bincount(owners, kmers), np.bincount(owners, kmers * abundance)
+        folder = path_as_text(str(directory / "_"))[:-1]
         for i, (size, total) in enumerate(zip(sizes.tolist(), sums.tolist(), strict=True)):
-            stem = path_as_text(str(directory / layout.record_stem(i)))
+            stem = folder + layout.record_stem(i)
             files = stem + layout.IDS, stem + ".reads.fa.gz"
             yield [*self.names[i], self._catlas_name, *files, int(size), total / size]
 
