@@ -8,13 +8,14 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import algorithms, annotation, job, original, paper, recovery, scale
+from benchmarks import algorithms, annotation, growth, job, original, paper, recovery, scale
 from benchmarks.bench import Bench
 
 ROOT = Path(__file__).resolve().parent.parent
 SECTIONS = {
     "job": job.run,
     "annotation": annotation.run,
+    "growth": growth.run,
     "original": original.run,
     "algorithms": algorithms.run,
     "scale": scale.run,

@@ -38,6 +38,7 @@ class Bench:
         self.ours("extract-reads", "warm/demo_k31", ids, *reads, "-o", "warm/extracted")
         genes = "--translate", "--query", "warm/data/bin-a.fa", "-o", "warm/annotated"
         self.ours("annotate", "warm/demo_k31", "warm/demo_k31_r1", *genes)
+        self.ours("prepare", "warm/data/unitigs.fa.gz", "warm/cleaned", "--clean")
         for options in ["--refine", "--partition=branch"], ["--domset=mds", "--partition=qp"]:
             self.ours("catlas", "warm/demo_k31", "warm/other", 2, "--time-limit=1", *options)
 
@@ -84,7 +85,7 @@ class Bench:
             self.ours("catlas", self.cdbg(name), f"{name}_r1", 1)
         return f"{name}_r1"
 
-    def figures(self, *command: object) -> dict[str, Any]:
+    def figures(self, *command: object) -> Any:
         """What a Python program prints as JSON."""
         command = sys.executable, *map(str, command)
         return json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL))

@@ -1,13 +1,11 @@
-"""What the catlas does to queries on `reads`: similarity, and recovery of what a bin lacks."""
+"""What the catlas does to queries on `reads`: its pieces, and their similarity."""
 
-import sys
 from collections.abc import Iterator
-from itertools import product
 from pathlib import Path
 
-from benchmarks.bench import GENERATE, Bench, print_table, read_table, shown
+from benchmarks.bench import Bench, print_table, read_table, shown
 
-RADII, DELETED = (1, 2, 5), (10, 30, 50)
+RADII = 1, 2, 5
 KINDS = {"original": "original", "sparse": "`ratio+`", "refined": "`--refine`"}
 
 
@@ -45,16 +43,6 @@ def run(bench: Bench) -> None:
         _similarities(bench, names),
     )
 
-    bins = [f"bins/{x.name.split('.')[0]}-{percent}.fa" for percent in DELETED for x in genomes]
-    for percent in DELETED:
-        bench.run(sys.executable, GENERATE, "bins", "bins", percent, *genomes)
-    truths = ["--truth", *genomes * len(DELETED)]
-    bench.ours("compare", cdbg, *names, "--per-radius", "--query", *bins, *truths, "-o", "recovery")
-    columns = (
-        f"{what}, {percent}% deleted" for what in ("recovered", "foreign") for percent in DELETED
-    )
-    print_table(["r", "catlas", *columns], _recoveries(names))
-
 
 def _label(name: str) -> list[str]:
     kind, radius = name.split("_r")
@@ -82,18 +70,3 @@ def _similarities(bench: Bench, names: list[str]) -> Iterator[list[str]]:
         rows = [row for row in read_table("genomes/queries.csv") if row["catlas"] == name]
         kept = bench.holds(not any(float(row["containment_change"]) for row in rows))
         yield [*_label(name), *(f"{float(row['similarity']):.3f}" for row in rows), kept]
-
-
-def _recoveries(names: list[str]) -> Iterator[list[str]]:
-    """Each share is pooled over the four genomes."""
-    table = read_table("recovery/queries.csv")
-    shares = ("recovered_kmers", "missing_kmers"), ("foreign_kmers", "added_kmers")
-    for name in names:
-        cells = _label(name)
-        for columns, percent in product(shares, DELETED):
-            rows = [
-                x for x in table if x["catlas"] == name and x["query"].endswith(f"-{percent}.fa")
-            ]
-            part, whole = (sum(int(row[column]) for row in rows) for column in columns)
-            cells.append(f"{part / whole:.1%}")
-        yield cells

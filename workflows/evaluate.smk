@@ -22,13 +22,15 @@ compare_arguments = [
     *(f"--published={path}" for path in given("published_results")),
     *(f"--query={path}" for path in queries),
     *(f"--truth={path or 'none'}" for path in true_genomes),
+    *(f"--other-genomes={path}" for path in given("other_genomes")),
+    *sparse_config.growth_options(config),
 ]
 comparing = Stage(
     run,
     ["compare"],
     ["report.html", "catlases.csv", "queries.csv"],
     settings=compare_arguments,
-    sources=[*queries, *filter(None, true_genomes), *given("published_results")],
+    sources=[*queries, *filter(None, true_genomes), *given("published_results"), *given("other_genomes")],
     after=list(catlases.values()),
 )
 
@@ -67,7 +69,7 @@ rule compare:
         arguments=compare_arguments,
     threads: jobs.THREADS
     resources:
-        mem_mb=jobs.memory(2000, 2 + 0.2 * len(grid)),
+        mem_mb=jobs.memory(2000, (10 if config.get("grow") else 2) + 0.2 * len(grid)),
     default_target: True
     shell:
         jobs.SGC_SPARSE + "compare --per-radius -o . {params.arguments:q}" + comparing.done

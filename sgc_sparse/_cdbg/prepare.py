@@ -1,17 +1,22 @@
 """From a unitig file to the cDBG directory."""
 
 import glob
+import json
 from pathlib import Path
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import together
+from sgc_sparse._cdbg import CLEANING
 from sgc_sparse._cdbg.checks import linked, refuse_reads, settle_k
+from sgc_sparse._cdbg.cleaning import cleaned
 from sgc_sparse._cdbg.database import write_database
 from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, INPUT_SIGNATURE, SIGNATURE
 from sgc_sparse._cdbg.info import Info, write_info
+from sgc_sparse._cdbg.junctions import stranded
 from sgc_sparse._cdbg.numbering import hash_unitigs, text_order
 from sgc_sparse._cdbg.pendants import Nodes, remove_pendants
 from sgc_sparse._cdbg.unitigs import Unitigs, read_unitigs
@@ -25,6 +30,7 @@ from sgc_sparse._dna.sketches import (
 from sgc_sparse._files.gxt import write_gxt
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._graph.edges import contract
+from sgc_sparse._graph.rows import Graph
 
 
 def prepare(
@@ -33,24 +39,34 @@ def prepare(
     k: int | None = None,
     keep_pendants: bool = False,
     seed: int = SOURMASH_SEED,
+    clean: bool = False,
 ) -> None:
-    with publishing(directory, _indexes(directory)) as draft:
+    with publishing(directory, [*_indexes(directory), CLEANING]) as draft:
         with step(f"reading {path}"):
             unitigs = while_sourmash_loads(lambda: read_unitigs(path))
             refuse_reads(unitigs)
             graph = linked(unitigs)
             k = settle_k(unitigs, k)
+            known, input_hashes = _settle_abundance(unitigs, k), None
+        if clean:
+            with step(f"cleaning {graph.size:,} unitigs"):
+                if not (known and unitigs.records["abundance"].any()):
+                    raise bad_file(path, "gives no abundances, and cleaning needs them")
+                least, input_hashes = hash_unitigs(
+                    unitigs.sequences, k, SOURMASH_SEED, DEFAULT_SCALED
+                )
+                _order(unitigs, least)  # which refuses what is no compacted graph
+                unitigs, graph = _without_errors(unitigs, k, draft / CLEANING)
         with step(f"numbering {graph.size:,} unitigs at k={k}"):
             least, sketch_hashes = hash_unitigs(unitigs.sequences, k, seed, DEFAULT_SCALED)
             order = _order(unitigs, least)
             kmers = unitigs.records["length"] - (k - 1)
-            known = _settle_abundance(unitigs, kmers)
             abundance = np.nan_to_num(unitigs.records["abundance"])
             nodes = Nodes(graph, abundance, kmers, np.ones(graph.size, bool))
             del graph
             if not (keep_pendants or known):
                 log.warning("%s gives no abundances, so pendants are kept", path)
-            elif not (keep_pendants or unitigs.prepared):
+            elif not (keep_pendants or clean or unitigs.prepared):
                 remove_pendants(nodes, unitigs, _ranks(order, len(order)), k)
             order = order[nodes.alive[order]]
             ids = _ranks(order, len(kmers))
@@ -60,13 +76,37 @@ def prepare(
             write_info(draft / INFO, Info(abundance[order], kmers[order]))
             sketch = new_sketch(k, DEFAULT_SCALED, sketch_hashes)
             write_signature(draft / SIGNATURE, sketch, str(directory / "contigs"))
-            write_signature(draft / INPUT_SIGNATURE, sketch, str(path))  # no k-mer is ever lost
+            if input_hashes is not None:  # else no k-mer was lost
+                sketch = new_sketch(k, DEFAULT_SCALED, input_hashes)
+            write_signature(draft / INPUT_SIGNATURE, sketch, str(path))
 
         with step(f"writing {len(order):,} nodes to {directory}"):
             together(
                 lambda: write_database(draft / DATABASE, unitigs, ids, least, nodes.merged),
                 write_the_rest,
             )
+
+
+def _without_errors(unitigs: Unitigs, k: int, account: Path) -> tuple[Unitigs, Graph]:
+    """The cleaned unitigs, which list no links, and their graph."""
+    before = stranded(unitigs.sequences, unitigs.records["abundance"], k)
+    after, _ = cleaned(before)
+    sizes = {
+        name: {"nodes": graph.sequences.size, "kmers": int(graph.kmers.sum())}
+        for name, graph in (("before", before), ("after", after))
+    }
+    account.write_text(json.dumps(sizes, indent=2) + "\n")
+    log.info(
+        "%.1f%% of the k-mers were errors",
+        100 - 100 * sizes["after"]["kmers"] / sizes["before"]["kmers"],
+    )
+    records = np.zeros(after.sequences.size, unitigs.records.dtype)
+    records["name"], records["offset"] = np.arange(len(records)), after.sequences.start[:-1]
+    records["length"], records["abundance"] = after.sequences.lengths(), after.depth.round(3)
+    no_links = ints(0), ints(0), ints(0)
+    return Unitigs(
+        unitigs.path, records, after.sequences, *no_links, False, k, False
+    ), after.graph()
 
 
 def _indexes(directory: Path) -> list[str]:
@@ -98,9 +138,9 @@ def _ranks(order: Array, size: int) -> Array:
     return rank
 
 
-def _settle_abundance(unitigs: Unitigs, kmers: Array) -> bool:
+def _settle_abundance(unitigs: Unitigs, k: int) -> bool:
     """Fill in means from totals where need be. Either all unitigs have one, or none."""
-    abundance = unitigs.records["abundance"]
+    abundance, kmers = unitigs.records["abundance"], unitigs.records["length"] - (k - 1)
     missing = np.isnan(abundance)
     abundance[missing] = np.minimum(unitigs.records["total"][missing] / kmers[missing], 2e9)
     missing = np.isnan(abundance)

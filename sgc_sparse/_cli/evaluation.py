@@ -26,6 +26,14 @@ if TYPE_CHECKING:
     metavar="FILE...",
     help="The true genome of each query, in order; the word none where it is unknown.",
 )
+@click.option(
+    "--other-genomes",
+    multiple=True,
+    metavar="FILE...",
+    help="With --truth: the sample's further members, whose k-mers would else count as errors.",
+)
+@options.grow
+@options.confidence
 @click.option("-r", "--radius", type=int, help="For a catlas whose record and name do not tell it.")
 @click.option(
     "--published",
@@ -44,6 +52,9 @@ def compare(
     catlas_dirs: tuple[Path, ...],
     queries: tuple[str, ...],
     truths: tuple[str, ...],
+    other_genomes: tuple[str, ...],
+    grow: bool,
+    confidence: float | None,
     radius: int | None,
     published: Path | None,
     per_radius: bool,
@@ -54,6 +65,7 @@ def compare(
     """Report what changes between catlases. The first is the baseline."""
     if truths and len(truths) != len(queries):
         raise click.UsageError(f"--truth needs one entry for each of the {len(queries)} queries")
+    confidence = options.growth(grow, confidence)
     if radius is not None:
         check_radius(radius)
     load_numba()
@@ -62,7 +74,17 @@ def compare(
     from sgc_sparse._report.report import make_report
 
     genomes = [None if truth == "none" else truth for truth in truths or ["none"] * len(queries)]
-    request = Request(catlas_dirs, queries, genomes, scaled, radius, per_radius, published)
+    request = Request(
+        catlas_dirs,
+        queries,
+        genomes,
+        scaled,
+        radius,
+        per_radius,
+        published,
+        other_genomes,
+        confidence,
+    )
     _print_comparison(make_report(Cdbg(cdbg_dir, k=k), request, output), output)
 
 
@@ -96,7 +118,11 @@ def _print_comparison(comparison: "Comparison", directory: Path) -> None:
     per_query = {name: name for name in ("query", "catlas", "containment", "similarity", "nodes")}
     per_query |= {"gained": "nodes_gained", "lost": "nodes_lost"}
     if comparison.has_truth:
-        per_query |= {"recovered": "recovered_share", "foreign": "foreign_share"}
+        per_query |= {
+            "complete": "completeness",
+            "contaminated": "contamination",
+            "errors": "errors",
+        }
     print_table(
         list(per_catlas), [[row[key] for key in per_catlas.values()] for row in comparison.catlases]
     )

@@ -8,6 +8,7 @@ import click
 from sgc_sparse import _domset
 from sgc_sparse._base.limits import MAX_K, MAX_SEED, MIN_K
 from sgc_sparse._catlas.recipe import PARTITION_NAMES, Recipe
+from sgc_sparse._query.layout import CONFIDENCE
 
 PATH = click.Path(path_type=Path, readable=False)
 DOMSETS = click.Choice(list(_domset.ALGORITHMS))
@@ -47,6 +48,15 @@ scaled = click.option(
     show_default=True,
     help="A sketch keeps one k-mer in N.",
 )
+grow = click.option(
+    "--grow", is_flag=True, help="Extend each query as far as the sequence seems to be its own."
+)
+confidence = click.option(
+    "--confidence",
+    type=click.FloatRange(0.01, 0.99),
+    metavar="P",
+    help=f"With --grow: higher is purer, and lower more complete.  [default: {CONFIDENCE}]",
+)
 refine = click.option("--refine", is_flag=True, help="Lower the congestion by local search.")
 seed = click.option(
     "--seed",
@@ -82,6 +92,13 @@ class ListOptions(click.Command):
                 spelled.append(option)
             spelled.append(argument)
         return super().parse_args(ctx, spelled)
+
+
+def growth(grow: bool, confidence: float | None) -> float | None:
+    """The confidence with which to grow, if at all."""
+    if confidence is not None and not (grow and confidence > 0):
+        raise click.UsageError("--confidence needs --grow, and a number from 0.01 to 0.99")
+    return (confidence or CONFIDENCE) if grow else None
 
 
 def command_line() -> list[str]:

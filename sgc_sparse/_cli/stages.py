@@ -21,6 +21,7 @@ from sgc_sparse._cli.process import load_numba
 @options.cdbg_dir
 @options.ksize
 @click.option("-P", "--keep-pendants", is_flag=True, help="Keep dead ends of low abundance linked.")
+@click.option("--clean", is_flag=True, help="Remove sequencing errors, and compact again.")
 @click.option(
     "--seed",
     type=click.IntRange(0, MAX_SEED),
@@ -29,12 +30,14 @@ from sgc_sparse._cli.process import load_numba
     show_default=True,
     help="Of the hash that numbers the nodes.",
 )
-def prepare(unitigs: Path, cdbg_dir: Path, k: int | None, keep_pendants: bool, seed: int) -> None:
+def prepare(
+    unitigs: Path, cdbg_dir: Path, k: int | None, keep_pendants: bool, clean: bool, seed: int
+) -> None:
     """Turn BCALM unitigs or GFA into a cDBG directory."""
     load_numba()
     from sgc_sparse._cdbg.prepare import prepare
 
-    prepare(unitigs, cdbg_dir, k, keep_pendants, seed)
+    prepare(unitigs, cdbg_dir, k, keep_pendants, seed, clean)
 
 
 @click.command()
@@ -101,6 +104,8 @@ class _DirectoriesOrConfig(options.ListOptions):
 @options.ksize
 @options.scaled
 @click.option("--cdbg-only", is_flag=True, help="Return the matched nodes, not their pieces.")
+@options.grow
+@options.confidence
 @click.option("--contigs-db", type=options.PATH, help="The unitig database, if not in CDBG_DIR.")
 @click.option(
     "-v",
@@ -118,6 +123,8 @@ def search(
     k: int | None,
     scaled: int,
     cdbg_only: bool,
+    grow: bool,
+    confidence: float | None,
     contigs_db: Path | None,
     part: tuple[int, int] | None,
 ) -> None:
@@ -125,13 +132,23 @@ def search(
 
     `sgc-sparse search CONFIG` does so for a config, with the options of `run`.
     """
+    if grow and cdbg_only:
+        raise click.UsageError("--grow and --cdbg-only exclude each other")
+    confidence = options.growth(grow, confidence)
     load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
-    from sgc_sparse._query.search import search
+    from sgc_sparse._query.search import Method, search
 
     cdbg, some = Cdbg(cdbg_dir, contigs_db, k), slice(*part or [None])
     rows = search(
-        cdbg, catlas_dir, out_dir, queries, options.command_line(), scaled, not cdbg_only, some
+        cdbg,
+        catlas_dir,
+        out_dir,
+        queries,
+        options.command_line(),
+        scaled,
+        Method(cdbg_only, confidence),
+        some,
     )
     print_table(
         ["query", "containment", "similarity", "nodes", "bp"],

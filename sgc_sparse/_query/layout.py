@@ -26,6 +26,9 @@ COLUMNS = (
     "catlas_min_overhead",
     "catlas_name",
 )
+GROWTH = "growth.csv"
+GROWTH_COLUMNS = "query", "depth", "matched_kmers", "added_kmers", "left_out_kmers", "warning"
+CONFIDENCE = 0.5
 NODE_COUNTS, PIECE_COUNTS = PER_SAMPLE = ".cdbg_abund.csv", ".dom_abund.csv"
 PIECES_BY_SAMPLE = "pieces_by_sample.csv"
 ANNOTATED_AS_DNA, ANNOTATED_AS_PROTEIN = "multifasta", "multifasta_x"

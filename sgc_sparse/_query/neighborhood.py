@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._dna.queries import Query
@@ -14,9 +15,11 @@ _RESPONSE_POINTS = 200
 
 
 class Neighborhood:
-    """With ``expand`` off, it holds the matched nodes alone."""
+    """Given ``nodes``, it holds those instead: the matched ones alone, or grown ones."""
 
-    def __init__(self, matcher: Matcher, catlas: Catlas, hits: Hits, expand: bool = True) -> None:
+    def __init__(
+        self, matcher: Matcher, catlas: Catlas, hits: Hits, nodes: Array | None = None
+    ) -> None:
         self.hits, self.k = hits, matcher.cdbg.k
         self._kmers = matcher.cdbg.info.kmers
         matches = totals(catlas.leaf[hits.nodes], hits.counts, catlas.root)
@@ -27,12 +30,16 @@ class Neighborhood:
         self._piece_kmers = totals(catlas.leaf[self.nodes], self._kmers[self.nodes], catlas.root)[
             self.pieces
         ]
-        if not expand:
-            self.nodes = hits.nodes
-            self.holds = np.isin(np.arange(len(self.holds)), hits.nodes)
+        if nodes is not None:
+            self.nodes, self.holds = nodes, np.zeros_like(self.holds)
+            self.holds[nodes] = True
         self.kmers = int(self._kmers[self.nodes].sum())
         self.matched = int(hits.counts.sum())
         self.sketch = matcher.sample.sketch(self.holds)
+
+    def share_of(self, hits: Hits) -> int:
+        """How many of the k-mers behind ``hits`` it holds."""
+        return int(hits.counts[self.holds[hits.nodes]].sum())
 
     def figures(self) -> dict[str, Any]:
         """Its columns of ``results.csv``. Only containment and similarity are estimates."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._dna.queries import read_query
 from sgc_sparse._dna.sketches import while_sourmash_loads
 from sgc_sparse._files.reading import check_readable
+from sgc_sparse._query.grow.growth import Grown, grow, require_abundances
+from sgc_sparse._query.layout import output_names
 from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import Neighborhood, warn_if_unmatched
 from sgc_sparse._report.entries import Entry, load_entries, short_names
@@ -32,11 +35,17 @@ class Request(NamedTuple):
     per_radius: bool = False
     """Whether each radius has its own baseline: its first catlas."""
     published: Path | None = None
+    other_genomes: Sequence[str] = ()
+    """The sample's members that are no query's true genome."""
+    confidence: float | None = None
+    """With this, grown neighborhoods stand beside the catlases'."""
 
 
 @dataclass(frozen=True)
 class Comparison:
     entries: list[Entry]
+    grown: str | None
+    """What the grown neighborhoods are called in the results, if there are any."""
     results: list[Row]
     """One row per query and catlas, query by query."""
     published: list[Row]
@@ -49,6 +58,10 @@ class Comparison:
         return [entry.row for entry in self.entries]
 
     @property
+    def methods(self) -> list[str]:
+        return [*(entry.name for entry in self.entries), *filter(None, [self.grown])]
+
+    @property
     def has_truth(self) -> bool:
         return any("missing_kmers" in row for row in self.results)
 
@@ -56,66 +69,106 @@ class Comparison:
         return [row for row in self.results if row["catlas"] == catlas]
 
 
+class _Case(NamedTuple):
+    name: str
+    query: Hits
+    truth: Hits | None
+    both: Hits | None
+    """Of the query and its true genome together."""
+
+
 def compare(cdbg: Cdbg, request: Request) -> Comparison:
-    check_readable([*request.queries, *filter(None, request.truths)])
+    genomes = list(dict.fromkeys([*filter(None, request.truths), *request.other_genomes]))
+    check_readable([*request.queries, *genomes])
     published = read_published(request.published) if request.published else None
     k, _ = while_sourmash_loads(lambda: (cdbg.k, cdbg.graph))
+    if request.confidence:
+        require_abundances(cdbg)
     with step(f"reading {len(request.catlas_dirs)} catlases"):
         entries = load_entries(cdbg, request.catlas_dirs, request.radius)
     matcher = Matcher(cdbg, request.scaled)
-    baselines = {
-        entry.name: next(
-            x for x in entries if x.radius == entry.radius or not request.per_radius
-        ).name
-        for entry in entries
-    }
+    texts = {path: read_query(path).text for path in genomes}
+    members = matcher.match(*texts.values()) if any(request.truths) else None
 
-    def answer(case: tuple[str, str, str | None]) -> list[Row]:
-        name, path, truth = case
+    def match(given: tuple[str, str, str | None]) -> _Case:
+        name, path, truth = given
         query = read_query(path)
         hits = matcher.match(query.text)
         warn_if_unmatched(query, hits, k)
-        both = matcher.match(query.text, read_query(truth).text) if truth else None
-        rows, kept = [], {}
-        for entry in entries:
-            found = Neighborhood(matcher, entry.catlas, hits)
-            figures = found.figures()
-            if entry.name in baselines.values():
-                kept[entry.name] = found.holds, figures
-            holds, before = kept[baselines[entry.name]]
-            row = {
-                "query": name,
-                "catlas": entry.name,
-                "baseline": baselines[entry.name],
-                "containment": figures["containment"],
-                "similarity": figures["similarity"],
-                "containment_change": figures["containment"] - before["containment"],
-                "similarity_change": figures["similarity"] - before["similarity"],
-                "query_kmers": hits.kmers,
-                "nodes": len(found.nodes),
-                "kmers": found.kmers,
-                "bp": figures["bp"],
-                "nodes_gained": int(np.count_nonzero(found.holds & ~holds)),
-                "nodes_lost": int(np.count_nonzero(holds & ~found.holds)),
-            }
-            rows.append(row | _recovery(found, both) if both else row)
-        return rows
+        if not truth:
+            return _Case(name, hits, None, None)
+        return _Case(
+            name, hits, matcher.match(texts[truth]), matcher.match(query.text, texts[truth])
+        )
 
-    cases = zip(short_names(request.queries), request.queries, request.truths, strict=True)
+    def rows_of(case: _Case, grown: Grown | None) -> list[Row]:
+        found = {x.name: Neighborhood(matcher, x.catlas, case.query) for x in entries}
+        baselines = {
+            x.name: next(y for y in entries if y.radius == x.radius or not request.per_radius).name
+            for x in entries
+        }
+        if grown:
+            found[grown_name] = Neighborhood(matcher, entries[0].catlas, case.query, grown.nodes)
+            baselines[grown_name] = entries[0].name
+        rows = [
+            {"query": case.name, "catlas": name, "baseline": baselines[name]}
+            | _changes(found[name], found[baselines[name]])
+            for name in found
+        ]
+        if not (members and case.truth and case.both):
+            return rows
+        matched = Neighborhood(matcher, entries[0].catlas, case.query, case.query.nodes)
+        start = {f"query_{x}": value for x, value in _quality(matched, case.truth, members).items()}
+        return [
+            row | _recovery(x, case.both) | _quality(x, case.truth, members) | start
+            for row, x in zip(rows, found.values(), strict=True)
+        ]
+
+    given = zip(short_names(request.queries), request.queries, request.truths, strict=True)
     with step("searching", len(request.queries), "queries") as meter:
-        results = [row for rows in meter.counting(threaded(answer, cases)) for row in rows]
+        cases = list(meter.counting(threaded(match, given)))
+    grown_name = output_names([*(x.name for x in entries), "grown"])[-1]
+    grown = grow(cdbg, [x.query for x in cases], request.confidence) if request.confidence else []
+    per_query = threaded(lambda pair: rows_of(*pair), zip_longest(cases, grown))
+    results = [row for rows in per_query for row in rows]
     first = [row for row in results if row["catlas"] == entries[0].name]
     beside = beside_published(first, published) if published else []
-    return Comparison(entries, results, beside, cdbg.info.kmers, k, request.scaled)
+    return Comparison(
+        entries, grown_name if grown else None, results, beside, cdbg.info.kmers, k, request.scaled
+    )
+
+
+def _changes(found: Neighborhood, baseline: Neighborhood) -> Row:
+    figures, before = found.figures(), baseline.figures()
+    return {
+        "containment": figures["containment"],
+        "similarity": figures["similarity"],
+        "containment_change": figures["containment"] - before["containment"],
+        "similarity_change": figures["similarity"] - before["similarity"],
+        "query_kmers": found.hits.kmers,
+        "nodes": len(found.nodes),
+        "kmers": found.kmers,
+        "bp": figures["bp"],
+        "nodes_gained": int(np.count_nonzero(found.holds & ~baseline.holds)),
+        "nodes_lost": int(np.count_nonzero(baseline.holds & ~found.holds)),
+    }
+
+
+def _quality(found: Neighborhood, truth: Hits, members: Hits) -> Row:
+    """Exact counts of k-mers. Those in no known genome are errors, and no contamination."""
+    own, real = found.share_of(truth), found.share_of(members)
+    return {
+        "completeness": own / truth.kmers if truth.kmers else None,
+        "contamination": 1 - own / real if real else None,
+        "errors": 1 - real / found.kmers if found.kmers else None,
+    }
 
 
 def _recovery(found: Neighborhood, both: Hits) -> Row:
-    """Exact counts of k-mers, from the hits of the query and its true genome together.
-
-    Sequencing errors are in no true genome, so they count as foreign.
-    """
-    missing, added = both.kmers - found.hits.kmers, found.kmers - found.matched
-    recovered = int(both.counts[found.holds[both.nodes]].sum()) - found.matched
+    """What it adds to the query, from the hits of the query and its true genome together."""
+    kept = found.share_of(found.hits)
+    missing, added = both.kmers - found.hits.kmers, found.kmers - kept
+    recovered = found.share_of(both) - kept
     return {
         "missing_kmers": missing,
         "recovered_kmers": recovered,

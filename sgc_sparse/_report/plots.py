@@ -18,6 +18,8 @@ from sgc_sparse._report.entries import Entry
 
 _WIDTH = 9.0
 _COLORS = ("#444444", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#6a3d9a", "#56b4e9")
+_GROWN: dict[str, Any] = {"color": "#e69f00", "marker": "*", "markersize": 11, "alpha": 0.9}
+_MOST_LABELS = 24
 _MARKERS = "os^Dv<>PX*"
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -43,13 +45,16 @@ def draw_all(comparison: Comparison) -> dict[str, bytes]:
         drawings["recovery"] = _recovery
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser's fonts draw the text
-        return {name: _svg(draw(comparison), comparison) for name, draw in drawings.items()}
+        return {
+            name: _svg(draw(comparison), comparison, with_grown=name == "recovery")
+            for name, draw in drawings.items()
+        }
 
 
-def _svg(figure: Figure, comparison: Comparison) -> bytes:
-    entries = comparison.entries
-    labels = [_shortened(entry.name) for entry in entries]
-    handles = [Line2D([], [], linestyle="none", **_marks(comparison, entry)) for entry in entries]
+def _svg(figure: Figure, comparison: Comparison, with_grown: bool) -> bytes:
+    entries = comparison.methods if with_grown else [entry.name for entry in comparison.entries]
+    labels = list(map(_shortened, entries))
+    handles = [Line2D([], [], linestyle="none", **_marks_by_name(comparison, x)) for x in entries]
     columns = max(1, min(len(entries), 100 // (max(map(len, labels)) + 8), 4))
     figure.set_figheight(figure.get_figheight() + 0.22 * -(-len(entries) // columns))
     figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
@@ -76,6 +81,11 @@ def _marks(comparison: Comparison, entry: Entry) -> dict[str, Any]:
     return {"color": color, "marker": marker, "markersize": 6, "alpha": 0.85}
 
 
+def _marks_by_name(comparison: Comparison, name: str) -> dict[str, Any]:
+    entry = next((x for x in comparison.entries if x.name == name), None)
+    return _marks(comparison, entry) if entry else _GROWN
+
+
 def _by_radius(comparison: Comparison) -> dict[int, list[Entry]]:
     radii = sorted({entry.radius for entry in comparison.entries})
     return {radius: [x for x in comparison.entries if x.radius == radius] for radius in radii}
@@ -99,7 +109,7 @@ def _dots(axes: Axes, comparison: Comparison, entries: list[Entry], column: str)
 
 
 def _dot_figure(comparison: Comparison, panels: int, per_row: int) -> tuple[Figure, Any]:
-    queries = len(comparison.results) // len(comparison.entries)
+    queries = len(comparison.results) // len(comparison.methods)
     height = min(1.1 + queries * (0.14 + 0.05 * per_row), 100)
     figure = Figure((_WIDTH, max(height, 1.7)), layout="constrained")
     return figure, figure.subplots(1, panels, sharey=True, squeeze=False)[0]
@@ -115,15 +125,26 @@ def _similarity(comparison: Comparison) -> Figure:
 
 
 def _recovery(comparison: Comparison) -> Figure:
-    figure, panels = _dot_figure(comparison, 2, len(comparison.entries))
-    labels = {
-        "recovered_share": "missing genome recovered (more is better)",
-        "foreign_share": "foreign share of what is added (less is better)",
-    }
-    for axes, (column, label) in zip(panels, labels.items(), strict=True):
-        _dots(axes, comparison, comparison.entries, column)
-        axes.set(xlabel=label, xlim=(0, 1))
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+    figure = Figure((_WIDTH, 4.6), layout="constrained")
+    axes, starts = figure.subplots(), {}
+    for method in comparison.methods:
+        marks = _marks_by_name(comparison, method)
+        for row in comparison.of(method):
+            start: Any = row.get("query_contamination"), row.get("query_completeness")
+            end: Any = row.get("contamination"), row.get("completeness")
+            if None not in (*start, *end):
+                starts[row["query"]] = start
+                arrow = {"arrowstyle": "->", "color": marks["color"], "alpha": 0.5, "shrinkB": 4}
+                axes.annotate("", end, start, arrowprops=arrow)
+                axes.plot(*end, clip_on=False, **marks)
+    for query, start in starts.items():
+        axes.plot(*start, "o", color="#444444", fillstyle="none", markersize=5, clip_on=False)
+        if len(starts) <= _MOST_LABELS:
+            axes.annotate(_shortened(query), start, (3, -9), textcoords="offset points", size=8)
+    axes.set(xlabel="contamination (less is better)", ylabel="completeness (more is better)")
+    axes.set(xlim=(0, max(axes.get_xlim()[1], 0.1)), ylim=(min(axes.get_ylim()[0], 0.9), 1))
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_formatter(PercentFormatter(1, decimals=0))
     return figure
 
 

@@ -10,7 +10,7 @@ _NOTICEABLE = 0.0005
 def verdicts(comparison: Comparison) -> list[str]:
     """Containment overall, then each catlas against its baseline, then the published results."""
     compared = [row for row in comparison.results if row["catlas"] != row["baseline"]]
-    lines = [_containment(compared)]
+    lines = [_containment([row for row in compared if row["catlas"] != comparison.grown])]
     for name, baseline in {row["catlas"]: row["baseline"] for row in compared}.items():
         rows = comparison.of(name)
         parts = _similarity(rows), _recovery(rows, comparison.of(baseline))
@@ -54,16 +54,14 @@ def _similarity(rows: list[Row]) -> str:
 
 
 def _recovery(rows: list[Row], before: list[Row]) -> str | None:
-    def share(rows: list[Row], part: str, whole: str) -> float:
-        return sum(row.get(part, 0) for row in rows) / max(
-            sum(row.get(whole, 0) for row in rows), 1
-        )
+    def average(rows: list[Row], measure: str) -> str:
+        values = [row[measure] for row in rows if row.get(measure) is not None]
+        return f"{mean(values):.1%}" if values else "none"
 
-    if not any(row.get("missing_kmers") for row in rows):
+    if not any("completeness" in row for row in rows):
         return None
-    recovered = [share(x, "recovered_kmers", "missing_kmers") for x in (rows, before)]
-    foreign = [share(x, "foreign_kmers", "added_kmers") for x in (rows, before)]
-    return (
-        f"it recovers {recovered[0]:.1%} of what the bins miss (baseline {recovered[1]:.1%}), "
-        f"and {foreign[0]:.1%} of what it adds is foreign (baseline {foreign[1]:.1%})"
+    words = {"completeness": "complete", "contamination": "contaminated", "errors": "errors"}
+    return "on average " + ", ".join(
+        f"{average(rows, measure)} {word} (baseline {average(before, measure)})"
+        for measure, word in words.items()
     )

@@ -16,7 +16,7 @@ from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.limits import MAX_K, MAX_RADIUS, MAX_SEED, MIN_K
 from sgc_sparse._catlas.recipe import BALANCES, PARTITION_NAMES, Recipe, check_choice, check_integer
 from sgc_sparse._files.reading import read_text
-from sgc_sparse._query.layout import output_names
+from sgc_sparse._query.layout import CONFIDENCE, output_names
 
 Config = Mapping[str, Any]
 
@@ -46,6 +46,8 @@ _FLAGS = (
     "paired_reads",
     "cdbg_only",
     "kmer_index",
+    "clean_graph",
+    "grow",
     "multifasta_x_query_is_dna",
 )
 _NUMBERS = ("ksize", "radius", "cdbg_shuffle_seed", "catlas_seed", "queries_per_job")
@@ -104,6 +106,12 @@ _OUR_KEYS: dict[str, Callable[[str, Any], None]] = {
     "solver_time_limit": _expect("a number of seconds", lambda value: type(value) in (int, float)),
     "unitigs": _name,
     "kmer_index": _flag,
+    "clean_graph": _flag,
+    "grow": _flag,
+    "grow_confidence": _expect(
+        "a number from 0.01 to 0.99", lambda value: type(value) is float and 0.01 <= value <= 0.99
+    ),
+    "other_genomes": _names,
     "queries_per_job": partial(check_integer, least=1, most=10**9),
     "abundance_samples": _expect(
         "a list of read files, or a mapping from a name without '/' to one file or a list",
@@ -183,6 +191,8 @@ def check_config(config: dict[str, Any]) -> None:
         raise InputError("give the reads as input_sequences, or an existing graph as unitigs")
     if bool(config.get("bins_archive")) != bool(config.get("bins_in_archive")):
         raise InputError("bins_archive and bins_in_archive go together")
+    if config.get("grow") and config.get("cdbg_only"):
+        raise InputError("grow and cdbg_only exclude each other")
     recipe_of(config)
     _check_grid(config.get("grid") or {})
 
@@ -202,6 +212,11 @@ def _near_miss(key: str, value: Any) -> str | None:
 def recipe_of(config: Config) -> Recipe:
     given = {field: config.get(key) for key, field in _RECIPE_FIELDS.items()}
     return Recipe(**{field: value for field, value in given.items() if value is not None})
+
+
+def growth_options(config: Config) -> list[str]:
+    confidence = config.get("grow_confidence") or CONFIDENCE
+    return ["--grow", f"--confidence={confidence}"] if config.get("grow") else []
 
 
 def samples_of(config: Config, start: str) -> dict[str, list[str]]:

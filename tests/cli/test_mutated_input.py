@@ -46,11 +46,11 @@ EDITS = st.lists(
 )
 SEARCH = "search cdbg catlas out --query query.fa"
 READERS = {
-    "graph.unitigs.fa": ["prepare graph.unitigs.fa out"],
+    "graph.unitigs.fa": ["prepare graph.unitigs.fa out", "prepare graph.unitigs.fa out --clean"],
     "counts.unitigs.fa": ["prepare counts.unitigs.fa out"],
     "graph.gfa": ["prepare graph.gfa out"],
     "cdbg/cdbg.gxt": ["catlas cdbg out 2", "verify cdbg foreign 1"],
-    "cdbg/contigs.info.csv": ["catlas cdbg out 1 --balance-by kmers", SEARCH],
+    "cdbg/contigs.info.csv": ["catlas cdbg out 1 --balance-by kmers", SEARCH + " --grow"],
     "cdbg/bcalm.unitigs.db": [SEARCH, "export cdbg catlas --format gfa -o out.gfa"],
     "tall/catlas.csv": ["verify path tall 1"],
     "foreign/catlas.csv": ["verify cdbg foreign 1", "search cdbg foreign out --query query.fa"],

@@ -216,13 +216,27 @@ def test_a_grid_without_the_originals_dominators():
             "partition_algorithm": ["sgc", "weight"],
         }
     )
-    command = *SGC_SPARSE, "evaluate", "x.yaml", "-o", "out"
+    command = *SGC_SPARSE, "evaluate", "x.yaml", "-o", "out", "--config", "grow=true"
     run(*command)
+    assert [row["catlas"] for row in table("out/queries.csv")].count("grown") == 2
     assert [row["catlas"] for row in table("out/catlases.csv")] == [
         "ratio+_sgc_r2",
         "ratio+_weight_r2",
     ]
     assert "Nothing to be done" in run(*command).stderr
+
+
+def test_cleaning_and_growing_from_a_config():
+    configure(clean_graph=True, grow=True, queries_per_job=1)
+    assert rules_run(ours()) == {"sparse_prepare", "sparse_catlas", "search"}
+    ok("prepare", DEMO / "unitigs.fa.gz", "cdbg", "--clean")
+    ok("search", "cdbg", "x_k31_r1", "alone", "--grow", "--query", *BINS)
+    assert search_content(SEARCH) == search_content("alone")
+    configure(clean_graph=True)
+    assert rules_run(ours()) == {"search"} and not (SEARCH / "growth.csv").exists()
+    shutil.rmtree(".snakemake")  # the directory itself tells that it was cleaned
+    configure()
+    assert "sparse_prepare" in rules_run(ours("build"))
 
 
 def test_a_changed_flag_rebuilds_and_an_unchanged_one_does_not():

@@ -9,6 +9,7 @@ prepare_options = [
     f"--ksize={ksize}",
     f"--seed={node_seed}",
     *(["--keep-pendants"] if config["keep_graph_pendants"] else []),
+    *(["--clean"] if config.get("clean_graph") else []),
 ]
 
 listing = Stage(
@@ -30,6 +31,7 @@ graph = Stage(
 run.take_turns(graph)
 if run.decides and graph.is_new_to_us:
     graph.is_outdated = guards.is_of_another_seed(Path(graph_files[0]), ksize, node_seed)
+    graph.is_outdated |= Path(cdbg_dir, CLEANING).exists() != bool(config.get("clean_graph"))
 
 # Why the graph must stay, if it must. A plan to replace it is refused outright. Should Snakemake
 # start on it all the same, its jobs fail at once, and the files are put back.

@@ -1,16 +1,19 @@
 # The search: one job, or for a long list of queries several jobs and a merge.
+# Queries that grow inform each other, so they always share one job.
 
 query_stems = [f"{search_dir}/{name}" for name in layout.output_names(queries)]
 per_job = config.get("queries_per_job") or sparse_config.QUERIES_PER_JOB
+growth_options = sparse_config.growth_options(config)
 search_files = [
     f"{search_dir}/{layout.RESULTS}",
     *(stem + suffix for stem in query_stems for suffix in layout.PER_QUERY),
+    *([f"{search_dir}/{layout.GROWTH}"] if growth_options else []),
 ]
 searching = Stage(
     run,
     ["search"],
     search_files,
-    settings=config["search"],
+    settings=[config["search"], growth_options],
     sources=[*searched_files, *queries],
     after=searched_stages,
     needs_all=True,
@@ -21,7 +24,7 @@ search_memory = jobs.memory(1200, 2)
 def search_arguments(directory, *more):
     paths = map(jobs.as_argument, [cdbg_dir, catlas_dir, directory])
     options = [f"--ksize={ksize}", *(["--cdbg-only"] if config.get("cdbg_only") else [])]
-    return [*paths, *options, *map(str, more), "--query", *queries]
+    return [*paths, *options, *growth_options, *map(str, more), "--query", *queries]
 
 
 def part_bounds(wildcards):
@@ -33,7 +36,7 @@ def part_name(directory, stage):
     return f"{directory}.{stage.digest}.{per_job}.part"
 
 
-if len(queries) <= per_job:
+if len(queries) <= per_job or growth_options:
 
     rule search:
         input:
@@ -46,7 +49,7 @@ if len(queries) <= per_job:
             arguments=search_arguments(search_dir),
         threads: jobs.THREADS
         resources:
-            mem_mb=search_memory,
+            mem_mb=jobs.memory(1500, 10) if growth_options else search_memory,
         shell:
             jobs.SGC_SPARSE + "search {params.arguments:q}" + searching.done
 

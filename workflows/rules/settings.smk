@@ -9,6 +9,7 @@ import yaml
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.install import require_bcalm, require_original
 from sgc_sparse._catlas import record
+from sgc_sparse._cdbg import CLEANING
 from sgc_sparse._query import layout
 from sgc_sparse._workflow import config as sparse_config
 from sgc_sparse._workflow import guards, jobs

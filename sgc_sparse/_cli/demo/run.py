@@ -12,7 +12,7 @@ from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._cdbg.prepare import prepare
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._query.extract import Extraction, Summary
-from sgc_sparse._query.layout import IDS, output_names
+from sgc_sparse._query.layout import CONFIDENCE, IDS, output_names
 from sgc_sparse._query.search import search
 from sgc_sparse._report.comparison import Comparison, Request
 from sgc_sparse._report.report import make_report
@@ -39,7 +39,7 @@ def run_demo(directory: Path, command: Sequence[str]) -> tuple[Comparison, Summa
     cdbg = Cdbg(cdbg_dir)
     make_catlas(lambda: (cdbg.graph, None), ours, 1, Recipe(), command)
     search(cdbg, str(ours), found, bins, command, _SCALED)
-    request = Request([original, ours], bins, genomes, _SCALED)
+    request = Request([original, ours], bins, genomes, _SCALED, confidence=CONFIDENCE)
     comparison = make_report(cdbg, request, directory / "report")
     lists = [found / (name + IDS) for name in output_names(bins)]
     extracted = Extraction(cdbg, lists, found).reads([str(data / "reads.fa.gz")], paired=False)
