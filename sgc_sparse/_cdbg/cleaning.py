@@ -10,6 +10,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._cdbg.junctions import Stranded, compacted
+from sgc_sparse._graph.edges import components
+from sgc_sparse._graph.rows import where
 
 LONGEST = 3
 """In units of k. One wrong base spoils k k-mers, and a few close ones not many more."""
@@ -18,6 +20,7 @@ ERROR_RATE = 0.004
 _ONCE = 1.3
 """A depth that stands for one read, with a little of a second."""
 _DEVIATIONS, _SHALLOWER = 2.0, 0.9
+_BESIDE_A_KNOT = 5
 
 
 def cleaned(graph: Stranded) -> tuple[Stranded, Array]:
@@ -32,13 +35,33 @@ def cleaned(graph: Stranded) -> tuple[Stranded, Array]:
 
 
 def _errors(graph: Stranded) -> Array:
-    depth = np.repeat(graph.depth.astype(np.float32), 2)
+    depth, kmers = np.repeat(graph.depth.astype(np.float32), 2), graph.kmers
     deepest = np.zeros(2 * len(graph.is_palindrome), np.float32)
     np.maximum.at(deepest, graph.port, depth)
-    rival = deepest[graph.port]
+    rival, short = deepest[graph.port], kmers <= LONGEST * graph.k
     expected = ERROR_RATE * rival
     explained = depth <= _ONCE + expected + _DEVIATIONS * np.sqrt(expected)
     outdone = explained & (depth < _SHALLOWER * rival)
-    loose = graph.ends_at_ports()[graph.opposite()] == 0
-    either, both = outdone[::2] | outdone[1::2], (outdone | loose)[::2] & (outdone | loose)[1::2]
-    return either & both & (graph.kmers <= LONGEST * graph.k)
+    settled = outdone | (deepest[graph.opposite()] == 0)
+    either = outdone[::2] | outdone[1::2]
+    wrong = short & either & settled[::2] & settled[1::2]
+    if wrong.any():
+        return wrong
+    return _tangles(graph, short & (either | (graph.depth <= 2 * _ONCE)), outdone, rival)
+
+
+def _tangles(graph: Stranded, thin: Array, outdone: Array, rival: Array) -> Array:
+    """Reads with two errors join detours, and leave none with a rival at both its ends.
+
+    So a small knot of thin nodes goes as a whole, if it meets the rest only where it is outdone.
+    """
+    size, junctions = len(thin), len(graph.is_palindrome)
+    is_thin = np.repeat(thin, 2)
+    inner = where(is_thin & ~outdone)
+    knot = components(size + junctions, inner >> 1, size + (graph.port[inner] >> 1))
+    count, knot_of_junction, knot = len(knot), knot[size:], knot[:size]
+    is_held = np.bincount(knot_of_junction[graph.port[~is_thin] >> 1], minlength=count) > 0
+    meets = where(is_thin & outdone & (rival >= _BESIDE_A_KNOT))
+    is_outdone = np.bincount(knot[meets >> 1], minlength=count) > 0
+    is_small = np.bincount(knot, graph.kmers, count) <= LONGEST**2 * graph.k
+    return thin & (is_outdone & is_small & ~is_held)[knot]

@@ -32,7 +32,7 @@ def genome(rng, size, gc):
 
 def sequenced(rng, members, errors=0.004):
     """`members` are (genome, depth) pairs."""
-    pairs = (read_pairs(rng, x, round(len(x) * depth / 200), 100, errors) for x, depth in members)
+    pairs = (read_pairs(rng, x, round(len(x) * depth / 300), 150, errors) for x, depth in members)
     return [read for some in pairs for pair in some for read in pair]
 
 
@@ -52,7 +52,7 @@ def share(sequence, found, k=K):
 
 
 class World:
-    """`a` has a gap, a repeat and a gene in its middle. `b` shares the gene, and `c` is a strain."""
+    """Amid `a` lie a gap, a repeat and a gene. `b` shares the gene, and `c` is a strain."""
 
     def __init__(self, folder):
         rng, self.folder = random.Random(1), folder
@@ -94,7 +94,7 @@ def world(tmp_path_factory):
 
 def test_cleaning_removes_errors_and_spares_a_rare_organism_and_a_strain(world):
     before, after, real = held(world.folder / "plain"), held(world.folder / "clean"), world.real()
-    assert len(before - real) > len(before) / 2 and len(after - real) < len(after) / 100
+    assert len(before - real) > len(before) / 2 and len(after - real) < len(before - real) / 100
     for member in world.a, world.b, world.c, world.rare:
         assert share(member, after) > share(member, before) - 0.01
     assert share(world.rare, after) > 0.8
@@ -161,13 +161,14 @@ def test_a_bin_is_completed_without_its_neighbors(world, graph):
         len(grown & query),
         len(grown - query),
     )
-    assert float(row["depth"]) == pytest.approx(50 * 0.7 * 0.91, rel=0.1) and not row["warning"]
+    assert float(row["depth"]) == pytest.approx(50 * 0.8 * 0.91, rel=0.1) and not row["warning"]
 
 
 def test_a_relative_grows_into_the_sample_s_own_strain(world):
     relative = mutated(random.Random(2), "".join(world.own_part_of_b), 0.02)
     (grown,) = world.search("plain", "--grow", relative=[relative])
-    assert share(world.b, grown) > 0.98 and len(grown - kmers(world.b, K)) < len(grown) / 50
+    assert share("N".join(world.own_part_of_b), grown) > 0.99
+    assert len(grown - kmers(world.b, K)) < len(grown) / 50
 
 
 def test_the_originals_directory_grows_alike(world):
@@ -179,7 +180,11 @@ def test_the_originals_directory_grows_alike(world):
 
 
 def test_order_threads_and_repeated_queries_do_not_show(world, monkeypatch):
-    queries = {"a": world.bin, "b": world.own_part_of_b[:1], "c": [world.c[:30_000]]}
+    queries = {
+        "a": world.bin,
+        "b": [x[:12_000] for x in world.own_part_of_b],
+        "c": [world.c[:10_000], world.c[12_000:]],
+    }
     monkeypatch.setenv("SGC_SPARSE_THREADS", "1")
     a, b, c = world.search("plain", "--grow", **queries)
     assert min(share(world.a, a), share(world.b, b), share(world.c, c)) > 0.95

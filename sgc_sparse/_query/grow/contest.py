@@ -16,7 +16,6 @@ from sgc_sparse._query.grow.organisms import (
     Learner,
     Organism,
     distance,
-    is_learnable,
     merge_alike,
 )
 from sgc_sparse._query.grow.propagation import (
@@ -31,7 +30,7 @@ from sgc_sparse._query.grow.propagation import (
 )
 
 _ROUNDS = 4
-_AT_ONCE = 2
+_AT_ONCE = 4
 """So many trace against the same claims. It is fixed, so that the thread count does not show."""
 _TELLING_KMERS = 1000
 _LEAST_RIVAL, _FEWEST_BUBBLES, _RIVAL_COVER = 0.02, 10, 0.5
@@ -171,6 +170,7 @@ class Contest:
             seeds = np.flatnonzero(cover > SEED)
             if not entrant.cover:
                 seeds = self._examples.nodes[entrant.weights > _SURE]
+                cover[seeds] = _RIVAL_COVER * is_first  # a head start, for want of an anchor
             bias, organism = self._learner.bias, entrant.organism
             return trace(
                 self._field, rivals, entrant.number, organism, bias, seeds, cover, is_first
@@ -191,7 +191,7 @@ class Contest:
         """Take over the new weights, and drop the clusters that have proved to be no organism."""
         sizes = weights @ self._examples.evidence.kmers
         for entrant, row, size, enough in zip(
-            list(entrants), weights, sizes, is_learnable(weights), strict=True
+            list(entrants), weights, sizes, self._learner.are_learnable(weights), strict=True
         ):
             if enough and (entrant.cover or size > _LEAST_KEPT * entrant.organism.size):
                 entrant.weights = row

@@ -19,7 +19,7 @@ _LEAST_SPREAD, _MOST_SPREAD = 0.045, 0.07
 DEPTH_RANGE = 0.55
 """An anchor counts where the logarithm of its depth is this near the usual."""
 _LONGEST_VOTE = 3000
-_LEAST_WEIGHT = 0.02
+_LEAST_WEIGHT, _FEWEST_KMERS = 0.02, 1000
 _ALIKE_COMPOSITION, _ALIKE_DEPTH = 0.002, np.log(1.4)
 """Parts of one genome differ by less: in nats a base, and as a ratio."""
 _KMERS_PER_CLUSTER, _FEWEST_CLUSTERS, _MOST_CLUSTERS = 1_000_000, 2, 64
@@ -82,6 +82,12 @@ class Learner:
             for x in organisms
         ]
 
+    def are_learnable(self, weights: Array) -> Array:
+        return (
+            np.where(weights > _LEAST_WEIGHT, weights, 0) @ self.examples.evidence.kmers
+            > _FEWEST_KMERS
+        )
+
     def depth_of(self, organism: Organism) -> float:
         return float(organism.root * _factor(self.bias, organism.gc)) ** 2
 
@@ -90,7 +96,7 @@ class Learner:
         fixed = len(anchors)
         weights = np.concatenate([anchors, self._first_clusters() * (1 - anchors.max(axis=0))])
         for iteration in range(_ITERATIONS):
-            weights = weights[is_learnable(weights) | (np.arange(len(weights)) < fixed)]
+            weights = weights[self.are_learnable(weights) | (np.arange(len(weights)) < fixed)]
             organisms = self.organisms(weights)
             weights = self._likelihoods(organisms) * [[x.size] for x in organisms]
             weights[:fixed] *= 0.3 + 10 * anchors
@@ -98,7 +104,7 @@ class Learner:
             weights[:fixed] = np.maximum(weights[:fixed], 0.3 * anchors)
             if _BEFORE_MERGING <= iteration < _ITERATIONS - 1:
                 merge_alike(organisms, weights, fixed)
-        return weights[is_learnable(weights) | (np.arange(len(weights)) < fixed)]
+        return weights[self.are_learnable(weights) | (np.arange(len(weights)) < fixed)]
 
     def _fit(self, weights: Array) -> tuple[Organism, Array, Array]:
         """The organism, and its terms of the least-squares problem for the bias."""
@@ -156,10 +162,6 @@ class Learner:
         for organism, shortfall, row in zip(organisms, shortfalls, result, strict=True):
             _likelihood(self.examples, organism, self.bias, shortfall, row)
         return result
-
-
-def is_learnable(weights: Array) -> Array:
-    return np.where(weights > _LEAST_WEIGHT, weights, 0).sum(axis=1) > 1
 
 
 def distance(one: Organism, other: Organism) -> float:

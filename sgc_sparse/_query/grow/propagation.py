@@ -22,6 +22,7 @@ from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import Rows, group
 from sgc_sparse._query.grow.evidence import (
     WORD,
+    WORDS,
     Evidence,
     any_depth,
     composition_fit,
@@ -33,19 +34,25 @@ from sgc_sparse._query.grow.organisms import Bias, Organism, expected_depth
 # Odds at a junction: of a path that stops though it could go on, and of each further path.
 _STOP, _EXTRA_WAY, _EXTRA_WAY_IN_REPEAT = 0.002, 0.1, 0.3
 _ROOM_FOR_REPEAT = 1.8
-# At a private node and at one that forks: the chance of more depth than its owners explain, and
-# the odds of each further owner.
+# At a private node and at one that forks: the chance of more depth than its owners explain, the
+# odds of a second copy, and those of each further owner.
 _EXCESS, _EXCESS_AT_FORK = 0.02, 0.3
-_SHARED, _SHARED_AT_FORK, _LONGEST_SHARED = 0.01, 0.5, 2000
-_UNKNOWN_OWNER, _UNKNOWN_AT_FIRST = 0.11, 0.03
+_TWICE, _TWICE_AT_FORK = 0.1, 0.3
+_SHARED, _SHARED_AT_FORK = 0.1, 0.5
+_SHARED_LENGTH, _SHARED_LENGTH_AT_FORK = 100, 2000
+"""At this length those odds are halved."""
+_UNKNOWN_OWNER, _UNKNOWN_AT_FIRST = 0.25, 0.03
 _ANCHORED, _UNANCHORED = 2.5, -0.1
 """The log-odds for a node that the anchor covers whole, and for one that is no seed."""
 SEED = 0.3
 """A node that the anchor covers this well is a seed."""
 _STRONGEST, _STRONGEST_CLAIM = 22_000.0, 30.0
-_WORTH_FOLLOWING, _WORTH_CLAIMING, _WORTH_RESENDING = 0.05, 0.02, 0.1
-_CLAIMS, _WAYS, _SWEEPS = 4, 4, 40
+_WORTH_FOLLOWING, _WORTH_CLAIMING, _WORTH_RESENDING = 0.05, 0.02, 0.2
+_CLAIMS, _WAYS, _MOST_VISITS = 4, 4, 12
+_FURTHEST = 70
+"""In junctions from a seed. Further out, one wrong turn could bring in a whole other genome."""
 _NOBODY = -1
+_LANES = 16  # the table's width is a multiple of it, to be added up by whole vectors
 _NODES_AT_ONCE = 1 << 15
 
 
@@ -59,13 +66,23 @@ class Field(NamedTuple):
     """Those at each port."""
     deepest: Array
     """The greatest depth at each junction."""
+    plain_score: Array
+    """The log-likelihood of each node by its GC content alone, which its owner should beat."""
 
     @classmethod
     def of(cls, graph: Stranded, evidence: Evidence) -> "Field":
         deepest = np.zeros(len(graph.is_palindrome))
         np.maximum.at(deepest, graph.port >> 1, np.repeat(evidence.root**2, 2))
+        gc = evidence.gc.clip(0.01, 0.99)
+        per_base = gc * np.log(gc / 2) + (1 - gc) * np.log((1 - gc) / 2)
+        plain = per_base * (graph.sequences.lengths() - (WORD - 1))
         return cls(
-            graph.sequences, evidence, graph.port, group(graph.port, 2 * len(deepest)), deepest
+            graph.sequences,
+            evidence,
+            graph.port,
+            group(graph.port, 2 * len(deepest)),
+            deepest,
+            plain.astype(np.float32),
         )
 
 
@@ -128,9 +145,15 @@ class _State(NamedTuple):
     """Of each node: its own odds, with the anchor's."""
     message: Array
     """To each end, from its junction."""
-    reached: Array
+    hops: Array
+    """From a seed to each junction."""
+    visits: Array
     waiting: Array
-    """Of each junction: whether it has news to pass on."""
+    """Of each junction: whether it has news to pass on, and so is in the queue."""
+    queue: Array
+    """A ring."""
+    queued: Array
+    """One number: how many have ever been put into it."""
     work: Array
 
 
@@ -140,11 +163,17 @@ def rivalry(
     """``best_fit`` is worked out only if ``fits`` is set."""
     size = len(field.evidence.kmers)
     result = Rivalry(np.zeros(size, np.float32), np.zeros(size), claims)
-    table = np.stack([x.log_odds for x in organisms], axis=1)
+    columns = [x.log_odds for x in organisms]
+    table = np.stack(columns + columns[:1] * (-len(columns) % _LANES), axis=1)
     for first, stop in spans(size, _NODES_AT_ONCE):
-        scores = np.zeros((stop - first, len(organisms)), np.float32)
-        _score_all(field, first, table, scores)
+        scores = np.zeros((stop - first, table.shape[1]), np.float32)
+        _score_all(field, first, table, np.zeros(WORDS, np.float32), scores)
         result.best_score[first:stop] = scores.max(axis=1)
+        np.maximum(
+            result.best_score[first:stop],
+            field.plain_score[first:stop],
+            out=result.best_score[first:stop],
+        )
         for i, organism in enumerate(organisms if fits else ()):
             _fit_best(field.evidence, first, organism, bias, scores[:, i].copy(), result)
     return result
@@ -162,10 +191,18 @@ def trace(
 ) -> Tracing:
     size, junctions = len(field.evidence.kmers), len(field.deepest)
     found = Tracing(*np.zeros((4, size)))
-    reached = np.zeros(junctions, bool)
-    reached[field.port.reshape(-1, 2)[seeds] >> 1] = True
-    work = np.zeros((6, _WAYS + 2))
-    state = _State(np.zeros(size), np.ones(2 * size), reached, reached.copy(), work)
+    waiting, queue = np.zeros(junctions, bool), np.empty(junctions, np.int32)
+    waiting[field.port.reshape(-1, 2)[seeds] >> 1] = True
+    first = np.flatnonzero(waiting)
+    queue[: len(first)] = first
+    queuing = (
+        np.zeros(junctions, np.int16),
+        waiting.astype(np.uint8),
+        waiting,
+        queue,
+        np.array([len(first)]),
+    )
+    state = _State(np.zeros(size), np.ones(2 * size), *queuing, np.zeros((6, _WAYS + 2)))
     _trace(field, rivals, _Tracer(number, organism, bias, cover, is_first_round), state, found)
     return found
 
@@ -187,16 +224,19 @@ def stake(claims: Claims, number: int, found: Tracing) -> None:
 
 
 @kernel
-def _score_all(field: Field, first: int, table: Array, scores: Array) -> None:
+def _score_all(field: Field, first: int, table: Array, counts: Array, scores: Array) -> None:
     text, start = field.sequences
     for v in range(first, first + len(scores)):
         if field.evidence.trust[v]:
             word, row = 0, scores[v - first]
             for seen, letter in enumerate(text[start[v] : start[v + 1] - 1]):
                 word = next_word(word, letter)
-                if seen >= WORD - 1:
+                counts[np.uint64(word)] += seen >= WORD - 1
+            for word in range(len(counts)):
+                count, counts[word] = counts[word], 0
+                if count:
                     for i in range(len(row)):
-                        row[i] += table[np.uint64(word), i]
+                        row[i] += count * table[word, i]
 
 
 @kernel
@@ -212,19 +252,16 @@ def _fit_best(
 
 @kernel
 def _trace(field: Field, rivals: Rivalry, tracer: _Tracer, state: _State, found: Tracing) -> None:
-    junctions = len(state.waiting)
-    usual = expected_depth(tracer.organism, tracer.bias, 0.0, 0.0)
-    for sweep in range(_SWEEPS):
-        for turn in range(junctions):
-            j = turn if sweep & 1 else junctions - 1 - turn
-            if state.waiting[np.uint64(j)]:
-                state.waiting[j] = False
-                for end in field.ends.items[field.ends.start[2 * j] : field.ends.start[2 * j + 2]]:
-                    if not state.weight[end >> 1]:
-                        _weigh(field, rivals, tracer, signed(end >> 1), found)
-                        state.weight[end >> 1] = found.own[end >> 1] * found.context[end >> 1]
-                has_room = field.deepest[j] > _ROOM_FOR_REPEAT * usual
-                _pass_on(field, state, j, _EXTRA_WAY_IN_REPEAT if has_room else _EXTRA_WAY)
+    usual, done = expected_depth(tracer.organism, tracer.bias, 0.0, 0.0), 0
+    while done < state.queued[0]:
+        j, done = signed(state.queue[done % len(state.queue)]), done + 1
+        state.waiting[j] = False
+        for end in field.ends.items[field.ends.start[2 * j] : field.ends.start[2 * j + 2]]:
+            if not state.weight[end >> 1]:
+                _weigh(field, rivals, tracer, signed(end >> 1), found)
+                state.weight[end >> 1] = found.own[end >> 1] * found.context[end >> 1]
+        has_room = field.deepest[j] > _ROOM_FOR_REPEAT * usual
+        _pass_on(field, state, j, _EXTRA_WAY_IN_REPEAT if has_room else _EXTRA_WAY)
     for v in range(len(found.own)):
         found.context[v] *= state.message[2 * v] * state.message[2 * v + 1]
 
@@ -258,19 +295,26 @@ def _odds_beside_claims(
     node: Evidence, claims: Claims, tracer: _Tracer, v: int, depth: float, fit: float
 ) -> float:
     """Sum over every set of other owners, with the organism and without."""
-    shared = _SHARED if node.private[v] else _SHARED_AT_FORK / (1 + node.kmers[v] / _LONGEST_SHARED)
+    shared, twice = _SHARED / (1 + node.kmers[v] / _SHARED_LENGTH), _TWICE
+    if not node.private[v]:
+        shared, twice = (
+            _SHARED_AT_FORK / (1 + node.kmers[v] / _SHARED_LENGTH_AT_FORK),
+            _TWICE_AT_FORK,
+        )
     spread, others = tracer.organism.spread, 0
     for i in range(_CLAIMS):
         others |= (claims.owner[v, i] != _NOBODY and claims.owner[v, i] != tracer.number) << i
-    among, without = _explained(node, v, depth, spread), _UNKNOWN_OWNER * any_depth(node.root[v])
-    chosen = others
-    while chosen:
+    among, without, chosen = 0.0, _UNKNOWN_OWNER * any_depth(node.root[v]), others
+    while True:
         odds, total = 1.0, 0.0
         for i in range(_CLAIMS):
             if chosen >> i & 1:
                 odds *= claims.odds[v, i] * claims.fit[v, i] * shared
                 total += claims.depth[v, i]
-        among += odds * _explained(node, v, total + depth, spread)
+        repeated = depth_fit(node.root[v], node.noise[v], total + 2 * depth, spread)
+        among += odds * (_explained(node, v, total + depth, spread) + twice * repeated)
+        if not chosen:
+            break
         without += odds / shared * _explained(node, v, total, spread)
         chosen = (chosen - 1) & others
     return fit * among / without
@@ -334,9 +378,15 @@ def _odds_by_count(odds: Array, size: int, left_out: int, result: Array) -> None
 @helper
 def _send(field: Field, state: _State, end: int, odds: float) -> None:
     beyond = field.port[end ^ 1] >> 1
-    if not state.reached[beyond]:
+    if not state.visits[beyond]:
+        state.hops[beyond] = hops = state.hops[field.port[end] >> 1] + 1
+        is_news = hops <= _FURTHEST and odds * min(state.weight[end >> 1], 3) > _WORTH_FOLLOWING
+    else:
+        is_news = abs(odds - state.message[end]) > _WORTH_RESENDING * state.message[end]
+    if is_news or not state.visits[beyond]:
         state.message[end] = odds
-        if odds * min(state.weight[end >> 1], 3) > _WORTH_FOLLOWING:
-            state.reached[beyond] = state.waiting[beyond] = True
-    elif abs(odds - state.message[end]) > _WORTH_RESENDING * state.message[end]:
-        state.message[end], state.waiting[beyond] = odds, True
+    if is_news and not state.waiting[beyond] and state.visits[beyond] < _MOST_VISITS:
+        state.queue[state.queued[0] % len(state.queue)] = beyond
+        state.queued[0] += 1
+        state.visits[beyond] += 1
+        state.waiting[beyond] = True
