@@ -47,6 +47,12 @@ class Matched(NamedTuple):
     """How many of a query's k-mers each holds."""
 
 
+class _Shares(NamedTuple):
+    nodes: Array
+    values: Array
+    """From 0 to 1."""
+
+
 class Path(NamedTuple):
     """The nodes that may be an organism's."""
 
@@ -62,8 +68,8 @@ class _Entrant:
     organism: Organism
     weights: Array
     """Of the examples."""
-    cover: Matched | None = None
-    """From 0 to 1, by its anchor if it has one."""
+    cover: _Shares | None = None
+    """By its anchor if it has one."""
     path: Path | None = None
 
 
@@ -105,7 +111,7 @@ class Contest:
         """Add the query to the entrant of its organism, which may be a new one."""
         shares = self._spread(query.nodes, query.counts / self._kmers[query.nodes])
         weights = self._learner.core(shares[self._examples.nodes])
-        organism, cover = self._learner.organism(weights), Matched(query.nodes, self.cover(query))
+        organism, cover = self._learner.organism(weights), _Shares(query.nodes, self.cover(query))
         sizes, beside = self._examples.evidence.kmers, self._beside(_seeds(cover))
         for known in entrants:
             shared = np.minimum(weights, known.weights) @ sizes
@@ -165,25 +171,26 @@ class Contest:
     def _round(self, entrants: list[_Entrant], rivals: Rivalry, is_first: bool) -> Array:
         """Trace each, the anchored ones last. Return the new weights of the examples."""
 
-        def trace_one(entrant: _Entrant) -> Tracing:
+        def trace_one(entrant: _Entrant) -> tuple[Tracing, Array]:
             cover = self._spread(*entrant.cover) if entrant.cover else np.zeros(len(self._kmers))
             seeds = np.flatnonzero(cover > SEED)
             if not entrant.cover:
                 seeds = self._examples.nodes[entrant.weights > _SURE]
                 cover[seeds] = _RIVAL_COVER * is_first  # a head start, for want of an anchor
             bias, organism = self._learner.bias, entrant.organism
-            return trace(
+            found = trace(
                 self._field, rivals, entrant.number, organism, bias, seeds, cover, is_first
             )
+            probability = found.probability()
+            entrant.path = Path(*_sparse(probability), self._learner.depth_of(organism))
+            return found, probability[self._examples.nodes]
 
         rows, backward = [], entrants[::-1]
         for first, stop in spans(len(backward), _AT_ONCE):
             some = backward[first:stop]
-            for entrant, found in zip(some, list(threaded(trace_one, some)), strict=True):
+            for entrant, (found, row) in zip(some, list(threaded(trace_one, some)), strict=True):
                 stake(rivals.claims, entrant.number, found)
-                probability = found.probability()
-                rows.append(probability[self._examples.nodes])
-                entrant.path = Path(*_sparse(probability), self._learner.depth_of(entrant.organism))
+                rows.append(row)
         weights = np.stack(rows[::-1])
         return weights / np.maximum(weights.sum(axis=0), 1) ** 3
 
@@ -220,10 +227,10 @@ class Contest:
         return dense
 
 
-def _seeds(cover: Matched) -> Array:
-    return cover.nodes[cover.counts > SEED]
+def _seeds(cover: _Shares) -> Array:
+    return cover.nodes[cover.values > SEED]
 
 
-def _sparse(values: Array) -> Matched:
+def _sparse(values: Array) -> _Shares:
     nodes = np.flatnonzero(values > 1e-3)
-    return Matched(nodes, values[nodes])
+    return _Shares(nodes, values[nodes])

@@ -8,6 +8,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
+from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.cleaning import cleaned
 from sgc_sparse._cdbg.directory import INFO, Cdbg
 from sgc_sparse._cdbg.junctions import stranded
@@ -40,17 +41,18 @@ def grow(cdbg: Cdbg, queries: Sequence[Hits], confidence: float) -> list[Grown]:
     """The nodes that are each query's with at least this probability, given all the queries."""
     require_abundances(cdbg)
     growth = _Growth(cdbg)
-    matches = [growth.matched(hits) for hits in queries]
+    matches = list(threaded(growth.matched, queries))
     present = [
         i
         for i, (hits, matched) in enumerate(zip(queries, matches, strict=True))
         if matched.counts.sum() >= _PRESENT * hits.kmers and growth.contest.can_learn(matched)
     ]
     paths = dict(zip(present, growth.contest.paths([matches[i] for i in present]), strict=True))
-    return [
-        growth.judge(hits, matched, paths.get(i), confidence)
-        for i, (hits, matched) in enumerate(zip(queries, matches, strict=True))
-    ]
+
+    def judge(i: int) -> Grown:
+        return growth.judge(queries[i], matches[i], paths.get(i), confidence)
+
+    return list(threaded(judge, range(len(queries))))
 
 
 class _Growth:

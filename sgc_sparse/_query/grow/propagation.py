@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, kernel, signed
-from sgc_sparse._base.threads import spans
+from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._cdbg.junctions import Stranded
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import Rows, group
@@ -165,17 +165,16 @@ def rivalry(
     result = Rivalry(np.zeros(size, np.float32), np.zeros(size), claims)
     columns = [x.log_odds for x in organisms]
     table = np.stack(columns + columns[:1] * (-len(columns) % _LANES), axis=1)
-    for first, stop in spans(size, _NODES_AT_ONCE):
-        scores = np.zeros((stop - first, table.shape[1]), np.float32)
+
+    def score(span: tuple[int, int]) -> None:
+        first, some = span[0], slice(*span)
+        scores = np.zeros((span[1] - first, table.shape[1]), np.float32)
         _score_all(field, first, table, np.zeros(WORDS, np.float32), scores)
-        result.best_score[first:stop] = scores.max(axis=1)
-        np.maximum(
-            result.best_score[first:stop],
-            field.plain_score[first:stop],
-            out=result.best_score[first:stop],
-        )
+        result.best_score[some] = np.maximum(scores.max(axis=1), field.plain_score[some])
         for i, organism in enumerate(organisms if fits else ()):
             _fit_best(field.evidence, first, organism, bias, scores[:, i].copy(), result)
+
+    list(threaded(score, spans(size, _NODES_AT_ONCE)))
     return result
 
 
