@@ -8,8 +8,8 @@ paired_reads: true
 # Addresses or local paths. With trimmed reads set input_sequences, with a graph set unitigs, and
 # with the bins set search; what they make needless is then not downloaded.
 raw_reads:
-  - ftp://ftp.sra.ebi.ac.uk/vol1/fastq/SRR197/008/SRR1976948/SRR1976948_1.fastq.gz
-  - ftp://ftp.sra.ebi.ac.uk/vol1/fastq/SRR197/008/SRR1976948/SRR1976948_2.fastq.gz
+  - https://ftp.sra.ebi.ac.uk/vol1/fastq/SRR197/008/SRR1976948/SRR1976948_1.fastq.gz
+  - https://ftp.sra.ebi.ac.uk/vol1/fastq/SRR197/008/SRR1976948/SRR1976948_2.fastq.gz
 trim_memory: 20e9  # bytes for khmer's k-mer counts
 bins_archive: https://osf.io/ehgbv/?action=download
 bins_in_archive:

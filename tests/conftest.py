@@ -1,12 +1,10 @@
 import os
 from pathlib import Path
 
-# Every test runs with numba's bounds checks on. Its cache does not know the difference, and does
-# not notice a changed helper in another module, so each state of the source gets its own.
+# Every test runs with numba's bounds checks on. Its cache does not know the difference.
 ROOT = Path(__file__).resolve().parent.parent
-NEWEST = max(path.stat().st_mtime_ns for path in (ROOT / "sgc_sparse").rglob("*.py"))
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / str(NEWEST))
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / "checked")
 
 import shutil  # noqa: E402
 

@@ -1,9 +1,6 @@
 """The decorators that turn plain functions over arrays into cached machine code."""
 
-import os
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -11,6 +8,7 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
+from sgc_sparse._base.cache import PackageCache
 from sgc_sparse._base.progress import log
 
 Array = NDArray[Any]
@@ -21,12 +19,9 @@ signed: Any = np.int64
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and checks no bounds."""
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    try:
-        return compiler(function)
-    except RuntimeError:  # numba can write neither beside the source nor under the home folder
-        numba.config.CACHE_DIR = _private_temporary_folder()
-        return compiler(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled._cache = PackageCache(function)
+    return compiled
 
 
 def helper(function: Function) -> Function:
@@ -52,16 +47,6 @@ def random_below(limit: int, seed: int, draw: int) -> Any:
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return np.int64(((z >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
-
-
-def _private_temporary_folder() -> str:
-    """A cache is code, so use no folder that another user could have written."""
-    folder = Path(tempfile.gettempdir(), f"sgc-sparse-cache-{os.getuid()}")
-    folder.mkdir(mode=0o700, exist_ok=True)
-    status = folder.lstat()
-    if status.st_uid == os.getuid() and not status.st_mode & 0o077:
-        return str(folder)
-    return tempfile.mkdtemp(prefix="sgc-sparse-cache-")
 
 
 class _CompileNotice(event.Listener):

@@ -38,6 +38,8 @@ class Recipe:
         check_integer("the seed", self.seed, 0, MAX_SEED)
         name = _partition.ALIASES.get(self.partition, self.partition)
         object.__setattr__(self, "partition", name)
+        if self.time_limit == math.inf:  # which JSON cannot hold
+            object.__setattr__(self, "time_limit", None)
         if self.time_limit is not None and not self.time_limit >= 0:
             raise InputError(f"the time limit is {self.time_limit}; it must be 0 seconds or more")
         if self.refine and self.domset in _domset.EXACT:

@@ -22,7 +22,7 @@ _SCHEMA = """
         id INTEGER, sequence TEXT, offset INTEGER PRIMARY KEY, min_hashval TEXT, abund FLOAT
     );
 """
-_ROWS_PER_STATEMENT = 4096  # SQLite takes 32,766 values at most
+_ROWS_PER_STATEMENT = 4096
 _OFFSETS_AT_ONCE = 1 << 21
 
 
@@ -32,9 +32,10 @@ def write_database(
     """One row for each unitig whose id is not -1. ``merged`` overrides sequences."""
     records, grown = unitigs.records, np.array(sorted(merged), np.int64)
     try:
-        with closing(sqlite3.connect(path)) as database:
+        with closing(_open(path, "nolock")) as database:  # the draft is ours alone
             database.executescript(_SCHEMA + f"PRAGMA threads = {thread_count()};")
-            for first, stop in spans(len(ids), _ROWS_PER_STATEMENT):
+            most_rows = database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // 5
+            for first, stop in spans(len(ids), min(_ROWS_PER_STATEMENT, most_rows)):
                 values: list[Any] = [None] * (5 * (stop - first))
                 values[0::5] = ids[first:stop].tolist()
                 values[1::5] = str(unitigs.sequences.part(first, stop).text.data, "ascii").split()
@@ -83,13 +84,15 @@ def read_part(path: Path, first: int) -> tuple[Array, Sequences]:
     return np.fromstring(ids or "", np.int64, sep=" "), Sequences.of_lines(letters)
 
 
+def _open(path: Path, mode: str) -> sqlite3.Connection:
+    return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}=1", uri=True)
+
+
 def _ask(path: Path, query: str, *values: int) -> list[Any]:
     if not path.is_file():
         raise bad_file(path, "cannot be read: No such file")
     try:
-        with closing(
-            sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)
-        ) as database:
+        with closing(_open(path, "immutable")) as database:
             return database.execute(query, values).fetchall()
     except (sqlite3.Error, UnicodeDecodeError) as error:
         raise bad_file(path, f"is damaged, truncated or no unitig database: {error}") from None

@@ -60,11 +60,12 @@ def _optimize(
 def _best_heuristic(
     graph: Graph, radius: int, seed: int, cost: Array, by_congestion: bool
 ) -> Array:
-    """The best of the greedy sets, refined. ``ratio+`` is always refined, as ``--refine`` does."""
+    """The best of the greedy sets, refined. What ``--refine`` gives is always a candidate."""
     rules = greedy.RATIO_PLUS, greedy.DEGREE_PLUS, greedy.RATIO, greedy.DEGREE
     sets = [greedy.picks(graph, radius, rule, seed) for rule in rules]
     starts = sorted({0, int(np.argmin([cost[s].sum() for s in sets]))})
-    refined = (refine(graph, radius, sets[i], seed, by_congestion) for i in starts)
+    ways = dict.fromkeys([*((i, by_congestion) for i in starts), (0, True)])
+    refined = (refine(graph, radius, sets[i], seed, aim) for i, aim in ways)
     return min(refined, key=lambda s: cost[s].sum())
 
 

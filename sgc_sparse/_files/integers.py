@@ -9,7 +9,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.threads import spans, threaded
-from sgc_sparse._graph.rows import Rows, starts_of
+from sgc_sparse._graph.rows import Rows
 
 LARGEST = 2**31 - 1
 _CELLS_AT_ONCE = 1 << 18
@@ -26,8 +26,9 @@ class Table(NamedTuple):
     counts: Array
 
     def rows(self) -> Rows:
-        """The lines that are not blank."""
-        return Rows(starts_of(self.counts[self.counts > 0]), self.values)
+        """The lines that are not blank. A file may hold over 2³¹ numbers, so starts are int64."""
+        ends = np.cumsum(self.counts[self.counts > 0], dtype=np.int64)
+        return Rows(np.append(0, ends), self.values)
 
     def columns(self, width: int, expected: str) -> Array:
         wrong = (self.counts != width) & (self.counts != 0)
@@ -65,8 +66,6 @@ def parse(
         if bad is not None:
             cause = f"expected whole numbers from 0 to {LARGEST}, not {excerpt(bad)}"
             raise bad_file(path, cause, first_line + sum(map(len, counts)))
-    if sum(map(len, values)) > LARGEST:
-        raise bad_file(path, f"holds more than the limit of {LARGEST:,} numbers")
     return Table(path, first_line, np.concatenate(values), np.concatenate(counts))
 
 

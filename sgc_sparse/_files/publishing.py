@@ -29,6 +29,7 @@ _DRAFT = ".sgc-sparse-draft-"
 _LOCK = ".sgc-sparse-lock"
 _OBSOLETE = ".sgc-sparse-obsolete"
 _MANY_FILES = 256
+_MOST_SYMLINKS = 8
 _AT_ONCE = 8  # removals, which mostly wait for the disk
 
 _committing = threading.RLock()
@@ -74,6 +75,12 @@ def publishing_file(path: Path) -> Iterator[Path]:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
             yield path
             return
+        if (descriptor := descriptor_of(path)) is not None:  # nor what a shell appends to
+            with tempfile.NamedTemporaryFile() as draft:
+                yield Path(draft.name)
+                with open(descriptor, "wb", closefd=False) as file:
+                    shutil.copyfileobj(draft, file)
+            return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix=".sgc-sparse-file-", dir=target.parent))
@@ -82,6 +89,16 @@ def publishing_file(path: Path) -> Iterator[Path]:
             _sync(folder / target.name)
             with _committing:
                 (folder / target.name).replace(target)
+
+
+def descriptor_of(path: Path) -> int | None:
+    """The open file that a name such as ``/dev/stdout`` or ``/dev/fd/3`` stands for."""
+    for _ in range(_MOST_SYMLINKS):
+        if path.name.isdecimal() and path.parent.resolve() == Path("/dev/fd").resolve():
+            return int(path.name)
+        if path.is_symlink():
+            path = path.parent / path.readlink()
+    return None
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.errors import InputError
 from sgc_sparse._graph.rows import Rows
 
 
@@ -42,7 +43,13 @@ def solve(program: Program, start: Array, seconds: float) -> tuple[Array, int]:
         (np.arange(size) < program.integers).astype(np.int32),
     )
     solver.setSolution(size, np.arange(size, dtype=np.int32), start)
-    solver.run()
+    # HiGHS fixes its thread count at first use, and then refuses any other, ours or the caller's.
+    highspy.Highs.resetGlobalScheduler(True)
+    status = solver.run()
+    highspy.Highs.resetGlobalScheduler(True)
+    if status == highspy.HighsStatus.kError:
+        state = solver.modelStatusToString(solver.getModelStatus())
+        raise InputError(f"the solver HiGHS failed, with the status {state!r}")
     info, best = solver.getInfo(), start
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         found = np.array(solver.getSolution().col_value)

@@ -13,7 +13,7 @@ from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._cdbg.formats.gfa import PREPARED_TAG
 from sgc_sparse._dna.sequences import SOURCE_REVERSED, TARGET_REVERSED, Sequences, overlapping
-from sgc_sparse._files.publishing import publishing_file, publishing_text
+from sgc_sparse._files.publishing import descriptor_of, publishing_file, publishing_text
 from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import totals, where
 from sgc_sparse._query.node_lists import read_ids
@@ -62,7 +62,8 @@ class Export:
                 )
                 for _, u, v in _rows(np.arange(len(sources)), sources, targets):
                     file.write(f"L\t{u}\t{one}\t{v}\t{other}\t{k - 1}M\n")
-            if str(path) != "-" and (path.is_file() or not path.exists()):
+            is_stream = str(path) == "-" or descriptor_of(path) is not None
+            if not is_stream and (path.is_file() or not path.exists()):
                 self._colors(path.with_name(path.name.removesuffix(".gfa") + ".colors.csv"))
 
     def graphml(self, path: Path) -> None:

@@ -4,16 +4,22 @@ import gzip
 import hashlib
 import shutil
 import tarfile
+import time
 import zlib
 from collections.abc import Iterator
 from http.client import HTTPException
 from pathlib import Path, PurePosixPath
-from urllib.request import urlopen
+from urllib.error import HTTPError
+from urllib.request import Request, urlopen
 
-from sgc_sparse._base.errors import InputError, bad_file
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.progress import log
 from sgc_sparse._files.publishing import publishing, publishing_file
 
 _CHUNK = 1 << 20
+_PATIENCE = 120
+_PAUSES = 1, 5, 30, 120
+"""Seconds before each further try, while none brings a new byte."""
 _DAMAGE = (EOFError, gzip.BadGzipFile, zlib.error, tarfile.TarError)
 
 
@@ -40,17 +46,37 @@ def download(address: str, path: Path, checksum: str | None) -> None:
 
 
 def _stream(address: str) -> Iterator[bytes]:
-    try:
-        with urlopen(address, timeout=120) as response:
-            size = 0
-            while data := response.read(_CHUNK):
-                size += len(data)
+    """The content, taken up again where it stalls or falls short, for as long as that helps."""
+    size, failures = 0, 0
+    while True:
+        try:
+            for data in _stream_from(address, size):
+                size, failures = size + len(data), 0
                 yield data
-            promised = response.headers.get("Content-Length", str(size))
-    except (OSError, HTTPException) as error:
-        raise InputError(f"{address}: cannot be downloaded: {error}") from None
-    if promised != str(size):
-        raise bad_file(address, f"the download stopped at {size} of {promised} bytes")
+            return
+        except (OSError, HTTPException) as error:
+            is_final = (
+                isinstance(error, HTTPError) and error.code < 500 and error.code not in (408, 429)
+            )
+            if is_final or failures == len(_PAUSES):
+                raise bad_file(address, f"cannot be downloaded: {error}") from None
+            log.warning("%s: %s; trying again from byte %d", address, error, size)
+            time.sleep(_PAUSES[failures])
+            failures += 1
+
+
+def _stream_from(address: str, first: int) -> Iterator[bytes]:
+    """A server that knows no ranges sends all, and the start is dropped."""
+    request = Request(address, headers={"Range": f"bytes={first}-"} if first else {})
+    with urlopen(request, timeout=_PATIENCE) as response:
+        size = start = first if response.status == 206 else 0
+        while data := response.read1(_CHUNK):
+            if new := data[max(first - size, 0) :]:
+                yield new
+            size += len(data)
+        promised = response.headers.get("Content-Length", "")
+    if promised.isdecimal() and size != start + int(promised):
+        raise OSError(f"the download stopped at {size} of {start + int(promised)} bytes")
 
 
 def unpack(archive: Path, directory: Path, names: list[str]) -> None:

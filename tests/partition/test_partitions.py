@@ -1,6 +1,7 @@
 import random
 from collections import Counter
 
+import highspy
 import networkx as nx
 import paper
 import pytest
@@ -102,8 +103,23 @@ def test_all_agree_with_min_cost_flow_on_a_graph_with_hubs():
         assert paper.square_sum(pieces) == least
 
 
-@pytest.mark.parametrize(("algorithm", "limit"), [("branch", 0), ("branch", 0.3), ("qp", 0)])
-def test_a_time_limit_gives_a_bound_and_nothing_worse_than_the_heuristics(algorithm, limit):
+@pytest.mark.parametrize(
+    ("algorithm", "limit"), [("branch", 0), ("branch", 0.3), ("qp", 0), ("qp", 600)]
+)
+def test_a_time_limit_gives_a_bound_and_nothing_worse_than_the_heuristics(
+    algorithm, limit, monkeypatch
+):
+    stops, run = [], highspy.Highs.run
+
+    def hurried(solver):
+        """HiGHS gets a share of the limit, here cut short so that it runs out on any machine."""
+        assert 0 < solver.getOptions().time_limit <= limit
+        solver.setOptionValue("time_limit", 0.02)
+        status = run(solver)
+        stops.append(solver.getModelStatus())
+        return status
+
+    monkeypatch.setattr(highspy.Highs, "run", hurried)
     graph = nx.barabasi_albert_graph(1500, 2, seed=1)
     landmarks = dominating_set(graph, 3)
     pieces = neighborhood_partition(graph, landmarks, algorithm=algorithm, time_limit=limit)
@@ -115,6 +131,7 @@ def test_a_time_limit_gives_a_bound_and_nothing_worse_than_the_heuristics(algori
         == paper.square_sum(pieces)
     )
     assert not pieces.proven_optimal
+    assert (highspy.HighsModelStatus.kTimeLimit in stops) == (limit == 600)
     for heuristic in "weight", "layer":
         assert pieces.cost <= paper.square_sum(
             neighborhood_partition(graph, landmarks, algorithm=heuristic)

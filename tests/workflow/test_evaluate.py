@@ -31,6 +31,7 @@ from support import (
 )
 
 from sgc_sparse import InputError
+from sgc_sparse._workflow import fetch
 from sgc_sparse._workflow.fetch import download, unpack
 
 HU_S1 = yaml.safe_load((ROOT / "conf" / "hu-s1.yaml").read_text())
@@ -60,16 +61,20 @@ def server(monkeypatch):
             host.asked[self.path] += 1
             if self.path not in host.files:
                 return self.send_error(404)
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(host.files[self.path])))
+            first = int(self.headers.get("Range", "bytes=0-")[6:-1]) if host.ranges else 0
+            content = host.files[self.path][first:]
+            self.send_response(206 if first else 200)
+            self.send_header("Content-Length", str(len(content)))
             self.end_headers()
-            self.wfile.write(host.files[self.path][: host.cut.get(self.path)])
+            self.wfile.write(content[: next(host.cuts, None)])
+            time.sleep(host.stall)
 
         def log_message(self, *_):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as host:
-        host.files, host.asked, host.cut = stand_ins(), Counter(), {}
+        host.files, host.asked = stand_ins(), Counter()
+        host.ranges, host.cuts, host.stall = True, iter([]), 0
         host.address = f"http://127.0.0.1:{host.server_port}"
         threading.Thread(target=host.serve_forever, daemon=True).start()
         yield host
@@ -106,10 +111,10 @@ def test_end_to_end_with_interruptions(server):
     Path("x.yaml").write_text(yaml.dump(config))
     command = [*SGC_SPARSE, "evaluate", "x.yaml", "-o", "out"]
 
-    server.cut["/2.fastq.gz"] = 1000
-    assert "stopped at 1000" in run(*command, "--keep-going", status=1).stderr
+    withheld = server.files.pop("/2.fastq.gz")
+    assert "404" in run(*command, "--keep-going", status=1).stderr
     assert sorted(os.listdir("out/sample/downloads")) == ["bins.tar.gz", "reads_1.fq.gz"]
-    server.cut.clear()
+    server.files["/2.fastq.gz"] = withheld
     with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as killed:
         while len(done := list(Path("out").glob("catlases/*/build-usage.json"))) < 3:
             assert killed.poll() is None
@@ -160,6 +165,24 @@ def test_a_download_is_checked_before_it_gets_its_name(server):
         with pytest.raises(InputError, match=message):
             download(server.address + path, Path("file"), checksum)
         assert os.listdir() == []
+
+
+@pytest.mark.parametrize(("ranges", "stall"), [(True, 0), (False, 0), (True, 3)])
+def test_a_download_resumes(server, monkeypatch, ranges, stall):
+    monkeypatch.setattr(fetch, "_PAUSES", (0, 0))
+    monkeypatch.setattr(fetch, "_PATIENCE", 0.5 if stall else 60)
+    server.ranges, server.stall, server.cuts = ranges, stall, iter([1000, 500, 2000, 3000])
+    download(server.address + "/1.fastq.gz", Path("file"), None)
+    assert Path("file").read_bytes() == server.files["/1.fastq.gz"]
+    assert server.asked["/1.fastq.gz"] == 5
+
+
+def test_a_download_that_gets_no_further_is_given_up(server, monkeypatch):
+    monkeypatch.setattr(fetch, "_PAUSES", (0, 0))
+    server.cuts = iter([1000, 0, 0, 0])
+    with pytest.raises(InputError, match="stopped at 1000"):
+        download(server.address + "/1.fastq.gz", Path("file"), None)
+    assert os.listdir() == []
 
 
 def test_an_archive_must_hold_the_bins_and_writes_nowhere_else():

@@ -1,0 +1,59 @@
+"""Where compiled kernels are kept, and when they are stale.
+
+numba looks only at a kernel's own file, but helpers from other modules are inlined into it. So
+this cache holds for one state of the whole package. numba offers no public way to say so.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache
+
+from sgc_sparse._base.progress import log
+
+
+class PackageCache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        try:
+            super().__init__(function)
+        except RuntimeError:  # numba can write neither beside the source nor under the home folder
+            numba.config.CACHE_DIR = _private_temporary_folder()
+            super().__init__(function)
+        self._cache_file._version = numba.__version__, _package_digest()
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError as error:
+            _warn_once(error.strerror)
+
+
+@cache
+def _warn_once(reason: str) -> None:
+    log.warning(
+        "compiled kernels cannot be saved (%s), so the next run compiles them again; "
+        "set NUMBA_CACHE_DIR to a folder with room",
+        reason,
+    )
+
+
+@cache
+def _package_digest() -> str:
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()
+
+
+def _private_temporary_folder() -> str:
+    """A cache is code, so use no folder that another user could have written."""
+    folder = Path(tempfile.gettempdir(), f"sgc-sparse-cache-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+        return str(folder)
+    return tempfile.mkdtemp(prefix="sgc-sparse-cache-")
