@@ -1,5 +1,6 @@
 """How time and memory grow with the graph, the radius and the number of queries."""
 
+import filecmp
 import shutil
 import sys
 from collections.abc import Iterator
@@ -11,6 +12,9 @@ from benchmarks.bench import GENERATE, PROBE, Bench, print_table, shown
 def run(bench: Bench) -> None:
     header = ["stage", "`reads`", "`large`", "time per node, `large` / `reads`", "GB on `large`"]
     print_table([*header, "GB per million more nodes"], _stages(bench))
+    print_table(
+        ["`prepare` on `large`", "BCALM's file", "no links, zstd", "time", "GB"], [_bare(bench)]
+    )
     header = [
         "graph",
         "k-mers",
@@ -48,6 +52,25 @@ def _stages(bench: Bench) -> Iterator[list[object]]:
             bench.at_most(large.peak_mb / 1000, most_gb),
             f"{growth:.2f}",
         ]
+
+
+def _bare(bench: Bench) -> list[str]:
+    if not Path("bare.fa.zst").exists():
+        bench.run("sh", "-c", f"cut -d' ' -f1-4 {bench.unitigs('large')} | zstd -1 -o bare.fa.zst")
+    linked, bare = (
+        bench.ours("prepare", x, "trial") for x in (bench.unitigs("large"), "bare.fa.zst")
+    )
+    same = bench.holds(
+        filecmp.cmp("trial/cdbg.gxt", f"{bench.cdbg('large')}/cdbg.gxt", shallow=False)
+    )
+    ratio = bench.at_most(bare.seconds / linked.seconds, 2)
+    return [
+        f"the same graph: {same}",
+        shown(linked),
+        shown(bare),
+        ratio,
+        bench.at_most(bare.peak_mb / 1000, 5),
+    ]
 
 
 def _dictionaries(bench: Bench) -> Iterator[list[object]]:

@@ -1,15 +1,20 @@
 """Is this file a compacted De Bruijn graph, and at which k?"""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
+from sgc_sparse._cdbg.junctions import stranded
 from sgc_sparse._cdbg.unitigs import Unitigs
-from sgc_sparse._dna.sequences import overlapping
-from sgc_sparse._graph.edges import from_edges, one_way_arcs
-from sgc_sparse._graph.rows import Graph, from_pairs
+from sgc_sparse._dna.hashing import kmer_hashes
+from sgc_sparse._dna.sequences import Sequences, overlapping
 
 _SAMPLE = 200
+_SAMPLED_LETTERS = 1 << 22
+_SPADES = "SPAdes' and MEGAHIT's K is our k-1"
 
 
 def settle_k(unitigs: Unitigs, given: int | None) -> int:
@@ -17,11 +22,15 @@ def settle_k(unitigs: Unitigs, given: int | None) -> int:
     lengths = unitigs.records["length"]
     shortest = int(lengths.argmin())
     told = [unitigs.declared_k] if unitigs.declared_k else _fitting(unitigs, lengths[shortest])
+    if not (given or len(told) == 1 or len(unitigs.sources)):
+        told = _by_overlaps(unitigs, told or range(MIN_K, min(lengths[shortest], MAX_K) + 1))
     if given and told and given not in told:
         says = f"k={told[0]}" if len(told) == 1 else f"a k from {told[0]} to {told[-1]}"
+        says += f"; {_SPADES}" if told == [given + 1] else ""
         raise bad_file(unitigs.path, f"k={given} contradicts the data, which has {says}")
     if not given and len(told) != 1:
-        raise bad_file(unitigs.path, "its links and tags do not tell k; give it with -k")
+        cause = f"its links, tags and overlaps do not tell k; give it with -k ({_SPADES})"
+        raise bad_file(unitigs.path, f"{cause}. If these are reads, compact them with BCALM")
     k = given or told[0]
     if not MIN_K <= k <= MAX_K:
         raise bad_file(unitigs.path, f"k={k} is outside the limits of {MIN_K} to {MAX_K}")
@@ -45,31 +54,48 @@ def _fitting(unitigs: Unitigs, most: int) -> list[int]:
         best = max(fits, key=lambda k: (fits[k], k), default=0)
         return [best] if best and fits[best] > 0.9 * len(links[0]) else []
     sample = unitigs.records[:_SAMPLE]
+    sample = sample[sample["total"] > 0]
+    if not len(sample):
+        return []
     means = ((k, sample["total"] / (sample["length"] - k + 1)) for k in candidates)
     return [k for k, mean in means if (np.abs(mean - sample["abundance"]) <= 0.051).all()]
 
 
-def refuse_reads(unitigs: Unitigs) -> None:
-    """Reads can be numbered like unitigs, but they carry no links and no abundances."""
-    bare = not len(unitigs.sources) and np.isnan(unitigs.records["abundance"]).all()
-    if bare and unitigs.links_listed_twice:
-        cause = "no header has a link or an abundance; if these are reads, compact them with BCALM"
-        raise unitigs.fault(0, cause)
+def _by_overlaps(unitigs: Unitigs, allowed: Sequence[int]) -> list[int]:
+    """The greatest k at which unitigs meet, since a longer overlap would be a shared k-mer.
+
+    They must meet more often than by chance, and mostly at branches, as reads do not.
+    """
+    sequences = unitigs.sequences
+    sample = sequences.part(*sequences.spans(_SAMPLED_LETTERS)[0])
+    for k in reversed(allowed):
+        if len(_meetings(sample, k)) > 8 * sample.size**2 / 4 ** (k - 1):
+            ends = _meetings(sequences, k)
+            return [k] if np.mean(ends > 2) > 0.5 else []
+    return []
 
 
-def linked(unitigs: Unitigs) -> Graph:
-    """The graph of the unitigs in file order."""
-    size, sources, targets = len(unitigs.records), unitigs.sources, unitigs.targets
-    if not unitigs.links_listed_twice:
-        return from_edges(size, sources, targets)
-    proper = sources != targets
-    graph = from_pairs(size, sources[proper], targets[proper])
-    lone, wanted = one_way_arcs(graph)
-    if len(lone):
+def _meetings(sequences: Sequences, k: int) -> Array:
+    """How many ends meet at each junction that links any."""
+    one, other = stranded(sequences, np.zeros(0), k).ends_at_ports().reshape(-1, 2).T
+    return (one + other)[(one > 0) & (other > 0)]
+
+
+def refuse_repeats(unitigs: Unitigs, hashes: Array, holders: Array) -> None:
+    """Unitigs share no k-mer. The hashes are sorted, and the holders are their unitigs."""
+    if (shared := (hashes[1:] == hashes[:-1]) & (holders[1:] != holders[:-1])).any():
+        one, other = np.sort(holders[shared.argmax() :][:2])
         raise unitigs.fault(
-            lone[0],
-            f"{unitigs.name(lone[0])} links to {unitigs.name(wanted[0])}, which does not link "
-            f"back; one-way links in the file: {len(lone):,}. This is a known fault of BCALM's "
-            "threads: run BCALM again, if need be with -nb-cores 1",
+            other,
+            f"{unitigs.name(other)} shares a k-mer with {unitigs.name(one)}, so this is no "
+            "compacted graph; if these are reads or contigs, compact them with BCALM",
         )
-    return graph
+
+
+def refuse_reads(unitigs: Unitigs, k: int) -> None:
+    """Compare every k-mer of the file's start. Numbering later compares one of each unitig."""
+    text = unitigs.sequences.text[:_SAMPLED_LETTERS]
+    hashes = kmer_hashes(text, k)
+    order = np.argsort(hashes)[np.count_nonzero(hashes == 0) :]
+    holders = unitigs.sequences.holders(np.arange(len(text)))
+    refuse_repeats(unitigs, hashes[order], holders[order])

@@ -72,10 +72,11 @@ def remove_pendants(nodes: Nodes, unitigs: Unitigs, number: Array, k: int) -> No
 def _in_set_order(pair: Array, linked: Array, x: int, number: Array) -> list[int]:
     """Two neighbors in the order that decides how spacegraphcats rounds a merged abundance.
 
-    That is the order of a Python set, filled from the links and once pickled and loaded.
+    That is the order of a Python set, filled from the links and once pickled and loaded. A
+    file need not list these links, so the pair follows them.
     """
     by_number = {int(number[v]): int(v) for v in pair}
-    filled = {int(number[v]) for v in linked if v != x}
+    filled = {int(number[v]) for v in (*linked, *pair) if v != x}
     return [by_number[v] for v in set(list(filled)) if v in by_number]  # noqa: C414
 
 

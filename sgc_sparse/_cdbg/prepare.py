@@ -11,12 +11,13 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import together
 from sgc_sparse._cdbg import CLEANING
-from sgc_sparse._cdbg.checks import linked, refuse_reads, settle_k
+from sgc_sparse._cdbg.checks import refuse_repeats, settle_k
 from sgc_sparse._cdbg.cleaning import cleaned
 from sgc_sparse._cdbg.database import write_database
 from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, INPUT_SIGNATURE, SIGNATURE
 from sgc_sparse._cdbg.info import Info, write_info
 from sgc_sparse._cdbg.junctions import stranded
+from sgc_sparse._cdbg.linking import linked
 from sgc_sparse._cdbg.numbering import hash_unitigs, text_order
 from sgc_sparse._cdbg.pendants import Nodes, remove_pendants
 from sgc_sparse._cdbg.unitigs import Unitigs, read_unitigs
@@ -44,13 +45,12 @@ def prepare(
     with publishing(directory, [*_indexes(directory), CLEANING]) as draft:
         with step(f"reading {path}"):
             unitigs = while_sourmash_loads(lambda: read_unitigs(path))
-            refuse_reads(unitigs)
-            graph = linked(unitigs)
             k = settle_k(unitigs, k)
+            graph = linked(unitigs, k)
             known, input_hashes = _settle_abundance(unitigs, k), None
         if clean:
             with step(f"cleaning {graph.size:,} unitigs"):
-                if not (known and unitigs.records["abundance"].any()):
+                if not known:
                     raise bad_file(path, "gives no abundances, and cleaning needs them")
                 least, input_hashes = hash_unitigs(
                     unitigs.sequences, k, SOURMASH_SEED, DEFAULT_SCALED
@@ -124,11 +124,7 @@ def _indexes(directory: Path) -> list[str]:
 
 def _order(unitigs: Unitigs, least: Array) -> Array:
     order = text_order(least)
-    ranked = least[order]
-    if (shared := ranked[1:] == ranked[:-1]).any():
-        one, other = np.sort(order[shared.argmax() :][:2])
-        cause = f"{unitigs.name(other)} shares a k-mer with {unitigs.name(one)}"
-        raise unitigs.fault(other, f"{cause}, so this is no compacted graph; compact it with BCALM")
+    refuse_repeats(unitigs, least[order], order)
     return np.argsort(unitigs.records["name"]) if unitigs.prepared else order
 
 
@@ -139,7 +135,7 @@ def _ranks(order: Array, size: int) -> Array:
 
 
 def _settle_abundance(unitigs: Unitigs, k: int) -> bool:
-    """Fill in means from totals where need be. Either all unitigs have one, or none."""
+    """Fill in means from totals where need be. All unitigs have one, or none; all 0 is none."""
     abundance, kmers = unitigs.records["abundance"], unitigs.records["length"] - (k - 1)
     missing = np.isnan(abundance)
     abundance[missing] = np.minimum(unitigs.records["total"][missing] / kmers[missing], 2e9)
@@ -147,4 +143,4 @@ def _settle_abundance(unitigs: Unitigs, k: int) -> bool:
     if missing.any() and not missing.all():
         at = int(missing.argmax())
         raise unitigs.fault(at, f"{unitigs.name(at)} has no abundance tag, though others have")
-    return not missing.any()
+    return not missing.any() and bool(abundance.any())

@@ -1,4 +1,4 @@
-"""Reading a BCALM or GFA file into arrays."""
+"""Reading a compactor's file into arrays."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.limits import too_large
 from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._cdbg.formats import gfa, scanning
-from sgc_sparse._cdbg.formats.bcalm import scan_bcalm
+from sgc_sparse._cdbg.formats.fasta import scan_fasta
 from sgc_sparse._cdbg.formats.scanning import Block, new_block
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.reading import cut, pieces
@@ -30,7 +30,7 @@ class Unitigs:
     targets: Array
     strands: Array
     links_listed_twice: bool
-    """BCALM lists each link at both its ends; GFA need not."""
+    """FASTA lists each link at both its ends; GFA need not."""
     declared_k: int | None
     prepared: bool
 
@@ -48,7 +48,7 @@ def read_unitigs(path: Path) -> Unitigs:
     first = next(content, b"")
     head, content = first[:65536], chain([first], content)
     is_gfa = gfa.is_gfa(head)
-    scan, boundary = (gfa.scan_gfa, b"\n") if is_gfa else (scan_bcalm, b"\n>")
+    scan, boundary = (gfa.scan_gfa, b"\n") if is_gfa else (scan_fasta, b"\n>")
     table, links, text, overlap = _scan_all(path, cut(content, boundary), scan)
     if not len(table):
         raise bad_file(path, "holds no unitigs")
@@ -97,9 +97,11 @@ def _scan_all(
 
 def _resolve(path: Path, records: Array, links: Array) -> tuple[Array, Array, Array]:
     """The sources, targets and strands of the links, with names turned into positions."""
+    if not len(links):  # so the names mean nothing
+        return ints(0), ints(0), links["strands"].copy()
     names, size = records["name"].copy(), len(records)
-    in_order = np.array_equal(names, np.arange(size))
-    order = names if in_order else np.argsort(names, kind="stable")
+    in_order = np.array_equal(names - names[0], np.arange(size))
+    order = np.arange(size) if in_order else np.argsort(names, kind="stable")
     ranked = names[order]
     if (twice := ranked[1:] == ranked[:-1]).any():
         earlier, later = records["line"][order[twice.argmax() :][:2]]
@@ -107,7 +109,8 @@ def _resolve(path: Path, records: Array, links: Array) -> tuple[Array, Array, Ar
 
     def find(wanted: Array) -> Array:
         if in_order:
-            return np.where((wanted >= 0) & (wanted < size), wanted, -1)
+            at = wanted - names[0]
+            return np.where((at >= 0) & (at < size), at, -1)
         at = np.searchsorted(ranked, wanted) % size
         return np.where(ranked[at] == wanted, order[at], -1)
 

@@ -47,6 +47,11 @@ DIALECTS = {
     "depth tags": lambda: as_gfa(tags="{km}").replace("km:f:", "DP:f:"),
     "k in the header": lambda: as_gfa(overlap="*", header="H\tVN:Z:1.0\tKL:Z:31\n"),
     "k untold": lambda: as_gfa(overlap="*", header=""),
+    "signed numbers": lambda: as_gfa().replace(":i:", ":i:+").replace(":f:", ":f:+"),
+    "a depth that km overrides": lambda: as_gfa(tags="DP:f:1e-30\t{km}"),
+    "users' tags": lambda: as_gfa(tags="ab:Z:mine\t{km}\tab:Z:7\tdp:Z:deep\tCO:Z:old km:f:1.0"),
+    "a walk first": lambda: as_gfa(header="W\ts\t0\tc\t0\t9\t>0\n"),
+    "a gap": lambda: as_gfa() + "L\t0\t+\t5\t-\t0M\n",
     "paths and comments": lambda: "# made by hand\n" + as_gfa() + "P\tp\t0+,1-\t*\n",
 }
 
@@ -86,8 +91,10 @@ def test_without_abundances_pendants_are_kept_aloud():
     ("text", "message"),
     [
         ("S\ta\t*\tLN:i:9\n", "line 1: the sequence is missing"),
-        ("H\tVN:Z:2.0\nE\te\ta+\tb+\n", "line 2: expected a GFA 1 line"),
-        ("S\ta\tACGTT\nS\tb\tGTTAC\nL\ta\t+\tb\t+\t0M\n", "line 3: expected the same overlap"),
+        ("H\tVN:Z:2.0\nE\te\ta+\tb+\n", "line 2: a link is malformed"),
+        ("H\tVN:Z:1.0\nX\ta\n", "line 2: expected a line of GFA"),
+        ("S\ta\tACGTT\tDP:f:-1\n", "line 1: a tag does not hold a usable number"),
+        ("S\ta\tACGTT\nS\tb\tGTTAC\nL\ta\t+\tb\t+\t1M1I\n", "line 3: expected the same overlap"),
         (
             "S\ta\tACGTT\nL\ta\t+\ta\t+\t3M\nL\ta\t+\ta\t+\t2M\n",
             "line 3: expected the same overlap",

@@ -83,8 +83,11 @@ def test_without_links_k_comes_from_the_counts_or_the_user():
     ok("prepare", "untold.fa", "cdbg", "-k", 5)
 
 
-def without_first_link(data):
-    return re.sub(rb"L:[+-]:\d+:[+-]", b"", data, count=1)
+def test_one_way_links_are_mended_aloud(built):
+    Path("unitigs").write_bytes(re.sub(rb"L:[+-]:\d+:[+-]", b"", UNITIGS, count=3))
+    said = ok("prepare", "unitigs", "cdbg").stderr
+    assert re.search(r"unitigs, line \d+: .* link back; one-way links in the file: 3\.", said)
+    assert cdbg_content("cdbg") == cdbg_content(built / "cdbg")
 
 
 def with_last_unitig_twice(data):
@@ -109,18 +112,13 @@ def with_last_unitig_twice(data):
         (lambda data: SAVED_AS["xz"](data)[:-99], "truncated"),
         (lambda data: SAVED_AS["gzip"](data)[:-8] + bytes(8), "damaged"),
         (lambda data: SAVED_AS["utf-16"](data)[:-1], "begins as utf-16, but is damaged"),
-        (lambda data: b"\x28\xb5\x2f\xfd" + data, "zstd is not read"),
+        (lambda data: b"\x28\xb5\x2f\xfd" + data, "damaged"),
         (
             lambda data: (DEMO / "reads.fa.gz").read_bytes(),
-            "line 1: expected a BCALM header.*reads",
+            "do not tell k.*If these are reads",
         ),
-        (lambda data: b"@read\nACGT\n+\nIIII\n", "line 1: expected a BCALM header.*reads"),
-        (lambda data: b">1\nACGTTGCA\n>2\nACGTAGCA\n", "line 1: no header has a link.*reads"),
-        (
-            without_first_link,
-            r"line \d+: unitig \d+ links to unitig \d+, which does not link back; "
-            r"one-way links in the file: 1\..*-nb-cores 1",
-        ),
+        (lambda data: b"@read\nACGT\n+\nIIII\n", "line 1: expected unitigs.*reads"),
+        (lambda data: b">1\nACGTTGCA\n>2\nACGTAGCA\n", "SPAdes. and MEGAHIT.s K is our k-1"),
         (lambda data: data.replace(b"\nA", b"\nN", 1), r"line \d+: a unitig holds a letter other"),
         (
             lambda data: data.replace(b"km:f:", b"km:f:x", 1),

@@ -13,6 +13,7 @@ from support import (
     ROOT,
     SHARED,
     bcalm,
+    canonical,
     catlas_content,
     cdbg_content,
     need,
@@ -21,7 +22,6 @@ from support import (
     original_prepare,
     original_search,
     random_graph,
-    refused,
     run,
     search_content,
     sequences,
@@ -62,11 +62,14 @@ def test_dory(keep_pendants):
 def test_dory_with_one_way_links():
     need("shared", "sgc")
     broken = DORY / "bcalm-BROKEN.dory.k21.unitigs.fa"
-    message = refused("prepare", broken, "cdbg")
+    message = ok("prepare", broken, "cdbg").stderr
     module = "spacegraphcats.cdbg.sort_bcalm_unitigs"
     theirs = run(sys.executable, "-m", module, "-k", 21, broken, "db", "pickle", status=255).stdout
     assert f"one-way links in the file: {theirs.count(', but not ')}." in message
-    assert "run BCALM again" in message
+    ends = [{x[:20], x[-20:]} for (x,) in sequences("cdbg")]
+    ends = [{canonical(x) for x in own} for own in ends]
+    edges = [[*map(int, x.split())] for x in Path("cdbg/cdbg.gxt").read_text().splitlines()[1:]]
+    assert edges and all([v, u] in edges and ends[u] & ends[v] for u, v in edges)
 
 
 def test_strains():

@@ -1,13 +1,11 @@
-"""What the BCALM and GFA parsers share: reading fields, tags and bases from a block of text.
-
-A block ends with a newline, so no scan runs off its end.
-"""
+"""What the FASTA and GFA parsers share: noting the unitigs, tags and links of a block of text."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper
+from sgc_sparse._base.accelerate import Array, helper, signed
+from sgc_sparse._cdbg.formats.fields import next_field, read_decimal, read_integer
 from sgc_sparse._dna.sequences import NEWLINE
 
 UNITIG = np.dtype(
@@ -25,21 +23,22 @@ LINK = np.dtype([("source", np.int64), ("target", np.int64), ("strands", np.uint
 
 GOOD, BAD_HEADER, BAD_LINK, BAD_TAG, BAD_BASE, BAD_LENGTH, BAD_LINE, BAD_OVERLAP = range(8)
 FAULTS = {
-    BAD_HEADER: "expected a BCALM header such as '>0 LN:i:44 KC:i:170 km:f:12.1 L:+:7:-', not {}; "
-    "if these are reads or contigs, compact them with BCALM first",
+    BAD_HEADER: "expected unitigs as FASTA, FASTG or GFA, not {}; "
+    "if these are reads, compact them with BCALM first",
     BAD_LINK: "a link is malformed or cut off in {}",
     BAD_TAG: "a tag does not hold a usable number in {}",
     BAD_BASE: "a unitig holds a letter other than A, C, G and T in {}",
-    BAD_LENGTH: "the sequence is missing, or not as long as its LN tag says, at {}; "
+    BAD_LENGTH: "the sequence is missing, or not as long as declared, at {}; "
     "is the file truncated?",
-    BAD_LINE: "expected a GFA 1 line of type H, S, L, C, P, W or J, not {}",
+    BAD_LINE: "expected a line of GFA 1 or 2, not {}",
     BAD_OVERLAP: "expected the same overlap on every link, such as 30M for k=31, not {}",
 }
-SPACE, COLON, PLUS, MINUS, _POINT, _ZERO, _LOWER_E = b" :+-.0e"
+COLON, PLUS, MINUS = b":+-"
+MOST_ABUNDANCE = 2e9
 
 _BASES = np.zeros(256, np.uint8)
 _BASES[list(b"ACGTacgt")] = list(b"ACGTACGT")
-_POWERS = np.array([float(10**exponent) for exponent in range(23)])
+_NUMERIC = tuple(b"if")
 _LENGTH, _TOTAL, _COUNTS, _KM, _KA, _DEPTH, _LOWER_DEPTH = (
     int.from_bytes(tag) for tag in (b"LN", b"KC", b"ab", b"km", b"ka", b"DP", b"dp")
 )
@@ -61,48 +60,8 @@ class Block(NamedTuple):
 def new_block(data: bytes) -> Block:
     text = np.frombuffer(data if data.endswith(b"\n") else data + b"\n", np.uint8)
     most = len(text) // 2 + 1  # memory that is never touched costs nothing
-    rooms = np.empty(most, UNITIG), np.empty(most // 3 + 1, LINK), np.empty(len(text) + 1, np.uint8)
+    rooms = np.empty(most, UNITIG), np.empty(2 * most, LINK), np.empty(len(text) + 1, np.uint8)
     return Block(text, *rooms, np.zeros(1, _TALLY))
-
-
-@helper
-def next_field(text: Array, at: int) -> tuple[int, int]:
-    """Where the next field of this line begins and ends. At the line's end it is empty."""
-    while text[at] <= SPACE and text[at] != NEWLINE:
-        at += 1
-    end = at
-    while text[end] > SPACE:
-        end += 1
-    return at, end
-
-
-@helper
-def read_integer(text: Array, at: int) -> tuple[int, int]:
-    """The digits at ``at`` and where they end. The value is -1 for none, or more than 18."""
-    value, end = 0, at
-    while _ZERO <= text[end] <= _ZERO + 9:
-        value = value * 10 + (text[end] - _ZERO)
-        end += 1
-    return (value if 0 < end - at <= 18 else -1), end
-
-
-@helper
-def _read_decimal(text: Array, at: int, end: int) -> float:
-    """NaN if it is no number. Up to 15 digits it is rounded as ``float`` rounds it."""
-    digits, scale, exponent, seen = 0.0, 0, 0, 0
-    while at < end and (_ZERO <= text[at] <= _ZERO + 9 or (text[at] == _POINT and scale == 0)):
-        if text[at] == _POINT:
-            scale = 1
-        elif digits < 1e15 or scale == 0:
-            digits, exponent, seen = digits * 10 + (text[at] - _ZERO), exponent - scale, 1
-        at += 1
-    if at < end and text[at] | 32 == _LOWER_E:
-        sign = text[at + 1]
-        power, at = read_integer(text, at + 1 + (sign == PLUS or sign == MINUS))  # noqa: SIM109
-        exponent += 99 if power < 0 else -power if sign == MINUS else power
-    if at < end or not seen or abs(exponent) >= len(_POWERS):
-        return np.nan
-    return digits * _POWERS[exponent] if exponent >= 0 else digits / _POWERS[-exponent]
 
 
 @helper
@@ -147,31 +106,47 @@ def add_link(block: Block, source: int, target: int, sign: int, other_sign: int)
 
 
 @helper
-def read_tag(block: Block, at: int, end: int) -> int:
-    """Note a tag of the open unitig. Return where it ends, or -1 if its value is bad."""
-    text, unitig = block.text, block.unitigs[block.tally[0].unitigs]
+def _tag(text: Array, at: int, end: int) -> int:
+    """The two letters of a field such as ``LN:i:44``, or 0."""
     if end - at < 5 or text[at + 2] != COLON or text[at + 4] != COLON:
-        return end
-    tag = np.int64(text[at]) * 256 + text[at + 1]
-    if tag == _COUNTS:
-        total, kmers = 0.0, 0
-        count, after = read_integer(text, at + 5)
-        while count >= 0:
-            total, kmers, end = total + count, kmers + 1, after
-            count, after = read_integer(text, next_field(text, after)[0])
-        # BCALM's own km tag is this mean in single precision, printed with one decimal.
-        unitig.total = total
-        unitig.abundance = np.rint(np.float64(np.float32(total / kmers)) * 10) / 10
-        return end if unitig.abundance < 2e9 else -1
-    if tag not in (_LENGTH, _TOTAL, _KM, _KA, _DEPTH, _LOWER_DEPTH):
-        return end
-    value = _read_decimal(text, at + 5, end)
-    if not value < (1e18 if tag == _TOTAL else 2e9):
-        return -1
+        return 0
+    return signed(text[at]) * 256 + signed(text[at + 1])
+
+
+@helper
+def read_tag(block: Block, at: int, end: int) -> bool:
+    """Note a tag of the open unitig, if it is a known one. False if its value is bad."""
+    text, unitig = block.text, block.unitigs[block.tally[0].unitigs]
+    tag = _tag(text, at, end)
+    if tag not in (_LENGTH, _TOTAL, _KM, _KA, _DEPTH, _LOWER_DEPTH) or text[at + 3] not in _NUMERIC:
+        return True
+    value = read_decimal(text, at + 5, end)
+    if not value < (1e18 if tag == _TOTAL else MOST_ABUNDANCE):
+        return False
     if tag == _LENGTH:
         unitig.length = value
     elif tag == _TOTAL:
         unitig.total = value
     elif tag == _KM or np.isnan(unitig.abundance):
         unitig.abundance = value
+    return True
+
+
+@helper
+def is_counts(text: Array, at: int, end: int) -> bool:
+    return _tag(text, at, end) == _COUNTS
+
+
+@helper
+def read_counts(block: Block, at: int) -> int:
+    """Note BCALM's ``ab:Z:3 3 4``, and return where it ends. With no counts, the mean is NaN."""
+    text, unitig = block.text, block.unitigs[block.tally[0].unitigs]
+    total, kmers, end = 0.0, 0, at
+    count, after = read_integer(text, at + 5)
+    while count >= 0:
+        total, kmers, end = total + count, kmers + 1, after
+        count, after = read_integer(text, next_field(text, after)[0])
+    # BCALM's own km tag is this mean in single precision, printed with one decimal.
+    unitig.total = total if kmers else np.nan
+    unitig.abundance = np.rint(np.float64(np.float32(total / kmers)) * 10) / 10
     return end
