@@ -1,7 +1,10 @@
 """Arguments and options that several commands share."""
 
 import sys
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -22,14 +25,6 @@ ksize = click.option(
     "k",
     type=click.IntRange(MIN_K, MAX_K),
     help="Checked against the data, which usually tells it.",
-)
-query = click.option(
-    "--query",
-    "queries",
-    multiple=True,
-    required=True,
-    metavar="FILE...",
-    help="FASTA or FASTQ files.",
 )
 reads = click.option(
     "--reads", multiple=True, required=True, metavar="FILE...", help="FASTA or FASTQ files."
@@ -76,6 +71,31 @@ output_file = click.option(
     "-o", "--output", type=PATH, required=True, metavar="FILE", help="- is standard output."
 )
 output_dir = click.option("-o", "--output", type=PATH, required=True, metavar="DIR")
+
+
+def query(command: Callable[..., None]) -> Callable[..., None]:
+    """Give the command ``queries``: all files that the two options name."""
+
+    @click.option(
+        "--query",
+        "queries",
+        multiple=True,
+        metavar="FILE...",
+        help="FASTA, FASTQ, GenBank or EMBL files, or folders of them.",
+    )
+    @click.option(
+        "--query-from-file", type=PATH, metavar="FILE", help="More, with a path on each line."
+    )
+    @wraps(command)
+    def with_queries(queries: tuple[str, ...], query_from_file: Path | None, **rest: Any) -> None:
+        from sgc_sparse._files.listing import listed_in, with_folders_opened
+
+        if not (queries or query_from_file):
+            raise click.UsageError("Missing option '--query' or '--query-from-file'.")
+        more = listed_in(query_from_file) if query_from_file else ()
+        command(queries=tuple(with_folders_opened([*queries, *more])), **rest)
+
+    return with_queries
 
 
 class ListOptions(click.Command):

@@ -33,7 +33,7 @@ from sgc_sparse._cli.process import load_numba
 def prepare(
     unitigs: Path, cdbg_dir: Path, k: int | None, keep_pendants: bool, clean: bool, seed: int
 ) -> None:
-    """Turn BCALM unitigs or GFA into a cDBG directory."""
+    """Turn unitigs, as FASTA, FASTG or GFA, into a cDBG directory."""
     load_numba()
     from sgc_sparse._cdbg.prepare import prepare
 
@@ -90,7 +90,7 @@ class _DirectoriesOrConfig(options.ListOptions):
         parent: click.Context | None = None,
         **extra: Any,
     ) -> click.Context:
-        is_stage = any(x.partition("=")[0] in ("--query", "-h", "--help") for x in args)
+        is_stage = any(x.startswith("--query") or x in ("-h", "--help") for x in args)
         if is_stage or not args or (Path(args[0]).is_dir() and len(args) >= 3):
             return super().make_context(info_name, args, parent, **extra)
         return workflow.search.make_context(info_name, args, parent, **extra)

@@ -14,6 +14,7 @@ from sgc_sparse._base.accelerate import Array, helper, kernel
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.intrinsics import copy_bytes, find_byte
 from sgc_sparse._base.progress import Meter
+from sgc_sparse._dna.flat_files import as_fasta
 from sgc_sparse._dna.sequences import NEWLINE
 from sgc_sparse._files.reading import pieces
 
@@ -81,7 +82,7 @@ def joined(parts: Sequence[Records]) -> Records:
 def read_records(path: str, meter: Meter | None = None) -> Iterator[Records]:
     """The file's records in blocks, none of them empty."""
     parser, pending, size, wanted = _Parser(path), [], 0, 0
-    for piece in pieces(path, BLOCK_BYTES, meter):
+    for piece in as_fasta(path, pieces(path, BLOCK_BYTES, meter)):
         pending.append(piece)
         size += len(piece)
         if size >= wanted:
@@ -114,7 +115,7 @@ class _Parser:
                 found = excerpt(data[done : done + 200].partition(b"\n")[0].strip())
                 cause = _FAULTS[fault]
                 if fault == _NOT_A_HEADER and self.marker == FASTA:
-                    cause = "expected FASTA or FASTQ, not {}"
+                    cause = "expected FASTA or FASTQ, or else GenBank or EMBL, not {}"
                 raise bad_file(self.path, cause.format(found), self.line)
             if count:
                 yield Records(plain, *(column.copy() for column in room.part(0, count)[1:]))

@@ -9,6 +9,7 @@ from typing import Any
 
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_RADIUS
+from sgc_sparse._base.progress import log
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._base.usage import USAGE_FILE, Usage
 from sgc_sparse._catlas.directory import open_catlas
@@ -16,7 +17,8 @@ from sgc_sparse._catlas.statistics import summarize
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._files.spreadsheet import printable
-from sgc_sparse._graph.layers import first_unreached
+from sgc_sparse._graph.layers import first_unreached, layers
+from sgc_sparse._graph.rows import Graph
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,7 @@ def load_entries(cdbg: Cdbg, directories: Sequence[Path], radius: int | None) ->
         directory, name = named
         catlas, record = open_catlas(directory, graph)
         own_radius = record.radius if record else _radius_in_name(directory) or radius
-        if own_radius is None:
-            raise bad_file(
-                directory, "neither a record nor its name tells its radius; give --radius"
-            )
+        own_radius = own_radius or _least_radius(directory, graph, catlas)
         if (
             not record
             and (far := first_unreached(graph, catlas.dominators(), own_radius)) is not None
@@ -70,6 +69,12 @@ def short_names(paths: Sequence[str | Path]) -> list[str]:
 def _radius_in_name(directory: Path) -> int | None:
     told = re.findall(r"_r([0-9]{1,4})(?=_|\.|-|$)", directory.absolute().name)
     return int(told[-1]) if told and 1 <= int(told[-1]) <= MAX_RADIUS else None
+
+
+def _least_radius(directory: Path, graph: Graph, catlas: Catlas) -> int:
+    radius = min(max(int(layers(graph, catlas.dominators()).depth.max()), 1), MAX_RADIUS)
+    log.info("%s is taken to have radius %d, the least that its dominators need", directory, radius)
+    return radius
 
 
 def _usage(directory: Path) -> dict[str, float]:

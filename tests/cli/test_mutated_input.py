@@ -27,7 +27,7 @@ READS = (
     + ">b\nACGTTGCATGGACCTTGGCATTACGGATCCAATGC\n>c\nGGCATTACGGATCGA\n"
 )
 TOKENS = [
-    *(bytes([x]) for x in b"\n\r \t,;:.+-*>@#\"'0129ACGNLSe\0\xff"),
+    *(bytes([x]) for x in b"\n\r \t,;:.+-*>@#_$E\"'0129ACGNLSe\0\xff"),
     *b"99999 2147483647 2147483648 99999999999999999999 1e99 L:+:0:+ ab:Z:1 km:f: LN:i: 0M".split(),
     b"\xef\xbb\xbf",
     b"\xff\xfe",
@@ -44,11 +44,21 @@ EDITS = st.lists(
     min_size=1,
     max_size=3,
 )
+A, B, C = "ACGTTGCATGG", "TGCATGGACC", "TGCATGGTTA"
+GRAPHS = {
+    "bare.fa": f">a\n{A}\n>b\n{B}\n>c\n{C}\n",
+    "logan.fa": f">S_0 ka:f:2 L:+:1:+\n{A}\n>S_1 multi=2.5 L:-:0:-\n{B}\n",
+    "graph.gfa2": f"S\ta\t11\t{A}\tCO:Z:x y\nS\tb\t10\t{B}\nE\t*\ta+\tb+\t4\t11$\t0\t7\t*\n",
+    "graph.fastg": f">a_length_11_cov_2:b_cov_1.5;\n{A}\n>b_cov_1.5':a_length_11_cov_2';\nG\n"
+    f">b_cov_1.5;\n{B}\n",
+}
 SEARCH = "search cdbg catlas out --query query.fa"
 READERS = {
     "graph.unitigs.fa": ["prepare graph.unitigs.fa out", "prepare graph.unitigs.fa out --clean"],
     "counts.unitigs.fa": ["prepare counts.unitigs.fa out"],
     "graph.gfa": ["prepare graph.gfa out"],
+    **{name: [f"prepare {name} out"] for name in GRAPHS},
+    "query.gbk": ["search cdbg catlas out --query query.gbk"],
     "cdbg/cdbg.gxt": ["catlas cdbg out 2", "verify cdbg foreign 1"],
     "cdbg/contigs.info.csv": ["catlas cdbg out 1 --balance-by kmers", SEARCH + " --grow"],
     "cdbg/bcalm.unitigs.db": [SEARCH, "export cdbg catlas --format gfa -o out.gfa"],
@@ -116,6 +126,9 @@ def valid(tmp_path_factory):
         write_reads("pairs.fq", [read for pair in zip(*mates, strict=True) for read in pair])
         write_reads("R1.fq", mates[0])
         write_reads("R2.fa", mates[1], fastq=False)
+        for name, text in GRAPHS.items():
+            Path(name).write_text(text)
+        Path("query.gbk").write_text("LOCUS a\nORIGIN\n 1 acgttgcatg gacc\n//\n" * 2)
         Path("genes.fa").write_text(READS)
         Path("proteins.faa").write_text(">p\nTLHGPRHYGSN*\n>q\nMKV\n")
         Path("hashes").write_text("1\n1844674407370955\n")

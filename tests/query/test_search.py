@@ -173,7 +173,7 @@ def test_a_query_without_a_match_gets_a_row_and_a_warning(built, content, count,
     ("content", "message"),
     [
         (b">p\nMKVLAAGIVGLLLAQPSWAEEFTPDQ*\n", "bad: holds protein sequences"),
-        (b"\nLOCUS NC_009665\n", "bad, line 2: expected FASTA or FASTQ"),
+        (b"\nLOCUS NC_009665\n", "bad, line 2: this record has no end"),
         (b">q\n1 ACGT\n", "holds '1', which is no nucleotide code"),
         (as_fastq(CLEAN)[:-9], "is the file truncated?"),
         (as_fastq(CLEAN) + b"@next\n", "the last read has only its name"),

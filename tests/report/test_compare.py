@@ -90,12 +90,12 @@ def test_gains_losses_and_recovery_by_brute_force(copied, monkeypatch):
     assert f"catlas against original_r1: similarity falls by {fall:.3f} on average" in said
 
 
-def test_the_radius_comes_from_the_record_the_name_or_the_option(copied):
+def test_the_radius_comes_from_the_record_the_name_the_option_or_the_pieces(copied):
     ok("catlas", "cdbg", "misnamed_r1", 3)
     shutil.copytree(ORIGINAL, "plain")
-    assert "give --radius" in refused(
-        "compare", "cdbg", "plain", "--query", BINS[0], "-o", "report"
-    )
+    shutil.copytree("misnamed_r1", "wide", ignore=shutil.ignore_patterns("*.json"))
+    compare("plain", "wide", "--query", BINS[0])
+    assert [row["radius"] for row in table("report/catlases.csv")] == ["1", "3"]
     compare(ORIGINAL, "misnamed_r1", "plain", "--query", BINS[0], "--radius", 2)
     assert [row["radius"] for row in table("report/catlases.csv")] == ["1", "3", "2"]
     Path("misnamed_r1/sgc-sparse.json").unlink()

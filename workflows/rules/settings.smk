@@ -10,6 +10,7 @@ from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.install import require_bcalm, require_original
 from sgc_sparse._catlas import record
 from sgc_sparse._cdbg import CLEANING
+from sgc_sparse._files.listing import with_folders_opened
 from sgc_sparse._query import layout
 from sgc_sparse._workflow import config as sparse_config
 from sgc_sparse._workflow import guards, jobs
@@ -33,7 +34,9 @@ run.enter()
 def given(key):
     """The paths under a key, which start from where the command was given."""
     paths = config.get(key) or []
-    return [os.path.join(startdir, str(x)) for x in (paths if isinstance(paths, list) else [paths])]
+    paths = [os.path.join(startdir, str(x)) for x in (paths if isinstance(paths, list) else [paths])]
+    with run.refusals():
+        return list(with_folders_opened(paths)) if key == "search" else paths
 
 
 # Snakemake calls an input function only for the rules that the targets need, and before any job.

@@ -1,0 +1,41 @@
+"""Many inputs named at once: by a folder, or by a file of paths."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from sgc_sparse._base.errors import bad_file, excerpt
+from sgc_sparse._files.reading import read_text
+
+_SEQUENCES = re.compile(
+    r"[^.].*\.(fa|fna|fasta|fas|fsa|ffn|faa|fq|fastq|gb|gbk|gbff|genbank|embl)"
+    r"(\.(gz|bz2|xz|zst|lz4))?",
+    re.IGNORECASE,
+)
+
+
+def with_folders_opened(paths: Iterable[str]) -> Iterator[str]:
+    """A folder stands for the sequence files directly in it, by name."""
+    for path in paths:
+        if path == "-" or not os.path.isdir(path):
+            yield path
+            continue
+        try:
+            names = sorted(filter(_SEQUENCES.fullmatch, os.listdir(path)))
+        except OSError as error:
+            raise bad_file(path, f"cannot be read: {error.strerror}") from None
+        if not names:
+            raise bad_file(path, "is a folder with no file such as *.fa, *.fna.gz or *.gbk")
+        yield from (os.path.join(path, name) for name in names)
+
+
+def listed_in(path: Path) -> Iterator[str]:
+    """One path a line, taken from the working directory, as in sourmash."""
+    lines = [line.strip() for line in read_text(path).split("\n")]
+    if not any(lines):
+        raise bad_file(path, "lists no files")
+    for number, line in enumerate(lines, 1):
+        if line and not os.path.exists(line):
+            raise bad_file(path, f"there is no file {excerpt(line.encode())}", number)
+    return filter(None, lines)
