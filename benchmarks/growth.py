@@ -127,7 +127,7 @@ def _assembled(bench: Bench, truth: str, folder: str) -> str:
     shutil.rmtree(folder, ignore_errors=True)
     reads = f"trial/{truth}.fa.gz.cdbg_ids.reads.gz"
     bench.run(
-        "megahit", "--12", reads, "--k-list", "29,59,99", "--min-contig-len", 500, "-o", folder
+        "megahit", "--12", reads, "--k-list", "27,55,83", "--min-contig-len", 500, "-o", folder
     )
     return f"{folder}/final.contigs.fa"
 
