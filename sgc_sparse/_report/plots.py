@@ -144,6 +144,7 @@ def _recovery(comparison: Comparison) -> Figure:
     axes.set(xlabel="contamination (less is better)", ylabel="completeness (more is better)")
     axes.set(xlim=(0, max(axes.get_xlim()[1], 0.1)), ylim=(min(axes.get_ylim()[0], 0.9), 1))
     for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))  # so at whole percentages
         axis.set_major_formatter(PercentFormatter(1, decimals=0))
     return figure
 
