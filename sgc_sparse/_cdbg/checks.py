@@ -37,11 +37,6 @@ def settle_k(unitigs: Unitigs, given: int | None) -> int:
     if lengths[shortest] < k:
         cause = f"{unitigs.name(shortest)} has {lengths[shortest]} bases, which contradicts k={k}"
         raise unitigs.fault(shortest, cause)
-    fits = overlapping(unitigs.sequences, unitigs.sources, unitigs.targets, unitigs.strands, k - 1)
-    if not fits.all():
-        source, target = unitigs.sources[fits.argmin()], unitigs.targets[fits.argmin()]
-        cause = f"{unitigs.name(source)} links to {unitigs.name(target)}"
-        raise unitigs.fault(source, f"{cause}, but they do not overlap by {k - 1} bases (k={k})")
     return k
 
 
@@ -79,6 +74,14 @@ def _meetings(sequences: Sequences, k: int) -> Array:
     """How many ends meet at each junction that links any."""
     one, other = stranded(sequences, np.zeros(0), k).ends_at_ports().reshape(-1, 2).T
     return (one + other)[(one > 0) & (other > 0)]
+
+
+def refuse_false_links(unitigs: Unitigs, k: int) -> None:
+    fits = overlapping(unitigs.sequences, unitigs.sources, unitigs.targets, unitigs.strands, k - 1)
+    if not fits.all():
+        source, target = unitigs.sources[fits.argmin()], unitigs.targets[fits.argmin()]
+        cause = f"{unitigs.name(source)} links to {unitigs.name(target)}"
+        raise unitigs.fault(source, f"{cause}, but they do not overlap by {k - 1} bases (k={k})")
 
 
 def refuse_repeats(unitigs: Unitigs, hashes: Array, holders: Array) -> None:

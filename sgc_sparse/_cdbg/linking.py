@@ -6,7 +6,7 @@ from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import too_large
 from sgc_sparse._base.progress import log
-from sgc_sparse._cdbg.checks import refuse_reads, refuse_repeats
+from sgc_sparse._cdbg.checks import refuse_false_links, refuse_reads, refuse_repeats
 from sgc_sparse._cdbg.junctions import stranded
 from sgc_sparse._cdbg.unitigs import Unitigs
 from sgc_sparse._dna.sequences import reverse_complement
@@ -18,13 +18,17 @@ _MOST_AT_A_PORT = 8  # four k-mers, each of which may be at both ends of its uni
 
 def linked(unitigs: Unitigs, k: int) -> Graph:
     """Its nodes are the unitigs in file order."""
-    graph = _listed(unitigs) or _derived(unitigs, k)
+    if graph := _listed(unitigs):
+        refuse_false_links(unitigs, k)
+    else:
+        graph = _derived(unitigs, k)
     if cause := too_large(graph.size, len(graph.items) // 2):
         raise bad_file(unitigs.path, cause)
     return graph
 
 
 def _listed(unitigs: Unitigs) -> Graph | None:
+    """None if there are no links, or if BCALM's threads have lost some or mixed them up."""
     size, sources, targets = len(unitigs.records), unitigs.sources, unitigs.targets
     if not len(sources):
         return None

@@ -13,7 +13,6 @@ from support import (
     ROOT,
     SHARED,
     bcalm,
-    canonical,
     catlas_content,
     cdbg_content,
     need,
@@ -66,10 +65,8 @@ def test_dory_with_one_way_links():
     module = "spacegraphcats.cdbg.sort_bcalm_unitigs"
     theirs = run(sys.executable, "-m", module, "-k", 21, broken, "db", "pickle", status=255).stdout
     assert f"one-way links in the file: {theirs.count(', but not ')}." in message
-    ends = [{x[:20], x[-20:]} for (x,) in sequences("cdbg")]
-    ends = [{canonical(x) for x in own} for own in ends]
-    edges = [[*map(int, x.split())] for x in Path("cdbg/cdbg.gxt").read_text().splitlines()[1:]]
-    assert edges and all([v, u] in edges and ends[u] & ends[v] for u, v in edges)
+    ok("prepare", DORY / "bcalm.dory.k21.unitigs.fa", "whole")
+    assert cdbg_content("cdbg")[:2] == cdbg_content("whole")[:2]
 
 
 def test_strains():
