@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 from running import FROM_READS, SEARCH, configure, ours, started, wait_until
-from support import BINS, catlas_content, need, ok, run, search_content, snapshot, unzipped
+from support import BINS, DEMO, catlas_content, need, ok, run, search_content, snapshot, unzipped
 
 from sgc_sparse._workflow.invocation import has_executor_plugins
 
@@ -140,7 +140,7 @@ def test_a_run_gives_the_local_results(on_slurm):
 
 def test_a_failed_job_is_reported_after_a_retry_with_more_memory(on_slurm):
     options, jobs = on_slurm
-    configure(unitigs=BINS[0])
+    configure(unitigs=DEMO / "reads.fa.gz")
     assert "Error in rule sparse_prepare" in ours(*options, status=1)
     (first, less), (second, more) = jobs()
     assert first == second == "sparse_prepare" and more == 2 * less > 1000
