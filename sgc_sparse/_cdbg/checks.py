@@ -9,7 +9,7 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._cdbg.junctions import stranded
 from sgc_sparse._cdbg.unitigs import Unitigs
-from sgc_sparse._dna.hashing import kmer_hashes
+from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes
 from sgc_sparse._dna.sequences import Sequences, overlapping
 
 _SAMPLE = 200
@@ -99,6 +99,6 @@ def refuse_reads(unitigs: Unitigs, k: int) -> None:
     """Compare every k-mer of the file's start. Numbering later compares one of each unitig."""
     text = unitigs.sequences.text[:_SAMPLED_LETTERS]
     hashes = kmer_hashes(text, k)
-    order = np.argsort(hashes)[np.count_nonzero(hashes == 0) :]
+    order = np.argsort(hashes)[np.count_nonzero(hashes == NO_KMER) :]
     holders = unitigs.sequences.holders(np.arange(len(text)))
     refuse_repeats(unitigs, hashes[order], holders[order])
