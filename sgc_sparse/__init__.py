@@ -1,36 +1,44 @@
-"""Sparse, balanced catlases for spacegraphcats.
+"""Find what a genome bin is missing in a metagenome's assembly graph.
 
 The names in ``__all__`` are the whole public API. Every module of the package is private.
 """
 
-from typing import TYPE_CHECKING, Any
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
 
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from sgc_sparse._api import (
-        average_congestion,
-        dominating_set,
-        domination_graph,
-        neighborhood_partition,
-        rdomset,
-    )
+    from sgc_sparse._api.catlas import Catlas, build_catlas
+    from sgc_sparse._api.cdbg import Cdbg, prepare
+    from sgc_sparse._api.drop_ins import domination_graph, rdomset
+    from sgc_sparse._api.graphs import average_congestion, dominating_set, neighborhood_partition
+    from sgc_sparse._api.neighborhood import Neighborhood
 
 __all__ = [
+    "Catlas",
+    "Cdbg",
     "InputError",
+    "Neighborhood",
     "average_congestion",
+    "build_catlas",
     "dominating_set",
     "domination_graph",
     "neighborhood_partition",
+    "prepare",
     "rdomset",
 ]
 
 
-def __getattr__(name: str) -> Any:
-    """Import the API on first use, so that the command line starts without numba."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from sgc_sparse import _api
+def __getattr__(name: str) -> object:
+    """A name of the API, imported on first use so that the command line starts without numba."""
+    if name in __all__:
+        for module in "graphs", "cdbg", "catlas", "drop_ins":
+            if found := getattr(_import_module(f"sgc_sparse._api.{module}"), name, None):
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
-    return getattr(_api, name)
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -48,10 +48,10 @@ rule grid_catlas:
             str(grid[wildcards.name][1]),
             *jobs.recipe_arguments(grid[wildcards.name][0]),
         ],
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
-        mem_mb=lambda wildcards, input, attempt: jobs.catlas_memory(*grid[wildcards.name])(
-            wildcards, input, attempt
+        mem_mb=lambda wildcards, input, attempt, threads: jobs.catlas_memory(*grid[wildcards.name])(
+            wildcards, input, attempt, threads
         ),
     shell:
         HAND_OVER + jobs.STEP + "measured-catlas {params.arguments:q}"
@@ -67,7 +67,7 @@ rule compare:
         comparing.outputs,
     params:
         arguments=compare_arguments,
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=jobs.memory(2000, (10 if config.get("grow") else 2) + 0.2 * len(grid)),
     default_target: True

@@ -14,6 +14,7 @@ from sgc_sparse._graph.edges import from_edges
 from sgc_sparse._graph.layers import first_unreached
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import group
+from sgc_sparse._graph.survey import Survey
 
 
 class _Result:
@@ -99,7 +100,7 @@ def dominating_set(
     check_radius(radius)
     recipe = Recipe(domset=algorithm, refine=refine, seed=seed, time_limit=time_limit)
     labeled = Labeled(graph, graph.edges())
-    found = recipe.dominators(labeled.graph, int(radius))
+    found = recipe.dominators(Survey(labeled.graph, radius))
     dominators = _DominatingSet(labeled.names(found.values))
     dominators._note(found, algorithm)
     return dominators

@@ -8,7 +8,7 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
-from sgc_sparse._base.cache import PackageCache
+from sgc_sparse._base.cache import LazyCache
 from sgc_sparse._base.progress import log
 
 Array = NDArray[Any]
@@ -19,8 +19,10 @@ signed: Any = np.int64
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and checks no bounds."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    compiled._cache = PackageCache(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(
+        function
+    )
+    compiled._cache = LazyCache(function)
     return compiled
 
 
@@ -43,10 +45,16 @@ def ints(size: int, value: int = 0) -> Array:
 @helper
 def random_below(limit: int, seed: int, draw: int) -> Any:
     """Number ``draw`` of the SplitMix64 stream ``seed``, scaled to below ``limit``."""
-    z = ((np.uint64(seed) << np.uint64(32)) + np.uint64(draw + 1)) * np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    z = mixed((np.uint64(seed) << np.uint64(32)) + np.uint64(draw + 1))
     return np.int64(((z >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+
+
+@helper
+def mixed(word: np.uint64) -> np.uint64:
+    """A word whose upper bits each depend on all of this one's, as in SplitMix64."""
+    z = word * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    return (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
 
 
 class _CompileNotice(event.Listener):

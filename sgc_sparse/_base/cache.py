@@ -1,24 +1,41 @@
 """Where compiled kernels are kept, and when they are stale.
 
-numba looks only at a kernel's own file, but helpers from other modules are inlined into it. So
-this cache holds for one state of the whole package. numba offers no public way to say so.
+It differs from numba's own cache in two ways, for neither of which numba has a public switch:
+
+* It holds for one state of the whole package, since helpers are inlined across modules.
+* Loading a kernel does not import numba's compiler.
 """
 
 import hashlib
 import os
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from sgc_sparse._base.progress import log
 
 
-class PackageCache(FunctionCache):
+class LazyCache:
+    """A kernel's cache, which is looked for only if the kernel is called. Most never are."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    @cached_property
+    def _real(self) -> "_PackageCache":
+        return _PackageCache(self._function)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._real, name)
+
+
+class _PackageCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         try:
             super().__init__(function)
@@ -26,6 +43,10 @@ class PackageCache(FunctionCache):
             numba.config.CACHE_DIR = _private_temporary_folder()
             super().__init__(function)
         self._cache_file._version = numba.__version__, _package_digest()
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
@@ -50,7 +71,7 @@ def _package_digest() -> str:
 
 
 def _private_temporary_folder() -> str:
-    """A cache is code, so use no folder that another user could have written."""
+    """A folder that no other user could have written, since a cache is code."""
     folder = Path(tempfile.gettempdir(), f"sgc-sparse-cache-{os.getuid()}")
     folder.mkdir(mode=0o700, exist_ok=True)
     status = folder.lstat()

@@ -34,6 +34,29 @@ def load_word(_: Any, text: Any, index: Any) -> Any:
 
 
 @intrinsic
+def store_word(_: Any, text: Any, index: Any, word: Any) -> Any:
+    """The reverse of ``load_word``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments, _WORD)
+        builder.store(arguments[2], address, align=1)
+        return context.get_dummy_value()
+
+    return types.none(text, index, types.uint64), generate
+
+
+@intrinsic
+def load_shared(_: Any, array: Any, index: Any) -> Any:
+    """An int64 that another thread may change, so that it is read anew each time."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments, _WORD)
+        return builder.load_atomic(address, "monotonic", 8)
+
+    return types.int64(array, index), generate
+
+
+@intrinsic
 def swap_bytes(_: Any, word: Any) -> Any:
     return types.uint64(types.uint64), lambda _, builder, __, arguments: builder.bswap(arguments[0])
 

@@ -2,20 +2,22 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sized
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from queue import Queue
 from threading import Event, Thread
 from typing import Any, TypeVar
 
 from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.progress import step
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 THREADS_VARIABLE = "SGC_SPARSE_THREADS"
-_MOST_BY_DEFAULT = 4  # each thread holds a block of input, and reading soon becomes the limit
-_WORTH_SPLITTING = 1 << 18
+MOST_BY_DEFAULT = 4
+"""A machine is often shared, and each thread holds a block of input."""
 
 
 def thread_count() -> int:
@@ -23,14 +25,28 @@ def thread_count() -> int:
         if not asked.isdecimal() or int(asked) < 1:
             raise InputError(f"{THREADS_VARIABLE} is {asked!r}; it must be a number from 1 up")
         return int(asked)
+    return min(core_count(), MOST_BY_DEFAULT)
+
+
+@contextmanager
+def using_threads(count: int) -> Iterator[None]:
+    """Set the number of threads, for this process and those that it starts."""
+    before, os.environ[THREADS_VARIABLE] = os.environ.get(THREADS_VARIABLE, ""), str(count)
+    try:
+        yield
+    finally:
+        os.environ[THREADS_VARIABLE] = before
+
+
+def core_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_BY_DEFAULT)
+    return cores or 1
 
 
 def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Like ``map``, on threads, and never more than one item ahead of them."""
     threads = thread_count()
-    if threads == 1:
+    if threads == 1 or (isinstance(items, Sized) and len(items) < 2):
         yield from map(function, items)
         return
     with ThreadPoolExecutor(threads) as pool:
@@ -46,6 +62,17 @@ def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> Itera
 def together(*jobs: Callable[[], Any]) -> list[Any]:
     """Call independent functions at once."""
     return list(threaded(lambda job: job(), jobs))
+
+
+def helping() -> Executor:
+    """A thread for jobs beside the caller's own work. If only one is allowed, they run at once."""
+    return ThreadPoolExecutor(1) if thread_count() > 1 else _AtOnce()
+
+
+class _AtOnce(Executor):
+    def submit(self, job: Any, /, *arguments: Any, **options: Any) -> Future[Any]:
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(job, *arguments, **options)
 
 
 def ahead(items: Iterable[Item]) -> Iterator[Item]:
@@ -80,13 +107,17 @@ def ahead(items: Iterable[Item]) -> Iterator[Item]:
     return taking
 
 
-def sort_in_place(values: Any) -> None:
-    """Sort an array: split it at medians, and give each thread a part."""
-    parts = [values]
-    while len(parts) < thread_count() and len(parts[0]) >= _WORTH_SPLITTING:
-        list(threaded(lambda part: part.partition(len(part) // 2), parts))
-        parts = [half for x in parts for half in (x[: len(x) // 2], x[len(x) // 2 :])]
-    list(threaded(lambda part: part.sort(), parts))
+def in_spans(
+    function: Callable[[int, int], Result], size: int, most: int, doing: str, unit: str = "nodes"
+) -> list[Result]:
+    """``function(first, stop)`` for each of ``spans(size, most)``, on threads, as a minor step."""
+    results, all_spans = [], spans(size, most)
+    with step(doing, size, unit, minor=True) as meter:
+        calls = threaded(lambda span: function(*span), all_spans)
+        for (first, stop), result in zip(all_spans, calls, strict=True):
+            results.append(result)
+            meter.advance(stop - first)
+    return results
 
 
 def spans(size: int, most: int) -> list[tuple[int, int]]:

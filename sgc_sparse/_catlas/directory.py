@@ -2,14 +2,14 @@
 
 import hashlib
 import shlex
-from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log, step
+from sgc_sparse._base.provenance import command_line
+from sgc_sparse._base.threads import helping
 from sgc_sparse._base.version import __version__
-from sgc_sparse._catlas.build import build
+from sgc_sparse._catlas.build import Level, levels, stacked
 from sgc_sparse._catlas.reading import read_catlas
 from sgc_sparse._catlas.recipe import Recipe
 from sgc_sparse._catlas.record import (
@@ -18,55 +18,63 @@ from sgc_sparse._catlas.record import (
     RECORD,
     TREE,
     Record,
+    file_digest,
     read_record,
     refuse_foreign,
     write_record,
 )
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._catlas.verify import find_level_1_fault
-from sgc_sparse._catlas.writing import write_catlas
+from sgc_sparse._catlas.writing import write_pieces, write_tree
+from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._files.publishing import publishing, watch
 from sgc_sparse._graph.rows import Graph
 
 
 def make_catlas(
-    load: Callable[[], tuple[Graph, Array | None]],
-    directory: Path,
-    radius: int,
-    recipe: Recipe,
-    command: Sequence[str],
-    force: bool = False,
-) -> None:
-    """``load`` gives the graph and its weights, once the directory is known to be usable."""
-    with publishing(directory) as draft:
+    cdbg: Cdbg, directory: Path, radius: int, recipe: Recipe, force: bool = False
+) -> Catlas:
+    """Build a catlas and write it. Its first level is written while the others are built."""
+    with publishing(directory) as draft, helping() as aside:
         if not force:
             refuse_foreign(directory)
-        graph, kmers = load()
-        catlas, levels = build(graph, radius, recipe, kmers)
-        with step(f"writing {directory}"):
-            write_catlas(draft, catlas)
-            write_record(draft, Record(recipe, radius, graph_digest(graph)), levels)
-            earlier = (
-                (directory / COMMANDS).read_bytes() if (directory / COMMANDS).exists() else b""
-            )
-            line = f"{__version__} {shlex.join(command)}\n".encode(errors="surrogateescape")
-            (draft / COMMANDS).write_bytes(earlier + line)
-    first = levels[0]
+        kmers = cdbg.info.kmers if recipe.balance_by == "kmers" else None
+        graph = cdbg.graph
+        digest = aside.submit(graph_digest, graph)
+        building = levels(graph, radius, recipe, kmers)
+        first = next(building)
+        pieces = aside.submit(_write_pieces, draft / PIECES, first)
+        catlas = stacked(built := [first, *building])
+        write_tree(draft / TREE, catlas)
+        digests = {TREE: file_digest(draft / TREE), PIECES: pieces.result()}
+        record = Record(recipe, radius, digest.result())
+        write_record(draft, record, digests, [level.account for level in built])
+        earlier = (directory / COMMANDS).read_bytes() if (directory / COMMANDS).exists() else b""
+        line = f"{__version__} {shlex.join(command_line())}\n".encode(errors="surrogateescape")
+        (draft / COMMANDS).write_bytes(earlier + line)
     log.info(
         "%s dominators, average congestion %.3f, levels: %d",
-        *(f"{first['dominators']:,}", first["average_congestion"], len(levels)),
+        *(f"{len(first.dominators):,}", first.account["average_congestion"], len(built)),
     )
+    return catlas
+
+
+def _write_pieces(path: Path, first: Level) -> str:
+    write_pieces(path, first.dominators, first.members)
+    return file_digest(path)
 
 
 def open_catlas(
-    directory: Path, graph: Graph, check_pieces: bool = True
+    directory: Path, cdbg: Cdbg, check_pieces: bool = True
 ) -> tuple[Catlas, Record | None]:
-    """Refuse a catlas of another graph: by our record's digest, or else by its pieces."""
+    """A catlas and its record. One of another graph is refused, by our digest or by its pieces."""
     check_unchanged = watch(directory, [TREE, PIECES, RECORD])
-    record = read_record(directory)
-    if record and record.graph != graph_digest(graph):
-        raise bad_file(directory, f"this catlas is of another graph, by the digest in {RECORD}")
-    catlas = read_catlas(directory, graph.size)
+    with step(f"reading {directory} and its graph"), helping() as aside:
+        reading = aside.submit(read_catlas, directory, cdbg.size)
+        graph, record = cdbg.graph, read_record(directory)
+        if record and record.graph != graph_digest(graph):
+            raise bad_file(directory, f"this catlas is of another graph, by the digest in {RECORD}")
+        catlas = reading.result()
     check_unchanged()
     if check_pieces and not record and (fault := find_level_1_fault(graph, catlas, None)):
         raise bad_file(directory / PIECES, f"this catlas is of another graph, or damaged: {fault}")

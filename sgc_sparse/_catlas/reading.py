@@ -4,23 +4,26 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._catlas.record import PIECES, TREE
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._files.integers import Table, parse
-from sgc_sparse._files.reading import blocks
+from sgc_sparse._files.reading import blocks, reading
 from sgc_sparse._graph.rows import Rows, starts_of
 
 _ANOTHER_GRAPH = "is the file truncated, or is this the catlas of another graph?"
 
 
 def read_catlas(directory: Path, nodes: int) -> Catlas:
-    vertex, level, children = _read_tree(
-        parse(directory / TREE, blocks(directory / TREE), b","), nodes
-    )
-    leaf = _read_pieces(parse(directory / PIECES, blocks(directory / PIECES)), vertex, level, nodes)
+    vertex, level, children = _read_tree(_table(directory / TREE, b","), nodes)
+    leaf = _read_pieces(_table(directory / PIECES), vertex, level, nodes)
     return Catlas(vertex, level, children, leaf)
+
+
+def _table(path: Path, separators: bytes = b"") -> Table:
+    with reading(path, minor=True) as meter:
+        return parse(path, blocks(path, meter), separators)
 
 
 def _refuse(
@@ -39,14 +42,31 @@ def _split(table: Table, width: int, expected: str) -> tuple[list[Array], Rows]:
         raise bad_file(table.path, "is empty")
     lengths = rows.lengths()
     _refuse(table, lengths < width, f"expected {expected}; is the file truncated?", lengths)
-    is_rest = np.ones(len(rows.items), bool)
-    for column in range(width):
-        is_rest[rows.start[:-1] + column] = False
-    columns = [rows.items[rows.start[:-1] + column] for column in range(width)]
-    return columns, Rows(starts_of(lengths - width), rows.items[is_rest])
+    columns, start = np.empty((width, rows.size), np.int32), starts_of(lengths - width)
+    rest = Rows(start, np.empty(start[-1], np.int32))
+    _take_apart(rows.items, columns, rest)
+    return list(columns), rest
+
+
+@kernel
+def _take_apart(values: Array, columns: Array, rest: Rows) -> None:
+    for row in range(columns.shape[1]):
+        shift = (row + 1) * len(columns)
+        for column in range(len(columns)):
+            columns[column, row] = values[rest.start[row] + shift - len(columns) + column]
+        for i in range(rest.start[row], rest.start[row + 1]):
+            rest.items[np.uint64(i)] = values[np.uint64(i + shift)]
+
+
+def _present(values: Array, size: int) -> Array:
+    present = np.zeros(size, bool)
+    present[values] = True
+    return present
 
 
 def _repeated(values: Array, size: int) -> Array:
+    if np.count_nonzero(_present(values, size)) == len(values):
+        return np.zeros(len(values), bool)
     return np.bincount(values, minlength=size)[values] > 1
 
 
@@ -62,7 +82,7 @@ def _read_tree(table: Table, nodes: int) -> tuple[Array, Array, Rows]:
 
     row_of = ints(size)
     row_of[ids] = np.arange(size)
-    is_root, has_parent = ids == size - 1, np.bincount(child, minlength=size)[ids] > 0
+    is_root, has_parent = ids == size - 1, _present(child, size)[ids]
     _refuse(table, ~is_root & ~has_parent, "catlas node {} is not under the root", ids)
     wrong = (level < 1) | ((level == 1) != (children.lengths() == 0)) | (is_root & (level == 1))
     _refuse(

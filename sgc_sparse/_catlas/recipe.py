@@ -1,13 +1,13 @@
 """Which algorithms build a catlas, and which combinations make sense."""
 
 import math
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from sgc_sparse import _domset, _partition
+from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.limits import MAX_RADIUS, MAX_SEED
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sgc_sparse._base.accelerate import Array
     from sgc_sparse._graph.outcome import Outcome
     from sgc_sparse._graph.rows import Graph
+    from sgc_sparse._graph.survey import Survey
 
 BALANCES = ("nodes", "kmers")
 PARTITION_NAMES = (*_partition.ALGORITHMS, *_partition.ALIASES)
@@ -22,7 +23,7 @@ PARTITION_NAMES = (*_partition.ALGORITHMS, *_partition.ALIASES)
 
 @dataclass(frozen=True)
 class Recipe:
-    """Checked when made, and importable without numba."""
+    """The algorithms and their settings, checked when made. It can be imported without numba."""
 
     domset: str = "ratio+"
     partition: str = "weight"
@@ -36,6 +37,7 @@ class Recipe:
         check_choice("the partition algorithm", self.partition, PARTITION_NAMES)
         check_choice("the balance", self.balance_by, BALANCES)
         check_integer("the seed", self.seed, 0, MAX_SEED)
+        object.__setattr__(self, "seed", int(self.seed))  # JSON holds none of numpy's numbers
         name = _partition.ALIASES.get(self.partition, self.partition)
         object.__setattr__(self, "partition", name)
         if self.time_limit == math.inf:  # which JSON cannot hold
@@ -56,23 +58,23 @@ class Recipe:
         weighted = " by k-mers" if self.balance_by == "kmers" else ""
         return f"{self.domset}{refined}, {self.partition}{weighted}"
 
-    def dominators(self, graph: "Graph", radius: int) -> "Outcome":
+    def dominators(self, survey: "Survey", budget: Budget | None = None) -> "Outcome":
         """An r-dominating set, ascending."""
-        algorithm = resolve_name(_domset.ALGORITHMS[self.domset])
-        found: Outcome = algorithm(graph, radius, self.seed, self._deadline())
-        if self.refine:
-            from sgc_sparse._domset.refine import least_congestion
+        budget = budget or Budget(self.time_limit)
+        found: Outcome = resolve_name(_domset.ALGORITHMS[self.domset])(survey, self.seed, budget)
+        if not self.refine:
+            return found
+        from sgc_sparse._domset.refine import refine
 
-            return found._replace(values=least_congestion(graph, radius, found.values, self.seed))
-        return found
+        with budget.spending() as deadline:
+            return found._replace(values=refine(survey, found.values, self.seed, deadline))
 
-    def pieces(self, graph: "Graph", landmarks: "Array", weights: "Array") -> "Outcome":
+    def pieces(
+        self, graph: "Graph", landmarks: "Array", weights: "Array", budget: Budget | None = None
+    ) -> "Outcome":
         """For each node, the position in ``landmarks`` of the one whose piece it joins."""
         algorithm = resolve_name(_partition.ALGORITHMS[self.partition])
-        return algorithm(graph, landmarks, weights, self._deadline())
-
-    def _deadline(self) -> float:
-        return math.inf if self.time_limit is None else time.monotonic() + self.time_limit
+        return algorithm(graph, landmarks, weights, budget or Budget(self.time_limit))
 
 
 def check_choice(what: str, value: object, choices: Iterable[str]) -> None:

@@ -23,21 +23,23 @@ class Record(NamedTuple):
     """A digest of the graph, which does not depend on how its file was saved."""
 
 
-def write_record(directory: Path, record: Record, levels: list[dict[str, Any]]) -> None:
+def write_record(
+    directory: Path, record: Record, digests: dict[str, str], levels: list[dict[str, Any]]
+) -> None:
     content = {
         "format": FORMAT,
         "written_by": f"sgc-sparse {__version__}",
         "radius": record.radius,
         **asdict(record.recipe),
         "graph_sha256": record.graph,
-        "files_sha256": {name: _digest(directory / name) for name in (TREE, PIECES)},
+        "files_sha256": digests,
         "levels": levels,
     }
     (directory / RECORD).write_text(json.dumps(content, indent=2) + "\n")
 
 
 def read_record(directory: Path) -> Record | None:
-    """None if there is no record, or if another program has since rewritten the catlas."""
+    """The directory's record, unless it has none or another program has rewritten the catlas."""
     path = directory / RECORD
     if not path.exists():
         return None
@@ -52,7 +54,7 @@ def read_record(directory: Path) -> Record | None:
     except (ValueError, TypeError, KeyError, OSError) as error:
         cause = f"the key {error} is missing" if isinstance(error, KeyError) else error
         raise bad_file(path, f"cannot be read: {cause}") from None
-    same = all(_digest(directory / name) == digest for name, digest in digests.items())
+    same = all(file_digest(directory / name) == digest for name, digest in digests.items())
     return record if same else None
 
 
@@ -75,6 +77,6 @@ def _present(directory: Path) -> list[str]:
     return [name for name in (TREE, PIECES) if (directory / name).exists()]
 
 
-def _digest(path: Path) -> str:
+def file_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -9,6 +9,7 @@ so a rare organism keeps all but the places where it is a near copy of an abunda
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.progress import step
 from sgc_sparse._cdbg.junctions import Stranded, compacted
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import where
@@ -21,17 +22,21 @@ _ONCE = 1.3
 """A depth that stands for one read, with a little of a second."""
 _DEVIATIONS, _SHALLOWER = 2.0, 0.9
 _BESIDE_A_KNOT = 5
+_USUAL_WORK = 2
+"""About how many times its nodes a graph's rounds look at in all, for telling the time left."""
 
 
 def cleaned(graph: Stranded) -> tuple[Stranded, Array]:
     """The graph without errors, and each former node's number in it, or -1."""
     number = np.arange(graph.sequences.size, dtype=np.int32)
     wrong = _errors(graph)
-    while True:
-        graph, path = compacted(graph, ~wrong)
-        number = np.append(path, np.int32(-1))[number]
-        if not (wrong := _errors(graph)).any():
-            return graph, number
+    with step("removing errors, round by round", _USUAL_WORK * len(number), minor=True) as meter:
+        while True:
+            graph, path = compacted(graph, ~wrong)
+            number = np.append(path, np.int32(-1))[number]
+            meter.advance(len(path))
+            if not (wrong := _errors(graph)).any():
+                return graph, number
 
 
 def _errors(graph: Stranded) -> Array:

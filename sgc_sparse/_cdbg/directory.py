@@ -19,7 +19,7 @@ from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._dna.sketches import Sample
 from sgc_sparse._files.gxt import read_gxt, read_size
 from sgc_sparse._files.publishing import watch
-from sgc_sparse._graph.rows import Graph
+from sgc_sparse._graph.rows import Graph, looked_up
 
 GXT, INFO, DATABASE, SIGNATURE = "cdbg.gxt", "contigs.info.csv", "bcalm.unitigs.db", "contigs.sig"
 INPUT_SIGNATURE = "bcalm.unitigs.fa.sig"
@@ -27,7 +27,7 @@ Result = TypeVar("Result")
 
 
 class Cdbg:
-    """Each file is read when first needed, and checked against those read before."""
+    """A cDBG directory. Each file is read when first needed, and checked against the others."""
 
     def __init__(
         self, directory: Path, contigs_db: Path | None = None, k: int | None = None
@@ -38,8 +38,7 @@ class Cdbg:
 
     @cached_property
     def graph(self) -> Graph:
-        with step(f"reading {self.directory / GXT}"):
-            graph = read_gxt(self.directory / GXT, prepared=(self.directory / INFO).exists())
+        graph = read_gxt(self.directory / GXT, prepared=(self.directory / INFO).exists())
         self._check_unchanged()
         return graph
 
@@ -77,14 +76,16 @@ class Cdbg:
 
         def work(first: int) -> tuple[int, Result]:
             ids, sequences = database.read_part(self.database, first)
-            known = ((ids >= 0) & (ids < len(kmers))).all()
-            if not known or not np.array_equal(sequences.lengths(), kmers[ids] + (k - 1)):
+            known = ids.max(initial=0) < len(kmers)
+            if not known or not np.array_equal(
+                sequences.lengths(), looked_up(kmers, ids) + (k - 1)
+            ):
                 raise mismatch
             if not sequences.are_plain():
                 cause = "is damaged: a sequence holds other letters than ACGT"
                 raise bad_file(self.database, cause)
             seen[ids] = True
-            return len(ids), function(ids.astype(np.int32), sequences)
+            return len(ids), function(ids, sequences)
 
         with step(doing, len(kmers), "nodes") as meter:
             for count, result in threaded(work, database.parts(self.database)):
@@ -95,14 +96,19 @@ class Cdbg:
             raise mismatch
 
     def sequences(self, chosen: Array) -> tuple[Sequences, Array]:
-        """Those of the nodes that a mask picks, and each such node's position among them."""
+        """The sequences of the nodes that a mask picks, and each node's position among them."""
         ids, parts = zip(*self.map_sequences(partial(_picked, chosen)), strict=True)
         sequences, position = Sequences.joined(list(parts)), ints(self.size, -1)
         position[np.concatenate(ids)] = np.arange(sequences.size)
         return sequences, position
 
+    def sequences_by_id(self, nodes: Array) -> dict[int, str]:
+        found = database.sequences_of(self.database, nodes.tolist())
+        self._check_unchanged()
+        return found
+
     def dictionary(self, chosen: Array | None = None, sample: Sample | None = None) -> Dictionary:
-        """Of the nodes that a mask picks, or of all. The same pass fills ``sample``."""
+        """The dictionary of the nodes that a mask picks, or of all. This also fills ``sample``."""
         kmers = self.info.kmers if chosen is None else self.info.kmers[chosen]
         plan = Plan(self.k, len(kmers), int(kmers.sum()))
 

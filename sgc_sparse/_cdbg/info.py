@@ -8,8 +8,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._files.integers import format_lines, parse
-from sgc_sparse._files.reading import blocks
+from sgc_sparse._files.integers import format_lines, parse, write_lines
+from sgc_sparse._files.reading import blocks, reading
 
 _HEADER = b"contig_id,offset,mean_abund,n_kmers"
 
@@ -27,17 +27,16 @@ def write_info(path: Path, info: Info) -> None:
     whole, part = (x.astype(np.int32) for x in np.divmod(thousandths, 1000))
     ids, offsets = np.arange(len(whole), dtype=np.int32), ints(len(whole))
     columns = ids, offsets, whole, part // 100, part // 10 % 10, part % 10, info.kmers
-    with path.open("wb") as file:
-        file.write(_HEADER + b"\n")
-        file.writelines(format_lines(columns, b",,.\0\0,\0"))
+    write_lines(path, format_lines(columns, b",,.\0\0,\0"), len(ids), _HEADER + b"\n")
 
 
 def read_info(path: Path, nodes: int) -> Info:
-    content = blocks(path)
-    header, _, rest = next(content, b"").partition(b"\n")
-    if header.strip() != _HEADER:
-        raise bad_file(path, f"expected the header {_HEADER.decode()}", 1)
-    table = parse(path, chain([rest], content), b",.", first_line=2)
+    with reading(path, minor=True) as meter:
+        content = blocks(path, meter)
+        header, _, rest = next(content, b"").partition(b"\n")
+        if header.strip() != _HEADER:
+            raise bad_file(path, f"expected the header {_HEADER.decode()}", 1)
+        table = parse(path, chain([rest], content), b",.", first_line=2)
     ids, _, whole, thousandths, kmers = table.columns(5, "a row such as 7,0,12.100,14")
     if (wrong := (ids != np.arange(len(ids))) | (kmers < 1)).any():
         raise table.fault(wrong.argmax(), f"expected node {wrong.argmax()}, with one k-mer or more")

@@ -12,6 +12,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, copy_bytes, prefetch
+from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._dna.packed import CELL, pack, strand_hashes
 from sgc_sparse._dna.sequences import NEWLINE, Sequences, complement
@@ -19,6 +20,8 @@ from sgc_sparse._graph.edges import from_edges
 from sgc_sparse._graph.rows import Graph, group
 
 _LETTERS_AT_ONCE = 1 << 20
+_WORK_PER_HASHING = 6
+"""Sorting the ends takes several times as long as hashing them."""
 
 
 class Stranded(NamedTuple):
@@ -26,9 +29,9 @@ class Stranded(NamedTuple):
     sequences: Sequences
     depth: Array
     port: Array
-    """Of each end."""
+    """The port of each end."""
     is_palindrome: Array
-    """Of each junction. All ends of such a one are at its first port, and linked to each other."""
+    """Whether each junction is one. All its ends are then at its first port, and linked."""
 
     @property
     def kmers(self) -> Array:
@@ -47,16 +50,18 @@ class Stranded(NamedTuple):
 
 
 def stranded(sequences: Sequences, depth: Array, k: int) -> Stranded:
-    """Junctions are told apart by 62-bit hashes."""
+    """The graph of these unitigs, whose junctions are told apart by 62-bit hashes."""
 
     def hash_part(span: tuple[int, int]) -> None:
         part = sequences.part(*span)
         _hash_ends(pack(part.text), part.start, k - 1, keys[2 * span[0] : 2 * span[1]])
 
     keys = np.empty(2 * sequences.size, np.uint64)
-    list(threaded(hash_part, sequences.spans(_LETTERS_AT_ONCE)))
     port, is_palindrome = ints(len(keys)), np.zeros(len(keys), bool)
-    count = _number(keys, np.argsort(keys), port, is_palindrome)
+    parts = sequences.spans(_LETTERS_AT_ONCE)
+    with step("finding the junctions", _WORK_PER_HASHING * len(parts), minor=True) as meter:
+        list(meter.counting(threaded(hash_part, parts)))
+        count = _number(keys, np.argsort(keys), port, is_palindrome)
     return Stranded(k, sequences, depth, port, is_palindrome[:count])
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._dna.hashing import LETTERS_AT_ONCE, SOURMASH_SEED, kmer_hashes, sketched
 from sgc_sparse._dna.sequences import Sequences
@@ -17,13 +18,15 @@ def hash_unitigs(sequences: Sequences, k: int, seed: int, scaled: int) -> tuple[
     def hash_part(span: tuple[int, int]) -> tuple[Array, Array]:
         part = sequences.part(*span)
         hashes = kmer_hashes(part.text, k)
-        sketch = hashes[sketched(hashes, scaled)]
+        sketch = sketched(hashes, scaled)
         if seed != SOURMASH_SEED:
             hashes = kmer_hashes(part.text, k, seed)
         hashes -= _ONE  # which wraps the positions without a k-mer around to the top
         return np.minimum.reduceat(hashes, part.start[:-1]) + _ONE, sketch
 
-    least, sketch = zip(*threaded(hash_part, sequences.spans(LETTERS_AT_ONCE)), strict=True)
+    parts = sequences.spans(LETTERS_AT_ONCE)
+    with step("hashing the unitigs", len(parts)) as meter:
+        least, sketch = zip(*meter.counting(threaded(hash_part, parts)), strict=True)
     return np.concatenate(least), np.concatenate(sketch)
 
 

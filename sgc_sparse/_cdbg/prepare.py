@@ -25,7 +25,6 @@ from sgc_sparse._dna.hashing import SOURMASH_SEED
 from sgc_sparse._dna.sketches import (
     DEFAULT_SCALED,
     new_sketch,
-    while_sourmash_loads,
     write_signature,
 )
 from sgc_sparse._files.gxt import write_gxt
@@ -34,7 +33,7 @@ from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import Graph
 
 
-def prepare(
+def write_cdbg(
     path: Path,
     directory: Path,
     k: int | None = None,
@@ -43,8 +42,8 @@ def prepare(
     clean: bool = False,
 ) -> None:
     with publishing(directory, [*_indexes(directory), CLEANING]) as draft:
-        with step(f"reading {path}"):
-            unitigs = while_sourmash_loads(lambda: read_unitigs(path))
+        unitigs = read_unitigs(path)
+        with step(f"linking {len(unitigs.records):,} unitigs"):
             k = settle_k(unitigs, k)
             graph = linked(unitigs, k)
             known, input_hashes = _settle_abundance(unitigs, k), None

@@ -15,7 +15,7 @@ from sgc_sparse._cdbg.formats import gfa, scanning
 from sgc_sparse._cdbg.formats.fasta import scan_fasta
 from sgc_sparse._cdbg.formats.scanning import Block, new_block
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._files.reading import cut, pieces
+from sgc_sparse._files.reading import cut, pieces, reading
 
 
 @dataclass
@@ -24,13 +24,13 @@ class Unitigs:
 
     path: Path
     records: Array
-    """Of the type ``scanning.UNITIG``."""
+    """One for each, of the type ``scanning.UNITIG``."""
     sequences: Sequences
     sources: Array
     targets: Array
     strands: Array
     links_listed_twice: bool
-    """FASTA lists each link at both its ends; GFA need not."""
+    """Whether each link must stand at both its ends, as in FASTA and not in GFA."""
     declared_k: int | None
     prepared: bool
 
@@ -44,12 +44,13 @@ class Unitigs:
 
 
 def read_unitigs(path: Path) -> Unitigs:
-    content = pieces(path)
-    first = next(content, b"")
-    head, content = first[:65536], chain([first], content)
-    is_gfa = gfa.is_gfa(head)
-    scan, boundary = (gfa.scan_gfa, b"\n") if is_gfa else (scan_fasta, b"\n>")
-    table, links, text, overlap = _scan_all(path, cut(content, boundary), scan)
+    with reading(path) as meter:
+        content = pieces(path, meter=meter)
+        first = next(content, b"")
+        head, content = first[:65536], chain([first], content)
+        is_gfa = gfa.is_gfa(head)
+        scan, boundary = (gfa.scan_gfa, b"\n") if is_gfa else (scan_fasta, b"\n>")
+        table, links, text, overlap = _scan_all(path, cut(content, boundary), scan)
     if not len(table):
         raise bad_file(path, "holds no unitigs")
     if cause := too_large(len(table), len(links) // (1 if is_gfa else 2)):

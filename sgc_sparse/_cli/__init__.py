@@ -3,14 +3,23 @@
 import click
 
 from sgc_sparse._base.version import __version__
-from sgc_sparse._cli import annotation, evaluation, graphs, query_steps, reads, stages, workflow
+from sgc_sparse._cli import (
+    annotation,
+    evaluation,
+    graphs,
+    options,
+    query_steps,
+    reads,
+    stages,
+    workflow,
+)
 from sgc_sparse._cli.process import Commands, run_and_exit
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="sgc-sparse")
 def commands() -> None:
-    """Sparse, balanced catlases for spacegraphcats. Start with `sgc-sparse demo`."""
+    """Find what a genome bin is missing in a metagenome. Start with `sgc-sparse demo`."""
 
 
 for command in (
@@ -34,6 +43,8 @@ for command in (
     query_steps.steps,
 ):
     commands.add_command(command)
+    if not (isinstance(command, workflow.Launching | click.Group) or command is workflow.snakefile):
+        command.params.append(options.threads)
 
 
 def main() -> None:

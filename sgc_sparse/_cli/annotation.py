@@ -6,7 +6,6 @@ import click
 
 from sgc_sparse._base.limits import MAX_K
 from sgc_sparse._cli import options
-from sgc_sparse._cli.process import load_numba
 from sgc_sparse._query.layout import PROTEIN_K
 
 
@@ -37,7 +36,6 @@ def annotate(
         raise click.UsageError("--protein and --translate exclude each other")
     if protein_ksize and not (protein or translate):
         raise click.UsageError("--protein-ksize needs --protein or --translate")
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.annotate import Annotation, Genes
 

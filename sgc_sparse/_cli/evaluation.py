@@ -8,7 +8,6 @@ import click
 from sgc_sparse._catlas.recipe import check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.printing import print_rows, print_table
-from sgc_sparse._cli.process import load_numba
 from sgc_sparse._query.layout import READS
 
 if TYPE_CHECKING:
@@ -68,7 +67,6 @@ def compare(
     confidence = options.growth(grow, confidence)
     if radius is not None:
         check_radius(radius)
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._report.comparison import Request
     from sgc_sparse._report.report import make_report
@@ -92,10 +90,9 @@ def compare(
 @click.argument("directory", metavar="[DIR]", type=options.PATH, default="sgc-sparse-demo")
 def demo(directory: Path) -> None:
     """Run every stage on a small two-strain community."""
-    load_numba()
     from sgc_sparse._cli.demo.run import SEARCH_DIR, run_demo
 
-    comparison, extracted = run_demo(directory, options.command_line())
+    comparison, extracted = run_demo(directory)
     _print_comparison(comparison, directory / "report")
     print()
     print_rows(extracted)

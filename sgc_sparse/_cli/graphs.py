@@ -10,7 +10,6 @@ from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._catlas.recipe import Recipe, check_radius
 from sgc_sparse._cli import options
-from sgc_sparse._cli.process import load_numba
 from sgc_sparse._files.publishing import publishing_text
 
 _graph = click.argument("graph_file", metavar="GRAPH", type=options.PATH)
@@ -38,16 +37,15 @@ def domset(
     """Find an r-dominating set of a gxt file or edge list."""
     check_radius(radius)
     recipe = Recipe(**choices)
-    load_numba()
     from sgc_sparse._files.edge_list import read_graph
-    from sgc_sparse._graph.balls import total_congestion
+    from sgc_sparse._graph.survey import Survey
 
     with publishing_text(output) as file:
         graph, labels = read_graph(graph_file, header)
         with step(f"dominating {graph.size:,} vertices at radius {radius}"):
-            found = recipe.dominators(graph, radius)
+            found = recipe.dominators(survey := Survey(graph, radius))
         file.writelines(f"{labels[v]}\n" for v in found.values.tolist())
-    total = total_congestion(graph, radius, found.values)
+    total = survey.congestion(found.values)
     log.info(
         "%d dominators, total congestion %d, average %.3f",
         len(found.values),
@@ -76,7 +74,6 @@ def partition(
 ) -> None:
     """Split a graph into balanced pieces around landmarks."""
     recipe = Recipe(**choices)
-    load_numba()
     from sgc_sparse._base.accelerate import ints
     from sgc_sparse._catlas.statistics import Spread, tied_share
     from sgc_sparse._files.edge_list import read_graph, read_landmarks

@@ -1,6 +1,5 @@
 """Arguments and options that several commands share."""
 
-import sys
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -10,6 +9,7 @@ import click
 
 from sgc_sparse import _domset
 from sgc_sparse._base.limits import MAX_K, MAX_SEED, MIN_K
+from sgc_sparse._base.threads import MOST_BY_DEFAULT, using_threads
 from sgc_sparse._catlas.recipe import PARTITION_NAMES, Recipe
 from sgc_sparse._query.layout import CONFIDENCE
 
@@ -65,12 +65,27 @@ time_limit = click.option(
     "--time-limit",
     type=click.FloatRange(min=0),
     metavar="SECONDS",
-    help="For each solve of mds, mac, branch or qp.",
+    help="For all searching by mds, mac, branch, qp and --refine.",
 )
 output_file = click.option(
     "-o", "--output", type=PATH, required=True, metavar="FILE", help="- is standard output."
 )
 output_dir = click.option("-o", "--output", type=PATH, required=True, metavar="DIR")
+
+
+def _use_threads(context: click.Context, _: click.Parameter, count: int | None) -> None:
+    if count:
+        context.with_resource(using_threads(count))
+
+
+threads = click.Option(
+    ["-t", "--threads"],
+    type=click.IntRange(min=1),
+    metavar="N",
+    expose_value=False,
+    callback=_use_threads,
+    help=f"Never changes a result.  [default: the cores, up to {MOST_BY_DEFAULT}]",
+)
 
 
 def query(command: Callable[..., None]) -> Callable[..., None]:
@@ -119,7 +134,3 @@ def growth(grow: bool, confidence: float | None) -> float | None:
     if confidence is not None and not (grow and confidence > 0):
         raise click.UsageError("--confidence needs --grow, and a number from 0.01 to 0.99")
     return (confidence or CONFIDENCE) if grow else None
-
-
-def command_line() -> list[str]:
-    return ["sgc-sparse", *sys.argv[1:]]

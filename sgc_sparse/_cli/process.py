@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from pkgutil import resolve_name
 from typing import Any, NoReturn
 
 import click
@@ -13,6 +14,9 @@ import click
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import show_progress
 from sgc_sparse._files.publishing import abandon
+
+_DEFERRED = "scipy.optimize", "scipy.stats"
+"""sourmash takes a second to import these, for estimates of identity that we never ask for."""
 
 
 class Commands(click.Group):
@@ -40,6 +44,8 @@ def run_and_exit(commands: click.Group) -> NoReturn:
     _answer_signals()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra here, so no pool
     gc.set_threshold(200_000)  # importing numba makes many objects and no garbage
+    for module in _DEFERRED:
+        sys.modules.setdefault(module, _Deferred(module))  # type: ignore[arg-type]
     sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # type: ignore[union-attr]
     status = 0
     try:
@@ -54,17 +60,25 @@ def run_and_exit(commands: click.Group) -> NoReturn:
     os._exit(status)  # taking numba apart would cost longer than a small command
 
 
-def load_numba() -> None:
-    """Load numba while scipy is hidden: it would import scipy's BLAS just to see if it is there."""
-    if "scipy" in sys.modules or "numba" in sys.modules:
-        return
-    sys.modules["scipy"] = None  # type: ignore[assignment]
-    try:
-        from numba.core.registry import cpu_target
+class _Deferred:
+    """Stands for a module, or a name in one, and imports it only when that is used."""
 
-        cpu_target.target_context.refresh()
-    finally:
-        del sys.modules["scipy"]
+    def __init__(self, module: str, name: str | None = None) -> None:
+        self._module, self._name = module, name
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(self._real(), name) if self._name else _Deferred(self._module, name)
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self._real()(*arguments, **options)
+
+    def _real(self) -> Any:
+        for module in _DEFERRED:
+            if isinstance(sys.modules.get(module), _Deferred):
+                del sys.modules[module]
+        return resolve_name(f"{self._module}:{self._name}")
 
 
 def _answer_signals() -> None:

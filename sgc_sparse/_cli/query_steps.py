@@ -9,7 +9,6 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._cli import options
 from sgc_sparse._cli.options import PATH
-from sgc_sparse._cli.process import load_numba
 from sgc_sparse._cli.steps import steps
 from sgc_sparse._files.publishing import link_or_copy, publishing, publishing_file
 from sgc_sparse._query import layout
@@ -35,7 +34,6 @@ def merge(directory: Path, parts: tuple[Path, ...]) -> None:
 @click.argument("directory", type=PATH)
 @click.argument("parts", type=PATH, nargs=-1)
 def merge_abundances(names: tuple[str, ...], directory: Path, parts: tuple[Path, ...]) -> None:
-    load_numba()
     from sgc_sparse._query.abundance import merge_parts
 
     merge_parts(parts, names, directory)
@@ -45,7 +43,6 @@ def merge_abundances(names: tuple[str, ...], directory: Path, parts: tuple[Path,
 @options.cdbg_dir
 @options.output_file
 def dump_contigs(cdbg_dir: Path, output: Path) -> None:
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.extract import dump_contigs
 
@@ -59,11 +56,10 @@ def dump_contigs(cdbg_dir: Path, output: Path) -> None:
 @click.option("-k", type=click.IntRange(MIN_K, MAX_K), required=True)
 @options.output_dir
 def query_hashvals(cdbg_dir: Path, catlas_dir: Path, hashvals: Path, k: int, output: Path) -> None:
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.hashvals import query_hashvals
 
-    query_hashvals(Cdbg(cdbg_dir), catlas_dir, hashvals, k, output, options.command_line())
+    query_hashvals(Cdbg(cdbg_dir), catlas_dir, hashvals, k, output)
 
 
 @steps.command(cls=options.ListOptions)
@@ -81,7 +77,6 @@ def annotate_signature(
     scaled: int,
     output: Path,
 ) -> None:
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.annotate import Annotation, Genes
 
@@ -100,7 +95,6 @@ def extract_folder(
     cdbg_dir: Path, folder: Path, suffix: str, reads: tuple[str, ...], paired: bool, output: Path
 ) -> None:
     """Extract the reads of every node list in a folder, which may be too many to name."""
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.extract import Extraction
 

@@ -6,7 +6,6 @@ import click
 
 from sgc_sparse._cli import options
 from sgc_sparse._cli.printing import print_rows
-from sgc_sparse._cli.process import load_numba
 from sgc_sparse._query.layout import CONTIGS, READS
 from sgc_sparse._query.samples import parse_samples
 
@@ -30,7 +29,6 @@ def extract_reads(
     output: Path,
 ) -> None:
     """Write the reads of each NAME.cdbg_ids.txt.gz."""
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.extract import Extraction
 
@@ -45,7 +43,6 @@ def extract_reads(
 @options.output_dir
 def extract_contigs(cdbg_dir: Path, lists: tuple[Path, ...], summary: bool, output: Path) -> None:
     """Write the node sequences of each NAME.cdbg_ids.txt.gz."""
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.extract import Extraction
 
@@ -71,7 +68,6 @@ def abundance(
     A SAMPLE is a FASTA or FASTQ file, or NAME=FILE,FILE for several.
     """
     named = parse_samples(samples)
-    load_numba()
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.abundance import count_samples
 

@@ -13,7 +13,6 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.recipe import BALANCES, Recipe, check_radius
 from sgc_sparse._cli import options, workflow
 from sgc_sparse._cli.printing import print_table
-from sgc_sparse._cli.process import load_numba
 
 
 @click.command()
@@ -30,14 +29,11 @@ from sgc_sparse._cli.process import load_numba
     show_default=True,
     help="Of the hash that numbers the nodes.",
 )
-def prepare(
-    unitigs: Path, cdbg_dir: Path, k: int | None, keep_pendants: bool, clean: bool, seed: int
-) -> None:
+def prepare(unitigs: Path, cdbg_dir: Path, **choices: Any) -> None:
     """Turn unitigs, as FASTA, FASTG or GFA, into a cDBG directory."""
-    load_numba()
-    from sgc_sparse._cdbg.prepare import prepare
+    from sgc_sparse._api.cdbg import prepare
 
-    prepare(unitigs, cdbg_dir, k, keep_pendants, seed, clean)
+    prepare(unitigs, cdbg_dir, **choices)
 
 
 @click.command()
@@ -61,23 +57,14 @@ def prepare(
     help="As in spacegraphcats; there are never checkpoints.",
 )
 @click.option("-l", "--level", type=int, help="As in spacegraphcats; all levels are built anyway.")
-def catlas(
-    cdbg_dir: Path, catlas_dir: Path, radius: int, force: bool, level: int | None, **choices: Any
-) -> None:
-    """Build the hierarchy of pieces of a cDBG."""
-    check_radius(radius)
-    recipe = Recipe(**choices)
+def catlas(cdbg_dir: Path, catlas_dir: Path, level: int | None, **choices: Any) -> None:
+    """Cut a cDBG into pieces, and stack them into a hierarchy."""
+    from sgc_sparse._api.catlas import build_catlas
+    from sgc_sparse._api.cdbg import Cdbg
+
     if level:
         log.info("there are no checkpoints, so the build starts from level 1")
-    load_numba()
-    from sgc_sparse._catlas.directory import make_catlas
-    from sgc_sparse._cdbg.directory import Cdbg
-
-    def load() -> Any:
-        cdbg = Cdbg(cdbg_dir)
-        return cdbg.graph, cdbg.info.kmers if recipe.balance_by == "kmers" else None
-
-    make_catlas(load, catlas_dir, radius, recipe, options.command_line(), force)
+    build_catlas(Cdbg(cdbg_dir), catlas_dir, **choices)
 
 
 class _DirectoriesOrConfig(options.ListOptions):
@@ -134,21 +121,20 @@ def search(
     """
     if grow and cdbg_only:
         raise click.UsageError("--grow and --cdbg-only exclude each other")
-    confidence = options.growth(grow, confidence)
-    load_numba()
-    from sgc_sparse._cdbg.directory import Cdbg
-    from sgc_sparse._query.search import Method, search
+    options.growth(grow, confidence)
+    from sgc_sparse._api.catlas import Catlas
+    from sgc_sparse._api.cdbg import Cdbg
+    from sgc_sparse._files.reading import check_readable
 
-    cdbg, some = Cdbg(cdbg_dir, contigs_db, k), slice(*part or [None])
-    rows = search(
-        cdbg,
-        catlas_dir,
+    check_readable(queries)
+    rows = Catlas(Cdbg(cdbg_dir, k=k, database=contigs_db), catlas_dir).search_to(
         out_dir,
         queries,
-        options.command_line(),
-        scaled,
-        Method(cdbg_only, confidence),
-        some,
+        scaled=scaled,
+        cdbg_only=cdbg_only,
+        grow=grow,
+        confidence=confidence,
+        _part=slice(*part or [None]),
     )
     print_table(
         ["query", "containment", "similarity", "nodes", "bp"],
@@ -167,14 +153,13 @@ def search(
 def verify(cdbg_dir: Path, catlas_dir: Path, radius: int, as_json: bool) -> None:
     """Check a catlas against its graph, and describe it."""
     check_radius(radius)
-    load_numba()
     from sgc_sparse._catlas.directory import open_catlas
     from sgc_sparse._catlas.statistics import summarize
     from sgc_sparse._catlas.verify import find_fault
     from sgc_sparse._cdbg.directory import INFO, Cdbg
 
     cdbg = Cdbg(cdbg_dir)
-    catlas, _ = open_catlas(catlas_dir, cdbg.graph, check_pieces=False)
+    catlas, _ = open_catlas(catlas_dir, cdbg, check_pieces=False)
     if fault := find_fault(cdbg.graph, catlas, radius):
         raise bad_file(catlas_dir, fault)
     kmers = cdbg.info.kmers if (cdbg_dir / INFO).exists() else None
@@ -214,13 +199,12 @@ def export(
     cdbg_dir: Path, catlas_dir: Path, kind: str, level: int, ids: Path | None, output: Path
 ) -> None:
     """Write the graph with its pieces for Bandage, Cytoscape or R."""
-    load_numba()
     from sgc_sparse._base.progress import step
     from sgc_sparse._catlas.directory import open_catlas
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._report.export import Export
 
     cdbg = Cdbg(cdbg_dir)
-    chosen = Export(cdbg, open_catlas(catlas_dir, cdbg.graph)[0], level, ids)
+    chosen = Export(cdbg, open_catlas(catlas_dir, cdbg)[0], level, ids)
     with step(f"writing {output}"):
         getattr(chosen, kind)(output)

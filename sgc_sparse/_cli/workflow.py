@@ -1,22 +1,46 @@
 """The commands that hand over to Snakemake."""
 
+import re
 from pathlib import Path
 
 import click
 
 from sgc_sparse._base.shipped import WORKFLOWS
+from sgc_sparse._base.threads import MOST_BY_DEFAULT
 from sgc_sparse._cli import options
 
-_PASS_THROUGH = {"ignore_unknown_options": True}
 _snakemake_arguments = click.argument(
     "arguments", nargs=-1, type=click.UNPROCESSED, metavar="[TARGET...] [SNAKEMAKE OPTIONS]"
 )
 
 
+_threads = click.option(
+    "--threads",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help=f"For each job; also -t N.  [default: {MOST_BY_DEFAULT}]",
+)
+
+
+class Launching(click.Command):
+    """Passes on what it does not know. ``-t N`` is ours, and a bare ``-t`` Snakemake's --touch."""
+
+    ignore_unknown_options = True
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spelled = [
+            "--threads"
+            if word == "-t" and after.isdecimal()
+            else re.sub(r"^-t(?=\d+$)", "--threads=", word)
+            for word, after in zip(args, [*args[1:], ""], strict=False)
+        ]
+        return super().parse_args(ctx, spelled)
+
+
 def _running(name: str, summary: str, *targets: str) -> click.Command:
     """A command that runs a config to these targets, and any that the user adds."""
 
-    @click.command(name, help=summary, context_settings=_PASS_THROUGH)
+    @click.command(name, cls=Launching, help=summary)
     @click.argument("config")
     @click.option(
         "--outdir", type=options.PATH, help="The folder for all output; overrides the config's."
@@ -26,6 +50,7 @@ def _running(name: str, summary: str, *targets: str) -> click.Command:
         is_flag=True,
         help="Rebuild the target, and replace a catlas that sgc-sparse did not write.",
     )
+    @_threads
     @click.option("--verbose", is_flag=True, help="Print the Snakemake command.")
     @click.option(
         "--no-use-conda",
@@ -35,12 +60,17 @@ def _running(name: str, summary: str, *targets: str) -> click.Command:
     )
     @_snakemake_arguments
     def command(
-        config: str, outdir: Path | None, force: bool, verbose: bool, arguments: tuple[str, ...]
+        config: str,
+        outdir: Path | None,
+        force: bool,
+        threads: int | None,
+        verbose: bool,
+        arguments: tuple[str, ...],
     ) -> None:
         from sgc_sparse._workflow.launch import launch
 
         given = [*targets, *arguments, *["--force"] * force]
-        launch(WORKFLOWS / "Snakefile", config, given, outdir, verbose)
+        launch(WORKFLOWS / "Snakefile", config, given, outdir, threads, verbose)
 
     return command
 
@@ -54,15 +84,16 @@ SHORTCUTS = (
 )
 
 
-@click.command(context_settings=_PASS_THROUGH)
+@click.command(cls=Launching)
 @click.argument("config")
 @options.output_dir
+@_threads
 @_snakemake_arguments
-def evaluate(config: str, output: Path, arguments: tuple[str, ...]) -> None:
+def evaluate(config: str, output: Path, threads: int | None, arguments: tuple[str, ...]) -> None:
     """Build a grid of catlases from one config, and compare them."""
     from sgc_sparse._workflow.launch import launch
 
-    launch(WORKFLOWS / "evaluate.smk", config, arguments, output)
+    launch(WORKFLOWS / "evaluate.smk", config, arguments, output, threads)
 
 
 @click.command()

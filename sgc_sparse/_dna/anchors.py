@@ -1,21 +1,23 @@
 """A hash table from short stretches of a packed text, its *anchors*, to their positions.
 
-An entry is one word: the top bits of the anchor's hash, its position, and its strand. Entries are
-sorted, so those of a bucket lie together. A hash only proposes a place; what counts is how far the
+An entry is one word: the top bits of the anchor's hash, its position, and its strand. The entries
+of a bucket lie together. A hash only proposes a place; what counts is how far the
 bases agree on both sides of it. Look-ups go in batches, so that their cache misses overlap.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._base.threads import sort_in_place
+from sgc_sparse._base.threads import in_spans
 from sgc_sparse._dna.minimizers import SuperKmers
 from sgc_sparse._dna.packed import agreement, breaks_before, canonical_hash, fetch_around
 
 _U = np.uint64
+_DEALT_AT_ONCE, _MOST_PILE_BITS = 1 << 18, 10
 
 
 class Table(NamedTuple):
@@ -47,6 +49,14 @@ class Matches(NamedTuple):
 _MATCH_TYPES = np.int32, np.int32, np.int64, np.int32, bool
 
 
+class _Piles(NamedTuple):
+    entries: Array
+    cuts: Array
+    """By pile and stretch of the entries: where that pile begins in it."""
+    before: Array
+    """How many entries the earlier piles have in all."""
+
+
 def entries_of(cells: Array, anchors: Array, width: int, hash_shift: int) -> Array:
     entries = np.empty(len(anchors), np.uint64)
     _make_entries(cells, anchors.astype(np.int64, copy=False), width, hash_shift, entries)
@@ -54,12 +64,28 @@ def entries_of(cells: Array, anchors: Array, width: int, hash_shift: int) -> Arr
 
 
 def new_table(entries: Array, hash_shift: int, width: int, most: int | None = None) -> Table:
-    """Takes over ``entries``. Without ``most``, no bucket is crowded."""
-    sort_in_place(entries)
-    bits = max(1, min(len(entries).bit_length() - 1, 64 - hash_shift))
-    first = np.zeros((1 << bits) + 1, np.uint32 if len(entries) < 2**32 else np.int64)
-    largest = _index(entries, 64 - bits, first)
-    return Table(entries, first, 64 - bits, hash_shift, width, most or largest)
+    """A table of the entries, which it shuffles. Without ``most``, no bucket is crowded.
+
+    They are dealt out twice by their top bits, each time within the cache: a stretch of them into
+    piles, and then each pile into its buckets.
+    """
+    size = len(entries)
+    bits = max(1, min(size.bit_length() - 1, 64 - hash_shift))
+    pile_bits = max(1, min(bits - 15, _MOST_PILE_BITS))
+    first = np.zeros((1 << bits) + 1, np.uint32 if size < 2**32 else np.int64)
+    table = Table(np.empty_like(entries), first, 64 - bits, hash_shift, width, 0)
+
+    def deal(begin: int, stop: int) -> Array:
+        ends, some = np.zeros((1 << pile_bits) + 1, np.int64), entries[begin:stop]
+        _deal(some.copy(), 64 - pile_bits, ends, some)
+        return begin + ends
+
+    doing, none = "sorting the index", np.zeros((1 << pile_bits) + 1, np.int64)
+    cuts = np.stack([none, *in_spans(deal, size, _DEALT_AT_ONCE, doing, "entries")], axis=1)
+    piles = _Piles(entries, cuts, cuts.sum(axis=1) - cuts[0].sum())
+    largest = in_spans(partial(_fill_buckets, piles, table), 1 << pile_bits, 16, doing, "")
+    first[-1] = size
+    return table._replace(most=most or max(largest))
 
 
 def look_up(
@@ -93,13 +119,35 @@ def _make_entries(
 
 
 @kernel
-def _index(entries: Array, shift: int, first: Array) -> int:
+def _deal(entries: Array, shift: int, first: Array, dealt: Array) -> None:
+    """Sort entries by their top bits, and note where each value of those begins."""
     for entry in entries:
-        first[(entry >> _U(shift)) + _U(1)] += 1
-    largest = 0
-    for i in range(1, len(first)):
-        largest = max(largest, signed(first[i]))
-        first[i] += first[i - 1]
+        first[entry >> _U(shift)] += 1
+    for pile in range(1, len(first)):
+        first[pile] += first[pile - 1]
+    for entry in entries:
+        first[entry >> _U(shift)] -= 1
+        dealt[_U(first[entry >> _U(shift)])] = entry
+
+
+@kernel
+def _fill_buckets(piles: _Piles, table: Table, first_pile: int, stop: int) -> int:
+    """Move some piles into the table. Return the size of their largest bucket."""
+    first, shift, largest = table.first, _U(table.bucket_shift), 0
+    per_pile = (len(first) - 1) // (len(piles.cuts) - 1)
+    for pile in range(first_pile, stop):
+        for stretch in range(piles.cuts.shape[1]):
+            for i in range(piles.cuts[pile, stretch], piles.cuts[pile + 1, stretch]):
+                first[piles.entries[_U(i)] >> shift] += 1
+        end = piles.before[pile]
+        for bucket in range(pile * per_pile, (pile + 1) * per_pile):
+            largest, end = max(largest, signed(first[bucket])), end + signed(first[bucket])
+            first[bucket] = end
+        for stretch in range(piles.cuts.shape[1]):
+            for i in range(piles.cuts[pile, stretch], piles.cuts[pile + 1, stretch]):
+                entry = piles.entries[_U(i)]
+                first[entry >> shift] -= 1
+                table.entries[first[entry >> shift]] = entry
     return largest
 
 
@@ -151,7 +199,7 @@ def _compare(
     """Extend each proposal both ways. Where fewer than k bases agree, it has no k-mers or fewer."""
     last = len(found.at) - 1
     for i in range(len(found.at)):
-        fetch_around(text, places[_U(min(i + AHEAD, last))] >> 1)
+        fetch_around(text, places[_U(min(i + 2 * AHEAD, last))] >> 1)
         probe, place, flipped = _U(whose[i]), places[i] >> 1, places[i] & 1 == 1
         pivot = signed(probes.anchor[probe]) + width * flipped
         before, after = pivot - probes.first[probe], probes.stop[probe] + (k - 1) - pivot

@@ -16,6 +16,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.pile import Pile
+from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._dna.anchors import Matches, Table, entries_of, look_up, new_table, position
 from sgc_sparse._dna.marks import mark, new_marks
@@ -73,7 +75,7 @@ class Plan(NamedTuple):
 
     @property
     def positions(self) -> int:
-        """An upper bound, since each part is filled up to a whole cell."""
+        """A bound on the positions of the packed text, in which each part fills whole cells."""
         return self.kmers + (self.k + CELL) * self.nodes + 4 * CELL
 
     @property
@@ -81,7 +83,7 @@ class Plan(NamedTuple):
         return self.positions.bit_length() + 1
 
     def part(self, ids: Array, sequences: Sequences) -> Part:
-        """The sequences hold only A, C, G and T. Parts can be made side by side."""
+        """The part of some sequences of A, C, G and T. Parts can be made side by side."""
         cells = pack(sequences.text)
         first, stop, anchor = super_kmers(cells, self.k, self.m)
         entries = entries_of(cells, anchor[anchor >= 0], self.m, self.hash_shift)
@@ -91,11 +93,11 @@ class Plan(NamedTuple):
 
 class Dictionary:
     def __init__(self, plan: Plan, parts: Iterable[Part]) -> None:
-        self.k, self.places, m, shift = plan.k, plan.positions, plan.m, plan.hash_shift
-        ids, cells = _Pile(plan.nodes, np.int32), _Pile(2 * plan.positions // CELL, np.uint64)
-        entries = _Pile(plan.nodes + 2 * plan.kmers // (plan.k - m + 1), np.uint64)
-        singles = _Pile(plan.kmers // 64, np.uint64)
-        tied = _Pile(plan.kmers // 1024, np.int64)
+        self.k, m, shift = plan.k, plan.m, plan.hash_shift
+        ids, cells = Pile(plan.nodes, np.int32), Pile(2 * plan.positions // CELL, np.uint64)
+        entries = Pile(plan.nodes + 2 * plan.kmers // (plan.k - m + 1), np.uint64)
+        singles = Pile(plan.kmers // 64, np.uint64)
+        tied = Pile(plan.kmers // 1024, np.int64)
         cells.add(PADDING)
         for part in parts:
             offset = CELL * (cells.size // 2 - 1)
@@ -105,12 +107,15 @@ class Dictionary:
             ids.add(part.ids)
         cells.add(np.tile(PADDING, 2))
         self._ids, self._text = ids.whole(), cells.whole()
+        self.places = CELL * len(self._text) // 2
         self._by_minimizer = new_table(entries.whole(), shift, m, MOST_IN_BUCKET)
 
+        del entries
         singles.add(entries_of(self._text, tied.whole(), self.k, shift))
         buckets = spans(len(self._by_minimizer.first) - 1, _BUCKETS_AT_ONCE)
-        for some in threaded(self._crowded_entries, buckets):
-            singles.add(some)
+        with step("indexing the repeats", len(buckets), minor=True) as meter:
+            for some in meter.counting(threaded(self._crowded_entries, buckets)):
+                singles.add(some)
         self._by_kmer = new_table(singles.whole(), shift, self.k)
 
     @property
@@ -156,26 +161,6 @@ class Dictionary:
         starts = np.empty(len(entries) * (self.k - table.width + 1), np.int64)
         count = _list_kmers(table, self._text, entries, self.k, starts)
         return entries_of(self._text, starts[:count], self.k, table.hash_shift)
-
-
-class _Pile:
-    """An array that is filled from its start. Room that is never touched costs no memory."""
-
-    def __init__(self, expected: int, kind: type) -> None:
-        self.size = 0
-        self._items: Array = np.empty(expected, kind)
-
-    def add(self, items: Array) -> Array:
-        """Append ``items``, and return them as they lie in the pile."""
-        first, self.size = self.size, self.size + len(items)
-        if self.size > len(self._items):
-            earlier, self._items = self._items, np.empty(2 * self.size, self._items.dtype)
-            self._items[:first] = earlier[:first]
-        self._items[first : self.size] = items
-        return self._items[first : self.size]
-
-    def whole(self) -> Array:
-        return self._items[: self.size]
 
 
 @kernel

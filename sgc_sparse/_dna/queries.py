@@ -6,20 +6,22 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._dna.letters import dna_of
-from sgc_sparse._dna.records import read_records
+from sgc_sparse._dna.records import parse_records, read_records
 
 
 class Query(NamedTuple):
     path: str
+    """Its file, or what stands for one in messages and tables."""
     name: str
     """The name of its first record."""
     text: Array
     """Its sequences in upper case, a line each."""
 
 
-def read_query(path: str) -> Query:
+def read_query(path: str, content: bytes | None = None) -> Query:
+    """The query in a file, or in the ``content`` that a file of this name would have."""
     name, texts = None, [np.zeros(0, np.uint8)]
-    for records in read_records(path):
+    for records in read_records(path) if content is None else parse_records(path, [content]):
         name = decoded_name(records.name(0)) if name is None else name
         texts.append(dna_of(path, records).text)
     return Query(path, name or "", np.concatenate(texts))

@@ -5,7 +5,7 @@ The plain form has no blank lines, no space around a line, each sequence on one 
 """
 
 import re
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -81,17 +81,19 @@ def joined(parts: Sequence[Records]) -> Records:
 
 def read_records(path: str, meter: Meter | None = None) -> Iterator[Records]:
     """The file's records in blocks, none of them empty."""
+    yield from parse_records(path, as_fasta(path, pieces(path, BLOCK_BYTES, meter)))
+
+
+def parse_records(path: str, content: Iterable[bytes]) -> Iterator[Records]:
+    """The records of FASTA or FASTQ text that comes in pieces. Messages name ``path``."""
     parser, pending, size, wanted = _Parser(path), [], 0, 0
-    for piece in as_fasta(path, pieces(path, BLOCK_BYTES, meter)):
+    for piece in content:
         pending.append(piece)
         size += len(piece)
         if size >= wanted:
             rest = yield from parser.parse(b"".join(pending), final=False)
-            pending, size, wanted = (
-                [rest],
-                len(rest),
-                2 * len(rest),
-            )  # so a long record stays linear
+            pending, size = [rest], len(rest)
+            wanted = 2 * size  # so that a long record stays linear
     yield from parser.parse(b"".join([*pending, b"\n"]), final=True)
 
 

@@ -1,18 +1,20 @@
 """Many DNA sequences in one array, and how their ends overlap."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, kernel
-from sgc_sparse._base.intrinsics import AHEAD, copy_bytes, prefetch
-from sgc_sparse._base.threads import spans, threaded
+from sgc_sparse._base.intrinsics import AHEAD, copy_bytes, load_word, prefetch, swap_bytes
+from sgc_sparse._base.threads import in_spans
 
 SOURCE_REVERSED, TARGET_REVERSED = 1, 2
 """The bits of a link's strands."""
 NEWLINE = ord("\n")
 _A, _C, _G, _T = b"ACGT"
+_U, _EACH_BYTE = np.uint64, 0x0101010101010101
 _COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
 
@@ -66,6 +68,12 @@ class Sequences(NamedTuple):
         """(first, stop) pairs that cut the sequences into parts of about this many letters."""
         cuts = np.searchsorted(self.start, np.arange(0, len(self.text), letters)).tolist()
         return [(a, b) for a, b in zip(cuts, [*cuts[1:], self.size], strict=False) if a < b]
+
+
+class _Links(NamedTuple):
+    sources: Array
+    targets: Array
+    strands: Array
 
 
 def gathered(text: Array, firsts: Array, lengths: Array) -> Array:
@@ -128,33 +136,38 @@ def overlapping(
     """For each link: are the source's last ``width`` bases the target's first? None is shorter."""
     found = np.zeros(len(sources), bool)
 
-    def check(span: tuple[int, int]) -> None:
-        some = slice(*span)
-        _compare_ends(sequences, sources[some], targets[some], strands[some], width, found[some])
-
-    list(threaded(check, spans(len(sources), 1 << 18)))
+    check = partial(_compare_ends, sequences, _Links(sources, targets, strands), width, found)
+    in_spans(check, len(sources), 1 << 18, "checking the overlaps", "links")
     return found
 
 
 @kernel
 def _compare_ends(
-    sequences: Sequences, sources: Array, targets: Array, strands: Array, width: int, found: Array
+    sequences: Sequences, links: _Links, width: int, found: Array, first: int, stop: int
 ) -> None:
     text, start = sequences
-    last = len(sources) - 1
-    for link in range(len(sources)):
-        prefetch(start, targets[min(link + 2 * AHEAD, last)])
-        prefetch(text, start[targets[min(link + AHEAD, last)]])
-        u, v, strand = sources[link], targets[link], strands[link]
-        here, step = (
-            (start[u] + width - 1, -1)
-            if strand & SOURCE_REVERSED
-            else (start[u + 1] - 1 - width, 1)
-        )
-        there, other_step = (start[v + 1] - 2, -1) if strand & TARGET_REVERSED else (start[v], 1)
-        differs = 0
-        for i in range(width):
-            base = text[here + i * step]
-            base = complement(base) if step != other_step else base
-            differs |= base ^ text[there + i * other_step]
-        found[link] = differs == 0
+    for link in range(first, stop):
+        prefetch(start, links.targets[min(link + 2 * AHEAD, stop - 1)])
+        later = links.targets[min(link + AHEAD, stop - 1)]
+        prefetch(text, start[later])
+        prefetch(text, start[later + 1] - 2)
+        u, v, strands = links.sources[link], links.targets[link], links.strands[link]
+        here = start[u] if strands & SOURCE_REVERSED else start[u + 1] - 1 - width
+        there = start[v + 1] - 1 - width if strands & TARGET_REVERSED else start[v]
+        found[link] = _are_equal(text, here, there, width, (strands ^ strands >> 1) & 1)
+
+
+@helper
+def _are_equal(text: Array, here: int, there: int, width: int, flipped: int) -> bool:
+    """Are two stretches the same, or if ``flipped`` each other's reverse complement?"""
+    differs = _U(0)
+    for i in range(width if width < 8 else 0):
+        other = complement(text[there + width - 1 - i]) if flipped else text[there + i]
+        differs |= _U(text[here + i] ^ other)
+    for step in range(0, width if width >= 8 else 0, 8):
+        i = min(step, width - 8)
+        word = load_word(text, there + (width - 8 - i if flipped else i))
+        strong = word >> _U(1) & _U(_EACH_BYTE)
+        mirrored = swap_bytes(word ^ _U(21 * _EACH_BYTE) ^ strong * _U(21 ^ 4))
+        differs |= load_word(text, here + i) ^ (mirrored if flipped else word)
+    return differs == 0

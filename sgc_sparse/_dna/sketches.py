@@ -1,29 +1,21 @@
 """sourmash sketches and signature files. sourmash is slow to import, so it is imported late."""
 
-from collections.abc import Callable
 from functools import cached_property
-from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.threads import together
-from sgc_sparse._dna.hashing import kmer_hashes, sketched
+from sgc_sparse._dna.hashing import sampled_hashes
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._files.spreadsheet import printable
 
 DEFAULT_SCALED = 1000
-Result = TypeVar("Result")
 Sketch = Any
 """A ``sourmash.MinHash``."""
-
-
-def while_sourmash_loads(job: Callable[[], Result]) -> Result:
-    return together(job, lambda: import_module("sourmash"))[0]
 
 
 def new_sketch(k: int, scaled: int, hashes: Array | None = None) -> Sketch:
@@ -43,16 +35,16 @@ class Sample:
         self._parts = [(ints(0), np.zeros(0, np.uint64))]
 
     def add(self, ids: Array, sequences: Sequences) -> None:
-        """Threads may add side by side, but not once the sample has been read."""
-        hashes = kmer_hashes(sequences.text, self.k)
-        at = sketched(hashes, self.scaled)
-        self._parts.append((ids[sequences.holders(at)], hashes[at]))
+        """Sample these nodes. Threads may do so side by side, until ``columns`` is read."""
+        at, hashes = sampled_hashes(sequences.text, self.k, self.scaled)
+        self._parts.append((ids[sequences.holders(at)], hashes))
 
     @cached_property
     def columns(self) -> tuple[Array, Array]:
-        """The nodes and the hashes, in no order."""
+        """The nodes and the hashes, in the order of the hashes."""
         nodes, hashes = map(np.concatenate, zip(*self._parts, strict=True))
-        return nodes, hashes
+        order = np.argsort(hashes)
+        return nodes[order], hashes[order]
 
     def sketch(self, chosen: Array) -> Sketch:
         """The sketch of the nodes that a mask picks."""
@@ -76,9 +68,14 @@ def read_hashes(path: Path, k: int, scaled: int) -> Array:
     return np.fromiter(found[0].minhash.downsample(scaled=scaled).hashes, np.uint64)
 
 
+def new_signature(sketch: Sketch, filename: str, name: str = "") -> Any:
+    from sourmash import SourmashSignature
+
+    return SourmashSignature(sketch, name=printable(name), filename=printable(filename))
+
+
 def write_signature(path: Path, sketch: Sketch, filename: str, name: str = "") -> None:
-    from sourmash import SourmashSignature, signature
+    from sourmash import signature
 
     save = getattr(signature, "save_signatures_to_json", None) or signature.save_signatures
-    content = save([SourmashSignature(sketch, name=printable(name), filename=printable(filename))])
-    path.write_bytes(content)
+    path.write_bytes(save([new_signature(sketch, filename, name)]))

@@ -1,4 +1,4 @@
-"""r-dominating sets. An algorithm is ``f(graph, radius, seed, deadline) -> Outcome``.
+"""r-dominating sets. An algorithm is ``f(survey, seed, budget) -> Outcome``.
 
 The table names its functions instead of importing them, so reading it loads no numba.
 """

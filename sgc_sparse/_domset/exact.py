@@ -2,71 +2,96 @@
 
 Both minimize the sum of ``cost[v] * x[v]`` such that every ball holds a chosen node. The cost is
 1 for ``mds`` and |N^r[v]| for ``mac``. The problem is reduced, split into components, and each
-is started from the best heuristic set, so the result is never worse than that set.
+is started from the best heuristic set, so the result is never worse than that set. One greedy set
+is made whatever the time limit: that of ``degree+`` for ``mds``, and of ``ratio+`` for ``mac``.
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.budget import Budget, has_time_for, unless_quick
 from sgc_sparse._base.errors import InputError
-from sgc_sparse._domset import greedy
+from sgc_sparse._base.pulse import OutOfTimeError, check_time
+from sgc_sparse._domset.buckets import DEGREE, DEGREE_PLUS, RATIO, RATIO_PLUS
+from sgc_sparse._domset.greedy import picks
 from sgc_sparse._domset.reduce import Reduced, reduce
 from sgc_sparse._domset.refine import refine
-from sgc_sparse._graph.balls import all_balls, ball_sizes
+from sgc_sparse._graph.balls import all_balls
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import Program, smallest_first, solve
-from sgc_sparse._graph.rows import Graph, Rows, group, starts_of, totals, where
+from sgc_sparse._graph.rows import Rows, group, starts_of, totals, where
+from sgc_sparse._graph.survey import Survey
 
+_RULES = RATIO_PLUS, DEGREE_PLUS, RATIO, DEGREE
 MOST_NONZEROS = 100_000_000
 
 
-def mds(graph: Graph, radius: int, seed: int, deadline: float) -> Outcome:
+def mds(survey: Survey, seed: int, budget: Budget) -> Outcome:
     """A dominating set of fewest nodes."""
-    return _optimize(graph, radius, seed, deadline, by_congestion=False)
+    return _optimize(survey, seed, budget, by_congestion=False)
 
 
-def mac(graph: Graph, radius: int, seed: int, deadline: float) -> Outcome:
+def mac(survey: Survey, seed: int, budget: Budget) -> Outcome:
     """A dominating set of least total, and so least average, congestion."""
-    return _optimize(graph, radius, seed, deadline, by_congestion=True)
+    return _optimize(survey, seed, budget, by_congestion=True)
 
 
-def _optimize(
-    graph: Graph, radius: int, seed: int, deadline: float, by_congestion: bool
-) -> Outcome:
-    sizes = ball_sizes(graph, radius)
-    cost = sizes if by_congestion else ints(graph.size, 1)
-    best = _best_heuristic(graph, radius, seed, cost, by_congestion)
-    plain_bound = graph.size if by_congestion else -(-graph.size // int(sizes.max(initial=1)))
-    heuristic = Outcome(best, int(cost[best].sum()), plain_bound)
-    if heuristic.proven:
-        return heuristic
-    if (nonzeros := int(sizes.sum())) > MOST_NONZEROS:
-        if deadline < math.inf:
+def _optimize(survey: Survey, seed: int, budget: Budget, by_congestion: bool) -> Outcome:
+    n, sizes = survey.graph.size, survey.sizes[survey.close.new]
+    cost, nonzeros = sizes if by_congestion else ints(n, 1), int(sizes.sum(dtype=np.int64))
+    plain_bound = n if by_congestion else -(-n // int(sizes.max(initial=1)))
+    rule = RATIO_PLUS if by_congestion else DEGREE_PLUS
+    greedy = {rule: picks(survey, rule, seed)}
+    with budget.spending() as deadline:
+        best = _best_heuristic(survey, greedy, seed, cost, by_congestion, deadline)
+        heuristic = Outcome(best, int(cost[best].sum()), plain_bound)
+        if heuristic.proven or not has_time_for(nonzeros, deadline):
             return heuristic
-        raise InputError(
-            f"at radius {radius} the integer program has {nonzeros:,} nonzeros, past the limit of "
-            f"{MOST_NONZEROS:,}; lower the radius, or give a time limit to accept a heuristic set"
-        )
-    balls = all_balls(graph, radius, sizes)
-    reduced = reduce(balls, cost, best, deadline)
-    bound = _solve_components(balls, cost, reduced, deadline) + int(cost[reduced.forced].sum())
-    best = where(reduced.forced | reduced.chosen)
+        if nonzeros > MOST_NONZEROS:
+            if deadline < math.inf:
+                return heuristic
+            raise InputError(
+                f"at radius {survey.radius} the integer program has {nonzeros:,} nonzeros, past "
+                f"the limit of {MOST_NONZEROS:,}; lower the radius, or give a time limit to accept "
+                "a heuristic set"
+            )
+        try:
+            balls = all_balls(survey.graph, survey.radius, sizes, unless_quick(deadline, nonzeros))
+        except OutOfTimeError:
+            return heuristic
+        reduced, bound = reduce(balls, cost, best, deadline), 0
+        if has_time_for(nonzeros // 4, deadline):
+            bound = _solve_components(balls, cost, reduced, deadline)
+    best, bound = where(reduced.forced | reduced.chosen), bound + int(cost[reduced.forced].sum())
     return Outcome(best, int(cost[best].sum()), max(bound, plain_bound))
 
 
 def _best_heuristic(
-    graph: Graph, radius: int, seed: int, cost: Array, by_congestion: bool
+    survey: Survey,
+    greedy: dict[int, Array],
+    seed: int,
+    cost: Array,
+    by_congestion: bool,
+    deadline: float,
 ) -> Array:
-    """The best of the greedy sets, refined. What ``--refine`` gives is always a candidate."""
-    rules = greedy.RATIO_PLUS, greedy.DEGREE_PLUS, greedy.RATIO, greedy.DEGREE
-    sets = [greedy.picks(graph, radius, rule, seed) for rule in rules]
-    starts = sorted({0, int(np.argmin([cost[s].sum() for s in sets]))})
-    ways = dict.fromkeys([*((i, by_congestion) for i in starts), (0, True)])
-    refined = (refine(graph, radius, sets[i], seed, aim) for i, aim in ways)
-    return min(refined, key=lambda s: cost[s].sum())
+    """The best of the greedy sets, refined. Given time, what ``--refine`` gives is a candidate."""
+    hurry = unless_quick(deadline, int(survey.sizes.sum(dtype=np.int64)))
+    with suppress(OutOfTimeError):
+        for rule in (rule for rule in _RULES if rule not in greedy):
+            check_time(hurry)
+            greedy[rule] = picks(survey, rule, seed, hurry)
+    best = min((rule for rule in _RULES if rule in greedy), key=lambda x: cost[greedy[x]].sum())
+    ways = dict.fromkeys([(RATIO_PLUS, by_congestion), (best, by_congestion), (RATIO_PLUS, True)])
+    refined = {
+        (rule, aim): refine(survey, greedy[rule], seed, deadline, aim)
+        for rule, aim in sorted(ways, key=lambda way: way != (best, by_congestion))
+        if rule in greedy
+    }
+    return min((refined[way] for way in ways if way in refined), key=lambda s: cost[s].sum())
 
 
 def _solve_components(balls: Rows, cost: Array, reduced: Reduced, deadline: float) -> int:

@@ -1,171 +1,171 @@
-"""The paper's four greedy algorithms, on one kernel.
+"""The paper's four greedy algorithms.
 
-Each step takes a node ``v`` with the best score, judged by ``fresh``, the number of undominated
-nodes in N^r[v], and ``size``, which is |N^r[v]|. Remaining ties are broken at random.
+Each step takes a node ``v`` with the best score, judged by how many nodes of N^r[v] are not yet
+dominated. Remaining ties are broken at random. Scores only fall, so a node is looked at again only
+when its bucket comes up. There are two ways to know its score then, with the same result:
 
-Scores only fall, so nodes wait in buckets of equal score and are checked again only when their
-bucket comes up. Every ball is walked at most three times, in O(n) memory.
+* where balls are small, as in a cDBG at radius 1 or 2, count its ball anew in a set of bits;
+* elsewhere, keep all counts up to date, which walks every ball at most three times.
+
+Both take O(n + m) memory.
 
 Reference: Mizutani, Staker and Sullivan, "Minimizing Congestion for Balanced Dominators",
 KDD 2022, section 3.2.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel, random_below
+from sgc_sparse._base.accelerate import Array, ints, kernel, signed
+from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._graph.balls import Walker, ball_sizes, fetch_ahead, new_walker, twins, walk
-from sgc_sparse._graph.layers import localized
+from sgc_sparse._base.pulse import OutOfTimeError, must_stop, pulsing, tell
+from sgc_sparse._domset.buckets import (
+    DEGREE,
+    DEGREE_PLUS,
+    RATIO,
+    RATIO_PLUS,
+    Queue,
+    file,
+    lead,
+    new_queue,
+    take_best,
+)
+from sgc_sparse._graph.balls import Walker, fetch_ahead, new_walker, twins, walk
+from sgc_sparse._graph.bits import fetch_bit, include, lacks, no_nodes
 from sgc_sparse._graph.outcome import Outcome
-from sgc_sparse._graph.rows import Graph
+from sgc_sparse._graph.rows import Graph, looked_up, where
+from sgc_sparse._graph.survey import Survey
 
-DEGREE = 0
-"""Most undominated nodes."""
-DEGREE_PLUS = 1
-"""Most undominated nodes, then their greatest share."""
-RATIO = 2
-"""Greatest share of undominated nodes."""
-RATIO_PLUS = 3
-"""Greatest share of undominated nodes, then most of them."""
-
-# `filed` is what `fresh` was when the node entered its bucket; `next` links the bucket.
-_NODE = np.dtype([(field, np.int32) for field in ("fresh", "size", "filed", "next")])
-_RECENT = 4093
+MOST_RECOUNTS = 32
+"""A ball is counted again at most once for each of its nodes. On average, that must stay below."""
+_U = np.uint64
 
 
-class _Queue(NamedTuple):
-    nodes: Array
-    heap: Array
-    """The first node of each bucket, from index 1; index 0 holds their number."""
-    recent: Array
-    """First nodes by a hash of their score. A miss only opens a second bucket of that score."""
+class _Counts(NamedTuple):
+    """By node."""
+
+    fresh: Array
+    size: Array
+    stands_for: Array
+    """How many undominated nodes have their ball walked from it."""
 
 
-def _algorithm(rule: int) -> Callable[[Graph, int, int, float], Outcome]:
-    return lambda graph, radius, seed, _: Outcome(np.sort(picks(graph, radius, rule, seed)))
+def _algorithm(rule: int) -> Callable[[Survey, int, Budget], Outcome]:
+    def dominators(survey: Survey, seed: int, budget: Budget) -> Outcome:
+        chosen = np.zeros(survey.graph.size, bool)
+        chosen[picks(survey, rule, seed)] = True
+        return Outcome(where(chosen))
+
+    return dominators
 
 
 degree, degree_plus, ratio, ratio_plus = map(_algorithm, (DEGREE, DEGREE_PLUS, RATIO, RATIO_PLUS))
 
 
-def picks(graph: Graph, radius: int, rule: int, seed: int) -> Array:
+def picks(survey: Survey, rule: int, seed: int, deadline: float = math.inf) -> Array:
     """The dominators in the order that ``rule`` chooses them.
 
     >>> from sgc_sparse._graph.edges import from_edges
     >>> path = from_edges(3, np.array([0, 1]), np.array([1, 2]))
-    >>> picks(path, 1, RATIO_PLUS, seed=0).tolist()
+    >>> picks(Survey(path, 1), RATIO_PLUS, seed=0).tolist()
     [1]
     """
-    graph, old = localized(graph)
-    n = graph.size
-    nodes = np.empty(n, _NODE)
-    nodes["fresh"] = nodes["size"] = ball_sizes(graph, radius)
-    stands_for = np.bincount(twins(graph, radius), minlength=n).astype(np.int32)
-    queue, chosen = _Queue(nodes, ints(n + 2), ints(_RECENT, -1)), ints(n)
-    walkers = new_walker(graph), new_walker(graph)
-    count = _choose(graph, radius, rule, seed, queue, stands_for, *walkers, ints(n), chosen)
-    return old[chosen[:count]]
+    graph, sizes, n = survey.close.graph, survey.sizes, survey.graph.size
+    queue, chosen = new_queue(n, rule, seed), ints(n)
+    with pulsing("choosing dominators", n, "nodes", deadline) as pulse:
+        if survey.power and _are_small(sizes):
+            count = _choose_by_recounting(survey.power, queue, no_nodes(n), chosen, pulse)
+        else:
+            stands_for = np.bincount(twins(graph, survey.radius), minlength=n).astype(np.int32)
+            counts, walkers = (
+                _Counts(sizes.copy(), sizes, stands_for),
+                (new_walker(graph), new_walker(graph)),
+            )
+            count = _choose_by_updating(graph, survey.radius, queue, counts, walkers, chosen, pulse)
+    if count < 0:
+        raise OutOfTimeError
+    return looked_up(survey.close.old, chosen[:count])
+
+
+def _are_small(sizes: Array) -> bool:
+    recounts = np.einsum("i,i", sizes, sizes, dtype=np.int64)
+    return bool(recounts <= MOST_RECOUNTS * sizes.sum(dtype=np.int64))
 
 
 @kernel
-def _choose(
-    graph: Graph,
-    radius: int,
-    rule: int,
-    seed: int,
-    queue: _Queue,
-    stands_for: Array,
-    outer: Walker,
-    inner: Walker,
-    bucket: Array,
-    chosen: Array,
+def _choose_by_recounting(
+    power: Graph, queue: Queue, dominated: Array, chosen: Array, pulse: Array
 ) -> int:
-    """``stands_for[w]`` counts the undominated nodes whose ball is walked from ``w``."""
-    nodes, count, draws = queue.nodes, 0, 0
-    for v in range(len(nodes)):
-        _file(queue, rule, v)
+    """Fill ``chosen`` and return its length, or -1 if told to stop."""
+    start, items = power
+    count = done = 0
+    for v in range(len(chosen)):
+        size = signed(start[v + 1] - start[v]) + 1
+        file(queue, v, (size, size))
     while queue.heap[0]:
-        tied = _take_best(queue, rule, bucket)
+        tied, best = take_best(queue)
         for i in range(tied):
-            j = i + random_below(tied - i, seed, draws + i)
-            bucket[i], bucket[j] = bucket[j], bucket[i]
-        draws += tied
-        for i in range(tied):
-            fetch_ahead(graph, bucket, i, tied, graph.start)
-            prefetch(nodes, bucket[min(i + AHEAD, tied - 1)])
-            v = bucket[i]
-            if nodes[v].fresh != nodes[v].filed:
-                _file(queue, rule, v)
+            if must_stop(pulse):
+                return -1
+            prefetch(start, queue.tied[min(i + 2 * AHEAD, tied - 1)])
+            later = _U(queue.tied[min(i + AHEAD, tied - 1)])
+            prefetch(items, start[later])
+            prefetch(items, start[later + _U(1)] - 1)
+            fetch_bit(dominated, signed(later))
+            v = queue.tied[i]
+            first, stop, fresh = start[_U(v)], start[_U(v + 1)], lacks(dominated, v)
+            for arc in range(first, stop):
+                fresh += lacks(dominated, items[_U(arc)])
+            score = fresh, signed(stop - first) + 1
+            if lead(queue.rule, score, best):
+                file(queue, v, score)
                 continue
-            chosen[count] = v
-            count += 1
-            for j in range(walk(graph, bucket[i], radius, outer)):
-                w = outer.ball[j]
-                if stands_for[w]:
-                    for x in range(walk(graph, w, radius, inner)):
-                        nodes[inner.ball[x]].fresh -= stands_for[w]
-                    stands_for[w] = 0
+            include(dominated, v)
+            for arc in range(first, stop):
+                include(dominated, items[_U(arc)])
+            chosen[count], count, done = v, count + 1, done + fresh
+            tell(pulse, done)
     return count
 
 
-@helper
-def _lead(nodes: Array, rule: int, u: int, v: int) -> int:
-    """Positive if ``u`` was filed with a better score than ``v``, zero if with the same."""
-    by_count = np.int64(nodes[u].filed) - nodes[v].filed
-    by_share = np.int64(nodes[u].filed) * nodes[v].size - np.int64(nodes[v].filed) * nodes[u].size
-    first, second = (by_count, by_share) if rule in (DEGREE, DEGREE_PLUS) else (by_share, by_count)
-    return second if first == 0 and rule in (DEGREE_PLUS, RATIO_PLUS) else first
-
-
-@helper
-def _file(queue: _Queue, rule: int, v: int) -> None:
-    nodes, heap, recent = queue
-    fresh, size = nodes[v].fresh, nodes[v].size
-    if fresh == 0:
-        return
-    nodes[v].filed = fresh
-    slot = (size * 64 + fresh) % _RECENT
-    first = recent[slot]
-    if first >= 0 and nodes[first].filed == fresh and nodes[first].size == size:
-        nodes[v].next = nodes[first].next
-        nodes[first].next = v
-        return
-    nodes[v].next = -1
-    recent[slot] = v
-    heap[0] += 1
-    at = np.int64(heap[0])
-    while at > 1 and _lead(nodes, rule, v, heap[at // 2]) > 0:
-        heap[at] = heap[at // 2]
-        at //= 2
-    heap[at] = v
-
-
-@helper
-def _take_best(queue: _Queue, rule: int, bucket: Array) -> int:
-    """Empty all buckets of the best score into ``bucket``."""
-    nodes, heap, recent = queue
-    best, size = heap[1], 0
-    while heap[0] and _lead(nodes, rule, heap[1], best) == 0:
-        v = heap[1]
-        slot = (nodes[v].size * 64 + nodes[v].filed) % _RECENT
-        if recent[slot] == v:
-            recent[slot] = -1
-        while v >= 0:
-            bucket[size] = v
-            size += 1
-            v = nodes[v].next
-        last = heap[heap[0]]
-        heap[0] -= 1
-        at, child = 1, 2
-        while child <= heap[0]:
-            if child < heap[0] and _lead(nodes, rule, heap[child + 1], heap[child]) > 0:
-                child += 1
-            if _lead(nodes, rule, heap[child], last) <= 0:
-                break
-            heap[at] = heap[child]
-            at, child = child, 2 * child
-        heap[at] = last
-    return size
+@kernel
+def _choose_by_updating(
+    graph: Graph,
+    radius: int,
+    queue: Queue,
+    counts: _Counts,
+    walkers: tuple[Walker, Walker],
+    chosen: Array,
+    pulse: Array,
+) -> int:
+    """Fill ``chosen`` and return its length, or -1 if told to stop."""
+    (fresh, size, stands_for), (outer, inner) = counts, walkers
+    count = done = 0
+    for v in range(len(chosen)):
+        file(queue, v, (signed(size[v]), signed(size[v])))
+    while queue.heap[0]:
+        tied, best = take_best(queue)
+        for i in range(tied):
+            fetch_ahead(graph, queue.tied, i, tied, graph.start)
+            prefetch(fresh, queue.tied[min(i + AHEAD, tied - 1)])
+            prefetch(size, queue.tied[min(i + AHEAD, tied - 1)])
+            v = queue.tied[i]
+            score = signed(fresh[v]), signed(size[v])
+            if lead(queue.rule, score, best):
+                file(queue, v, score)
+                continue
+            chosen[count], count = v, count + 1
+            for j in range(walk(graph, v, radius, outer)):
+                w = outer.ball[j]
+                if must_stop(pulse):
+                    return -1
+                if stands_for[w]:
+                    for x in range(walk(graph, w, radius, inner)):
+                        fresh[inner.ball[x]] -= stands_for[w]
+                    done, stands_for[w] = done + stands_for[w], 0
+                    tell(pulse, done)
+    return count

@@ -8,13 +8,12 @@ symmetric one table of balls serves both roles. Three rules run until none appli
 * an element goes if covering some other element is sure to cover it.
 """
 
-import time
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, kernel
-from sgc_sparse._base.threads import spans
+from sgc_sparse._base.pulse import must_stop, pulsing, tell
 from sgc_sparse._graph.rows import Rows
 
 
@@ -29,28 +28,28 @@ class Reduced(NamedTuple):
 
 
 def reduce(balls: Rows, cost: Array, start: Array, deadline: float) -> Reduced:
+    """What is left of the problem when no rule applies, or at the deadline."""
     n = balls.size
     state = Reduced(np.ones(n, bool), np.ones(n, bool), np.zeros(n, bool), np.zeros(n, bool))
     state.chosen[start] = True
-    between_looks_at_the_clock = max(1, 200_000 * n // max(len(balls.items), 1))
     changes = 1
     while changes:
-        changes = 0
-        for first, stop in spans(n, between_looks_at_the_clock):
-            if time.monotonic() >= deadline:
-                return state
-            changes += _apply_rules(balls, cost, state, first, stop)
+        with pulsing("a round of reductions", n, "nodes", deadline) as pulse:
+            changes = _apply_rules(balls, cost, state, pulse)
     return state
 
 
 @kernel
-def _apply_rules(balls: Rows, cost: Array, state: Reduced, first: int, stop: int) -> int:
+def _apply_rules(balls: Rows, cost: Array, state: Reduced, pulse: Array) -> int:
     changes = 0
-    for v in range(first, stop):
+    for v in range(len(cost)):
+        if must_stop(pulse):
+            break
         if state.elements[v]:
             changes += _use_element(balls, state, v)
         if state.sets[v]:
             changes += _drop_set(balls, cost, state, v)
+        tell(pulse, v)
     return changes
 
 

@@ -3,18 +3,22 @@
 Least congestion is a weighted set cover: node v covers N^r[v] at cost |N^r[v]|. A window frees a
 few neighboring dominators. What only they covered becomes a small cover problem, which
 ``cover_search`` improves. A search over the whole graph would lose each local gain in the noise
-of the other regions; a window keeps its best. The budget counts array steps, not seconds.
+of the other regions; a window keeps its best. Its work is counted in array steps, so the result
+repeats unless a deadline cuts the search short.
 """
 
+import time
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.budget import unless_quick
+from sgc_sparse._base.pulse import must_stop, pulsing, tell
 from sgc_sparse._domset.cover_search import Cover, improve, new_cover
-from sgc_sparse._graph.balls import Walker, ball_sizes, new_walker, walk
-from sgc_sparse._graph.layers import localized
+from sgc_sparse._graph.balls import Walker, new_walker, walk
 from sgc_sparse._graph.rows import Graph
+from sgc_sparse._graph.survey import Survey
 
 PASSES = 4
 WINDOW_DOMINATORS = 10
@@ -45,22 +49,22 @@ class _Window(NamedTuple):
     last_pass: Array
 
 
-def least_congestion(graph: Graph, radius: int, dominators: Array, seed: int) -> Array:
-    """A dominating set, ascending, whose congestion is no greater than that of ``dominators``."""
-    return refine(graph, radius, dominators, seed, by_congestion=True)
-
-
-def refine(graph: Graph, radius: int, dominators: Array, seed: int, by_congestion: bool) -> Array:
-    """Lower the congestion of a dominating set, or else its size."""
-    close, old = localized(graph)
-    n = graph.size
+def refine(
+    survey: Survey, dominators: Array, seed: int, deadline: float, by_congestion: bool = True
+) -> Array:
+    """A dominating set, ascending, of no greater congestion than this one, or no greater size."""
+    (graph, old, new), n = survey.close, survey.graph.size
+    deadline = unless_quick(deadline, int(survey.sizes.sum(dtype=np.int64)))
+    if time.monotonic() >= deadline:
+        return np.sort(dominators)
     chosen = np.zeros(n, np.uint8)
-    chosen[dominators] = 1
-    cost = ball_sizes(close, radius) if by_congestion else ints(n, 1)
-    state = _Domination(close, cost, chosen[old], ints(n), new_walker(close))
+    chosen[new[dominators]] = 1
+    cost = survey.sizes if by_congestion else ints(n, 1)
     window = _Window(ints(n + 1), ints(n + 1), ints(n + 1), ints(n), ints(n), ints(n))
-    _sweep(state, radius, window, new_cover(MOST_PAIRS), seed)
-    return np.sort(old[state.chosen == 1])
+    with pulsing("refining", PASSES * n, deadline=deadline) as pulse:
+        state = _Domination(graph, cost, chosen, ints(n), new_walker(graph))
+        _sweep(state, survey.radius, window, new_cover(MOST_PAIRS, pulse), seed)
+    return np.sort(old[chosen == 1])
 
 
 @kernel
@@ -74,6 +78,9 @@ def _sweep(state: _Domination, radius: int, window: _Window, cover: Cover, seed:
             v = i if turn % 2 else n - 1 - i
             if state.times[v] == 1 or window.last_pass[v] == turn:
                 continue
+            if must_stop(cover.pulse):
+                return
+            tell(cover.pulse, (turn - 1) * n + i)
             _free_dominators(state, radius, window, v, turn)
             pairs = _pose(state, radius, window, cover)
             if pairs:

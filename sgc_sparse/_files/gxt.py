@@ -10,9 +10,9 @@ from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._base.limits import too_large
 from sgc_sparse._base.progress import log
-from sgc_sparse._files.integers import format_lines, parse
-from sgc_sparse._files.reading import blocks, cut, pieces
-from sgc_sparse._graph.edges import from_edges, one_way_arcs
+from sgc_sparse._files.integers import Table, format_lines, parse, write_lines
+from sgc_sparse._files.reading import blocks, cut, pieces, reading
+from sgc_sparse._graph.edges import from_edges, from_sorted_arcs, one_way_arcs
 from sgc_sparse._graph.rows import Graph, from_pairs
 
 
@@ -21,16 +21,23 @@ def read_gxt(path: Path, content: Iterator[bytes] | None = None, prepared: bool 
 
     A ``prepared`` file is known to have listed both.
     """
-    content = content or blocks(path)
-    size, line, rest = _first_line(path, next(content, b""))
-    table = parse(path, chain([rest], content), first_line=line + 1)
-    sources, targets = table.columns(2, "two node numbers")
+    with reading(path) as meter:
+        content = content or blocks(path, meter)
+        size, line, rest = _first_line(path, next(content, b""))
+        table = parse(path, chain([rest], content), first_line=line + 1)
+    sources, _ = table.columns(2, "two node numbers")
+    if excess := too_large(size, len(sources) // 2):
+        raise bad_file(path, excess)
+    return from_sorted_arcs(size, table.values) or _mended(table, size, prepared)
+
+
+def _mended(table: Table, size: int, prepared: bool) -> Graph:
+    """The graph of lines in any order, with repeats, loops or missing reverses."""
+    path, sources, targets = table.path, table.values[0::2], table.values[1::2]
     if table.values.max(initial=0) >= size:
         at = int((table.values >= size).argmax())
         cause = f"node {table.values[at]} is out of range; the first line declares {size} nodes"
         raise table.fault(at // 2, cause)
-    if excess := too_large(size, len(sources) // 2):
-        raise bad_file(path, excess)
     arcs = from_pairs(size, sources, targets)
     lone_sources, lone_targets = one_way_arcs(arcs)
     if len(lone_sources):
@@ -54,9 +61,8 @@ def read_size(path: Path) -> int:
 
 
 def write_gxt(path: Path, graph: Graph) -> None:
-    with path.open("wb") as file:
-        file.write(b"%d\n" % graph.size)
-        file.writelines(format_lines([graph.owners(), graph.items], b" \0"))
+    lines = format_lines([graph.owners(), graph.items], b" \0")
+    write_lines(path, lines, len(graph.items), b"%d\n" % graph.size)
 
 
 def _first_line(path: Path, block: bytes) -> tuple[int, int, bytes]:

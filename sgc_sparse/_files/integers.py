@@ -6,14 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, helper, ints, kernel, signed
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
+from sgc_sparse._base.intrinsics import load_word, store_word, trailing_zeros
+from sgc_sparse._base.pile import Pile
+from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import spans, threaded
+from sgc_sparse._files.reading import total_size
 from sgc_sparse._graph.rows import Rows
 
 LARGEST = 2**31 - 1
 _CELLS_AT_ONCE = 1 << 18
-_POWERS = 10 ** np.arange(19)
+_U = np.uint64
+_EACH_BYTE = 0x0101010101010101
+_EIGHT_DIGITS = 10**8
 _NEWLINE, _SPACE, _ZERO = b"\n 0"
 
 
@@ -31,8 +37,8 @@ class Table(NamedTuple):
         return Rows(np.append(0, ends), self.values)
 
     def columns(self, width: int, expected: str) -> Array:
-        wrong = (self.counts != width) & (self.counts != 0)
-        if wrong.any():
+        wrong = self.counts != width
+        if wrong.any() and (wrong := wrong & (self.counts != 0)).any():
             line = int(wrong.argmax())
             hint = "; is the file truncated?" if line == len(wrong) - 1 else ""
             raise bad_file(self.path, f"expected {expected}{hint}", self.first_line + line)
@@ -47,26 +53,29 @@ def parse(
     path: Path, blocks: Iterable[bytes], separators: bytes = b"", first_line: int = 1
 ) -> Table:
     """Numbers from 0 to ``LARGEST``, set apart by spaces, tabs or any of ``separators``."""
-    separates = np.zeros(256, bool)
-    separates[list(b" \t\n" + separators)] = True
-
-    def parse_block(block: bytes) -> tuple[Array, Array, bytes | None]:
-        text = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
-        values, counts = np.empty(len(text) // 2 + 1, np.int32), np.empty(len(text), np.int32)
-        found, lines, stop = _parse(text, separates, values, counts)
-        bad = None
-        if stop < len(text):
-            bad = block[block.rfind(b"\n", 0, stop) + 1 :].partition(b"\n")[0]
-        return values[:found].copy(), counts[:lines].copy(), bad
-
-    values, counts = [ints(0)], [ints(0)]
-    for some_values, some_counts, bad in threaded(parse_block, filter(None, blocks)):
-        values.append(some_values)
-        counts.append(some_counts)
+    room = (total_size([path]) or 0) // 4
+    values, counts = Pile(room, np.int32), Pile(room, np.int32)
+    parsed = threaded(lambda block: parse_block(block, separators), filter(None, blocks))
+    for some_values, some_counts, bad in parsed:
+        values.add(some_values)
+        counts.add(some_counts)
         if bad is not None:
             cause = f"expected whole numbers from 0 to {LARGEST}, not {excerpt(bad)}"
-            raise bad_file(path, cause, first_line + sum(map(len, counts)))
-    return Table(path, first_line, np.concatenate(values), np.concatenate(counts))
+            raise bad_file(path, cause, first_line + counts.size)
+    return Table(path, first_line, values.whole(), counts.whole())
+
+
+def parse_block(block: bytes, separators: bytes) -> tuple[Array, Array, bytes | None]:
+    """The numbers, how many stand on each line, and the line at which reading stopped, if any."""
+    separates = np.zeros(256, bool)
+    separates[list(b" \t\n" + separators)] = True
+    text = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
+    values, counts = np.empty(len(text) // 2 + 1, np.int32), np.empty(len(text), np.int32)
+    found, lines, stop = _parse(text, separates, values, counts)
+    bad = None
+    if stop < len(text):
+        bad = block[block.rfind(b"\n", 0, stop) + 1 :].partition(b"\n")[0]
+    return values[:found], counts[:lines], bad
 
 
 def format_lines(
@@ -84,10 +93,19 @@ def format_lines(
         rest = Rows(ints(stop - first + 1), ints(0))
         if tail is not None:
             rest = Rows(tail.start[first : stop + 1], tail.items)
-        text = np.empty(3 * (table.nbytes + 4 * int(rest.start[-1] - rest.start[0])), np.uint8)
+        text = np.empty(3 * (table.nbytes + 4 * int(rest.start[-1] - rest.start[0])) + 8, np.uint8)
         return text[: _format(table, separators, rest, text)].tobytes()
 
     return threaded(format_block, spans(len(columns[0]), max(_CELLS_AT_ONCE // len(columns), 1)))
+
+
+def write_lines(path: Path, blocks: Iterable[bytes], lines: int, header: bytes = b"") -> None:
+    """Write blocks of text that hold so many lines in all, as a step."""
+    with path.open("wb") as file, step(f"writing {path.name}", lines, "lines") as meter:
+        file.write(header)
+        for block in blocks:
+            file.write(block)
+            meter.advance(int(np.count_nonzero(np.frombuffer(block, np.uint8) == _NEWLINE)))
 
 
 @kernel
@@ -95,23 +113,33 @@ def _parse(text: Array, separates: Array, values: Array, counts: Array) -> tuple
     """Return the numbers and lines read, and where reading stopped. A newline ends ``text``."""
     found = lines = line_began = at = 0
     while at < len(text):
-        if _ZERO <= text[at] <= _ZERO + 9:
-            value = 0
-            while _ZERO <= text[at] <= _ZERO + 9 and value <= LARGEST:
-                value = value * 10 + (text[at] - _ZERO)
-                at += 1
-            if value > LARGEST:
-                break
-            values[found] = value
-            found += 1
-        if not separates[text[at]]:
+        value, digits = _leading_number(load_word(text, at)) if at + 8 < len(text) else (0, 0)
+        end = at + digits
+        while _ZERO <= text[_U(end)] <= _ZERO + 9 and value <= LARGEST:
+            value = value * 10 + (text[_U(end)] - _ZERO)
+            end += 1
+        if value > LARGEST or not separates[text[_U(end)]]:
             break
-        if text[at] == _NEWLINE:
-            counts[lines] = found - line_began
-            lines += 1
-            line_began = found
-        at += 1
+        values[_U(found)] = value
+        found += end > at
+        counts[_U(lines)] = found - line_began
+        ends_line = text[_U(end)] == _NEWLINE
+        lines += ends_line
+        line_began = found if ends_line else line_began
+        at = end + 1
     return found, lines, at
+
+
+@helper
+def _leading_number(word: np.uint64) -> tuple[int, int]:
+    """The value and the number of the digits with which eight letters begin."""
+    word ^= _U(_ZERO * _EACH_BYTE)
+    others = (word | (word + _U(0x76 * _EACH_BYTE))) & _U(0x80 * _EACH_BYTE)
+    digits = trailing_zeros(others) >> 3
+    word = word << _U(32 - 4 * digits) << _U(32 - 4 * digits)
+    word = (word * _U(10 << 8 | 1)) >> _U(8) & _U(0x00FF00FF00FF00FF)
+    word = (word * _U(100 << 16 | 1)) >> _U(16) & _U(0x0000FFFF0000FFFF)
+    return signed((word * _U(10_000 << 32 | 1)) >> _U(32)), digits
 
 
 @kernel
@@ -133,13 +161,26 @@ def _format(table: Array, separators: Array, tail: Rows, text: Array) -> int:
 
 @helper
 def _put(text: Array, at: int, value: int) -> int:
-    digits = 1
-    for power in (10, 100, 10**3, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9):
-        digits += value >= power
-    while digits < 19 and value >= _POWERS[digits]:  # only past 32 bits
-        digits += 1
-    rest = np.uint64(value)
-    for i in range(digits):
-        text[np.uint64(at + digits - 1 - i)] = np.uint64(_ZERO) + rest % np.uint64(10)
-        rest //= np.uint64(10)
-    return at + digits
+    """Write a number, and return where it ends. Up to seven bytes after it are spoiled."""
+    unit = 1
+    while value >= _EIGHT_DIGITS and value // unit >= _EIGHT_DIGITS:
+        unit *= _EIGHT_DIGITS
+    word = _digits(value if unit == 1 else value // unit)
+    zeros = trailing_zeros(word | _U(1 << 56)) >> 3
+    store_word(text, at, (word | _U(_ZERO * _EACH_BYTE)) >> _U(8 * zeros))
+    at += 8 - zeros
+    while unit > 1:
+        value, unit = value % unit, unit // _EIGHT_DIGITS
+        store_word(text, at, _digits(value // unit) | _U(_ZERO * _EACH_BYTE))
+        at += 8
+    return at
+
+
+@helper
+def _digits(value: int) -> np.uint64:
+    """The eight digits of a number, a byte each, by halving it three times in one word."""
+    word = _U(value) // _U(10_000) | _U(value) % _U(10_000) << _U(32)
+    high = (word * _U(10_486)) >> _U(20) & _U(0x0000007F0000007F)
+    word = high | (word - high * _U(100)) << _U(16)
+    high = (word * _U(103)) >> _U(10) & _U(0x000F000F000F000F)
+    return high | (word - high * _U(10)) << _U(8)

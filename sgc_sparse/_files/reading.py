@@ -8,15 +8,15 @@ import io
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import IO, Any
 
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.progress import Meter, log
+from sgc_sparse._base.progress import BYTES, Meter, log, step
 
-BLOCK_BYTES = 1 << 23
+BLOCK_BYTES = 1 << 21
 _ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
 # By a file's first bytes: the function that opens it, and what that raises for damaged data.
 _DECOMPRESSORS = {
@@ -48,7 +48,7 @@ def is_pipe(path: str | Path) -> bool:
     return str(path) == "-" or not os.path.isfile(path)
 
 
-def total_size(paths: Iterable[str]) -> int | None:
+def total_size(paths: Iterable[str | Path]) -> int | None:
     """The bytes that the files take as they are stored; None if one is a pipe."""
     sizes = [None if is_pipe(path) else os.path.getsize(path) for path in paths]
     return None if None in sizes else sum(filter(None, sizes))
@@ -61,9 +61,14 @@ def pieces(
     return _with_plain_newlines(_decoded(path, _decompressed(path, size or BLOCK_BYTES, meter)))
 
 
-def blocks(path: str | Path) -> Iterator[bytes]:
+def blocks(path: str | Path, meter: Meter | None = None) -> Iterator[bytes]:
     """The file in large pieces of whole lines."""
-    return cut(pieces(path), b"\n")
+    return cut(pieces(path, meter=meter), b"\n")
+
+
+def reading(path: str | Path, minor: bool = False) -> AbstractContextManager[Meter]:
+    """The step of reading a file, whose meter goes to ``pieces`` or ``blocks``."""
+    return step(f"reading {path}", total_size([path]), BYTES, minor)
 
 
 def cut(content: Iterator[bytes], boundary: bytes) -> Iterator[bytes]:

@@ -6,8 +6,13 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._base.threads import spans, thread_count, threaded
-from sgc_sparse._graph.rows import Graph, Rows, starts_of, where
+from sgc_sparse._base.pulse import OutOfTimeError, must_stop, pulsing, tell
+from sgc_sparse._base.threads import in_spans, thread_count
+from sgc_sparse._graph.rows import Graph, Rows, end_to_end, starts_of, where
+
+_U = np.uint64
+_MOST_SKEW = 4
+"""How many times its share of the room one part of G^r may take."""
 
 
 class Walker(NamedTuple):
@@ -18,7 +23,7 @@ class Walker(NamedTuple):
 
 
 def new_walker(graph: Graph) -> Walker:
-    return Walker(np.zeros(graph.size, np.uint8), ints(graph.size + 1))
+    return Walker(np.zeros(graph.size, np.uint8), np.empty(graph.size + 1, np.int32))
 
 
 @helper
@@ -38,26 +43,26 @@ def walk(graph: Graph, center: int, radius: int, walker: Walker) -> int:
     ball[0] = center
     size = 1
     for arc in range(graph.start[center], graph.start[center + 1]):
-        ball[size] = graph.items[arc]
+        ball[_U(size)] = graph.items[_U(arc)]
         size += 1
     if radius == 1:
         return size
     for i in range(size):
-        seen[ball[i]] = 1
+        seen[_U(ball[i])] = 1
     done = 1
     for _ in range(radius - 1):
         rim = size
         if done == rim or rim == len(seen):
             break
         for i in range(done, rim):
-            for arc in range(graph.start[ball[i]], graph.start[ball[i] + 1]):
-                w = graph.items[arc]
-                ball[size] = w
-                size += 1 - seen[w]
-                seen[w] = 1
+            v = _U(ball[_U(i)])
+            for arc in range(graph.start[v], graph.start[v + _U(1)]):
+                w = ball[_U(size)] = graph.items[_U(arc)]
+                size += 1 - seen[_U(w)]
+                seen[_U(w)] = 1
         done = rim
     for i in range(size):
-        seen[ball[i]] = 0
+        seen[_U(ball[i])] = 0
     return size
 
 
@@ -79,17 +84,22 @@ def twins(graph: Graph, radius: int) -> Array:
 def ball_sizes(graph: Graph, radius: int, centers: Array | None = None) -> Array:
     """|N^r[v]| for each of ``centers``, or for every node."""
     if radius == 1:
-        return (graph.lengths() if centers is None else graph.lengths()[centers]) + 1
+        return (graph.lengths() if centers is None else graph.lengths()[centers]) + np.int32(1)
     twin = twins(graph, radius) if centers is None else twins(graph, radius)[centers]
     wanted = np.zeros(graph.size, bool)
     wanted[twin] = True
     distinct, size = where(wanted), ints(graph.size)
 
-    def measure(span: tuple[int, int]) -> None:
-        _measure(graph, radius, distinct[span[0] : span[1]], new_walker(graph), size)
+    def measure(first: int, stop: int) -> None:
+        _measure(graph, radius, distinct[first:stop], new_walker(graph), size)
 
-    list(threaded(measure, spans(len(distinct), len(distinct) // (4 * thread_count()) + 1000)))
+    in_spans(measure, len(distinct), _share(len(distinct)), "measuring the balls")
     return size[twin]
+
+
+def _share(balls: int) -> int:
+    """How many balls make one job. Each job needs a walker, which is as large as the graph."""
+    return balls // (16 * thread_count()) + 100
 
 
 def total_congestion(graph: Graph, radius: int, dominators: Array) -> int:
@@ -97,10 +107,32 @@ def total_congestion(graph: Graph, radius: int, dominators: Array) -> int:
     return int(ball_sizes(graph, radius, dominators).sum(dtype=np.int64))
 
 
-def all_balls(graph: Graph, radius: int, sizes: Array) -> Rows:
-    """The closed neighborhoods of G^r, each ascending. Only the exact solvers store them."""
+def power(graph: Graph, radius: int, most_items: int) -> Graph | None:
+    """G^r with rows in no order, or None if it would take more items."""
+    spent = 0
+
+    def fill(first: int, stop: int) -> Rows | None:
+        nonlocal spent
+        room = min(most_items - spent, _MOST_SKEW * most_items * (stop - first) // graph.size)
+        rows = Rows(ints(stop - first + 1), np.empty(max(room, 0), np.int32))
+        fits = room >= 0 and _fill_rows(graph, radius, new_walker(graph), first, rows)
+        spent += int(rows.start[-1]) if fits else most_items + 1
+        return Rows(rows.start, rows.items[: rows.start[-1]]) if fits else None
+
+    parts = in_spans(fill, graph.size, _share(graph.size), "listing the balls")
+    whole = [part for part in parts if part]
+    fits = len(whole) == len(parts) and sum(len(x.items) for x in whole) <= most_items
+    return end_to_end(whole) if fits else None
+
+
+def all_balls(graph: Graph, radius: int, sizes: Array, deadline: float) -> Rows:
+    """The closed neighborhoods of G^r, each ascending, for the exact solvers."""
     balls = Rows(starts_of(sizes), ints(int(sizes.sum())))
-    _list_balls(graph, radius, new_walker(graph), balls.start.copy(), balls.items)
+    with pulsing("listing the balls", graph.size, "nodes", deadline) as pulse:
+        if not _list_balls(
+            graph, radius, new_walker(graph), balls.start.copy(), balls.items, pulse
+        ):
+            raise OutOfTimeError
     return balls
 
 
@@ -112,9 +144,30 @@ def _measure(graph: Graph, radius: int, centers: Array, walker: Walker, size: Ar
 
 
 @kernel
-def _list_balls(graph: Graph, radius: int, walker: Walker, end: Array, items: Array) -> None:
+def _fill_rows(graph: Graph, radius: int, walker: Walker, first: int, rows: Rows) -> bool:
+    """List the balls from that of ``first`` on, without their centers. False if out of room."""
+    end = 0
+    for row in range(len(rows.start) - 1):
+        size = walk(graph, first + row, radius, walker)
+        if end + size - 1 > len(rows.items):
+            return False
+        for i in range(size - 1):
+            rows.items[_U(end + i)] = walker.ball[_U(i + 1)]
+        rows.start[row + 1] = end = end + size - 1
+    return True
+
+
+@kernel
+def _list_balls(
+    graph: Graph, radius: int, walker: Walker, end: Array, items: Array, pulse: Array
+) -> bool:
+    """Return whether it got to the end."""
     for v in range(len(walker.seen)):
+        if must_stop(pulse):
+            return False
         for i in range(walk(graph, v, radius, walker)):
             w = walker.ball[i]  # v is in the ball of w too, and filing it there keeps rows sorted
             items[end[w]] = v
             end[w] += 1
+        tell(pulse, v)
+    return True

@@ -1,11 +1,13 @@
 """Ragged arrays in compressed sparse row form. A graph is one row of neighbors per node."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.threads import in_spans
 
 
 class Rows(NamedTuple):
@@ -30,8 +32,10 @@ class Rows(NamedTuple):
 
     def take(self, rows: Array) -> "Rows":
         """The given rows, in the given order."""
-        lengths = self.start[rows + 1] - self.start[rows]
-        return Rows(starts_of(lengths), self.items[ranges(self.start[rows], lengths)])
+        start = starts_of(self.start[rows + 1] - self.start[rows])
+        taken = Rows(start, np.empty(start[-1], self.items.dtype))
+        _copy_rows(self, compact(rows), taken)
+        return taken
 
 
 Graph = Rows
@@ -40,7 +44,7 @@ Graph = Rows
 
 def starts_of(lengths: Array) -> Array:
     start = ints(len(lengths) + 1)
-    np.cumsum(lengths, out=start[1:])
+    np.cumsum(lengths, dtype=np.int32, out=start[1:])
     return start
 
 
@@ -56,20 +60,45 @@ def where(mask: Array) -> Array:
 
 def group(keys: Array, size: int) -> Rows:
     """Row ``k`` lists, ascending, the positions that hold key ``k``. Negative keys are dropped."""
-    kept = where(keys >= 0)
-    return from_pairs(size, keys[kept], kept)
+    start, filled = ints(size + 1), np.empty(len(keys), np.int32)
+    _scatter(compact(keys), None, start, filled)
+    return Rows(start, filled[: start[-1]])
 
 
 def from_pairs(size: int, rows: Array, items: Array) -> Rows:
     """Sorted rows without repeats, from (row, item) pairs in any order. A counting sort."""
     start, filled = ints(size + 1), np.empty(len(items), np.int32)
     _scatter(compact(rows), compact(items), start, filled)
-    _sort_rows(start, filled)
-    return Rows(start, filled[: start[-1]])
+    return sorted_rows(start, filled)
+
+
+def sorted_rows(start: Array, items: Array) -> Rows:
+    """The rows ascending and without repeats. They take over both arrays."""
+    _sort_rows(start, items)
+    return Rows(start, items[: start[-1]])
+
+
+def end_to_end(parts: list[Rows]) -> Rows:
+    lengths = np.concatenate([ints(0), *(part.lengths() for part in parts)])
+    return Rows(starts_of(lengths), np.concatenate([ints(0), *(part.items for part in parts)]))
+
+
+def totals(keys: Array, values: Array, size: int) -> Array:
+    """The sum of the values of each key."""
+    sums, kind = np.zeros(size, np.int64), np.int32 if values.dtype == np.int32 else np.int64
+    _add_up(compact(keys), np.ascontiguousarray(values, kind), sums)
+    return sums
+
+
+def looked_up(table: Array, keys: Array) -> Array:
+    """``table[keys]``, on threads and with many cache misses under way at once."""
+    found = np.empty(len(keys), table.dtype)
+    in_spans(partial(_look_up, table, compact(keys), found), len(keys), 1 << 18, "looking up", "")
+    return found
 
 
 def compact(values: Array) -> Array:
-    """Contiguous int32, so that a kernel is compiled for one type only."""
+    """The values as contiguous int32, so that a kernel is compiled for one type only."""
     return np.ascontiguousarray(values, np.int32)
 
 
@@ -82,18 +111,46 @@ def pack(rows: Array, items: Array) -> Array:
 
 
 @kernel
-def _scatter(rows: Array, items: Array, start: Array, filled: Array) -> None:
+def _look_up(table: Array, keys: Array, found: Array, first: int, stop: int) -> None:
+    for i in range(first, stop):
+        prefetch(table, keys[np.uint64(min(i + 4 * AHEAD, stop - 1))])
+        found[np.uint64(i)] = table[np.uint64(keys[np.uint64(i)])]
+
+
+@kernel
+def _add_up(keys: Array, values: Array, sums: Array) -> None:
+    for i in range(len(keys)):
+        prefetch(sums, keys[min(i + 2 * AHEAD, len(keys) - 1)])
+        sums[keys[i]] += values[i]
+
+
+@kernel
+def _copy_rows(source: Rows, rows: Array, taken: Rows) -> None:
+    last = len(rows) - 1
+    for i in range(len(rows)):
+        prefetch(source.start, rows[min(i + 2 * AHEAD, last)])
+        prefetch(source.items, source.start[rows[min(i + AHEAD, last)]])
+        shift = source.start[rows[i]] - taken.start[i]
+        for to in range(taken.start[i], taken.start[i + 1]):
+            taken.items[np.uint64(to)] = source.items[np.uint64(to + shift)]
+
+
+@kernel
+def _scatter(rows: Array, items: Array | None, start: Array, filled: Array) -> None:
+    """File each item, or else its position, in its row, unless that is negative."""
     last = len(rows) - 1
     for i in range(len(rows)):
         prefetch(start, rows[min(i + 2 * AHEAD, last)])
-        start[rows[i]] += 1
+        if rows[i] >= 0:
+            start[rows[i]] += 1
     for row in range(1, len(start)):
         start[row] += start[row - 1]
     for i in range(last, -1, -1):
-        prefetch(start, rows[max(i - 2 * AHEAD, 0)])
-        prefetch(filled, start[rows[max(i - AHEAD, 0)]] - 1)
-        start[rows[i]] -= 1
-        filled[start[rows[i]]] = items[i]
+        prefetch(start, rows[max(i - 4 * AHEAD, 0)])
+        prefetch(filled, start[max(rows[max(i - 2 * AHEAD, 0)], 0)] - 1)
+        if rows[i] >= 0:
+            start[rows[i]] -= 1
+            filled[start[rows[i]]] = i if items is None else items[i]
 
 
 @kernel
@@ -119,10 +176,3 @@ def _sort_rows(start: Array, items: Array) -> None:
             kept += item != previous
             previous = item
     start[-1] = kept
-
-
-def totals(keys: Array, values: Array, size: int) -> Array:
-    """The sum of the values of each key."""
-    sums = np.zeros(size, np.int64)
-    np.add.at(sums, keys, values.astype(np.int64, copy=False))
-    return sums

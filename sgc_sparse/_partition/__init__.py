@@ -1,4 +1,4 @@
-"""Neighborhood partitions. An algorithm is ``f(graph, landmarks, weights, deadline) -> Outcome``.
+"""Neighborhood partitions. An algorithm is ``f(graph, landmarks, weights, budget) -> Outcome``.
 
 The landmarks ascend and reach every node. The result gives each node the position of its
 landmark. The table names its functions instead of importing them, so reading it loads no numba.

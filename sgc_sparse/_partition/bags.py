@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.pulse import pulsing, tell
 from sgc_sparse._graph.balls import fetch_ahead
-from sgc_sparse._graph.layers import Layers, layers
 from sgc_sparse._graph.rows import Graph, Rows, totals
+
+_UNSEEN, _TIED = -1, -(2**31)
+_U = np.uint64
 
 
 class Bags(NamedTuple):
@@ -28,44 +32,86 @@ class Bags(NamedTuple):
         return sum_of_squares(totals(piece, self.weight, self.landmarks))
 
 
+class _Search(NamedTuple):
+    state: Array
+    """Each node's bag. In the newest layer: ``_TIED``, or -2 minus its in-neighbors' bag."""
+    order: Array
+    """The nodes, breadth-first."""
+    bag: Array
+    """Of each of those."""
+    scratch: Array
+    """By bag: its first node while it is opened; later, minus the last bag that listed it."""
+    parents: Rows
+
+
 def sum_of_squares(loads: Array) -> int:
-    """Exact even where the sum passes 64 bits, as weights in k-mers can make it."""
+    """Their sum of squares, exact even past the 64 bits that weights in k-mers can exceed."""
     fits = int(loads.sum()) < 2**31
     return int(loads @ loads) if fits else sum(load * load for load in loads.tolist())
 
 
 def compact_kernel(graph: Graph, landmarks: Array, weights: Array) -> Bags:
-    """A node whose in-neighbors all lie in one bag joins it; any other opens a bag. O(n + m)."""
+    """The bags. A node joins the one of all its in-neighbors, or else opens one. O(n + m)."""
     n, count = graph.size, len(landmarks)
-    of_node = ints(n)
-    of_node[landmarks] = np.arange(count)
-    start, items = ints(n + 1), np.empty(len(graph.items) // 2, np.int32)
-    size = _fill(graph, layers(graph, landmarks), count, of_node, Rows(start, items), ints(n, -1))
-    parents = Rows(start[: size + 1], items[: start[size]])
-    return Bags(count, of_node, totals(of_node, weights, size), parents)
+    parents = Rows(ints(n + 1), np.empty(len(graph.items) // 2, np.int32))
+    search = _Search(ints(n, _UNSEEN), ints(n + 1), ints(n), ints(n), parents)
+    search.state[landmarks] = search.bag[:count] = np.arange(count)
+    search.order[:count] = landmarks
+    with pulsing("finding each node's closest dominators", n, "nodes") as pulse:
+        size = _fill(graph, search, count, pulse)
+    parents = Rows(parents.start[: size + 1], parents.items[: parents.start[size]])
+    return Bags(count, search.state, totals(search.state, weights, size), parents)
 
 
 @kernel
-def _fill(
-    graph: Graph, around: Layers, count: int, bag: Array, parents: Rows, listed: Array
-) -> int:
-    depth, order = around
-    end = 0
-    for i in range(count, len(order)):
-        fetch_ahead(graph, order, i, len(order), depth)
-        fetch_ahead(graph, order, i, len(order), bag)
-        v, first = order[i], end
+def _fill(graph: Graph, search: _Search, count: int, pulse: Array) -> int:
+    """Go out from the ``count`` landmarks, layer by layer. Return the number of bags."""
+    first, stop = 0, count
+    while first < stop < len(search.state):
+        first, stop = stop, _reach(graph, search, first, stop)
+        count = _settle(graph, search, first, stop, count)
+        tell(pulse, stop)
+    return count
+
+
+@helper
+def _reach(graph: Graph, search: _Search, first: int, stop: int) -> int:
+    """List the next layer, and note which bag reaches each of its nodes. Return where it ends."""
+    state, order, end = search.state, search.order, stop
+    for i in range(first, stop):
+        fetch_ahead(graph, order, i, stop, state)
+        mark = _UNSEEN - 1 - search.bag[i]
+        for arc in range(graph.start[_U(order[i])], graph.start[_U(order[i] + 1)]):
+            w = order[_U(end)] = graph.items[_U(arc)]
+            before = state[_U(w)]
+            kept = before if (before >= 0) | (before == mark) else _TIED
+            state[_U(w)] = mark if before == _UNSEEN else kept
+            end += before == _UNSEEN
+    return end
+
+
+@helper
+def _settle(graph: Graph, search: _Search, first: int, stop: int, count: int) -> int:
+    """Give a layer's nodes their bags, of which there were ``count``. Return how many are now."""
+    state, order, bag, _, parents = search
+    opened, are_distinct = count, first == count  # so far, each node has a bag of its own
+    for i in range(first, stop):
+        prefetch(state, order[min(i + 2 * AHEAD, stop - 1)])
+        is_tied = state[_U(order[i])] == _TIED
+        bag[i] = count if is_tied else _UNSEEN - 1 - state[_U(order[i])]
+        search.scratch[_U(count)] = order[i]
+        count += is_tied
+    for tied in range(opened, count):
+        fetch_ahead(graph, search.scratch, tied, count, state)
+        v, end = search.scratch[tied], parents.start[tied]
         for arc in range(graph.start[v], graph.start[v + 1]):
-            w = graph.items[arc]
-            if depth[w] < depth[v] and listed[bag[w]] != v:
-                listed[bag[w]] = v
-                parents.items[end] = bag[w]
-                end += 1
-        if end - first == 1:
-            bag[v] = parents.items[first]
-            end = first
-        else:
-            bag[v] = count
-            count += 1
-            parents.start[count] = end
+            parent = state[_U(graph.items[_U(arc)])]
+            if parent >= 0 and (are_distinct or search.scratch[parent] != -tied):
+                if not are_distinct:
+                    search.scratch[parent] = -tied
+                parents.items[end], end = parent, end + 1
+        parents.start[tied + 1] = end
+    for i in range(first, stop):
+        prefetch(state, order[min(i + 2 * AHEAD, stop - 1)])
+        state[_U(order[i])] = bag[i]
     return count

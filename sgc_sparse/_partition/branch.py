@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.budget import Budget
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph, Rows, from_pairs, totals, where
 from sgc_sparse._partition.assignment import balance
@@ -34,8 +35,8 @@ class _Search(NamedTuple):
     lightest: Array
 
 
-def branch(graph: Graph, landmarks: Array, weights: Array, deadline: float) -> Outcome:
-    return solve_by_parts(graph, landmarks, weights, deadline, _solve_part)
+def branch(graph: Graph, landmarks: Array, weights: Array, budget: Budget) -> Outcome:
+    return solve_by_parts(graph, landmarks, weights, budget, _solve_part)
 
 
 def _solve_part(part: Bags, start: Array, seconds: float) -> tuple[Array, int]:

@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.budget import Budget
 from sgc_sparse._graph.layers import layers
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph, from_pairs, starts_of
 from sgc_sparse._partition.assignment import balance
 
 
-def layer(graph: Graph, landmarks: Array, weights: Array, deadline: float) -> Outcome:
+def layer(graph: Graph, landmarks: Array, weights: Array, budget: Budget) -> Outcome:
     depth, order = layers(graph, landmarks)
     piece = ints(graph.size, -1)
     piece[landmarks] = np.arange(len(landmarks))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.budget import Budget, has_time_for
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.outcome import Outcome
@@ -22,12 +23,30 @@ Solver = Callable[[Bags, Array, float], tuple[Array, int]]
 
 
 def solve_by_parts(
-    graph: Graph, landmarks: Array, weights: Array, deadline: float, solver: Solver
+    graph: Graph, landmarks: Array, weights: Array, budget: Budget, solver: Solver
 ) -> Outcome:
-    """Two landmarks are in one part if a chain of free bags ties them together."""
+    """The best partition that ``solver`` finds in time, and at worst the greedy one."""
     if weights.sum() > MOST_WEIGHT:
         raise InputError(f"an exact partition takes a total weight of at most {MOST_WEIGHT:,}")
     bags = compact_kernel(graph, landmarks, weights)
+    greedy = lightest_pieces(bags, bags.weight)
+    with budget.spending() as deadline:
+        if not has_time_for(len(graph.items), deadline):
+            even = -(-(int(weights.sum()) ** 2) // bags.landmarks)
+            return Outcome(greedy[bags.of_node], bags.cost(greedy), even)
+        layered = ints(len(greedy))
+        layered[bags.of_node] = layer(graph, landmarks, weights, budget).values
+        piece, bound = _improved(bags, greedy, layered, deadline, solver)
+    return Outcome(piece[bags.of_node], bags.cost(piece), bound)
+
+
+def _improved(
+    bags: Bags, greedy: Array, layered: Array, deadline: float, solver: Solver
+) -> tuple[Array, int]:
+    """The piece of each bag, from the better start of each part, and a lower bound.
+
+    Two landmarks are in one part if a chain of free bags ties them together.
+    """
     part = components(len(bags.weight), bags.parents.owners(), bags.parents.items)
     members = group(part, int(part.max(initial=-1)) + 1)
 
@@ -35,19 +54,19 @@ def solve_by_parts(
         loads = totals(piece, bags.weight, bags.landmarks)
         return totals(part[: bags.landmarks], loads * loads, members.size)
 
-    greedy, layered = lightest_pieces(bags, bags.weight), ints(len(part))
-    layered[bags.of_node] = layer(graph, landmarks, weights, deadline).values
     piece = np.where((costs(layered) < costs(greedy))[part], layered, greedy)
 
     free_bags = np.bincount(part[bags.landmarks :], minlength=members.size)
     bounds = np.where(free_bags > 1, _lower_bounds(bags, part, members.size), costs(piece))
     for p, seconds in smallest_first(where(bounds < costs(piece)), free_bags, deadline):
         own = members.row(p)
+        if not has_time_for(2 * len(own), deadline):
+            break
         start = np.searchsorted(own, piece[own]).astype(np.int32)
         found, bound = solver(_restrict(bags, own), start, seconds)
         piece[own] = own[found]
         bounds[p] = max(bounds[p], bound)
-    return Outcome(piece[bags.of_node], bags.cost(piece), int(bounds.sum()))
+    return piece, int(bounds.sum())
 
 
 def _restrict(bags: Bags, own: Array) -> Bags:

@@ -7,11 +7,14 @@ Those costs rise, so the cheap steps fill first and their sum is exactly the gro
 Reference: Mizutani, Staker and Sullivan, KDD 2022, section 4.1.4.
 """
 
+import time
 from typing import Any
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.budget import Budget, has_time_for
+from sgc_sparse._base.pulse import OutOfTimeError
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import Program, solve
 from sgc_sparse._graph.rows import Graph, Rows, from_pairs, pack, starts_of, totals, where
@@ -22,15 +25,19 @@ MOST_STEPS = 20_000_000
 """A part that needs more is left at its heuristic start, and reported as not proven."""
 
 
-def qp(graph: Graph, landmarks: Array, weights: Array, deadline: float) -> Outcome:
-    return solve_by_parts(graph, landmarks, weights, deadline, _solve_part)
+def qp(graph: Graph, landmarks: Array, weights: Array, budget: Budget) -> Outcome:
+    return solve_by_parts(graph, landmarks, weights, budget, _solve_part)
 
 
 def _solve_part(part: Bags, start: Array, seconds: float) -> tuple[Array, int]:
-    bag, piece = _choices(part)
+    deadline = time.monotonic() + seconds
+    try:
+        bag, piece = _choices(part, deadline)
+    except OutOfTimeError:
+        return start, 0
     base = part.weight[: part.landmarks]
     room = totals(piece, part.weight[bag], part.landmarks)
-    if room.sum() > MOST_STEPS:
+    if room.sum() > MOST_STEPS or not has_time_for(room.sum() + 4 * len(bag), deadline):
         return start, 0
     steps = Rows(starts_of(room), np.arange(room.sum(), dtype=np.int32))
     step_piece = steps.owners()
@@ -64,18 +71,20 @@ def _solve_part(part: Bags, start: Array, seconds: float) -> tuple[Array, int]:
     )
     load = totals(start, part.weight, part.landmarks)
     warm = np.concatenate([start[bag] == piece, step_from < load[step_piece]])
-    solution, bound = solve(program, warm, seconds)
+    solution, bound = solve(program, warm, max(deadline - time.monotonic(), 1e-3))
     taken, found = solution[: len(x)] > 0.5, start.copy()
     found[bag[taken]] = piece[taken]
     return found, bound + sum_of_squares(base)
 
 
-def _choices(part: Bags) -> tuple[Array, Array]:
+def _choices(part: Bags, deadline: float) -> tuple[Array, Array]:
     """Every (free bag, piece that it can join), sorted."""
     size = len(part.weight)
     own = np.arange(part.landmarks, dtype=np.int32)
     children, reach, known = part.parents.owners(), from_pairs(size, own, own), 0
     while len(reach.items) > known:
+        if not has_time_for(int(reach.lengths()[part.parents.items].sum()), deadline):
+            raise OutOfTimeError
         known, inherited = len(reach.items), reach.take(part.parents.items)
         bags = np.concatenate([own, children[inherited.owners()]])
         reach = from_pairs(size, bags, np.concatenate([own, inherited.items]))

@@ -35,16 +35,16 @@ _CELLS_AT_ONCE = 1 << 23
 def count_samples(
     cdbg: Cdbg, catlas_dir: Path, samples: Samples, directory: Path, is_part: bool = False
 ) -> list[dict[str, Any]]:
-    """Return a summary of each sample. A part leaves the table to ``merge_parts``."""
+    """Write each sample's tables, and return its summary. A part leaves out the table of all."""
     paths = [path for files in samples.values() for path in files]
     check_readable(paths)
     with publishing(directory) as draft:
-        tables = _Tables(cdbg.info.kmers, open_catlas(catlas_dir, cdbg.graph)[0])
+        tables = _Tables(cdbg.info.kmers, open_catlas(catlas_dir, cdbg)[0])
         dictionary, summary = cdbg.dictionary(), []
         with step("counting k-mers", total_size(paths), BYTES) as meter:
             for name, files in samples.items():
                 counts = np.zeros(cdbg.size, np.int64)
-                figures = _count(dictionary, files, counts, meter)
+                figures = add_counts(dictionary, files, counts, meter)
                 if not figures["in graph"]:
                     log.warning("no k-mer of the sample %s is in the graph", name)
                 tables.write(draft, name, counts)
@@ -68,9 +68,11 @@ def merge_parts(parts: Sequence[Path], names: Sequence[str], directory: Path) ->
         _write_table(draft, names, [part_of[file] / file for file in files])
 
 
-def _count(
+def add_counts(
     dictionary: Dictionary, files: Sequence[str], counts: Array, meter: Meter
 ) -> dict[str, int]:
+    """Add the files' k-mers to the counts of their nodes. Return the sample's summary."""
+
     def blocks() -> Iterator[Block]:
         for path in files:
             yield from (Block(path, records) for records in read_records(path, meter))

@@ -52,7 +52,7 @@ class Annotation:
         check_readable(genes.paths)
         self._cdbg, self._catlas_name = cdbg, path_as_text(catlas_dir)
         self._stem = layout.ANNOTATED_AS_PROTEIN if genes.protein_k else layout.ANNOTATED_AS_DNA
-        catlas, _ = open_catlas(Path(catlas_dir), cdbg.graph)
+        catlas, _ = open_catlas(Path(catlas_dir), cdbg)
         names, sequences = _read(genes)
         if genes.protein_k:
             hits = _protein_hits(cdbg, sequences, genes.are_protein, genes.protein_k)

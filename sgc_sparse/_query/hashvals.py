@@ -1,6 +1,5 @@
 """Hashval queries: for each sourmash hash, the level-1 piece that holds its k-mer."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,11 @@ from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._catlas.directory import open_catlas
 from sgc_sparse._cdbg.directory import Cdbg
-from sgc_sparse._dna.hashing import kmer_hashes, sketched
+from sgc_sparse._dna.hashing import sampled_hashes
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._dna.sketches import (
     DEFAULT_SCALED,
     new_sketch,
-    while_sourmash_loads,
     write_signature,
 )
 from sgc_sparse._files.delimited import data_lines
@@ -32,12 +30,10 @@ _SCALED = 10_000
 _COLUMNS = "hashval", "bp", "contigs"
 
 
-def query_hashvals(
-    cdbg: Cdbg, catlas_dir: Path, path: Path, k: int, directory: Path, command: Sequence[str]
-) -> None:
-    """Hashes and contigs come in the order of Python sets, as spacegraphcats lists them."""
+def query_hashvals(cdbg: Cdbg, catlas_dir: Path, path: Path, k: int, directory: Path) -> None:
+    """Write each hash's piece. All come in the order of Python sets, as in spacegraphcats."""
     wanted = _read_hashvals(path)
-    catlas, _ = while_sourmash_loads(lambda: open_catlas(catlas_dir, cdbg.graph))
+    catlas, _ = open_catlas(catlas_dir, cdbg)
     holder = _holders(cdbg, wanted, k)
     log.info("%d of the %d hash values are in the graph", len(holder), len(wanted))
     piece = {value: int(catlas.leaf[holder[value]]) for value in wanted if value in holder}
@@ -57,14 +53,13 @@ def query_hashvals(
             own = sequences.take(position[order])
             fasta = b"".join(b">%d\n%b\n" % (v, own.get(i)) for i, v in enumerate(order))
             (draft / f"{value}.contigs.fa.gz").write_bytes(compress(fasta))
-            hashes = kmer_hashes(own.text, k)
-            sketch = new_sketch(k, DEFAULT_SCALED, hashes[sketched(hashes, DEFAULT_SCALED)])
+            sketch = new_sketch(k, DEFAULT_SCALED, sampled_hashes(own.text, k, DEFAULT_SCALED)[1])
             write_signature(
                 draft / f"{value}{layout.SIGNATURE}", sketch, "", f"hashval query:{value}"
             )
             rows.append(dict(zip(_COLUMNS, (value, own.lengths().sum(), own.size), strict=True)))
         write_csv(outer / layout.HASHVAL_RESULTS, _COLUMNS, rows)
-        (outer / layout.COMMAND).write_text(f"{list(command)}\n", encoding="utf-8")
+        layout.write_command(outer)
 
 
 def _read_hashvals(path: Path) -> set[int]:
@@ -86,9 +81,8 @@ def _holders(cdbg: Cdbg, wanted: set[int], k: int) -> dict[int, int]:
         log.warning("%d hash values are too large for scaled=%d, and are skipped", skipped, _SCALED)
 
     def find(ids: Array, part: Sequences) -> dict[int, int]:
-        hashes = kmer_hashes(part.text, k)
-        at = sketched(hashes, _SCALED)
-        at = at[np.isin(hashes[at], sought)]
-        return dict(zip(hashes[at].tolist(), ids[part.holders(at)].tolist(), strict=True))
+        at, hashes = sampled_hashes(part.text, k, _SCALED)
+        kept = np.isin(hashes, sought)
+        return dict(zip(hashes[kept].tolist(), ids[part.holders(at[kept])].tolist(), strict=True))
 
     return dict(x for found in cdbg.map_sequences(find, "hashing the nodes") for x in found.items())

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from sgc_sparse._base.provenance import command_line
+
 RESULTS, COMMAND = "results.csv", "command.txt"
 IDS, FRONTIER, SIGNATURE, RESPONSE = PER_QUERY = (
     ".cdbg_ids.txt.gz",
@@ -47,6 +49,10 @@ class Extract(NamedTuple):
 
 READS = Extract("reads", ".cdbg_ids.reads.gz", "extracted_reads.csv")
 CONTIGS = Extract("contigs", ".cdbg_ids.contigs.fa.gz", "extracted_contigs.csv")
+
+
+def write_command(directory: Path) -> None:
+    (directory / COMMAND).write_text(f"{command_line()}\n", encoding="utf-8")
 
 
 def record_stem(number: int | str) -> str:

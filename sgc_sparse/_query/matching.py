@@ -4,6 +4,7 @@ A k-mer of the graph has one place in the dictionary, so a bit for each place co
 The query's other k-mers are told apart by their 64-bit hashes, as spacegraphcats tells all.
 """
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ class Hits(NamedTuple):
     kmers: int
     """How many it has, in the graph or not."""
     sketch: Sketch
-    """Of the whole query."""
+    """The sketch of the whole query."""
 
 
 class Matcher:
@@ -37,26 +38,36 @@ class Matcher:
 
     def __init__(self, cdbg: Cdbg, scaled: int) -> None:
         self.cdbg, self.sample = cdbg, Sample(cdbg.k, scaled)
-        self._dictionary = cdbg.dictionary(sample=self.sample)
+        self.dictionary = cdbg.dictionary(sample=self.sample)
+        self._of_thread = threading.local()
 
     def match(self, *texts: Array) -> Hits:
         """The hits of the texts taken together."""
         k, scaled = self.cdbg.k, self.sample.scaled
-        counts, seen = ints(self.cdbg.size), new_marks(self._dictionary.places)
+        counts, seen = self._blank_tallies()
         sampled, absent = [], []
         for _, window in (x for text in texts for x in windows(text, k, LETTERS_AT_ONCE)):
             hashes = kmer_hashes(window, k)
-            sampled.append(hashes[sketched(hashes, scaled)])
-            _count(self._dictionary.find(window), seen, counts, hashes)
-            absent.append(hashes[hashes != NO_KMER])
+            sampled.append(sketched(hashes, scaled))
+            left = _count(self.dictionary.find(window), seen, counts, hashes)
+            absent.append(hashes[:left].copy())
         nodes = where(counts > 0)
-        kmers = int(counts[nodes].sum()) + len(distinct(absent))
-        return Hits(nodes, counts[nodes], kmers, new_sketch(k, scaled, np.concatenate(sampled)))
+        counts = counts[nodes]
+        kmers = int(counts.sum()) + len(distinct(absent))
+        return Hits(nodes, counts, kmers, new_sketch(k, scaled, np.concatenate(sampled)))
+
+    def _blank_tallies(self) -> tuple[Array, Array]:
+        """A count for each node and a mark for each place. Clearing is cheaper than allocating."""
+        if not hasattr(self._of_thread, "tallies"):
+            self._of_thread.tallies = ints(self.cdbg.size), new_marks(self.dictionary.places)
+        for array in self._of_thread.tallies:
+            array.fill(0)
+        return self._of_thread.tallies
 
 
 @kernel
-def _count(runs: Runs, seen: Array, counts: Array, hashes: Array) -> None:
-    """Count the k-mers not seen before, and strike the hashes of all."""
+def _count(runs: Runs, seen: Array, counts: Array, hashes: Array) -> int:
+    """Count the k-mers not seen before. Move the absent ones' hashes up, and return how many."""
     for i in range(len(runs.at)):
         later = min(i + AHEAD, len(runs.at) - 1)
         fetch_mark(seen, runs.place[later])
@@ -64,3 +75,8 @@ def _count(runs: Runs, seen: Array, counts: Array, hashes: Array) -> None:
         counts[runs.node[i]] += mark(seen, runs.place[i], runs.kmers[i])
         for at in range(runs.at[i], runs.at[i] + runs.kmers[i]):
             hashes[np.uint64(at)] = NO_KMER
+    left = 0
+    for value in hashes:
+        hashes[np.uint64(left)] = value
+        left += value != NO_KMER
+    return left

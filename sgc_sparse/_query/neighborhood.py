@@ -1,38 +1,47 @@
 """A query's neighborhood: the level-1 pieces that share a k-mer with it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.tree import Catlas
-from sgc_sparse._dna.queries import Query
-from sgc_sparse._graph.rows import totals, where
+from sgc_sparse._graph.rows import looked_up, totals, where
 from sgc_sparse._query.matching import Hits, Matcher
 
 _RESPONSE_POINTS = 200
 
 
+class Pieces(NamedTuple):
+    """The first level of a catlas, which is all that a search needs of it."""
+
+    of_node: Array
+    kmers: Array
+    """The size of each piece."""
+
+    @classmethod
+    def of(cls, catlas: Catlas, kmers: Array) -> "Pieces":
+        return cls(catlas.leaf, totals(catlas.leaf, kmers, int(catlas.leaf.max()) + 1))
+
+
 class Neighborhood:
-    """Given ``nodes``, it holds those instead: the matched ones alone, or grown ones."""
+    """The nodes of the pieces that a query touches, or else ``nodes``: matched or grown ones."""
 
     def __init__(
-        self, matcher: Matcher, catlas: Catlas, hits: Hits, nodes: Array | None = None
+        self, matcher: Matcher, pieces: Pieces, hits: Hits, nodes: Array | None = None
     ) -> None:
         self.hits, self.k = hits, matcher.cdbg.k
         self._kmers = matcher.cdbg.info.kmers
-        matches = totals(catlas.leaf[hits.nodes], hits.counts, catlas.root)
-        self.pieces = where(matches > 0)
-        self.holds = (matches > 0)[catlas.leaf]
-        self.nodes = where(self.holds)
-        self._piece_matches = matches[self.pieces]
-        self._piece_kmers = totals(catlas.leaf[self.nodes], self._kmers[self.nodes], catlas.root)[
-            self.pieces
-        ]
-        if nodes is not None:
-            self.nodes, self.holds = nodes, np.zeros_like(self.holds)
+        matches = totals(looked_up(pieces.of_node, hits.nodes), hits.counts, len(pieces.kmers))
+        self.pieces = where(is_touched := matches > 0)
+        self._piece_matches, self._piece_kmers = matches[self.pieces], pieces.kmers[self.pieces]
+        if nodes is None:
+            self.holds = looked_up(is_touched, pieces.of_node)
+        else:
+            self.holds = np.zeros(len(self._kmers), bool)
             self.holds[nodes] = True
+        self.nodes = where(self.holds)
         self.kmers = int(self._kmers[self.nodes].sum())
         self.matched = int(hits.counts.sum())
         self.sketch = matcher.sample.sketch(self.holds)
@@ -60,24 +69,35 @@ class Neighborhood:
     def response_curve(self) -> str:
         """How matches and overhead add up over the pieces, best first, at about 200 points."""
         matches, overhead = self._piece_matches, self._piece_kmers - self._piece_matches
-        order = np.lexsort((self.pieces, overhead, matches))[::-1]
-        matches, overhead, pieces = matches[order], overhead[order], self.pieces[order]
-        shown = np.zeros(len(order), bool)
-        shown[:: max(len(order) // _RESPONSE_POINTS, 1)] = shown[-1:] = True
+        matches, overhead, pieces = (x[::-1] for x in _sorted(matches, overhead, self.pieces))
+        shown = np.zeros(len(pieces), bool)
+        shown[:: max(len(pieces) // _RESPONSE_POINTS, 1)] = shown[-1:] = True
         columns = matches.cumsum(), overhead.cumsum(), matches, overhead, pieces
         lines = ["sum_cont relative_cont relative_overhead sum_cont2 sum_oh catlas_id\n"]
-        for found, extra, *rest in np.stack(columns, axis=1)[shown].tolist():
+        for found, extra, *rest in np.stack([x[shown] for x in columns], axis=1).tolist():
             cells = found, found / self.matched, extra / self.matched, *rest
             lines.append(" ".join(map(str, cells)) + "\n")
         return "".join(lines)
 
 
-def warn_if_unmatched(query: Query, hits: Hits, k: int) -> None:
+def warn_if_unmatched(name: str, hits: Hits, k: int) -> None:
     if not hits.kmers:
-        log.warning(
-            "%s is empty, or has no run of %d bases without an ambiguity code", query.path, k
-        )
+        log.warning("%s is empty, or has no run of %d bases without an ambiguity code", name, k)
     elif not len(hits.nodes):
-        log.warning("%s matches nothing in the graph", query.path)
+        log.warning("%s matches nothing in the graph", name)
     elif not len(hits.sketch):
-        log.warning("%s is too short for its sketch to hold a hash; lower --scaled", query.path)
+        log.warning("%s is too short for its sketch to hold a hash; lower --scaled", name)
+
+
+def _sorted(*columns: Array) -> list[Array]:
+    """The columns with their rows ascending. Rows that fit in one word sort far faster."""
+    widths = [int(column.max(initial=0)).bit_length() for column in columns]
+    if sum(widths) > 63:
+        order = np.lexsort(columns[::-1])
+        return [column[order] for column in columns]
+    shifts = [sum(widths[i + 1 :]) for i in range(len(widths))]
+    rows = np.zeros(len(columns[0]), np.int64)
+    for column, shift in zip(columns, shifts, strict=True):
+        rows |= column.astype(np.int64, copy=False) << shift
+    rows.sort()
+    return [rows >> shift & (1 << width) - 1 for shift, width in zip(shifts, widths, strict=True)]

@@ -13,7 +13,6 @@ from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._dna.queries import read_query
-from sgc_sparse._dna.sketches import while_sourmash_loads
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._query.grow.growth import Grown, grow, require_abundances
 from sgc_sparse._query.layout import output_names
@@ -74,18 +73,17 @@ class _Case(NamedTuple):
     query: Hits
     truth: Hits | None
     both: Hits | None
-    """Of the query and its true genome together."""
+    """The hits of the query and its true genome together."""
 
 
 def compare(cdbg: Cdbg, request: Request) -> Comparison:
     genomes = list(dict.fromkeys([*filter(None, request.truths), *request.other_genomes]))
     check_readable([*request.queries, *genomes])
     published = read_published(request.published) if request.published else None
-    k, _ = while_sourmash_loads(lambda: (cdbg.k, cdbg.graph))
+    k = cdbg.k
     if request.confidence:
         require_abundances(cdbg)
-    with step(f"reading {len(request.catlas_dirs)} catlases"):
-        entries = load_entries(cdbg, request.catlas_dirs, request.radius)
+    entries = load_entries(cdbg, request.catlas_dirs, request.radius)
     matcher = Matcher(cdbg, request.scaled)
     texts = {path: read_query(path).text for path in genomes}
     members = matcher.match(*texts.values()) if any(request.truths) else None
@@ -94,7 +92,7 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
         name, path, truth = given
         query = read_query(path)
         hits = matcher.match(query.text)
-        warn_if_unmatched(query, hits, k)
+        warn_if_unmatched(path, hits, k)
         if not truth:
             return _Case(name, hits, None, None)
         return _Case(
@@ -102,13 +100,13 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
         )
 
     def rows_of(case: _Case, grown: Grown | None) -> list[Row]:
-        found = {x.name: Neighborhood(matcher, x.catlas, case.query) for x in entries}
+        found = {x.name: Neighborhood(matcher, x.pieces, case.query) for x in entries}
         baselines = {
             x.name: next(y for y in entries if y.radius == x.radius or not request.per_radius).name
             for x in entries
         }
         if grown:
-            found[grown_name] = Neighborhood(matcher, entries[0].catlas, case.query, grown.nodes)
+            found[grown_name] = Neighborhood(matcher, entries[0].pieces, case.query, grown.nodes)
             baselines[grown_name] = entries[0].name
         rows = [
             {"query": case.name, "catlas": name, "baseline": baselines[name]}
@@ -117,7 +115,7 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
         ]
         if not (members and case.truth and case.both):
             return rows
-        matched = Neighborhood(matcher, entries[0].catlas, case.query, case.query.nodes)
+        matched = Neighborhood(matcher, entries[0].pieces, case.query, case.query.nodes)
         start = {f"query_{x}": value for x, value in _quality(matched, case.truth, members).items()}
         return [
             row | _recovery(x, case.both) | _quality(x, case.truth, members) | start
@@ -129,8 +127,9 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
         cases = list(meter.counting(threaded(match, given)))
     grown_name = output_names([*(x.name for x in entries), "grown"])[-1]
     grown = grow(cdbg, [x.query for x in cases], request.confidence) if request.confidence else []
-    per_query = threaded(lambda pair: rows_of(*pair), zip_longest(cases, grown))
-    results = [row for rows in per_query for row in rows]
+    with step("comparing the neighborhoods", len(cases), "queries") as meter:
+        per_query = threaded(lambda pair: rows_of(*pair), zip_longest(cases, grown))
+        results = [row for rows in meter.counting(per_query) for row in rows]
     first = [row for row in results if row["catlas"] == entries[0].name]
     beside = beside_published(first, published) if published else []
     return Comparison(
@@ -155,7 +154,7 @@ def _changes(found: Neighborhood, baseline: Neighborhood) -> Row:
 
 
 def _quality(found: Neighborhood, truth: Hits, members: Hits) -> Row:
-    """Exact counts of k-mers. Those in no known genome are errors, and no contamination."""
+    """Its shares of exact k-mers. Those in no known genome are errors, and no contamination."""
     own, real = found.share_of(truth), found.share_of(members)
     return {
         "completeness": own / truth.kmers if truth.kmers else None,

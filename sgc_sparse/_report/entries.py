@@ -9,7 +9,7 @@ from typing import Any
 
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_RADIUS
-from sgc_sparse._base.progress import log
+from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._base.usage import USAGE_FILE, Usage
 from sgc_sparse._catlas.directory import open_catlas
@@ -19,12 +19,14 @@ from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._files.spreadsheet import printable
 from sgc_sparse._graph.layers import first_unreached, layers
 from sgc_sparse._graph.rows import Graph
+from sgc_sparse._query.neighborhood import Pieces
 
 
 @dataclass(frozen=True)
 class Entry:
     name: str
     catlas: Catlas
+    pieces: Pieces
     radius: int
     row: dict[str, Any]
     """Its line of ``catlases.csv``."""
@@ -35,7 +37,7 @@ def load_entries(cdbg: Cdbg, directories: Sequence[Path], radius: int | None) ->
 
     def load(named: tuple[Path, str]) -> Entry:
         directory, name = named
-        catlas, record = open_catlas(directory, graph)
+        catlas, record = open_catlas(directory, cdbg)
         own_radius = record.radius if record else _radius_in_name(directory) or radius
         own_radius = own_radius or _least_radius(directory, graph, catlas)
         if (
@@ -48,9 +50,13 @@ def load_entries(cdbg: Cdbg, directories: Sequence[Path], radius: int | None) ->
             figures |= {f"{unit}_{key}": value for key, value in figures.pop(unit).items()}
         algorithms = record.recipe.label if record else "not built by sgc-sparse"
         row = {"catlas": name, "algorithms": algorithms, "radius": own_radius}
-        return Entry(name, catlas, own_radius, row | figures | _usage(directory))
+        return Entry(
+            name, catlas, Pieces.of(catlas, kmers), own_radius, row | figures | _usage(directory)
+        )
 
-    return list(threaded(load, zip(directories, short_names(directories), strict=True)))
+    with step("reading the catlases", len(directories), "catlases") as meter:
+        named = zip(directories, short_names(directories), strict=True)
+        return list(meter.counting(threaded(load, named)))
 
 
 def short_names(paths: Sequence[str | Path]) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import InputError, bad_file
+from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import spans
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._cdbg.directory import Cdbg
@@ -44,7 +45,7 @@ class Export:
                 file.write("{},{},{},{},{:.3f}\n".format(*row))
 
     def gfa(self, path: Path) -> None:
-        """Also writes the colors for Bandage, beside ``path``."""
+        """Write GFA 1, and beside it the pieces' colors for Bandage."""
         abundance, k = self.cdbg.info.abundance, self.cdbg.k
         with publishing_text(path) as file:
             sequences, position = self.cdbg.sequences(self.wanted)
@@ -67,7 +68,7 @@ class Export:
                 self._colors(path.with_name(path.name.removesuffix(".gfa") + ".colors.csv"))
 
     def graphml(self, path: Path) -> None:
-        """Level 0 is the cDBG itself; at any other the nodes are that level's pieces."""
+        """Write the graph of the level's pieces, or at level 0 the cDBG itself."""
         import networkx as nx
 
         catlas, (abundance, kmers), graph = self.catlas, self.cdbg.info, nx.Graph()
@@ -95,7 +96,7 @@ class Export:
             nx.write_graphml(graph, draft)
 
     def _links(self, sequences: Sequences, position: Array) -> Iterator[tuple[int, Array, Array]]:
-        """The directory stores no strands, so try all four on each edge."""
+        """The edges on each pair of strands. The directory stores none, so all four are tried."""
         u, v = self.cdbg.graph.owners(), self.cdbg.graph.items
         kept = (u < v) & self.wanted[u] & self.wanted[v]
         u, v = u[kept], v[kept]
@@ -122,6 +123,8 @@ class Export:
 
 def _rows(keys: Array, *columns: Array) -> Iterator[tuple]:
     """Each key with its entry in every column, a batch at a time."""
-    for first, stop in spans(len(keys), 1 << 16):
-        some = keys[first:stop]
-        yield from zip(some.tolist(), *(column[some].tolist() for column in columns), strict=True)
+    with step("exporting", len(keys), "rows", minor=True) as meter:
+        for first, stop in spans(len(keys), 1 << 16):
+            some = keys[first:stop]
+            yield from zip(some.tolist(), *(x[some].tolist() for x in columns), strict=True)
+            meter.advance(stop - first)

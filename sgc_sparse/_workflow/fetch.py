@@ -13,7 +13,7 @@ from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.progress import log
+from sgc_sparse._base.progress import BYTES, log, step
 from sgc_sparse._files.publishing import publishing, publishing_file
 
 _CHUNK = 1 << 20
@@ -66,17 +66,20 @@ def _stream(address: str) -> Iterator[bytes]:
 
 
 def _stream_from(address: str, first: int) -> Iterator[bytes]:
-    """A server that knows no ranges sends all, and the start is dropped."""
+    """The content from a byte on. A server that knows no ranges sends all, and the start goes."""
     request = Request(address, headers={"Range": f"bytes={first}-"} if first else {})
     with urlopen(request, timeout=_PATIENCE) as response:
         size = start = first if response.status == 206 else 0
-        while data := response.read1(_CHUNK):
-            if new := data[max(first - size, 0) :]:
-                yield new
-            size += len(data)
-        promised = response.headers.get("Content-Length", "")
-    if promised.isdecimal() and size != start + int(promised):
-        raise OSError(f"the download stopped at {size} of {start + int(promised)} bytes")
+        length = response.headers.get("Content-Length", "")
+        promised = int(length) if length.isdecimal() else None
+        with step(f"downloading {address}", promised, BYTES, minor=True) as meter:
+            while data := response.read1(_CHUNK):
+                if new := data[max(first - size, 0) :]:
+                    yield new
+                size += len(data)
+                meter.advance(len(data))
+    if promised is not None and size != start + promised:
+        raise OSError(f"the download stopped at {size} of {start + promised} bytes")
 
 
 def unpack(archive: Path, directory: Path, names: list[str]) -> None:

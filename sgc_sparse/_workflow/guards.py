@@ -11,7 +11,7 @@ from sgc_sparse._catlas.record import PIECES, TREE, is_foreign, read_record
 
 
 def is_adopted(directory: Path, recipe: Recipe) -> bool:
-    """A foreign catlas is used as it stands if the config asks for the original's."""
+    """Whether a foreign catlas is used as it stands, since the config asks for the original's."""
     whole = (directory / TREE).exists() and (directory / PIECES).exists()
     return whole and recipe == Recipe("sgc", "sgc", seed=recipe.seed) and is_foreign(directory)
 

@@ -46,6 +46,7 @@ class Invocation:
         for name, spellings in flags.items():
             parser.add_argument(*spellings.split(), dest=name, action="store_true")
         parser.add_argument("-R", "--forcerun", nargs="*", default=[])
+        parser.add_argument("--set-threads", nargs="*", action="extend", default=[])
         parser.add_argument("-s", "--snakefile", default="")
         parser.add_argument("-e", "--executor", default="local")
         for name in "--mode", "--profile", "--cluster", "--cluster-sync", "--drmaa":
@@ -56,11 +57,14 @@ class Invocation:
             given, rest = parser.parse_known_args([])
 
         self.is_job = given.mode is not None
-        """Cluster jobs read the Snakefile again, and must decide nothing."""
+        """Whether this is a cluster job, which reads the Snakefile again but decides nothing."""
         self.executes = not (self.is_job or given.only_looks)
         self.deletes: bool = given.deletes
         self.overrides_guards: bool = given.overrides_guards
         self.shares_folder: bool = given.shares_folder
+        counts = (setting.rpartition("=")[2] for setting in given.set_threads)
+        self.most_threads = max(map(int, filter(str.isdecimal, counts)), default=1)
+        """The most that ``--set-threads`` gives any rule."""
         self.has_profile = bool(given.profile) or "SNAKEMAKE_PROFILE" in os.environ
         remote = given.cluster or given.cluster_sync or given.drmaa or given.executor != "local"
         self.may_be_remote = self.has_profile or bool(remote)
@@ -87,7 +91,7 @@ def has_executor_plugins() -> bool:
 
 
 def snakemake_command(arguments: Sequence[str]) -> list[str]:
-    """The user's arguments come last, so that they prevail."""
+    """The command that starts Snakemake. The user's arguments come last, so that they prevail."""
     slurm.supply_which()
     ours = list(_ALWAYS)
     uses_plugin = has_executor_plugins() and find_spec("snakemake_executor_plugin_slurm")

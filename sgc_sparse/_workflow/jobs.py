@@ -7,9 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from sgc_sparse._base.threads import MOST_BY_DEFAULT
 from sgc_sparse._catlas.recipe import Recipe
 
-THREADS = 4
+THREADS_KEY = "_sgc_sparse_threads"
+"""Carries ``--threads`` to the rules, in the copy of the config that cluster jobs read too."""
+_MB_PER_THREAD = 100
 _PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
 SGC_SPARSE = f"SGC_SPARSE_THREADS={{threads}} {_PYTHON} -m sgc_sparse "
 STEP = SGC_SPARSE + "step "
@@ -29,13 +32,14 @@ def recipe_arguments(recipe: Recipe) -> list[str]:
 
 
 def memory(base_mb: int, per_input_mb: float, most_mb: float = math.inf) -> Callable[..., int]:
-    """A job's megabytes from the size of its first input; more with each retry."""
+    """A job's megabytes from the size of its first input and its threads; more with each retry."""
 
-    def estimate(wildcards: Any, input: Any, attempt: int) -> int:
+    def estimate(wildcards: Any, input: Any, attempt: int, threads: int) -> int:
         path = Path(input[0])
         size = path.stat().st_size / 1e6 if path.exists() else 0
         packing = 5 if path.suffix in (".gz", ".bz2", ".xz", ".zst", ".lz4") else 1
-        return attempt * round(min(base_mb + per_input_mb * size * packing, most_mb))
+        for_threads = _MB_PER_THREAD * max(threads - MOST_BY_DEFAULT, 0)
+        return attempt * round(min(base_mb + per_input_mb * size * packing, most_mb) + for_threads)
 
     return estimate
 

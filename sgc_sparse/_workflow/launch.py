@@ -16,13 +16,19 @@ from sgc_sparse._base.threads import thread_count
 from sgc_sparse._files.publishing import publishing_text
 from sgc_sparse._workflow.config import DEFAULTS, check_config, read_config
 from sgc_sparse._workflow.invocation import Invocation, snakemake_command
+from sgc_sparse._workflow.jobs import THREADS_KEY
 from sgc_sparse._workflow.run import STATE
 
 _CONFIG_OPTIONS = "--configfile", "--configfiles"
 
 
 def launch(
-    snakefile: Path, name: str, arguments: Sequence[str], outdir: Path | None, verbose: bool = False
+    snakefile: Path,
+    name: str,
+    arguments: Sequence[str],
+    outdir: Path | None,
+    threads: int | None,
+    verbose: bool = False,
 ) -> NoReturn:
     """Become Snakemake, so that its signals and its exit status are the user's."""
     arguments, overrides = _without_config_files(arguments)
@@ -37,6 +43,9 @@ def launch(
         except InputError as error:
             raise bad_file(" with ".join(map(str, paths)), str(error)) from None
 
+    if threads:
+        config[THREADS_KEY] = threads
+
     # Snakemake and its cluster jobs get a plain copy, whatever the config was saved as.
     text = json.dumps(config, default=str)
     digest = hashlib.sha256(text.encode()).hexdigest()[:16]
@@ -44,7 +53,9 @@ def launch(
     with publishing_text(copy) as file:
         file.write(text)
 
-    jobs = [] if Invocation(arguments).has_profile else ["--jobs", str(thread_count())]
+    asked = Invocation(arguments)
+    cores = max(threads or thread_count(), asked.most_threads)  # no job gets more than these
+    jobs = [] if asked.has_profile else ["--jobs", str(cores)]
     ours = ["--configfile", str(copy), *jobs, "--snakefile", str(snakefile)]
     command = snakemake_command([*ours, *arguments])
     if verbose:

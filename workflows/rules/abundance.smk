@@ -45,7 +45,7 @@ if len(samples) <= per_job:
             counting.outputs,
         params:
             arguments=abundance_arguments(abundance_dir, some_samples()),
-        threads: jobs.THREADS
+        threads: job_threads
         resources:
             mem_mb=search_memory,
         shell:
@@ -64,7 +64,7 @@ else:
             arguments=lambda wildcards, output: abundance_arguments(
                 output[0], some_samples(wildcards)
             ),
-        threads: jobs.THREADS
+        threads: job_threads
         resources:
             mem_mb=search_memory,
         shell:

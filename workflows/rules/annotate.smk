@@ -52,7 +52,7 @@ rule hashval_query:
         [directory(path) for path in if_asked_for(f"{hashval_dir}/{layout.HASHVAL_CONTIGS}")],
     params:
         arguments=[*graph_arguments, "-k", str(hashval_ksize), f"--output={hashval_dir}"],
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=search_memory,
     shell:
@@ -78,7 +78,7 @@ rule build_cdbg_list_by_record:
         by_dna.outputs,
     params:
         arguments=[*graph_arguments, f"--output={dna_dir}"],
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=search_memory,
     shell:
@@ -95,7 +95,7 @@ rule query_multifasta_by_signature:
         by_signature.outputs,
     params:
         arguments=[*graph_arguments, f"--scaled={multifasta_scaled}"],
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=search_memory,
     shell:
@@ -112,7 +112,7 @@ rule build_cdbg_list_by_record_x:
         by_protein.outputs,
     params:
         arguments=[*graph_arguments, *protein_options, f"--output={protein_dir}"],
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=search_memory,
     shell:
@@ -148,7 +148,7 @@ for kind, stage, lists_dir, reads_dir, suffix, endings in [
         params:
             arguments=[*map(jobs.as_argument, [cdbg_dir, lists_dir]), suffix, f"--output={store}"],
             done=extracting.done,
-        threads: jobs.THREADS
+        threads: job_threads
         resources:
             mem_mb=extract_memory,
         shell:

@@ -20,7 +20,7 @@ if not adopted:
             catlas.outputs,
         params:
             arguments=[*jobs.recipe_arguments(recipe), "--", cdbg_dir, catlas_dir, str(radius)],
-        threads: jobs.THREADS
+        threads: job_threads
         resources:
             mem_mb=jobs.catlas_memory(recipe, radius),
         shell:

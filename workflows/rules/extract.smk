@@ -56,7 +56,7 @@ rule sparse_extract_reads:
         extracting_reads.outputs,
     params:
         arguments=extract_arguments(node_lists, *read_options),
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=extract_memory,
     shell:
@@ -72,7 +72,7 @@ rule sparse_extract_contigs:
         extracting_contigs.outputs,
     params:
         arguments=extract_arguments(node_lists),
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=extract_memory,
     shell:
@@ -90,7 +90,7 @@ rule extract_reads_single_file:
         arguments=lambda wildcards, input: extract_arguments(
             [input.ids], "--no-summary", *read_options
         ),
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=extract_memory,
     shell:
@@ -105,7 +105,7 @@ rule extract_contigs_single_file:
         f"{search_dir}/{{query}}{layout.CONTIGS.suffix}",
     params:
         arguments=lambda wildcards, input: extract_arguments([input.ids], "--no-summary"),
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=extract_memory,
     shell:

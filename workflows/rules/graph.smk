@@ -93,7 +93,7 @@ rule bcalm_cdbg:
     params:
         barrier=barrier,
         arguments=[cdbg_dir, str(ksize), *input_sequences],
-    threads: 8 if run.asked.may_be_remote or run.asked.is_job else 16
+    threads: config.get(jobs.THREADS_KEY) or (8 if run.asked.may_be_remote or run.asked.is_job else 16)
     resources:
         mem_mb=jobs.memory(4000, 8, most_mb=32000),
     shell:
@@ -110,7 +110,7 @@ rule sparse_prepare:
     params:
         barrier=barrier,
         arguments=[*prepare_options, "--", unitigs, cdbg_dir],
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=jobs.memory(700, 2.5),
     shell:
@@ -128,7 +128,7 @@ rule dump_contigs:
         graph_files,
     output:
         f"{cdbg_dir}/contigs.fa.gz",
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=jobs.memory(600, 0.5),
     shell:

@@ -141,7 +141,7 @@ rule extract_reads_for_decomposition:
         regions_dir,
     params:
         arguments=[graph_arguments[0], jobs.as_argument(regions_dir), ".reads.gz", f"--output={regions_dir}"],
-    threads: jobs.THREADS
+    threads: job_threads
     resources:
         mem_mb=extract_memory,
     shell:

@@ -47,7 +47,7 @@ if len(queries) <= per_job or growth_options:
             search_files,
         params:
             arguments=search_arguments(search_dir),
-        threads: jobs.THREADS
+        threads: job_threads
         resources:
             mem_mb=jobs.memory(1500, 10) if growth_options else search_memory,
         shell:
@@ -66,7 +66,7 @@ else:
             arguments=lambda wildcards, output: search_arguments(
                 output[0], "--part", *part_bounds(wildcards)
             ),
-        threads: jobs.THREADS
+        threads: job_threads
         resources:
             mem_mb=search_memory,
         shell:

@@ -8,6 +8,7 @@ import yaml
 
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.install import require_bcalm, require_original
+from sgc_sparse._base.threads import MOST_BY_DEFAULT
 from sgc_sparse._catlas import record
 from sgc_sparse._cdbg import CLEANING
 from sgc_sparse._files.listing import with_folders_opened
@@ -29,6 +30,8 @@ workdir: os.path.join(startdir, str(config["outdir"] or ""))
 
 
 run.enter()
+
+job_threads = config.get(jobs.THREADS_KEY) or MOST_BY_DEFAULT
 
 
 def given(key):

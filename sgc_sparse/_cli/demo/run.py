@@ -2,45 +2,52 @@
 
 import filecmp
 import shutil
-from collections.abc import Sequence
 from pathlib import Path
 
+from sgc_sparse._api.catlas import build_catlas
+from sgc_sparse._api.cdbg import prepare
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._catlas.directory import make_catlas
-from sgc_sparse._catlas.recipe import Recipe
-from sgc_sparse._cdbg.directory import Cdbg
-from sgc_sparse._cdbg.prepare import prepare
+from sgc_sparse._base.progress import step
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._query.extract import Extraction, Summary
 from sgc_sparse._query.layout import CONFIDENCE, IDS, output_names
-from sgc_sparse._query.search import search
 from sgc_sparse._report.comparison import Comparison, Request
 from sgc_sparse._report.report import make_report
 
 DATA = Path(__file__).parent / "data"
 SEARCH_DIR = "demo_k31_r1_search_oh0"
+_ORIGINAL = "original_r1"
 _SCALED = 10  # the genomes are tiny, so the usual 1000 would leave a few dozen hashes
 
 
-def run_demo(directory: Path, command: Sequence[str]) -> tuple[Comparison, Summary]:
-    data, original = directory / "data", directory / "data" / "original_r1"
-    for source, target in (DATA, data), (DATA / original.name, original):
-        with publishing(target) as draft:
-            for file in filter(Path.is_file, source.iterdir()):
-                if (there := target / file.name).exists() and not filecmp.cmp(file, there, False):
-                    raise bad_file(there, "is not the demo's file; give the demo another folder")
-                shutil.copyfile(file, draft / file.name)
+def run_demo(directory: Path) -> tuple[Comparison, Summary]:
+    """The comparison with the original's catlas, and the summary of the bins' reads."""
+    data, found = directory / "data", directory / SEARCH_DIR
+    for source in DATA, DATA / _ORIGINAL:
+        _copy(source, data / source.relative_to(DATA))
     bins = [str(data / f"bin-{strain}.fa") for strain in "ab"]
     genomes = [str(data / f"strain-{strain}.fa") for strain in "ab"]
-    cdbg_dir, ours = directory / "demo_k31", directory / "demo_k31_r1"
-    found = directory / SEARCH_DIR
 
-    prepare(data / "unitigs.fa.gz", cdbg_dir)
-    cdbg = Cdbg(cdbg_dir)
-    make_catlas(lambda: (cdbg.graph, None), ours, 1, Recipe(), command)
-    search(cdbg, str(ours), found, bins, command, _SCALED)
-    request = Request([original, ours], bins, genomes, _SCALED, confidence=CONFIDENCE)
-    comparison = make_report(cdbg, request, directory / "report")
-    lists = [found / (name + IDS) for name in output_names(bins)]
-    extracted = Extraction(cdbg, lists, found).reads([str(data / "reads.fa.gz")], paired=False)
-    return comparison, extracted
+    with step("1/5 preparing the graph"):
+        graph = prepare(data / "unitigs.fa.gz", directory / "demo_k31")
+    with step("2/5 building the catlas"):
+        catlas = build_catlas(graph, directory / "demo_k31_r1")
+    with step("3/5 searching with two bins"):
+        catlas.search_to(found, bins, scaled=_SCALED)
+    with step("4/5 growing the bins, and comparing with spacegraphcats"):
+        catlases = [data / _ORIGINAL, catlas.directory]
+        request = Request(catlases, bins, genomes, _SCALED, confidence=CONFIDENCE)
+        comparison = make_report(graph._stored, request, directory / "report")
+    with step("5/5 extracting the bins' reads"):
+        extraction = Extraction(
+            graph._stored, [found / (x + IDS) for x in output_names(bins)], found
+        )
+        return comparison, extraction.reads([str(data / "reads.fa.gz")], paired=False)
+
+
+def _copy(source: Path, target: Path) -> None:
+    with publishing(target) as draft:
+        for file in filter(Path.is_file, source.iterdir()):
+            if (there := target / file.name).exists() and not filecmp.cmp(file, there, False):
+                raise bad_file(there, "is not the demo's file; give the demo another folder")
+            shutil.copyfile(file, draft / file.name)

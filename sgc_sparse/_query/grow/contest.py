@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array
-from sgc_sparse._base.progress import step
+from sgc_sparse._base.progress import Meter, step
 from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._cdbg.junctions import Stranded
 from sgc_sparse._query.grow.evidence import describe
@@ -161,14 +161,16 @@ class Contest:
     def _compete(self, entrants: list[_Entrant]) -> None:
         claims = Claims.none(len(self._kmers))
         with step(f"tracing {len(entrants)} organisms", _ROUNDS, "rounds") as meter:
-            for turn in meter.counting(range(_ROUNDS)):
+            for turn in range(_ROUNDS):
                 organisms = self._learn(entrants)
                 rivals = rivalry(self._field, organisms, self._learner.bias, claims, fits=turn == 0)
-                weights = self._round(entrants, rivals, is_first=turn == 0)
+                weights = self._round(entrants, rivals, meter, is_first=turn == 0)
                 if turn < _ROUNDS - 1:
                     self._revise(entrants, weights, claims)
 
-    def _round(self, entrants: list[_Entrant], rivals: Rivalry, is_first: bool) -> Array:
+    def _round(
+        self, entrants: list[_Entrant], rivals: Rivalry, meter: Meter, is_first: bool
+    ) -> Array:
         """Trace each, the anchored ones last. Return the new weights of the examples."""
 
         def trace_one(entrant: _Entrant) -> tuple[Tracing, Array]:
@@ -191,6 +193,7 @@ class Contest:
             for entrant, (found, row) in zip(some, list(threaded(trace_one, some)), strict=True):
                 stake(rivals.claims, entrant.number, found)
                 rows.append(row)
+                meter.advance(1 / len(entrants))
         weights = np.stack(rows[::-1])
         return weights / np.maximum(weights.sum(axis=0), 1) ** 3
 

@@ -1,0 +1,77 @@
+"""What callers may hand to the API, and the arrays that they get back."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, Protocol
+
+from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.errors import InputError, excerpt
+from sgc_sparse._dna.queries import Query, read_query
+from sgc_sparse._files.listing import with_folders_opened
+from sgc_sparse._files.reading import check_readable
+
+PathLike = str | os.PathLike[str]
+
+
+class Record(Protocol):
+    """A named sequence, as screed's records are."""
+
+    name: str
+    sequence: str
+
+
+OneQuery = PathLike | Record | Iterable[Record | str]
+Queries = OneQuery | Iterable[OneQuery]
+
+_BASES, _CODES = (re.compile(rf"[{x}\s]*", re.I) for x in ("ACGTUN", "-ACGTUNRYSWKMBDHV"))
+_LONGER_THAN_A_NAME = 30
+
+
+def read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def as_queries(queries: Queries) -> list[str | Query]:
+    """Each query as the name of a readable file, or already read."""
+    found: list[str | Query] = []
+    for given in _members(queries):
+        if isinstance(given, os.PathLike) or (isinstance(given, str) and not _is_dna(given)):
+            found += with_folders_opened([os.fspath(given)])
+        else:
+            parts = list(_members(given))
+            label = _name(parts[0]) if parts else ""
+            label = label or f"query{len(found) + 1}"
+            found.append(read_query(label, b"".join(_as_fasta(part, label) for part in parts)))
+    check_readable(x for x in found if isinstance(x, str))
+    return found
+
+
+def _members(given: Any) -> Iterator[Any]:
+    is_one = isinstance(given, str | bytes | os.PathLike) or hasattr(given, "sequence")
+    return iter([given] if is_one or not hasattr(given, "__iter__") else given)
+
+
+def _is_dna(text: str) -> bool:
+    """Is this a sequence, and no file's name? Short words such as "data" are of DNA's codes too."""
+    letters = _CODES if len(text) > _LONGER_THAN_A_NAME else _BASES
+    is_too_long = len(text) > 4096 or "\n" in text
+    return is_too_long or (bool(letters.fullmatch(text)) and not os.path.exists(text))
+
+
+def _name(part: Any) -> str:
+    return " ".join(str(part.name).split()) if hasattr(part, "sequence") else ""
+
+
+def _as_fasta(part: Any, label: str) -> bytes:
+    sequence = getattr(part, "sequence", part)
+    if not isinstance(sequence, str) or (part is sequence and not _is_dna(sequence)):
+        raise InputError(
+            f"{label}: expected a path, a record, DNA, or a list of records or of DNA, "
+            f"not {excerpt(str(part))}"
+        )
+    if ">" in sequence:
+        raise InputError(f"{label}: give FASTA as a file or as records, and text as bases alone")
+    return f">{_name(part) or label}\n{''.join(sequence.split())}\n".encode(errors="replace")

@@ -1,0 +1,157 @@
+"""A graph's catlas, and searching it, for notebooks and scripts."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sgc_sparse._api.arguments import PathLike, Queries, as_queries, read_only
+from sgc_sparse._api.cdbg import Cdbg
+from sgc_sparse._api.neighborhood import Neighborhood
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.progress import log
+from sgc_sparse._catlas import tree
+from sgc_sparse._catlas.directory import make_catlas, open_catlas
+from sgc_sparse._catlas.recipe import Recipe, check_integer, check_radius
+from sgc_sparse._dna.queries import Query
+from sgc_sparse._dna.sketches import DEFAULT_SCALED
+from sgc_sparse._files.publishing import publishing
+from sgc_sparse._query import layout
+
+if TYPE_CHECKING:
+    from sgc_sparse._query.search import Search
+
+_LONGEST_STEM = 200
+
+
+class Catlas:
+    """A catlas directory of this graph, made by ``build_catlas`` or by spacegraphcats."""
+
+    def __init__(self, graph: Cdbg, directory: PathLike) -> None:
+        self._hold(graph, directory, open_catlas(Path(directory), _checked(graph)._stored)[0])
+
+    def _hold(self, graph: Cdbg, directory: PathLike, catlas: tree.Catlas) -> None:
+        self.graph, self.directory = graph, Path(directory)
+        self._name, self._tree = os.fspath(directory), catlas
+
+    def __repr__(self) -> str:
+        return f"Catlas({self.graph!r}, {self._name!r})"
+
+    @property
+    def levels(self) -> int:
+        """How many levels of pieces it has. Those of level 1 are the smallest."""
+        return self._tree.levels
+
+    def pieces(self, level: int = 1) -> NDArray[np.int32]:
+        """Each node's piece, by its id in ``catlas.csv``.
+
+        A piece that has no neighbor is not merged further, and stands at every higher level too.
+        """
+        check_integer("the level", level, 1, self.levels)
+        return read_only(self._tree.pieces_at(level))
+
+    def search(
+        self,
+        queries: Queries,
+        *,
+        scaled: int = DEFAULT_SCALED,
+        cdbg_only: bool = False,
+        grow: bool = False,
+        confidence: float | None = None,
+    ) -> list[Neighborhood]:
+        """The neighborhood of each query: every level-1 piece that shares a k-mer with it.
+
+        A query is a file, a screed record, a string of DNA, or a list of records or strings that
+        belong together. Give one query, a list of them, or a folder. The first search indexes the
+        graph, and later ones at the same ``scaled`` use that index.
+
+        ``cdbg_only`` keeps the matched nodes alone. ``grow`` extends the queries instead, to the
+        nodes that are theirs with at least this ``confidence``; give it all of a sample's bins.
+        """
+        given = as_queries(queries)
+        answers = self._search(scaled, cdbg_only, grow, confidence).answers(given)
+        return [Neighborhood(self, answer) for answer in answers]
+
+    def search_to(
+        self,
+        directory: PathLike,
+        queries: Queries,
+        *,
+        scaled: int = DEFAULT_SCALED,
+        cdbg_only: bool = False,
+        grow: bool = False,
+        confidence: float | None = None,
+        _part: slice = slice(None),
+    ) -> list[dict[str, Any]]:
+        """As ``search``, into a search directory and in bounded memory. Returns the figures."""
+        given = as_queries(queries)
+        stems = _stems(given)[_part]
+        with publishing(Path(directory), [layout.GROWTH]) as draft:
+            search = self._search(scaled, cdbg_only, grow, confidence)
+            return search.write(draft, given[_part], stems)
+
+    def _search(
+        self, scaled: int, cdbg_only: bool, grow: bool, confidence: float | None
+    ) -> "Search":
+        from sgc_sparse._query.grow.growth import require_abundances
+        from sgc_sparse._query.search import Method, Search
+
+        check_integer("scaled", scaled, 1, 2**32 - 1)
+        if grow and cdbg_only:
+            raise InputError("grow and cdbg_only exclude each other")
+        if confidence is not None and not (grow and 0.01 <= confidence <= 0.99):
+            raise InputError("confidence needs grow=True, and a number from 0.01 to 0.99")
+        if grow:
+            require_abundances(self.graph._stored)
+        method = Method(cdbg_only, (confidence or layout.CONFIDENCE) if grow else None)
+        return Search(self.graph._matcher(int(scaled)), self._tree, self._name, method)
+
+
+def build_catlas(
+    graph: Cdbg,
+    directory: PathLike,
+    radius: int = 1,
+    *,
+    domset: str = Recipe.domset,
+    partition: str = Recipe.partition,
+    refine: bool = False,
+    balance_by: str = Recipe.balance_by,
+    seed: int = Recipe.seed,
+    time_limit: float | None = None,
+    force: bool = False,
+) -> Catlas:
+    """Cut a graph into pieces of this radius, stack them into a hierarchy, and write that.
+
+    The keywords are the options of ``sgc-sparse catlas``. A catlas that sgc-sparse did not write
+    is replaced only with ``force``.
+    """
+    check_radius(radius)
+    recipe = Recipe(domset, partition, bool(refine), balance_by, seed, time_limit)
+    built = make_catlas(_checked(graph)._stored, Path(directory), int(radius), recipe, force)
+    catlas = Catlas.__new__(Catlas)
+    catlas._hold(graph, directory, built)
+    return catlas
+
+
+def _checked(graph: Cdbg) -> Cdbg:
+    if not isinstance(graph, Cdbg):
+        raise InputError(f"expected a graph, as from Cdbg(directory), not {graph!r}")
+    return graph
+
+
+def _stems(queries: Sequence[str | Query]) -> list[str]:
+    """What each query's files are named after: its own file, or the first word of its name."""
+    names = [x if isinstance(x, str) else _file_name(x.path) for x in queries]
+    stems = layout.output_names(names)
+    for name, stem in zip(names, stems, strict=True):
+        if name != "-" and stem != Path(name).name:
+            log.warning("%s shares its base name, so its files are named %s.*", name, stem)
+    return stems
+
+
+def _file_name(name: str) -> str:
+    return re.sub(r"^[.-]|[^\w.|-]", "_", name.split()[0][:_LONGEST_STEM], flags=re.ASCII)

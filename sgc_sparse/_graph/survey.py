@@ -1,0 +1,129 @@
+"""A graph made ready for walking all its balls of one radius.
+
+cDBG nodes are numbered by hash, so every step of a walk would miss the cache. A survey numbers
+them again in depth-first order, and measures the balls once for all algorithms that follow.
+"""
+
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, ints, kernel, signed
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.pulse import pulsing, tell
+from sgc_sparse._base.threads import in_spans
+from sgc_sparse._graph.balls import ball_sizes, power
+from sgc_sparse._graph.bits import include, lacks, no_nodes
+from sgc_sparse._graph.rows import Graph, looked_up
+
+MOST_STORED = 8
+"""G^r is stored up to this mean degree."""
+_NODES_AT_ONCE = 1 << 16
+_U = np.uint64
+
+
+class Renumbered(NamedTuple):
+    graph: Graph
+    """Its rows are not sorted, which walks do not need."""
+    old: Array
+    new: Array
+
+
+class Survey:
+    """Each part is worked out when it is first needed."""
+
+    def __init__(self, graph: Graph, radius: int) -> None:
+        self.graph, self.radius = graph, int(radius)
+
+    @cached_property
+    def close(self) -> Renumbered:
+        """The graph with neighbors close in memory."""
+        graph, size = self.graph, self.graph.size
+        jumps, old = looked_up(graph.start, graph.items), ints(size + 1)
+        with pulsing("ordering the nodes", size, "nodes") as pulse:
+            _depth_first(graph, jumps, no_nodes(size), ints(size + 1), old, pulse)
+        close = Renumbered(Graph(ints(size + 1), jumps), old[:-1], np.empty(size, np.int32))
+        in_spans(partial(_invert, graph, close), size, _NODES_AT_ONCE, "renumbering")
+        np.cumsum(close.graph.start, dtype=np.int32, out=close.graph.start)
+        in_spans(partial(_copy_rows, graph, close), size, _NODES_AT_ONCE, "renumbering")
+        return close
+
+    @cached_property
+    def sizes(self) -> Array:
+        """|N^r[v]| for each node of ``close``."""
+        if self.power:
+            return self.power.lengths() + np.int32(1)
+        return ball_sizes(self.close.graph, self.radius)
+
+    @cached_property
+    def power(self) -> Graph | None:
+        """G^r in the numbers of ``close``, if it is sparse enough to store."""
+        if self.radius == 1:
+            return self.close.graph
+        return power(self.close.graph, self.radius, min(MOST_STORED * self.graph.size, 2**31 - 1))
+
+    def congestion(self, dominators: Array) -> int:
+        """The sum over all nodes of the dominators within the radius."""
+        return int(looked_up(self.sizes, looked_up(self.close.new, dominators)).sum(dtype=np.int64))
+
+
+@kernel
+def _depth_first(
+    graph: Graph, jumps: Array, seen: Array, stack: Array, old: Array, pulse: Array
+) -> None:
+    """List the nodes as a search first sees them.
+
+    Each step down waits for memory. It waits only once, since ``jumps`` tells for each arc where
+    its target's row starts, and is made to mark the last arc of each row by its sign.
+    """
+    start, items = graph
+    for v in range(len(start) - 1):
+        if start[v] < start[v + 1]:
+            jumps[start[v + 1] - 1] = ~jumps[start[v + 1] - 1]
+    count = 0
+    for root in range(len(start) - 1):
+        if not lacks(seen, root):
+            continue
+        include(seen, root)
+        old[count], stack[0] = root, start[root]
+        count, height = count + 1, signed(start[root] < start[root + 1])
+        while height:
+            height -= 1
+            arc, is_last = _U(stack[_U(height)]), False
+            prefetch(items, stack[_U(max(height - AHEAD // 2, 0))])
+            prefetch(jumps, stack[_U(max(height - AHEAD // 2, 0))])
+            while not is_last:
+                w, is_last = items[arc], jumps[arc] < 0
+                row = ~jumps[arc] if is_last else jumps[arc]
+                prefetch(items, row)
+                prefetch(jumps, row)
+                old[_U(count)], stack[_U(height)] = w, row
+                is_new = lacks(seen, w)
+                include(seen, w)
+                count, height, arc = count + is_new, height + is_new, arc + _U(1)
+            tell(pulse, count)
+
+
+@kernel
+def _invert(graph: Graph, close: Renumbered, first: int, stop: int) -> None:
+    """Fill in the new numbers, and in place of each row's end its length."""
+    for i in range(first, stop):
+        prefetch(close.new, close.old[min(i + 2 * AHEAD, stop - 1)])
+        prefetch(graph.start, close.old[min(i + 2 * AHEAD, stop - 1)])
+        v = close.old[i]
+        close.new[v], close.graph.start[i + 1] = i, graph.start[v + 1] - graph.start[v]
+
+
+@kernel
+def _copy_rows(graph: Graph, close: Renumbered, first: int, stop: int) -> None:
+    start, items = close.graph
+    for i in range(first, stop):
+        prefetch(graph.start, close.old[min(i + 2 * AHEAD, stop - 1)])
+        prefetch(graph.items, graph.start[close.old[min(i + AHEAD, stop - 1)]])
+        shift = graph.start[close.old[i]] - start[i]
+        for arc in range(start[i], start[i + 1]):
+            items[_U(arc)] = graph.items[_U(arc + shift)]
+    for arc in range(start[first], start[stop]):
+        prefetch(close.new, items[_U(min(arc + 2 * AHEAD, start[stop] - 1))])
+        items[_U(arc)] = close.new[_U(items[_U(arc)])]
