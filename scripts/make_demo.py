@@ -15,6 +15,7 @@ from pathlib import Path
 DATA = Path(__file__).resolve().parent.parent / "sgc_sparse" / "_cli" / "demo" / "data"
 GENOME, ISLAND, CONTIG, READ = 24_000, 600, 800, 150
 STRAIN_DIVERGENCE, READ_ERRORS, COVERAGE, BIN_COMPLETENESS = 0.012, 0.002, 12, 0.7
+PAIRED_COVERAGE, FRAGMENT = {"a": 24, "b": 12}, 350
 
 
 def mutated(sequence: str, rate: float, rng: random.Random) -> str:
@@ -44,6 +45,22 @@ def write_community(out: Path) -> None:
     (out / "reads.fa.gz").write_bytes(gzip.compress(fasta("read", reads), mtime=0))
 
 
+def write_pairs(out: Path) -> None:
+    """The tutorial's sample: the same strains, at different depths, as paired FASTQ."""
+    rng, pairs, other_strand = random.Random(2), [], str.maketrans("ACGT", "TGCA")
+    for strain, coverage in PAIRED_COVERAGE.items():
+        genome = (out / f"strain-{strain}.fa").read_text().split()[1]
+        count = coverage * len(genome) // (2 * READ)
+        for at in sorted(rng.choices(range(len(genome) - FRAGMENT), k=count)):
+            fragment = genome[at : at + FRAGMENT]
+            ends = fragment, fragment[::-1].translate(other_strand)
+            pairs.append([mutated(end[:READ], READ_ERRORS, rng) for end in ends])
+    for mate in 1, 2:
+        reads = (f"@pair{i}/{mate}\n{x[mate - 1]}\n+\n{'F' * READ}\n" for i, x in enumerate(pairs))
+        text = "".join(reads).encode()
+        (out / f"sample_R{mate}.fq.gz").write_bytes(gzip.compress(text, mtime=0))
+
+
 def write_graph_and_catlas(out: Path, work: Path) -> None:
     def run(*command: object) -> None:
         subprocess.run([*map(str, command)], cwd=work, check=True, capture_output=True)
@@ -66,5 +83,6 @@ if __name__ == "__main__":
     destination = Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else DATA
     (destination / "original_r1").mkdir(parents=True, exist_ok=True)
     write_community(destination)
+    write_pairs(destination)
     with tempfile.TemporaryDirectory() as scratch:
         write_graph_and_catlas(destination, Path(scratch))

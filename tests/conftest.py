@@ -44,12 +44,17 @@ def any_k(tmp_path_factory, request):
 
 
 @pytest.fixture(scope="session")
-def first_release(tmp_path_factory):
-    """Runs a command of 36d366b, which is taken from the repository's history."""
+def release_environment(tmp_path_factory):
+    """The variables with which Python imports 36d366b, taken from the repository's history."""
     need("sgc", "history")
     folder = tmp_path_factory.mktemp("release")
     run("git", "-C", ROOT, "archive", "-o", folder / "source.tar", FIRST_RELEASE)
     run("tar", "-xf", "source.tar", cwd=folder)
     cache = ROOT / ".pytest_cache" / "numba" / FIRST_RELEASE
-    environment = os.environ | {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": str(cache)}
-    return lambda *arguments: run(*SGC_SPARSE, *arguments, env=environment)
+    return os.environ | {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": str(cache)}
+
+
+@pytest.fixture(scope="session")
+def first_release(release_environment):
+    """Runs a command of 36d366b."""
+    return lambda *arguments: run(*SGC_SPARSE, *arguments, env=release_environment)

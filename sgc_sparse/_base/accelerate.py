@@ -19,9 +19,7 @@ signed: Any = np.int64
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and checks no bounds."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(
-        function
-    )
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     compiled._cache = LazyCache(function)
     return compiled
 

@@ -10,7 +10,8 @@ _NOTICEABLE = 0.0005
 def verdicts(comparison: Comparison) -> list[str]:
     """Containment overall, then each catlas against its baseline, then the published results."""
     compared = [row for row in comparison.results if row["catlas"] != row["baseline"]]
-    lines = [_containment([row for row in compared if row["catlas"] != comparison.grown])]
+    of_catlases = [row for row in compared if row["catlas"] != comparison.grown]
+    lines = [_containment(of_catlases)] if of_catlases or not compared else []
     for name, baseline in {row["catlas"]: row["baseline"] for row in compared}.items():
         rows = comparison.of(name)
         parts = _similarity(rows), _recovery(rows, comparison.of(baseline))

@@ -1,17 +1,19 @@
 import doctest
 import importlib
 import pkgutil
+import shutil
 
 import networkx as nx
 import paper
 import pytest
-from support import ROOT, need, random_graph
+from support import DEMO, ROOT, need, random_graph
 
 import sgc_sparse
 from sgc_sparse import InputError, dominating_set, neighborhood_partition
 
 
 def test_the_examples_in_docstrings_and_docs_run():
+    shutil.copytree(DEMO, "sgc-sparse-demo/data")
     names = [x.name for x in pkgutil.walk_packages(sgc_sparse.__path__, "sgc_sparse.")]
     modules = [importlib.import_module(name) for name in names if name != "sgc_sparse.__main__"]
     results = [

@@ -1,21 +1,33 @@
 import itertools
 import threading
-import time
+from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
+from support import BINS, DEMO, catlas_content, cdbg_content, ok, search_content
 
-from sgc_sparse._base import progress
-from sgc_sparse._base.threads import ahead, sort_in_place
+from sgc_sparse._base import threads
+from sgc_sparse._base.threads import ahead
+from sgc_sparse._dna import anchors
+from sgc_sparse._graph import edges
 
 
-@pytest.mark.parametrize("threads", [1, 2, 5])
-def test_sorting_on_any_number_of_threads(threads, monkeypatch):
-    monkeypatch.setenv("SGC_SPARSE_THREADS", str(threads))
-    values = np.random.default_rng(1).integers(0, 10**5, 1_100_003, np.uint64)
-    expected = np.sort(values)
-    sort_in_place(values)
-    assert np.array_equal(values, expected)
+@pytest.mark.parametrize("option", ["-t", "--threads"])
+def test_the_option_prevails_and_changes_no_result(copied, option, monkeypatch):
+    monkeypatch.setenv("SGC_SPARSE_THREADS", "2")
+    monkeypatch.setattr(edges, "_NODES_AT_ONCE", 50)
+    monkeypatch.setattr(edges, "_ARCS_AT_ONCE", 77)
+    monkeypatch.setattr(anchors, "_DEALT_AT_ONCE", 300)
+    sizes, results = [], []
+    monkeypatch.setattr(
+        threads, "ThreadPoolExecutor", lambda n: sizes.append(n) or ThreadPoolExecutor(n)
+    )
+    for count in 1, 32:
+        ok("prepare", DEMO / "unitigs.fa.gz", "g", option, count)
+        ok("catlas", "g", "c", 2, option, count)
+        ok("search", "g", "c", "s", "--query", *BINS, option, count)
+        results.append([cdbg_content("g"), catlas_content("c"), search_content("s")])
+        assert max(sizes) == count
+    assert results[0] == results[1] and threads.thread_count() == 2
 
 
 def test_ahead_passes_on_items_and_errors():
@@ -32,14 +44,3 @@ def test_the_thread_of_ahead_ends_when_its_items_are_no_longer_wanted():
     items.close()
     thread.join(30)
     assert not thread.is_alive()
-
-
-def test_without_a_terminal_a_long_step_tells_the_time_left(monkeypatch):
-    said = []
-    monkeypatch.setattr(progress.log, "info", lambda form, *values: said.append(form % values))
-    monkeypatch.setattr(time, "monotonic", iter([0, 10, 40]).__next__)
-    meter = progress.Meter("reading", 100)
-    meter.advance(5)
-    meter.advance(20)
-    monkeypatch.undo()
-    assert said == ["reading: 25%, about 0:02:00 left"]

@@ -125,5 +125,6 @@ def test_the_demos_data_can_be_made_again():
     assert catlas_content("data/original_r1") == catlas_content(DEMO / "original_r1")
     for name in "bin-a.fa", "strain-b.fa":
         assert Path("data", name).read_bytes() == (DEMO / name).read_bytes()
-    fresh, shipped = (gzip.decompress(Path(x, "reads.fa.gz").read_bytes()) for x in ("data", DEMO))
-    assert fresh == shipped
+    for name in "reads.fa.gz", "sample_R1.fq.gz", "sample_R2.fq.gz":
+        fresh, shipped = (gzip.decompress(Path(x, name).read_bytes()) for x in ("data", DEMO))
+        assert fresh == shipped

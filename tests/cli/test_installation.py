@@ -17,7 +17,7 @@ from running import (
     write_genes,
     write_paired_fastq,
 )
-from support import ROOT, SGC_SPARSE, need, python, run, table, unzipped
+from support import BINS, ROOT, SGC_SPARSE, need, ok, python, run, table, unzipped
 
 AS_A_USER = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "PYTHONPATH"))}
 
@@ -34,13 +34,33 @@ def test_help_loads_no_numba():
         assert "click" in modules and not modules & {"numba", "numpy"}
 
 
-def test_catlas_loads_nothing_heavy(copied):
-    script = (
-        "import sys; from sgc_sparse._cli import commands;"
-        "commands(['catlas', 'cdbg', 'catlas', '2'], standalone_mode=False); print(*sys.modules)"
-    )
-    packages = {name.partition(".")[0] for name in run(sys.executable, "-c", script).stdout.split()}
-    assert "numba" in packages and not packages & {"sourmash", "scipy", "matplotlib", "networkx"}
+def test_a_command_loads_nothing_that_it_does_not_use(copied):
+    catlas = "catlas", "cdbg", "catlas", 2
+    search = "search", "cdbg", "catlas", "found", "--query", BINS[0]
+    unused = {"scipy.stats", "scipy.linalg", "matplotlib", "networkx", "numba.np.arraymath"}
+    for command, more in (catlas, {"sourmash"}), (search, set()):
+        ok(*command)  # which compiles its kernels
+        modules = imported(*command)
+        assert "numba" in modules and not modules & (unused | more)
+
+
+def test_deferred_scipy_still_serves_sourmash():
+    script = """
+import click, sys
+from sgc_sparse._cli.process import run_and_exit
+
+@click.command()
+def identity():
+    from sourmash.distance_utils import containment_to_distance
+    print("scipy.stats._stats_py" in sys.modules)
+    print(containment_to_distance(0.5, 31, 10, n_unique_kmers=9999, estimate_ci=True).ani_low)
+
+run_and_exit(identity)
+"""
+    from sourmash.distance_utils import containment_to_distance
+
+    expected = containment_to_distance(0.5, 31, 10, n_unique_kmers=9999, estimate_ci=True).ani_low
+    assert run(sys.executable, "-c", script).stdout.split() == ["False", str(expected)]
 
 
 def test_bars_appear_only_on_a_terminal(copied):

@@ -9,23 +9,28 @@ from support import SHARED, need, ok, random_graph
 
 from sgc_sparse import InputError, average_congestion, dominating_set
 from sgc_sparse._api.graphs import Labeled
-from sgc_sparse._domset import exact, greedy, refine
+from sgc_sparse._domset import buckets, exact, greedy, refine
+from sgc_sparse._graph import survey
 
 RULES = {
-    "degree": greedy.DEGREE,
-    "degree+": greedy.DEGREE_PLUS,
-    "ratio": greedy.RATIO,
-    "ratio+": greedy.RATIO_PLUS,
+    "degree": buckets.DEGREE,
+    "degree+": buckets.DEGREE_PLUS,
+    "ratio": buckets.RATIO,
+    "ratio+": buckets.RATIO_PLUS,
 }
 
 
 @pytest.mark.parametrize("radius", range(1, 6))
 @pytest.mark.parametrize("algorithm", RULES)
-def test_greedy_makes_the_papers_choices(algorithm, radius):
+def test_greedy_makes_the_papers_choices_in_both_ways(algorithm, radius, monkeypatch):
+    monkeypatch.setattr(survey, "MOST_STORED", 1000)
     for seed in range(24):
         graph = random_graph(seed, 70)
-        picks = greedy.picks(Labeled(graph, graph.edges).graph, radius, RULES[algorithm], seed)
-        assert picks.tolist() == paper.greedy(graph, radius, algorithm, picks.tolist())
+        surveyed, ways = survey.Survey(Labeled(graph, graph.edges).graph, radius), []
+        for most in 0, 1000:
+            monkeypatch.setattr(greedy, "MOST_RECOUNTS", most)
+            ways.append(picks := greedy.picks(surveyed, RULES[algorithm], seed).tolist())
+        assert ways == [paper.greedy(graph, radius, algorithm, picks)] * 2
         assert dominating_set(graph, radius, algorithm=algorithm, seed=seed) == set(picks)
 
 
@@ -38,7 +43,7 @@ def test_the_seed_breaks_ties_evenly():
 def test_exact_sets_equal_brute_force(from_a_poor_start, monkeypatch):
     if from_a_poor_start:  # the heuristic is optimal on tiny graphs, and would hide the solver
         monkeypatch.setattr(
-            exact, "_best_heuristic", lambda graph, *_: np.arange(graph.size, dtype=np.int32)
+            exact, "_best_heuristic", lambda given, *_: np.arange(given.graph.size, dtype=np.int32)
         )
     for seed in range(300):
         graph, radius = random_graph(seed, 11), 1 + seed % 3 // 2

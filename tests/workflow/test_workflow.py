@@ -4,6 +4,7 @@ import gzip
 import json
 import lzma
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -358,3 +359,25 @@ def test_running_again_after_a_kill_succeeds(built):
         os.killpg(first.pid, signal.SIGKILL)
     assert rules_run(ours()) == {"sparse_catlas", "search"}
     assert catlas_content("x_k31_r1") == catlas_content(built / "catlas")
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        (["-t", "32"], [32, 32, 32]),
+        (["--threads=6", "-j", "5"], [5, 5, 5]),
+        (["-j", "32"], [4, 4, 4]),
+        (["-t8", "--set-threads", "sparse_catlas=24"], [8, 24, 8]),
+    ],
+)
+def test_jobs_can_be_given_more_threads(options, expected):
+    configure()
+    planned = run(*SGC_SPARSE, "run", "x.yaml", "-n", "-p", *options)
+    counts = re.findall(r"SGC_SPARSE_THREADS=(\d+)", planned.stdout + planned.stderr)
+    assert list(map(int, counts)) == expected
+
+
+def test_a_bare_t_is_still_snakemakes_touch():
+    configure()
+    said = run(*SGC_SPARSE, "run", "x.yaml", "--verbose", "-n", "-t", "check")
+    assert " -t check" in said.stderr
