@@ -1,42 +1,67 @@
-"""Run the benchmarks as whole processes, and print their tables in Markdown.
+"""Run the benchmarks as whole processes, and print their tables and targets in Markdown.
 
 Usage, from the checkout: .venv/bin/python -m benchmarks [SECTION...]
 Exits 1 if a target is missed or a result differs from the original's.
 """
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
-from benchmarks import algorithms, annotation, growth, job, original, paper, recovery, scale
-from benchmarks.bench import Bench
+from benchmarks import (
+    algorithms,
+    annotation,
+    growth,
+    job,
+    original,
+    paper,
+    recovery,
+    release,
+    scale,
+)
+from benchmarks.inputs import Inputs
+from benchmarks.processes import ROOT, warm_up
+from benchmarks.report import Report
+from benchmarks.sources import Sources
 
-ROOT = Path(__file__).resolve().parent.parent
 SECTIONS = {
-    "job": job.run,
-    "annotation": annotation.run,
-    "growth": growth.run,
-    "original": original.run,
-    "algorithms": algorithms.run,
-    "scale": scale.run,
-    "recovery": recovery.run,
-    "paper": paper.run,
+    module.__name__.rpartition(".")[2]: module.measure
+    for module in (original, scale, release, algorithms, job, annotation, recovery, growth, paper)
 }
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
+    path = {"type": lambda name: Path(name).resolve(), "metavar": "DIR"}
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all")
-    parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
-    parser.add_argument("--work", type=Path, default=ROOT / "benchmarks" / "work")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.sections) - set(SECTIONS):
+    parser.add_argument("--data", **path, help="genomes and networks, which are else fetched")
+    parser.add_argument("--bins", **path, help="bins of mock, named after their true genomes")
+    parser.add_argument("--work", **path, default=ROOT / "benchmarks" / "work")
+    parser.add_argument("--write-docs", action="store_true", help="put the tables into the manual")
+    given = parser.parse_args()
+    if unknown := set(given.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}")
-    bench = Bench(arguments.shared.resolve(), arguments.work.resolve())
-    for name in arguments.sections or SECTIONS:
-        print(f"## {name}\n", flush=True)
-        SECTIONS[name](bench)
-    return 1 if bench.misses else 0
+    if given.write_docs and given.sections:
+        parser.error("the manual's tables come from one run of all sections")
+    for folder in given.data, given.bins:
+        if folder and not folder.is_dir():
+            parser.error(f"{folder} is no folder")
+
+    given.work.mkdir(parents=True, exist_ok=True)
+    os.chdir(given.work)
+    os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    warm_up()
+    inputs, report = Inputs(Sources(given.data), given.bins), Report()
+    try:
+        for name in given.sections or SECTIONS:
+            print(f"## {name}\n", flush=True)
+            SECTIONS[name](inputs, report)
+    finally:
+        report.print_targets()
+    for page in (ROOT / "docs").glob("*.md") if given.write_docs else ():
+        report.write_into(page)
+    return 1 if report.misses else 0
 
 
 if __name__ == "__main__":

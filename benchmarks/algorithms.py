@@ -4,8 +4,11 @@ import re
 import subprocess
 import time
 from collections.abc import Iterator
+from typing import Any
 
-from benchmarks.bench import SGC_SPARSE, Bench, print_table, shown
+from benchmarks.inputs import Inputs
+from benchmarks.processes import SGC_SPARSE, ours, side_by_side, verified
+from benchmarks.report import Report, shown
 
 # (graph, radius): the average congestion of the paper's C++ `ratio+`, and the target for --refine.
 CONGESTION = {
@@ -22,50 +25,90 @@ OPTIMA = {
     ("ca-CondMat", "mds"): 2990,
     ("ca-CondMat", "mac"): 31118,
 }
+LIMIT = 5
+# Commands that cannot finish in that time, each with the options that make them so.
+HOPELESS = [
+    ("domset ca-GrQc -r 5", "-a mds"),
+    ("domset ca-CondMat -r 2", "-a mac"),
+    ("domset ca-CondMat -r 3", "-a mds"),
+    ("domset ca-CondMat -r 5", "-a mac"),
+    ("catlas strains 5", "--domset mac --partition qp"),
+    ("catlas reads 1", "--domset mds"),
+    ("catlas reads 2", "--refine --partition branch"),
+    ("catlas reads 3", "--partition qp"),
+]
 
 
-def run(bench: Bench) -> None:
-    header = ["graph", "r", "paper's C++", "`ratio+`", "dominators", "`--refine`", "dominators"]
-    print_table(header, _congestion(bench))
-    header = ["r", "partition", "whole `catlas`", "times `weight`", "CV in nodes", "CV in k-mers"]
-    print_table(header, _partitions(bench))
-    print_table(
-        ["graph", "algorithm", "cost", "the known optimum, proven", "seconds"], _optima(bench)
+def measure(inputs: Inputs, report: Report) -> None:
+    header = ["graph", "r", "`ratio+`", "dominators", "`--refine`", "dominators"]
+    report.table("congestion", header, _congestion(inputs, report))
+    header = ["r", "partition", "whole `catlas`", "CV in nodes", "CV in k-mers"]
+    report.table("partitions", header, _partitions(report))
+    report.table(
+        "optima", ["graph", "algorithm", "cost", "proven", "seconds"], _optima(inputs, report)
     )
+    header = ["command", "plain", "with", f"and `--time-limit {LIMIT}`"]
+    report.table("time-limits", header, _time_limits(inputs, report))
 
 
-def _congestion(bench: Bench) -> Iterator[list[object]]:
+def _congestion(inputs: Inputs, report: Report) -> Iterator[list[object]]:
+    def build(job: tuple[str, int, bool]) -> dict[str, Any]:
+        graph, radius, refine = job
+        folder = f"trial_{graph}_{radius}_{refine}"
+        ours("catlas", graph, folder, radius, *["--refine"] * refine, anew=folder)
+        return verified(graph, folder, radius)
+
+    jobs = [(inputs.cdbg(graph), r, refine) for graph, r in CONGESTION for refine in (False, True)]
+    found = dict(zip(jobs, side_by_side(build, jobs), strict=True))
     for (graph, radius), (papers, target) in CONGESTION.items():
-        row: list[object] = [f"`{graph}`", radius, f"{papers:.3f}"]
-        for options, most in ([], round(1.01 * papers, 4)), (["--refine"], target):
-            bench.ours("catlas", bench.cdbg(graph), "trial", radius, *options)
-            found = bench.verified(graph, "trial", radius)
+        row: list[object] = [f"`{graph}`", radius]
+        for refine, most in (False, 1.01 * papers), (True, target):
+            what = f"congestion on `{graph}`, r={radius}" + ", refined" * refine
+            own = found[graph, radius, refine]
             row += [
-                bench.at_most(found["average_congestion"], most, ".3f"),
-                f"{found['dominators']:,}",
+                report.at_most(what, own["average_congestion"], most, ".3f"),
+                f"{own['dominators']:,}",
             ]
         yield row
 
 
-def _partitions(bench: Bench) -> Iterator[list[object]]:
+def _partitions(report: Report) -> Iterator[list[object]]:
     for radius in 1, 2:
+        seconds = {}
         for name in "weight", "weight --balance-by kmers", "layer", "sgc":
-            usage = bench.ours(
-                "catlas", "reads", "trial", radius, "--partition", *name.split(), repeats=3
+            command = "catlas", "reads", "trial", radius, "--partition", *name.split()
+            usage, found = (
+                ours(*command, repeats=3, anew="trial"),
+                verified("reads", "trial", radius),
             )
-            if name == "weight":
-                plain = usage.seconds
-            ratio, found = usage.seconds / plain, bench.verified("reads", "trial", radius)
-            cost = bench.at_most(ratio, 3) if name == "layer" else f"{ratio:.2f}"
+            seconds[name] = usage.seconds
             spreads = (f"{found[unit]['cv']:.3f}" for unit in ("piece_nodes", "piece_kmers"))
-            yield [radius, f"`{name}`", shown(usage), cost, *spreads]
+            yield [radius, f"`{name}`", shown(usage), *spreads]
+        report.at_most(
+            f"`layer`, r={radius}: times `weight`", seconds["layer"] / seconds["weight"], 3
+        )
 
 
-def _optima(bench: Bench) -> Iterator[list[object]]:
+def _optima(inputs: Inputs, report: Report) -> Iterator[list[object]]:
     for (graph, algorithm), optimum in OPTIMA.items():
-        path, started = bench.shared / "data" / "graphs" / f"{graph}.txt.gz", time.perf_counter()
+        path, started = inputs.network(graph), time.perf_counter()
         command = [*SGC_SPARSE, "domset", str(path), "-r", "1", "-a", algorithm, "-o", "set.txt"]
         said = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-        seconds = bench.at_most(time.perf_counter() - started, 60, ".1f")
-        proven = bench.holds(f"cost {optimum}, proven optimal" in said)
+        what = f"`{algorithm}` on {graph}"
+        seconds = report.at_most(f"{what}: seconds", time.perf_counter() - started, 60, ".1f")
+        proven = report.holds(
+            f"{what}: proves {optimum}", f"cost {optimum}, proven optimal" in said
+        )
         yield [graph, f"`{algorithm}`", re.findall(r"cost (\d+)", said)[0], proven, seconds]
+
+
+def _time_limits(inputs: Inputs, report: Report) -> Iterator[list[object]]:
+    for line, options in HOPELESS:
+        name, graph, *rest = line.split()
+        given = [inputs.network(graph), "-o", "set.txt"] if name == "domset" else [graph, "trial"]
+        plain = ours(name, *given, *rest, anew="trial").seconds
+        limited = ours(name, *given, *rest, *options.split(), "--time-limit", LIMIT, anew="trial")
+        report.at_most(
+            f"`{line} {options}`: seconds", limited.seconds, 1.2 * (LIMIT + plain), ".1f"
+        )
+        yield [f"`{line}`", f"{plain:.1f} s", f"`{options}`", f"{limited.seconds:.1f} s"]

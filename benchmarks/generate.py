@@ -5,16 +5,16 @@ generate.py strains FOLDER COUNT GENOME...     copies with 1% of the bases redra
 generate.py bins FOLDER PERCENT GENOME...      copies that lack this much, in whole contigs
 generate.py genes FOLDER COUNT GENOME...       open reading frames, their proteins, and hash values
 generate.py interleave FILE R1 R2
-generate.py reads FILE TOOLS COMMUNITY         those that make_benchmarks.py compacts
+generate.py component FILE EDGES               the largest one of a network
 """
 
 import gzip
 import re
-import runpy
 import sys
 from functools import partial
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import screed
 from sourmash import MinHash
@@ -47,7 +47,7 @@ def write_strains(folder: Path, count: int, genomes: list[list[str]]) -> None:
 
 
 def write_bin(path: Path, percent: int, records: list[str]) -> None:
-    """Runs of contigs that are kept stay joined, so the bin lacks only what was deleted."""
+    """Write a genome without some contigs. Neighbors that are kept stay joined."""
     rng, text = np.random.default_rng(percent), "N".join(records)
     cuts = rng.integers(SHORTEST_CONTIG, LONGEST_CONTIG, len(text) // SHORTEST_CONTIG).cumsum()
     cuts = np.concatenate([[0], cuts[cuts < len(text)], [len(text)]])
@@ -58,7 +58,7 @@ def write_bin(path: Path, percent: int, records: list[str]) -> None:
 
 
 def write_genes(folder: Path, count: int, records: list[str]) -> None:
-    """The longest open reading frames stand in for genes."""
+    """Write the longest open reading frames as genes and as proteins, and some hash values."""
     strands = (x for record in records for x in (record.upper(), screed.rc(record.upper())))
     frames = (re.findall("...", strand[first:]) for strand in strands for first in range(3))
     found = (
@@ -81,10 +81,11 @@ def interleave(path: str, *mates: str) -> None:
         out.writelines(map(b"".join, zip(*[one] * 4, *[other] * 4, strict=True)))
 
 
-def write_reads(path: str, tools: str, community: str) -> None:
-    tool = runpy.run_path(f"{tools}/make_benchmarks.py")
-    with open(path, "wb") as out:
-        tool["write_reads"](out, *tool["COMMUNITIES"][community])
+def write_component(path: str, edges: str) -> None:
+    graph = nx.read_edgelist(edges, nodetype=int)
+    nx.write_edgelist(
+        graph.subgraph(max(nx.connected_components(graph), key=len)), path, data=False
+    )
 
 
 def write_folder(kind: str, name: str, number: str, *paths: str) -> None:
@@ -105,5 +106,5 @@ def write_folder(kind: str, name: str, number: str, *paths: str) -> None:
 
 if __name__ == "__main__":
     kind, *arguments = sys.argv[1:]
-    writers = {"interleave": interleave, "reads": write_reads}
+    writers = {"interleave": interleave, "component": write_component}
     writers.get(kind, partial(write_folder, kind))(*arguments)

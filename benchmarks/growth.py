@@ -1,186 +1,192 @@
 """How much of a genome neighborhoods hold, and what else, on two communities of known truth."""
 
-import json
-import runpy
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from benchmarks import second
-from benchmarks.bench import Bench, print_table, shown
+from benchmarks.inputs import ASSEMBLING, MOCK, RELATIVES, SECOND, Inputs, scores
+from benchmarks.processes import ours, run, script, side_by_side
+from benchmarks.report import Report, shown
 
-SCORE = Path(__file__).resolve().with_name("score.py")
-PUBLISHED_METHOD = 80.1, 7.7
-"""On the bins of `mock`: khmer's trimming, then the original's catlas at r=1."""
+LACKING = 30
+"""The percentage of each genome that its bin lacks in `second`, in whole contigs."""
 ASSEMBLED = "s-pneumoniae", "s-pyogenes", "s-mitis", "n-meningitidis"
+MATCHED, PIECES, GROWN, ALONE = "matched nodes", "pieces, r=1", "grown", "each grown alone"
 METHODS = {
-    "matched nodes": ("", ["--cdbg-only"]),
-    "pieces, r=1": ("", []),
-    "grown": ("", ["--grow"]),
+    MATCHED: ("", ["--cdbg-only"]),
+    PIECES: ("", []),
+    GROWN: ("", ["--grow"]),
     "grown, cleaned graph": ("_clean", ["--grow"]),
     "`--confidence 0.1`": ("_clean", ["--grow", "--confidence=0.1"]),
     "`--confidence 0.9`": ("_clean", ["--grow", "--confidence=0.9"]),
 }
-Scores = dict[tuple[str, ...], list[float]]
-"""Percentages of completeness, contamination and errors, by method, kind of query and genome."""
+Key = tuple[str, str, str]
+"""A method, a kind of query, and a genome."""
+Scores = dict[Key, list[float]]
+"""Percentages of completeness, contamination and errors."""
 
 
 class Community(NamedTuple):
     name: str
     members: dict[str, Path]
     queries: dict[str, dict[str, Path]]
+    """By kind, and by the name of the true genome."""
 
 
-def run(bench: Bench) -> None:
-    data = bench.shared / "data"
-    depths = runpy.run_path(str(bench.shared / "tools" / "make_mock.py"))["MEMBERS"]
-    queries = {
-        kind: {x.name.split(".")[0]: x for x in sorted((data / "mock" / kind).iterdir())}
-        for kind in ("bins", "relatives")
-    }
-    mock = Community("mock", {Path(x).name: data / f"{x}.fa.gz" for x in depths}, queries)
-    second.make(bench)
-    print_table(["", "plain", "with the option", "against the target"], _costs(bench, mock))
-    for community in mock, Community("second", second.members(bench), second.queries(bench)):
-        print(f"### {community.name}\n")
-        _print(bench, community, _scores(bench, community))
+class _Search(NamedTuple):
+    method: str
+    kind: str
+    graph: str
+    options: list[str]
+    queries: dict[str, Path]
 
 
-def _costs(bench: Bench, mock: Community) -> Iterator[list[str]]:
-    plain = bench.ours("prepare", bench.unitigs("mock"), "mock")
-    clean = bench.ours("prepare", bench.unitigs("mock"), "mock_clean", "--clean")
-    ratio = bench.at_most(clean.seconds / plain.seconds, 2)
-    yield ["`prepare --clean`, `mock`", shown(plain), shown(clean), f"{ratio} times the time"]
-    for graph in "mock", "mock_clean":
-        search = (
+def measure(inputs: Inputs, report: Report) -> None:
+    report.table("growing", ["", "plain", "with the option"], _costs(inputs, report))
+    queries = {"bins": inputs.bins(), "relatives": inputs.genomes(RELATIVES)}
+    for community in Community("mock", inputs.genomes(MOCK), queries), _second(inputs):
+        found = _scores(inputs, community)
+        _tabulate(report, community, found)
+        _judge(report, community, found, bool(inputs.given_bins))
+
+
+def _second(inputs: Inputs) -> Community:
+    """Its relatives are the strains that `mock` holds, and the other way round."""
+    members = inputs.genomes(SECOND)
+    run(*script("generate"), "bins", "second_bins", LACKING, *members.values())
+    bins = {name: Path(f"second_bins/{name}-{LACKING}.fa") for name in members}
+    relatives = inputs.genomes(Path(name).name for name in SECOND if name in RELATIVES)
+    return Community("second", members, {"bins": bins, "relatives": relatives})
+
+
+def _costs(inputs: Inputs, report: Report) -> Iterator[list[str]]:
+    plain, clean = inputs.prepare("mock"), inputs.prepare("mock_clean")
+    report.at_most("`--clean`: times the time", clean.seconds / plain.seconds, 2)
+    yield ["`prepare --clean`, `mock`", shown(plain), shown(clean)]
+    bins = inputs.bins().values()
+    for graph, name in ("mock", "`mock`"), ("mock_clean", "`mock` cleaned"):
+        search = "search", graph, inputs.catlas(graph), "found", "--query", *bins
+        plain, grown = ours(*search, repeats=3), ours(*search, "--grow", repeats=3)
+        report.at_most(f"`--grow` on {name}: times the time", grown.seconds / plain.seconds, 3)
+        yield [f"`search --grow`, {len(bins)} bins, {name}", shown(plain), shown(grown)]
+    graphs = inputs.cdbg("large"), inputs.catlas("large")
+    grown = ours("search", *graphs, "found", "--grow", "--query", *inputs.genomes().values())
+    report.at_most("`--grow` on `large`: GB", grown.peak_mb / 1000, 6)
+    yield ["`search --grow`, 4 genomes, `large`", "", shown(grown)]
+
+
+def _scores(inputs: Inputs, community: Community) -> Scores:
+    name, bins = community.name, community.queries["bins"]
+    graphs = name, f"{name}_clean"
+    catlases = {graph: inputs.catlas(graph) for graph in graphs}
+    shutil.rmtree(f"{name}_grown", ignore_errors=True)
+    searches = [
+        _Search(method, kind, name + ending, options, queries)
+        for method, (ending, options) in METHODS.items()
+        for kind, queries in community.queries.items()
+    ]
+    searches += [_Search(ALONE, "bins", graphs[1], ["--grow"], {x: bins[x]}) for x in bins]
+
+    def search(number: int) -> dict[Key, Any]:
+        (method, kind, graph, options, queries), folder = searches[number], f"{name}_grown/{number}"
+        ours(
             "search",
             graph,
-            bench.catlas(graph),
-            "found",
+            catlases[graph],
+            folder,
+            *options,
+            "-t",
+            1,
             "--query",
-            *mock.queries["bins"].values(),
+            *queries.values(),
         )
-        plain, grown = bench.ours(*search, repeats=3), bench.ours(*search, "--grow", repeats=3)
-        ratio = bench.at_most(grown.seconds / plain.seconds, 3)
-        name = "`mock`" + " cleaned" * (graph != "mock")
-        yield [
-            f"`search --grow`, 12 bins, {name}",
-            shown(plain),
-            shown(grown),
-            f"{ratio} times the time",
-        ]
-    search = (
-        "search",
-        bench.cdbg("large"),
-        bench.catlas("large"),
-        "found",
-        "--query",
-        *bench.genomes,
-    )
-    grown = bench.ours(*search, "--grow")
-    yield [
-        "`search --grow`, `large`",
-        "",
-        shown(grown),
-        bench.at_most(grown.peak_mb / 1000, 6) + " GB",
-    ]
+        return {
+            (method, kind, truth): {
+                "graph": graph,
+                "nodes": f"{folder}/{path.name}.cdbg_ids.txt.gz",
+            }
+            for truth, path in queries.items()
+        }
 
-
-def _scores(bench: Bench, community: Community) -> Scores:
-    name, jobs = community.name, {}
-    if not Path(f"{name}_clean").exists():
-        bench.ours("prepare", bench.unitigs(name), f"{name}_clean", "--clean")
-
-    def search(key: tuple[str, str], graph: str, queries: dict[str, Path], *options: str) -> None:
-        folder = f"{name}_grown/{len(jobs)}"
-        graphs = bench.cdbg(graph), bench.catlas(graph)
-        bench.ours("search", *graphs, folder, *options, "--query", *queries.values())
-        for truth, path in queries.items():
-            nodes = f"{folder}/{path.name}.cdbg_ids.txt.gz"
-            jobs[*key, truth] = {"truth": truth, "graph": graph, "nodes": nodes}
-
-    for method, (ending, options) in METHODS.items():
-        for kind, queries in community.queries.items():
-            search((method, kind), name + ending, queries, *options)
-    for truth, path in community.queries["bins"].items():
-        search(("each grown alone", "bins"), f"{name}_clean", {truth: path}, "--grow")
-    for truth in community.members:
-        for graph in name, f"{name}_clean":
-            jobs["graph", graph, truth] = {"truth": truth, "graph": graph}
-    for method in ("pieces, r=1", "grown") if name == "mock" else ():
-        lists = [jobs[method, "bins", truth]["nodes"] for truth in ASSEMBLED]
-        bench.ours(
-            "extract-reads", name, *lists, "--paired", "--reads", *bench.mates(name), "-o", "trial"
-        )
-        for truth in ASSEMBLED:
-            contigs = _assembled(bench, truth, f"{name}_grown/{len(jobs)}")
-            jobs["assembled", method, truth] = {"truth": truth, "contigs": contigs}
-    work = {"members": community.members, "jobs": list(jobs.values())}
-    Path("jobs.json").write_text(json.dumps(work, default=str))
-    shares = bench.figures(SCORE, "jobs.json")
+    jobs = {
+        key: x for some in side_by_side(search, range(len(searches))) for key, x in some.items()
+    }
+    jobs |= {("graph", x, truth): {"graph": x} for x in graphs for truth in community.members}
+    for method in (PIECES, GROWN) if name == "mock" else ():
+        lists = {x: Path(jobs[method, "bins", x]["nodes"]) for x in ASSEMBLED if x in bins}
+        for truth, contigs in _assembled(inputs, lists).items():
+            jobs["assembled", method, truth] = {"contigs": contigs}
+    shares = scores(community.members, [job | {"truth": key[2]} for key, job in jobs.items()])
     return {key: [100 * x for x in row] for key, row in zip(jobs, shares, strict=True)}
 
 
-def _assembled(bench: Bench, truth: str, folder: str) -> str:
-    shutil.rmtree(folder, ignore_errors=True)
-    reads = f"trial/{truth}.fa.gz.cdbg_ids.reads.gz"
-    bench.run(
-        "megahit", "--12", reads, "--k-list", "27,55,83", "--min-contig-len", 500, "-o", folder
-    )
-    return f"{folder}/final.contigs.fa"
+def _assembled(inputs: Inputs, lists: dict[str, Path]) -> dict[str, Path]:
+    """The contigs of each node list's reads."""
+
+    def assemble(ids: Path) -> Path:
+        reads, folder = ids.with_suffix("").with_suffix(".reads.gz"), ids.with_suffix(".assembly")
+        run(*ASSEMBLING, "--12", reads, "--min-contig-len", 500, "-t", 1, "-o", folder)
+        return folder / "final.contigs.fa"
+
+    for folder in {ids.parent for ids in lists.values()}:
+        reads = "--paired", "--reads", *inputs.reads("mock")
+        ours("extract-reads", "mock", *lists.values(), *reads, "-o", folder)
+    return dict(zip(lists, side_by_side(assemble, lists.values()), strict=True))
 
 
-def _print(bench: Bench, community: Community, scores: Scores) -> None:
-    def average(*key: str) -> list[float]:
-        rows = [row for own, row in scores.items() if own[:2] == key]
-        return [mean(column) for column in zip(*rows, strict=True)]
+def _average(found: Scores, method: str, kind: str) -> list[float]:
+    rows = [row for key, row in found.items() if key[:2] == (method, kind)]
+    return [mean(column) for column in zip(*rows, strict=True)]
 
-    def pair(row: list[float]) -> str:
-        return f"{row[0]:.1f} / {row[1]:.1f}" if row else ""
 
+def _pair(row: list[float] | None) -> str:
+    return f"{row[0]:.1f} / {row[1]:.1f}" if row else ""
+
+
+def _tabulate(report: Report, community: Community, found: Scores) -> None:
+    name, kinds = community.name, list(community.queries)
     rows = [
         [
-            method,
-            *(pair(average(method, x)) for x in community.queries),
-            f"{average(method, 'bins')[2]:.1f}",
+            x,
+            *(_pair(_average(found, x, kind)) for kind in kinds),
+            f"{_average(found, x, 'bins')[2]:.1f}",
         ]
-        for method in [*METHODS, "each grown alone"]
+        for x in [*METHODS, ALONE]
     ]
-    print_table(["method", *community.queries, "errors"], rows)
-    methods = "matched nodes", "pieces, r=1", "grown", "each grown alone"
+    report.table(f"{name}-methods", ["method", *kinds, "errors"], rows)
+    methods = MATCHED, PIECES, GROWN, ALONE
     rows = [
-        [f"{truth}, {kind[:-1]}", *(pair(scores.get((x, kind, truth), [])) for x in methods)]
+        [f"{truth}, {kind[:-1]}", *(_pair(found.get((x, kind, truth))) for x in methods)]
         for kind, queries in community.queries.items()
         for truth in queries
     ]
-    print_table(["query", *methods], rows)
-    if community.name == "mock":
-        rows = [[x, *(pair(scores["assembled", m, x]) for m in methods[1:3])] for x in ASSEMBLED]
-        print_table(["contigs of", *methods[1:3]], rows)
+    report.table(f"{name}-queries", ["query", *methods], rows)
+    if assembled := [x for x in ASSEMBLED if ("assembled", GROWN, x) in found]:
+        rows = [[x, *(_pair(found["assembled", m, x]) for m in (PIECES, GROWN))] for x in assembled]
+        report.table("assembled", ["contigs of", PIECES, GROWN], rows)
 
-    graphs = community.name, f"{community.name}_clean"
-    losses = (
-        scores["graph", graphs[0], x][0] - scores["graph", graphs[1], x][0]
-        for x in community.members
-    )
-    (bins, relatives), alone = (
-        (average("grown", x) for x in community.queries),
-        average("each grown alone", "bins"),
-    )
-    targets = {
-        "errors in the cleaned graph": bench.at_most(average("graph", graphs[1])[2], 1),
-        "most completeness lost to cleaning": bench.at_most(max(losses), 1),
-        "errors in grown neighborhoods": bench.at_most(max(bins[2], relatives[2]), 1),
-    }
-    if community.name == "mock":
-        for name, row, least, most in [
-            ("bins", bins, 88, 7),
-            ("relatives", relatives, 90, 7.9),
-            ("bins alone", alone, *PUBLISHED_METHOD),
-        ]:
-            targets[name] = (
-                f"{bench.at_least(row[0], least, '.1f')} / {bench.at_most(row[1], most, '.1f')}"
-            )
-    print_table(["target", "percent"], targets.items())
+
+def _judge(report: Report, community: Community, found: Scores, bins_are_given: bool) -> None:
+    name, clean = community.name, f"{community.name}_clean"
+    lost = max(found["graph", name, x][0] - found["graph", clean, x][0] for x in community.members)
+    errors = _average(found, "graph", clean)[2]
+    row = [
+        f"{_average(found, 'graph', name)[2]:.1f}",
+        report.at_most(f"`{name}`: errors in the cleaned graph", errors, 1),
+        report.at_most(f"`{name}`: most completeness lost to cleaning", lost, 1),
+    ]
+    header = ["errors in the graph", "after cleaning", "most completeness that a member loses"]
+    report.table(f"{name}-cleaning", header, [row])
+    errors = max(_average(found, GROWN, kind)[2] for kind in community.queries)
+    report.at_most(f"`{name}`: errors in grown neighborhoods", errors, 1)
+    if name != "mock":
+        return
+    targets = {(GROWN, "relatives"): (90, 7.9), (GROWN, "bins"): (88, 7)}
+    if bins_are_given:  # on those for which the targets were set, the published method gives this
+        targets[ALONE, "bins"] = 80.1, 7.7
+    for (method, kind), (least, most) in targets.items():
+        completeness, contamination, _ = _average(found, method, kind)
+        report.at_least(f"{kind}, {method}: completeness", completeness, least, ".1f")
+        report.at_most(f"{kind}, {method}: contamination", contamination, most, ".1f")

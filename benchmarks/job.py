@@ -4,95 +4,107 @@ import filecmp
 import gzip
 import json
 import shutil
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.bench import GENERATE, PROBE, Bench, in_turn, print_table, shown
+from benchmarks.inputs import MINI, Inputs
+from benchmarks.processes import figures, ours, run, script, theirs
+from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
 
 READS = "mini.fq.gz"
 CDBG, CATLAS, FOUND = (f"job_by_them/x_k31{end}" for end in ("", "_r1", "_r1_search_oh0"))
+INDEX = "x_k31/contigs.mphf"
 
 
-def run(bench: Bench) -> None:
+def measure(inputs: Inputs, report: Report) -> None:
     if not Path(READS).exists():
-        bench.run(sys.executable, GENERATE, "interleave", READS, *bench.mates("mini"))
-    header = ["on `mini`", "original", "sgc-sparse", "times faster", "same files"]
-    print_table(header, _against_the_original(bench))
-    header = ["reads of", "sgc-sparse, all", "BBDuk, one", "less time", "GB", "BBDuk's reads"]
-    print_table([*header, "inflating", "deflating"], _against_bbduk(bench))
-    print_table(["on `mini`", "once", "ten times", "time", "memory"], _ten_times(bench))
+        run(*script("generate"), "interleave", READS, *inputs.reads("mini"))
+    header = ["on `mini`", "original", "sgc-sparse", "times faster"]
+    report.table("job", header, _against_the_original(inputs, report))
+    header = [
+        "reads of",
+        "sgc-sparse, all",
+        "BBDuk, one",
+        "the same reads",
+        "inflating",
+        "deflating",
+    ]
+    report.table("bbduk", header, _against_bbduk(inputs, report))
+    report.table("ten-times", ["on `mini`", "once", "ten times"], _ten_times(report))
 
 
-def _against_the_original(bench: Bench) -> Iterator[list[str]]:
-    def row(name: str, theirs: Usage, ours: Usage, target: int, same: bool | None) -> list[str]:
-        faster = bench.at_least(theirs.seconds / ours.seconds, target, ".1f")
-        return [name, shown(theirs), shown(ours), faster, "" if same is None else bench.holds(same)]
+def _against_the_original(inputs: Inputs, report: Report) -> Iterator[list[str]]:
+    def row(name: str, slow: float | Usage, fast: Usage, target: int) -> list[str]:
+        seconds, text = (
+            (slow.seconds, shown(slow)) if isinstance(slow, Usage) else (slow, f"{slow:.1f} s")
+        )
+        ratio = report.at_least(f"{name}: times faster", seconds / fast.seconds, target, ".1f")
+        return [name, text, shown(fast), ratio]
 
-    queries = bench.mini_genomes
+    queries = list(inputs.genomes(MINI).values())
     config = {"catlas_base": "x", "input_sequences": [READS], "paired_reads": True}
     Path("job.json").write_text(json.dumps(config | {"search": queries}, default=str))
     job = "run", "job.json", "extract_reads", "-j", 2, "--no-use-conda", "--outdir"
-    for folder in "job_by_them", "job_by_us":
-        shutil.rmtree(folder, ignore_errors=True)
-    theirs, ours = bench.run("spacegraphcats", *job, "job_by_them"), bench.ours(*job, "job_by_us")
-    yield row("reads to reads, BCALM included", theirs, ours, 6, None)
+    shutil.rmtree("job_by_them", ignore_errors=True)
+    whole = run("spacegraphcats", *job, "job_by_them", "--stats", Path("stats.json").absolute())
+    yield row("reads to reads, BCALM included", whole, ours(*job, "job_by_us", anew="job_by_us"), 6)
 
+    took = {
+        x: job["duration"] for x, job in json.loads(Path("stats.json").read_text())["files"].items()
+    }
+    extracting = sum(
+        took[x] for x in took if x.endswith((INDEX, ".bgz", ".bgz.index", ".reads.gz"))
+    )
     lists = [f"{FOUND}/{query.name}.cdbg_ids.txt.gz" for query in queries]
-    index = bench.theirs(
-        "cdbg.index_cdbg_by_kmer", CDBG, "--contigs-db", f"{CDBG}/bcalm.unitigs.db"
-    )
-    theirs = in_turn(
-        index,
-        bench.theirs("utils.make_bgzf", READS, "-o", "reads.bgz"),
-        bench.theirs("cdbg.index_reads", CDBG, "reads.bgz", "reads.index", "-P"),
-        *(bench.theirs("search.extract_reads", "reads.bgz", "reads.index", x) for x in lists),
-    )
     options = "--paired", "--reads", READS, "-o", "extracted"
-    ours = bench.ours("extract-reads", CDBG, *lists, *options, repeats=3)
-    same = all(
-        _same_text(f"{ids}.reads.gz", f"extracted/{query.name}.cdbg_ids.reads.gz")
-        for ids, query in zip(lists, queries, strict=True)
-    )
-    yield row("`extract-reads`, four neighborhoods", theirs, ours, 50, same)
+    extracted = ours("extract-reads", CDBG, *lists, *options, repeats=3, anew="extracted")
+    names = [f"{query.name}.cdbg_ids.reads.gz" for query in queries]
+    same = all(_same_text(f"{FOUND}/{name}", f"extracted/{name}") for name in names)
+    report.holds("the original's reads", same)
+    yield row("`extract-reads`, four neighborhoods", extracting, extracted, 50)
 
     count = "search.count_dominator_abundance", CDBG, CATLAS, READS, "--outdir", "counted_by_them"
-    theirs = in_turn(index, bench.theirs(*count))
-    ours = bench.ours("abundance", CDBG, CATLAS, READS, "-o", "counted", repeats=3)
+    counting = took[INDEX] + theirs(*count).seconds
+    counted = ours("abundance", CDBG, CATLAS, READS, "-o", "counted", repeats=3, anew="counted")
     files = [f"{READS}.{unit}_abund.csv" for unit in ("cdbg", "dom")]
     same = filecmp.cmpfiles("counted_by_them", "counted", files, shallow=False)[0] == files
-    yield row("`abundance`", theirs, ours, 40, same)
+    report.holds("the original's abundances", same)
+    yield row("`abundance`", counting, counted, 40)
 
 
-def _against_bbduk(bench: Bench) -> Iterator[list[str]]:
-    """BBDuk gets the neighborhood with the fewest nodes, its contigs already written."""
-    bins = sorted((bench.shared / "data" / "mock" / "bins").iterdir())
-    bench.ours("search", bench.cdbg("mock"), bench.catlas("mock"), "mock_found", "--query", *bins)
-    cases = ("`mini`", CDBG, FOUND, [READS]), ("`mock`", "mock", "mock_found", bench.mates("mock"))
+def _against_bbduk(inputs: Inputs, report: Report) -> Iterator[list[str]]:
+    """A row for each community. BBDuk gets one neighborhood, the smallest, as ready contigs."""
+    graph, bins = (inputs.cdbg("mock"), inputs.catlas("mock")), inputs.bins().values()
+    ours("search", *graph, "mock_found", "--query", *bins, anew="mock_found")
+    cases = ("`mini`", CDBG, FOUND, [READS]), ("`mock`", "mock", "mock_found", inputs.reads("mock"))
     for name, cdbg, found, reads in cases:
         lists = sorted(Path(found).glob("*.cdbg_ids.txt.gz"), key=lambda x: x.stat().st_size)
-        shutil.rmtree("extracted", ignore_errors=True)
         options = "--paired", "--reads", *reads, "-o", "extracted"
-        ours = bench.ours("extract-reads", cdbg, *lists, *options, repeats=3)
-        floor = bench.figures(PROBE, "floor", "extracted", *reads)
-        bench.ours("extract-contigs", cdbg, lists[0], "-o", "extracted")
+        usage = ours("extract-reads", cdbg, *lists, *options, anew="extracted")
+        floor = figures(*script("probe"), "floor", "extracted", *reads)
+        ours("extract-contigs", cdbg, lists[0], "-o", "extracted")
         stem = "extracted/" + lists[0].name.removesuffix(".txt.gz")
         given = [f"in={reads[0]}", f"in2={reads[1]}" if reads[1:] else "int=t", "ow=t"]
         files = f"ref={stem}.contigs.fa.gz", "outm=bbduk.fq.gz"
-        bbduk = bench.run("bbduk.sh", *given, *files, "k=31", "mm=f", "zl=1", "t=2")
+        bbduk = run("bbduk.sh", *given, *files, "k=31", "mm=f", "zl=1", "t=2")
+        one, other = (
+            figures(*script("probe"), "digest", x) for x in ("bbduk.fq.gz", f"{stem}.reads.gz")
+        )
+        report.at_most(
+            f"extraction on {name}: times BBDuk's time", usage.seconds / bbduk.seconds, 1
+        )
+        report.at_most(f"extraction on {name}: GB", usage.peak_mb / 1000, 1.5)
         yield [
             f"{len(lists)} neighborhoods of {name}",
-            shown(ours),
+            shown(usage),
             shown(bbduk),
-            bench.holds(ours.seconds < bbduk.seconds),
-            bench.at_most(ours.peak_mb / 1000, 1.5),
-            bench.holds(_same_lines(bench, "bbduk.fq.gz", f"{stem}.reads.gz")),
+            report.holds(f"BBDuk's reads on {name}", one == other),
             *(f"{floor[work]:.1f} s" for work in ("inflate", "deflate")),
         ]
 
 
-def _ten_times(bench: Bench) -> Iterator[list[str]]:
+def _ten_times(report: Report) -> Iterator[list[str]]:
     with open("ten.fq.gz", "wb") as ten:
         for _ in range(10):
             with open(READS, "rb") as once:
@@ -100,27 +112,18 @@ def _ten_times(bench: Bench) -> Iterator[list[str]]:
     lists = sorted(Path(FOUND).glob("*.cdbg_ids.txt.gz"))
     commands = ("extract-reads", CDBG, *lists, "--paired", "--reads"), ("abundance", CDBG, CATLAS)
     for command in commands:
-        few, many = (bench.ours(*command, reads, "-o", "trial") for reads in (READS, "ten.fq.gz"))
-        yield [
-            f"`{command[0]}`",
-            shown(few),
-            shown(many),
-            bench.at_most(many.seconds / few.seconds, 11, ".1f"),
-            bench.at_most(many.peak_mb / few.peak_mb, 1.1),
-        ]
+        few, many = (ours(*command, x, "-o", "trial", anew="trial") for x in (READS, "ten.fq.gz"))
+        what = f"`{command[0]}`, ten times the reads"
+        report.at_most(f"{what}: time", many.seconds / few.seconds, 11, ".1f")
+        report.at_most(f"{what}: memory", many.peak_mb / few.peak_mb, 1.1)
+        yield [f"`{command[0]}`", shown(few), shown(many)]
     Path("ten.fq.gz").unlink()
-    shutil.rmtree("trial")
 
 
 def _same_text(one: str, other: str) -> bool:
-    """In pieces, since a child's peak memory counts its parent's."""
+    """Do two gzip files hold the same? Read in pieces, since a child's peak counts its parent's."""
     with gzip.open(one) as first, gzip.open(other) as second:
         while (piece := first.read(1 << 20)) == second.read(1 << 20):
             if not piece:
                 return True
     return False
-
-
-def _same_lines(bench: Bench, one: str, other: str) -> bool:
-    """In any order, since BBDuk's threads keep none."""
-    return bench.figures(PROBE, "digest", one) == bench.figures(PROBE, "digest", other)

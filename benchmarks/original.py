@@ -2,87 +2,90 @@
 
 import filecmp
 import gzip
+import hashlib
 import json
 import shutil
 import sqlite3
+from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
-from benchmarks.bench import Bench, in_turn, print_table, shown
+from benchmarks.inputs import Inputs
+from benchmarks.processes import in_turn, ours, side_by_side, their_catlas, theirs
+from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
 
 THEIR_DB = "their_reads/bcalm.unitigs.db"
 
 
-def run(bench: Bench) -> None:
-    unitigs, queries = bench.unitigs("reads"), ["--query", *bench.genomes]
+def measure(inputs: Inputs, report: Report) -> None:
     for folder in "their_reads", "workflow":
         shutil.rmtree(folder, ignore_errors=True)
         Path(folder).mkdir()
+    header = ["stage", "original", "sgc-sparse", "times faster", "times less memory"]
+    report.table("original", header, _stages(inputs, report))
 
-    def their_search(catlas: str) -> Usage:
-        folders = "their_reads", catlas, f"{catlas}_by_them"
-        return bench.theirs(
-            "search.query_by_sequence", *folders, "--contigs-db", THEIR_DB, *queries
-        )
-
-    def our_search(catlas: str) -> Usage:
-        return bench.ours("search", "reads", catlas, f"{catlas}_by_us", *queries, repeats=3)
-
-    def our_catlas(radius: int, *options: str, repeats: int = 3) -> Usage:
-        name = f"{'refined' if options else 'sparse'}_r{radius}"
-        return bench.ours("catlas", "reads", name, radius, *options, repeats=repeats)
-
-    def row(name: str, theirs: Usage, ours: Usage, faster: int, smaller: int = 0) -> list[str]:
-        memory = theirs.peak_mb / ours.peak_mb
-        speed = bench.at_least(theirs.seconds / ours.seconds, faster)
-        return [
-            name,
-            shown(theirs),
-            shown(ours),
-            speed,
-            bench.at_least(memory, smaller, ".1f") if smaller else f"{memory:.1f}",
-        ]
-
-    links, outputs = "their_reads/links.pickle", ("their_reads/cdbg.gxt", "their_reads/contigs")
-    prepare = in_turn(
-        bench.theirs("cdbg.sort_bcalm_unitigs", unitigs, THEIR_DB, links),
-        bench.theirs("cdbg.bcalm_to_gxt", THEIR_DB, links, *outputs),
-    )
-    rows = [row("`prepare`", prepare, bench.ours("prepare", unitigs, "reads", repeats=3), 10)]
-    catlas = {}
-    for radius in 1, 2:
-        catlas[radius] = bench.their_catlas("their_reads", radius)
-        rows.append(row(f"`catlas`, r={radius}", catlas[radius], our_catlas(radius), 50, 10))
-        refined = our_catlas(radius, "--refine", repeats=1)
-        rows.append(row(f"`catlas --refine`, r={radius}", catlas[radius], refined, 4))
-    index = bench.theirs("cdbg.index_cdbg_by_kmer", "their_reads", "--contigs-db", THEIR_DB)
-    search = in_turn(index, their_search("original_r1"))
-    rows.append(row("`search`", search, our_search("original_r1"), 20, 3))
-    config = {"catlas_base": "x", "unitigs": unitigs, "search": bench.genomes, "outdir": "workflow"}
-    Path("workflow.json").write_text(json.dumps(config, default=str))
-    whole = in_turn(prepare, catlas[1], search)
-    rows.append(
-        row("`run`, unitigs to `results.csv`", whole, bench.ours("run", "workflow.json"), 15)
-    )
-    print_table(["stage", "original", "sgc-sparse", "times faster", "times less memory"], rows)
-
-    their_search("sparse_r1")
-    our_search("sparse_r1")
+    queries = ["--query", *inputs.genomes().values()]
+    ours("search", "reads", "sparse_r1", "sparse_r1_by_us", *queries)
+    untimed = partial(_their_search, "sparse_r1", queries), partial(their_catlas, "reads", 5)
+    side_by_side(lambda job: job(), untimed)  # that catlas is for the section `recovery`
+    texts = ["cdbg.gxt", "contigs.info.csv"]
     same = {
-        "`cdbg.gxt` and `contigs.info.csv`, byte for byte": all(
-            filecmp.cmp(f"reads/{name}", f"their_reads/{name}", shallow=False)
-            for name in ("cdbg.gxt", "contigs.info.csv")
+        "`cdbg.gxt` and `contigs.info.csv`, byte for byte": (
+            filecmp.cmpfiles("reads", "their_reads", texts, shallow=False)[0] == texts
         ),
         "every row of the database": _same_rows("reads/bcalm.unitigs.db", THEIR_DB),
-        "`contigs.sig`": _content(Path("reads/contigs.sig"))
-        == _content(Path("their_reads/contigs.sig")),
-        "both searches' files, on the original's catlas": _same_results("original_r1"),
-        "both searches' files, on our catlas": _same_results("sparse_r1"),
+        "`contigs.sig`": (
+            _content(Path("reads/contigs.sig")) == _content(Path("their_reads/contigs.sig"))
+        ),
+        "both searches' files, on the original's catlas": same_results(
+            "original_r1_by_them", "original_r1_by_us"
+        ),
+        "both searches' files, on our catlas": same_results("sparse_r1_by_them", "sparse_r1_by_us"),
     }
-    print_table(
-        ["compared with the original", "equal"], ([x, bench.holds(y)] for x, y in same.items())
+    rows = ([what, report.holds(f"equal: {what}", x)] for what, x in same.items())
+    report.table("equal", ["compared with the original", "equal"], rows)
+
+
+def _stages(inputs: Inputs, report: Report) -> Iterator[list[str]]:
+    def row(name: str, slow: Usage, fast: Usage, faster: int, smaller: int = 1) -> list[str]:
+        speed = report.at_least(f"{name}: times faster", slow.seconds / fast.seconds, faster)
+        size = report.at_least(f"{name}: less memory", slow.peak_mb / fast.peak_mb, smaller, ".1f")
+        return [name, shown(slow), shown(fast), speed, size]
+
+    unitigs, genomes = inputs.unitigs("reads"), list(inputs.genomes().values())
+    links, outputs = "their_reads/links.pickle", ("their_reads/cdbg.gxt", "their_reads/contigs")
+    prepare = in_turn(
+        theirs("cdbg.sort_bcalm_unitigs", unitigs, THEIR_DB, links),
+        theirs("cdbg.bcalm_to_gxt", THEIR_DB, links, *outputs),
     )
+    yield row("`prepare`", prepare, inputs.prepare("reads", repeats=5), 30)
+
+    catlas = {}
+    for r in 1, 2:
+        catlas[r] = their_catlas("their_reads", r)
+        plain = ours("catlas", "reads", f"sparse_r{r}", r, repeats=5, anew=f"sparse_r{r}")
+        yield row(f"`catlas`, r={r}", catlas[r], plain, 100, 14)
+        refined = ours("catlas", "reads", f"refined_r{r}", r, "--refine", anew=f"refined_r{r}")
+        yield row(f"`catlas --refine`, r={r}", catlas[r], refined, 4)
+
+    index = theirs("cdbg.index_cdbg_by_kmer", "their_reads", "--contigs-db", THEIR_DB)
+    search = in_turn(index, _their_search("original_r1", ["--query", *genomes]))
+    found = ours(
+        "search", "reads", "original_r1", "original_r1_by_us", "--query", *genomes, repeats=5
+    )
+    yield row("`search`", search, found, 50, 3)
+
+    config = {"catlas_base": "x", "unitigs": unitigs, "search": genomes, "outdir": "workflow"}
+    Path("workflow.json").write_text(json.dumps(config, default=str))
+    whole = in_turn(prepare, catlas[1], search)
+    yield row("`run`, unitigs to `results.csv`", whole, ours("run", "workflow.json"), 15)
+
+
+def _their_search(catlas: str, queries: list[object]) -> Usage:
+    folders = "their_reads", catlas, f"{catlas}_by_them"
+    return theirs("search.query_by_sequence", *folders, "--contigs-db", THEIR_DB, *queries)
 
 
 def _same_rows(one: str, other: str) -> bool:
@@ -94,11 +97,11 @@ def _same_rows(one: str, other: str) -> bool:
 def _content(path: Path) -> object:
     if path.suffix == ".sig":
         return json.loads(path.read_bytes())[0]["signatures"]
-    return gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()  # a child's peak counts its parent's
 
 
-def _same_results(catlas: str) -> bool:
-    files = [x for x in Path(f"{catlas}_by_them").iterdir() if x.name != "command.txt"]
-    return bool(files) and all(
-        _content(x) == _content(Path(f"{catlas}_by_us", x.name)) for x in files
-    )
+def same_results(one: str, other: str) -> bool:
+    """Do two search directories hold the same?"""
+    files = [x for x in Path(one).iterdir() if x.name != "command.txt"]
+    return bool(files) and all(_content(x) == _content(Path(other, x.name)) for x in files)

@@ -1,15 +1,17 @@
-"""The paper's experiments on dominators and partitions, at its radii. Also writes paper.csv."""
+"""The paper's experiments on dominators and partitions. Also writes paper.csv."""
 
 import csv
 import re
 import subprocess
-import time
+from functools import partial
 from pathlib import Path
 
-from benchmarks.bench import SGC_SPARSE, Bench, print_table
+from benchmarks.inputs import Inputs
+from benchmarks.processes import SGC_SPARSE, side_by_side
+from benchmarks.report import Report
 
-RADII = (1, 2, 3, 5, 10)
-DOMSETS = ("sgc", "degree", "degree+", "ratio", "ratio+", "ratio+ --refine", "mds", "mac")
+RADII = 1, 2, 3, 5
+DOMSETS = "sgc", "degree", "degree+", "ratio", "ratio+", "ratio+ --refine", "mds", "mac"
 # Each partition on `ratio+` dominators, and `weight` on the others that the paper compares.
 PARTITIONS = [
     *(("ratio+", name) for name in ("sgc", "weight", "layer", "branch", "qp")),
@@ -24,56 +26,43 @@ _FIGURES = {
     "cost": r"cost (\d+)",
     "lower_bound": r"lower bound (\d+)",
 }
+Figures = dict[str, str]
 
 
-def run(bench: Bench) -> None:
-    networks = sorted((bench.shared / "data" / "graphs").glob("*.txt.gz"), reverse=True)
-    graphs = {path.name.split(".")[0]: path for path in networks}
-    graphs["strains"] = Path(bench.cdbg("strains"), "cdbg.gxt")
+def measure(inputs: Inputs, report: Report) -> None:
+    graphs = {name: inputs.network(name) for name in ("ca-GrQc", "ca-CondMat")}
+    graphs["strains"] = Path(inputs.cdbg("strains"), "cdbg.gxt")
     with open("paper.csv", "w", newline="") as file:
-        writer = csv.DictWriter(
-            file, ["graph", "radius", "domset", "partition", "seconds", *_FIGURES]
-        )
+        writer = csv.DictWriter(file, ["graph", "domset", "partition", "radius", *_FIGURES])
         writer.writeheader()
         for name, path in graphs.items():
-            sets = {(x, r): _dominate(path, x, r) for x in DOMSETS for r in RADII}
-            pieces = {
-                (x, y, r): sets[x, r]
-                and _command("partition", path, f"{x} {r}.set", "-a", y, "-o", "pieces")
-                for x, y in PARTITIONS
-                for r in RADII
-            }
-            for (domset, *partition, radius), figures in (sets | pieces).items():
-                keys = {
-                    "graph": name,
-                    "radius": radius,
-                    "domset": domset,
-                    "partition": "".join(partition),
-                }
-                writer.writerow(keys | figures)
+            jobs = [(x, "", r) for x in DOMSETS for r in RADII]
+            found = dict(zip(jobs, side_by_side(partial(_run, path), jobs), strict=True))
+            jobs = [(x, y, r) for x, y in PARTITIONS for r in RADII if found[x, "", r]]
+            found |= zip(jobs, side_by_side(partial(_run, path), jobs), strict=True)
+            for job, figures in found.items():
+                writer.writerow(dict(zip(writer.fieldnames, (name, *job), strict=False)) | figures)
+
             radii = [f"r={r}" for r in RADII]
-            form = "{dominators} / {congestion} / {seconds} s"
-            rows = ([f"`{x}`", *(_cell(sets[x, r], form) for r in RADII)] for x in DOMSETS)
-            print_table([f"{name}: dominators", *radii], rows)
-            form = "{sd} / {cv}"
+            form = "{dominators} / {congestion}"
+            rows = ([f"`{x}`", *(_cell(found[x, "", r], form) for r in RADII)] for x in DOMSETS)
+            report.table(f"{name}-dominators", [name, *radii], rows)
             rows = (
-                [f"`{y}` on `{x}`", *(_cell(pieces[x, y, r], form) for r in RADII)]
+                [f"`{y}` on `{x}`", *(_cell(found.get((x, y, r)), "{sd} / {cv}") for r in RADII)]
                 for x, y in PARTITIONS
             )
-            print_table([f"{name}: partition", *radii], rows)
+            report.table(f"{name}-partitions", [name, *radii], rows)
 
 
-def _dominate(graph: Path, algorithm: str, radius: int) -> dict[str, str]:
-    output = f"{algorithm} {radius}.set"
-    return _command("domset", graph, "-r", radius, "-a", *algorithm.split(), "-o", output)
-
-
-def _command(*arguments: object) -> dict[str, str]:
-    """The figures that a command reports; none if it runs out of time."""
-    command, started = (
-        [*SGC_SPARSE, *map(str, arguments), f"--time-limit={SOLVER_SECONDS}"],
-        time.perf_counter(),
-    )
+def _run(graph: Path, job: tuple[str, str, int]) -> Figures:
+    """The figures that `domset`, or else `partition`, reports; none if it runs out of time."""
+    domset, partition, radius = job
+    landmarks = f"sets/{domset} {radius}"
+    if partition:
+        arguments = ["partition", graph, landmarks, "-a", partition, "-o", "/dev/null"]
+    else:
+        arguments = ["domset", graph, "-r", radius, "-a", *domset.split(), "-o", landmarks]
+    command = [*SGC_SPARSE, *map(str, arguments), f"--time-limit={SOLVER_SECONDS}"]
     try:
         done = subprocess.run(
             command, capture_output=True, text=True, check=True, timeout=PROCESS_SECONDS
@@ -81,9 +70,8 @@ def _command(*arguments: object) -> dict[str, str]:
     except subprocess.TimeoutExpired:
         return {}
     found = {name: re.search(pattern, done.stderr) for name, pattern in _FIGURES.items()}
-    seconds = f"{time.perf_counter() - started:.1f}"
-    return {name: match[1] for name, match in found.items() if match} | {"seconds": seconds}
+    return {name: match[1] for name, match in found.items() if match}
 
 
-def _cell(figures: dict[str, str], form: str) -> str:
+def _cell(figures: Figures | None, form: str) -> str:
     return form.format(**figures) + " †" * ("lower_bound" in figures) if figures else "-"

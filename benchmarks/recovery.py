@@ -3,45 +3,41 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.bench import Bench, print_table, read_table, shown
+from benchmarks.inputs import Inputs
+from benchmarks.processes import ours, side_by_side, their_catlas
+from benchmarks.report import Report, read_table, shown
 
 RADII = 1, 2, 5
 KINDS = {"original": "original", "sparse": "`ratio+`", "refined": "`--refine`"}
 
 
-def run(bench: Bench) -> None:
-    cdbg, genomes = bench.cdbg("reads"), bench.genomes
-    for radius in RADII:
-        if not Path(f"original_r{radius}/catlas.csv").exists():  # not timed here, and slow
-            bench.their_catlas(cdbg, radius)
-        bench.ours("catlas", cdbg, f"sparse_r{radius}", radius)
-        bench.ours("catlas", cdbg, f"refined_r{radius}", radius, "--refine")
+def measure(inputs: Inputs, report: Report) -> None:
+    cdbg, genomes = inputs.cdbg("reads"), inputs.genomes()
     names = [f"{kind}_r{radius}" for radius in RADII for kind in KINDS]
+    side_by_side(_build, names)
 
+    queries = "--query", *genomes.values()
     four = "original_r1", "sparse_r1", "original_r2", "sparse_r2"
-    search = bench.ours("search", cdbg, "sparse_r1", "found", "--query", *genomes, repeats=3)
-    compare = bench.ours("compare", cdbg, *four, "--query", *genomes, "-o", "four", repeats=3)
-    ratio = bench.at_most(compare.seconds / search.seconds, 3)
-    print_table(
-        ["`search`", "`compare`, four catlases", "ratio"], [[shown(search), shown(compare), ratio]]
+    search = ours("search", cdbg, "sparse_r1", "found", *queries, repeats=3)
+    compare = ours("compare", cdbg, *four, *queries, "-o", "four", repeats=3)
+    report.at_most("`compare`: times one search", compare.seconds / search.seconds, 3)
+    report.table(
+        "compare", ["`search`", "`compare`, four catlases"], [[shown(search), shown(compare)]]
     )
 
-    bench.ours("compare", cdbg, *names, "--per-radius", "--query", *genomes, "-o", "genomes")
-    header = [
-        "r",
-        "catlas",
-        "dominators",
-        "congestion",
-        "tied nodes",
-        "SD in nodes",
-        "CV in nodes",
-        "CV in k-mers",
-    ]
-    print_table(header, _catlases())
-    print_table(
-        ["r", "catlas", *(x.name.split(".")[0] for x in genomes), "containment kept"],
-        _similarities(bench, names),
-    )
+    ours("compare", cdbg, *names, "--per-radius", *queries, "-o", "nine")
+    header = ["r", "catlas", "dominators", "congestion", "tied nodes", "SD in nodes"]
+    report.table("pieces", [*header, "CV in nodes", "CV in k-mers"], _catlases())
+    header = ["r", "catlas", *genomes, "containment kept"]
+    report.table("similarity", header, _similarities(report, names))
+
+
+def _build(name: str) -> None:
+    kind, radius = name.split("_r")
+    if kind != "original":
+        ours("catlas", "reads", name, radius, *["--refine"] * (kind == "refined"), anew=name)
+    elif not Path(name, "catlas.csv").exists():  # the section `original` leaves them
+        their_catlas("reads", int(radius))
 
 
 def _label(name: str) -> list[str]:
@@ -58,15 +54,16 @@ def _catlases() -> Iterator[list[str]]:
         "piece_nodes_cv": ".3f",
         "piece_kmers_cv": ".2f",
     }
-    for row in read_table("genomes/catlases.csv"):
+    for row in read_table("nine/catlases.csv"):
         yield [
             *_label(row["catlas"]),
             *(format(float(row[key]), form) for key, form in forms.items()),
         ]
 
 
-def _similarities(bench: Bench, names: list[str]) -> Iterator[list[str]]:
+def _similarities(report: Report, names: list[str]) -> Iterator[list[str]]:
     for name in names:
-        rows = [row for row in read_table("genomes/queries.csv") if row["catlas"] == name]
-        kept = bench.holds(not any(float(row["containment_change"]) for row in rows))
+        rows = [row for row in read_table("nine/queries.csv") if row["catlas"] == name]
+        changes = [float(row["containment_change"]) for row in rows]
+        kept = report.holds(f"{name} keeps containment", not any(changes))
         yield [*_label(name), *(f"{float(row['similarity']):.3f}" for row in rows), kept]

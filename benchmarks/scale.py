@@ -1,95 +1,109 @@
-"""How time and memory grow with the graph, the radius and the number of queries."""
+"""How time and memory change with the graph, the threads, the radius and the queries."""
 
 import filecmp
 import shutil
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.bench import GENERATE, PROBE, Bench, print_table, shown
+from benchmarks.inputs import MINI, Inputs
+from benchmarks.processes import figures, ours, run, script
+from benchmarks.report import Report, shown
+from sgc_sparse._base.threads import core_count
+from sgc_sparse._base.usage import Usage
+
+MANY_THREADS = 32
 
 
-def run(bench: Bench) -> None:
-    header = ["stage", "`reads`", "`large`", "time per node, `large` / `reads`", "GB on `large`"]
-    print_table([*header, "GB per million more nodes"], _stages(bench))
-    print_table(
-        ["`prepare` on `large`", "BCALM's file", "no links, zstd", "time", "GB"], [_bare(bench)]
-    )
-    header = [
-        "graph",
-        "k-mers",
-        "nodes",
-        "`abundance`",
-        "GB",
-        "bytes per k-mer: dictionary",
-        "peak",
-    ]
-    print_table(header, _dictionaries(bench))
-    print_table(["on `reads`", "few", "many", "ratio of peak memory"], _memory(bench))
-    header = ["graph", "r", "10⁵ nodes", "10⁶ nodes", "ratio", "10⁷ nodes", "ratio"]
-    print_table(header, _shapes(bench))
-
-
-def _stages(bench: Bench) -> Iterator[list[object]]:
-    commands = {
-        "prepare": (lambda x: [bench.unitigs(x), x], 4),
-        "catlas": (lambda x: [x, f"{x}_r1", 1], 3),
-        "search": (lambda x: [x, f"{x}_r1", "found", "--query", *bench.genomes], 4),
-    }
-    for stage, (arguments, most_gb) in commands.items():
-        small, large = (
-            bench.ours(stage, *arguments("reads"), repeats=3),
-            bench.ours(stage, *arguments("large")),
+def measure(inputs: Inputs, report: Report) -> None:
+    header = ["stage", "`reads`", "`large`", "time per node, `large` / `reads`"]
+    report.table("scale", [*header, "GB per million more nodes"], _stages(inputs, report))
+    header = ["graph", "k-mers", "nodes", "`abundance`", "bytes per k-mer: dictionary", "peak"]
+    report.table("dictionary", header, _dictionaries(inputs, report))
+    if (cores := core_count()) > 1:
+        header = ["stage", "1 thread", f"{cores} threads", "serial share"]
+        report.table(
+            "threads", [*header, f"gain at {MANY_THREADS}, at best"], _threads(inputs, cores)
         )
+    report.table("memory", ["on `reads`", "few", "many"], _memory(inputs, report))
+    report.table("shapes", ["graph", "r", "10⁵ nodes", "10⁶ nodes", "10⁷ nodes"], _shapes(report))
+
+
+def _stages(inputs: Inputs, report: Report) -> Iterator[list[object]]:
+    def search(name: str, repeats: int = 1) -> Usage:
+        queries = inputs.genomes().values()
+        return ours("search", name, f"{name}_r1", "found", "--query", *queries, repeats=repeats)
+
+    stages = {"prepare": (inputs.prepare, 4), "catlas": (inputs.build, 3), "search": (search, 4)}
+    for stage, (timed, most_gb) in stages.items():
+        small, large = timed("reads", repeats=3), timed("large")
         few, many = map(_nodes, ("reads", "large"))
-        slowdown = bench.at_most(large.seconds / many / (small.seconds / few), 2)
+        ratio = large.seconds / many / (small.seconds / few)
+        slowdown = report.at_most(f"`{stage}`: time per node, `large` / `reads`", ratio, 2)
+        report.at_most(f"`{stage}`: GB on `large`", large.peak_mb / 1000, most_gb)
         growth = 1000 * (large.peak_mb - small.peak_mb) / (many - few)
-        yield [
-            f"`{stage}`",
-            shown(small),
-            shown(large),
-            slowdown,
-            bench.at_most(large.peak_mb / 1000, most_gb),
-            f"{growth:.2f}",
-        ]
+        yield [f"`{stage}`", shown(small), shown(large), slowdown, f"{growth:.2f}"]
+        if stage == "prepare":
+            yield ["`prepare`, no links, zstd", "", shown(_bare(inputs, report, large)), "", ""]
 
 
-def _bare(bench: Bench) -> list[str]:
+def _bare(inputs: Inputs, report: Report, linked: Usage) -> Usage:
     if not Path("bare.fa.zst").exists():
-        bench.run("sh", "-c", f"cut -d' ' -f1-4 {bench.unitigs('large')} | zstd -1 -o bare.fa.zst")
-    linked, bare = (
-        bench.ours("prepare", x, "trial") for x in (bench.unitigs("large"), "bare.fa.zst")
-    )
-    same = bench.holds(
-        filecmp.cmp("trial/cdbg.gxt", f"{bench.cdbg('large')}/cdbg.gxt", shallow=False)
-    )
-    ratio = bench.at_most(bare.seconds / linked.seconds, 2)
-    return [
-        f"the same graph: {same}",
-        shown(linked),
-        shown(bare),
-        ratio,
-        bench.at_most(bare.peak_mb / 1000, 5),
-    ]
+        run("sh", "-c", f"cut -d' ' -f1-4 {inputs.unitigs('large')} | zstd -1 -o bare.fa.zst")
+    bare = ours("prepare", "bare.fa.zst", "trial", anew="trial")
+    same = filecmp.cmp("trial/cdbg.gxt", "large/cdbg.gxt", shallow=False)
+    shutil.rmtree("trial")
+    report.holds("without links: the same graph", same)
+    report.at_most("without links: times the time", bare.seconds / linked.seconds, 2)
+    report.at_most("without links: GB", bare.peak_mb / 1000, 5)
+    return bare
 
 
-def _dictionaries(bench: Bench) -> Iterator[list[object]]:
+def _dictionaries(inputs: Inputs, report: Report) -> Iterator[list[object]]:
     """Each graph with the reads that it was made from."""
-    if not Path("large.fa").exists():
-        bench.run(sys.executable, GENERATE, "reads", "large.fa", bench.shared / "tools", "large")
-    samples = {x: ",".join(bench.mates(x)) for x in ("mini", "mock")} | {"large": "large.fa"}
-    for name, reads in samples.items():
-        usage = bench.ours(
-            "abundance", bench.cdbg(name), bench.catlas(name), reads, "-o", "counted"
-        )
-        size = bench.figures(PROBE, "dictionary", name)
+    for name in "mini", "mock", "large":
+        sample = ",".join(inputs.reads(name))
+        graph = inputs.cdbg(name), inputs.catlas(name)
+        usage = ours("abundance", *graph, sample, "-o", "counted", anew="counted")
+        report.at_most(f"`abundance`: GB on `{name}`", usage.peak_mb / 1000, 4)
+        size = figures(*script("probe"), "dictionary", name)
         yield [
             f"`{name}`",
             *(f"{size[unit]:,}" for unit in ("kmers", "nodes")),
             shown(usage),
-            bench.at_most(usage.peak_mb / 1000, 4),
             *(f"{x / size['kmers']:.1f}" for x in (size["bytes"], usage.peak_mb * 1e6)),
         ]
+
+
+def _threads(inputs: Inputs, cores: int) -> Iterator[list[object]]:
+    """The serial share is Karp and Flatt's, from the best times of runs that take turns."""
+    mini, queries = (inputs.cdbg("mini"), inputs.catlas("mini")), inputs.genomes(MINI).values()
+    ours("search", *mini, "mini_found", "--query", *queries)
+    lists, mates = sorted(Path("mini_found").glob("*.cdbg_ids.txt.gz")), inputs.reads("mini")
+    search = "search", "reads", "reads_r1", "trial", "--query"
+    commands = {
+        "`prepare`": ["prepare", inputs.unitigs("reads"), "trial"],
+        "`catlas`": ["catlas", "reads", "trial", 1],
+        "`search`, 4 genomes": [*search, *inputs.genomes().values()],
+        "`search`, 20 genomes": [*search, *inputs.strains(20)],
+        "`search --grow`": [*search, *inputs.genomes().values(), "--grow"],
+        "`extract-reads`": [
+            "extract-reads",
+            "mini",
+            *lists,
+            "--paired",
+            "--reads",
+            *mates,
+            "-o",
+            "trial",
+        ],
+        "`abundance`": ["abundance", *mini, ",".join(mates), "-o", "trial"],
+    }
+    for name, command in commands.items():
+        times = [ours(*command, "-t", x, anew="trial").seconds for x in [1, cores] * 3]
+        alone, together = min(times[0::2]), min(times[1::2])
+        share = min(max((cores * together / alone - 1) / (cores - 1), 0), 1)
+        gain = 1 / (share + (1 - share) / MANY_THREADS)
+        yield [name, f"{alone:.1f} s", f"{together:.1f} s", f"{share:.0%}", f"{gain:.1f}"]
 
 
 def _nodes(cdbg: str) -> int:
@@ -97,39 +111,27 @@ def _nodes(cdbg: str) -> int:
         return int(file.readline())
 
 
-def _memory(bench: Bench) -> Iterator[list[object]]:
-    near, far = (bench.ours("catlas", "reads", "trial", radius) for radius in (1, 10))
-    yield [
-        "`catlas`, r=1 and r=10",
-        shown(near),
-        shown(far),
-        bench.at_most(far.peak_mb / near.peak_mb, 1.5),
-    ]
-    bench.run(sys.executable, GENERATE, "strains", "queries", 200, *bench.genomes)
-    queries = sorted(Path("queries").iterdir())
-    few, many = (
-        bench.ours("search", "reads", "reads_r1", "found", "--query", *queries[:n])
-        for n in (20, 200)
-    )
-    shutil.rmtree("queries")
-    yield [
-        "`search`, 20 and 200 genomes",
-        shown(few),
-        shown(many),
-        bench.at_most(many.peak_mb / few.peak_mb, 1.5),
-    ]
+def _memory(inputs: Inputs, report: Report) -> Iterator[list[object]]:
+    search = "search", "reads", "reads_r1", "trial", "--query"
+    for name, commands in {
+        "`catlas`, r=1 and r=10": [["catlas", "reads", "trial", r] for r in (1, 10)],
+        "`search`, 20 and 200 genomes": [[*search, *inputs.strains(n)] for n in (20, 200)],
+    }.items():
+        few, many = (ours(*command, anew="trial") for command in commands)
+        report.at_most(f"{name}: ratio of memory", many.peak_mb / few.peak_mb, 1.5)
+        yield [name, shown(few), shown(many)]
 
 
-def _shapes(bench: Bench) -> Iterator[list[object]]:
+def _shapes(report: Report) -> Iterator[list[object]]:
     for shape in "star", "path", "grid":
-        seconds = {}
+        seconds: dict[int, list[float]] = {1: [], 2: []}
         for power in 5, 6, 7:
-            bench.run(sys.executable, GENERATE, shape, "shape", 10**power)
-            for radius in 1, 2:
-                seconds[radius, power] = bench.ours("catlas", "shape", "trial", radius).seconds
-        for radius in 1, 2:
-            row: list[object] = [shape, radius, f"{seconds[radius, 5]:.1f} s"]
-            for power in 6, 7:
-                ratio = seconds[radius, power] / seconds[radius, power - 1]
-                row += [f"{seconds[radius, power]:.1f} s", bench.at_most(ratio, 20, ".1f")]
-            yield row
+            run(*script("generate"), shape, "shape", 10**power)
+            for radius, times in seconds.items():
+                times.append(ours("catlas", "shape", "trial", radius, anew="trial").seconds)
+        for radius, times in seconds.items():
+            steepest = max(times[1] / times[0], times[2] / times[1])
+            report.at_most(
+                f"{shape}, r={radius}: time for ten times the nodes", steepest, 20, ".1f"
+            )
+            yield [shape, radius, *(f"{x:.1f} s" for x in times)]

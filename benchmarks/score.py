@@ -10,7 +10,7 @@ import json
 import sqlite3
 import sys
 from contextlib import closing
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -65,18 +65,22 @@ class Scorer:
     def __init__(self, members: dict[str, str]) -> None:
         self.genomes = {name: _fasta_kmers(path) for name, path in members.items()}
         self.genomes[""] = _distinct(np.concatenate(list(self.genomes.values())))
-        self.by_node = cache(self._by_node)
+        self.by_node, self.of_contigs = cache(self._by_node), lru_cache(1)(_fasta_kmers)
 
     def score(self, job: dict[str, str]) -> list[float]:
         if "contigs" in job:
-            own = _fasta_kmers(job["contigs"])
+            own = self.of_contigs(job["contigs"])
             right, real = (len(_places(own, self.genomes[name])) for name in (job["truth"], ""))
             total = len(own)
         else:
             sizes, counts = self.by_node(job["graph"])
             nodes = np.int64(_text(job["nodes"]).split()) if "nodes" in job else slice(None)
             right, real, total = (x[nodes].sum() for x in (counts[job["truth"]], counts[""], sizes))
-        return [right / len(self.genomes[job["truth"]]), 1 - right / real, 1 - real / total]
+        return [
+            right / len(self.genomes[job["truth"]]),
+            1 - right / max(real, 1),
+            1 - real / max(total, 1),
+        ]
 
     def _by_node(self, directory: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """Each node's number of k-mers, and how many of them each genome has."""

@@ -87,7 +87,7 @@ class Catlas:
         confidence: float | None = None,
         _part: slice = slice(None),
     ) -> list[dict[str, Any]]:
-        """As ``search``, into a search directory and in bounded memory. Returns the figures."""
+        """Search, write the files of ``sgc-sparse search``, and return each query's figures."""
         given = as_queries(queries)
         stems = _stems(given)[_part]
         with publishing(Path(directory), [layout.GROWTH]) as draft:

@@ -11,7 +11,7 @@ _SECONDS_PER_ITEM = 2e-7
 
 
 class Budget:
-    """Only searching is charged to it. The plain greedy result is always made, and comes on top."""
+    """A time limit for searching. The plain greedy result is always made, and comes on top."""
 
     def __init__(self, seconds: float | None = None, share: float = 1) -> None:
         """Each search may take ``share`` of the seconds that are left."""

@@ -49,7 +49,7 @@ class Meter:
         return min((self.gauge() if self.gauge else self.done) / self.total, 1)
 
     def status(self, now: float) -> str:
-        """Such as ``25% of 1,000 nodes, about 0:02:00 left``."""
+        """Its state in words, such as ``25% of 1,000 nodes, about 0:02:00 left``."""
         seconds, share = now - self.started, self.share()
         if share is None or self.total is None:
             return f"{timedelta(seconds=round(seconds))} so far"

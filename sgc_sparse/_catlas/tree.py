@@ -9,7 +9,7 @@ from sgc_sparse._graph.rows import Rows, totals, where
 
 
 class Catlas(NamedTuple):
-    """Arrays by catlas id. The root has the highest id, and the leaves are at level 1."""
+    """The tree, as arrays by catlas id. The root has the highest id; leaves are at level 1."""
 
     vertex: Array
     """The cDBG node that dominates each piece."""
@@ -24,7 +24,7 @@ class Catlas(NamedTuple):
 
     @property
     def levels(self) -> int:
-        """Not counting the root."""
+        """The number of levels under the root."""
         return int(self.level[-1]) - 1
 
     def parents(self) -> Array:

@@ -85,7 +85,7 @@ def refuse_false_links(unitigs: Unitigs, k: int) -> None:
 
 
 def refuse_repeats(unitigs: Unitigs, hashes: Array, holders: Array) -> None:
-    """Unitigs share no k-mer. The hashes are sorted, and the holders are their unitigs."""
+    """Refuse unitigs that share a k-mer, given sorted hashes and the unitig of each."""
     if (shared := (hashes[1:] == hashes[:-1]) & (holders[1:] != holders[:-1])).any():
         one, other = np.sort(holders[shared.argmax() :][:2])
         raise unitigs.fault(
@@ -96,7 +96,7 @@ def refuse_repeats(unitigs: Unitigs, hashes: Array, holders: Array) -> None:
 
 
 def refuse_reads(unitigs: Unitigs, k: int) -> None:
-    """Compare every k-mer of the file's start. Numbering later compares one of each unitig."""
+    """Refuse a file whose start repeats a k-mer. Numbering later checks one of each unitig."""
     text = unitigs.sequences.text[:_SAMPLED_LETTERS]
     hashes = kmer_hashes(text, k)
     order = np.argsort(hashes)[np.count_nonzero(hashes == NO_KMER) :]

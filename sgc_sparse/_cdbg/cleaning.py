@@ -56,8 +56,9 @@ def _errors(graph: Stranded) -> Array:
 
 
 def _tangles(graph: Stranded, thin: Array, outdone: Array, rival: Array) -> Array:
-    """Reads with two errors join detours, and leave none with a rival at both its ends.
+    """A mask of the errors that lie in knots.
 
+    Reads with two errors join detours, and leave none with a rival at both its ends.
     So a small knot of thin nodes goes as a whole, if it meets the rest only where it is outdone.
     """
     size, junctions = len(thin), len(graph.is_palindrome)

@@ -17,7 +17,7 @@ _MOST_AT_A_PORT = 8  # four k-mers, each of which may be at both ends of its uni
 
 
 def linked(unitigs: Unitigs, k: int) -> Graph:
-    """Its nodes are the unitigs in file order."""
+    """The graph whose nodes are the unitigs in file order."""
     if graph := _listed(unitigs):
         refuse_false_links(unitigs, k)
     else:
@@ -28,7 +28,7 @@ def linked(unitigs: Unitigs, k: int) -> Graph:
 
 
 def _listed(unitigs: Unitigs) -> Graph | None:
-    """None if there are no links, or if BCALM's threads have lost some or mixed them up."""
+    """The graph of the file's links, unless it has none or BCALM's threads have spoiled them."""
     size, sources, targets = len(unitigs.records), unitigs.sources, unitigs.targets
     if not len(sources):
         return None
@@ -61,7 +61,7 @@ def _derived(unitigs: Unitigs, k: int) -> Graph:
 
 
 def _refuse_crowd(unitigs: Unitigs, ends: Array, k: int) -> None:
-    """So many ends at one port must share a k-mer, and would make their square in edges."""
+    """Name the k-mer that so many ends at one port share. They would make their square in edges."""
     ends = ends[: _MOST_AT_A_PORT + 1]
     sequences = (unitigs.sequences.get(end >> 1) for end in ends)
     kmers = np.array(

@@ -6,7 +6,7 @@ _MOST_ROWS = 50
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Text is set flush left and numbers flush right. No line is ever wrapped or cut."""
+    """Print text flush left and numbers flush right. No line is ever wrapped or cut."""
     cells = [list(header), *([_format(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     is_text = [all(isinstance(row[i], str) for row in rows) for i in range(len(header))]

@@ -82,7 +82,7 @@ class _Deferred:
 
 
 def _answer_signals() -> None:
-    """Python runs handlers only between kernels, so a thread waits for the signal instead."""
+    """Exit cleanly on a signal. A thread waits for it, since handlers run only between kernels."""
     receiver, sender = os.pipe()
     os.set_blocking(sender, False)
     signal.set_wakeup_fd(sender)

@@ -23,7 +23,7 @@ _threads = click.option(
 
 
 class Launching(click.Command):
-    """Passes on what it does not know. ``-t N`` is ours, and a bare ``-t`` Snakemake's --touch."""
+    """A command that starts Snakemake. ``-t N`` is ours, and a bare ``-t`` its --touch."""
 
     ignore_unknown_options = True
 

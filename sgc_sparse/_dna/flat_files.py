@@ -12,7 +12,7 @@ _NOT_LETTERS = b"0123456789 \t"
 
 
 def as_fasta(path: str, content: Iterator[bytes]) -> Iterator[bytes]:
-    """Other formats pass unchanged."""
+    """The content as FASTA if it is GenBank or EMBL, and else unchanged."""
     first = next(content, b"")
     content = chain([first], content)
     return _converted(path, content) if _BEGINNING.match(first) else content

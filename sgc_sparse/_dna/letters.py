@@ -18,14 +18,14 @@ _SPACES = re.compile(rb"[ \t]|\xc2?\xa0")
 
 
 def sequences_of(records: Records) -> Sequences:
-    """As they stand in the file."""
+    """The records' sequences, as they stand in the file."""
     lengths = records.length + 1
     start = np.concatenate([[0], np.cumsum(lengths)])
     return Sequences(gathered(records.text, records.sequence, lengths), start)
 
 
 def dna_of(path: str, records: Records) -> Sequences:
-    """U becomes T, ambiguity codes and gaps stay, and spaces go. Anything else is refused."""
+    """The records' DNA. U becomes T, ambiguity codes and gaps stay, and spaces go."""
     sequences = sequences_of(records)
     if not _as_dna(sequences.text):
         return sequences

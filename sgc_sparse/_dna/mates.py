@@ -33,7 +33,7 @@ class Grouping(NamedTuple):
 
 
 def group_neighbors(records: Records, rule: Rule, final: bool, in_run: bool = False) -> Grouping:
-    """Unless the records are the ``final`` ones, the last few wait to see what follows them."""
+    """The records as fragments. Unless they are ``final``, the last few wait for what follows."""
     bounds = np.zeros(records.size + 1, np.int32)
     count, in_run = _group(records, rule, records.size - _LOOK_AHEAD * (not final), in_run, bounds)
     return Grouping(bounds[: count + 1], in_run)

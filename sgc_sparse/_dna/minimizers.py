@@ -36,7 +36,7 @@ class SuperKmers(NamedTuple):
 
 
 def minimizer_length(k: int, kmers: int) -> int:
-    """Long enough that few m-mers recur by chance, and odd, so that none is a palindrome."""
+    """An m so long that few m-mers recur by chance, and odd, so that none is a palindrome."""
     return min((kmers.bit_length() // 2 + 3) | 1, (k - 1) | 1, 31)
 
 
@@ -65,7 +65,7 @@ def _rank_at(cells: Array, at: int, m: int) -> np.uint32:
 
 @helper
 def _rank(forward: np.uint64, reverse: np.uint64, broken: np.uint64, m: int) -> np.uint32:
-    """Zero if the m-mer has a break. The lowest bits are left free for its place in a tile."""
+    """An m-mer's rank, or 0 if it has a break. The lowest bits stay free for its place."""
     mask = _U((1 << 2 * min(m, _GROUP)) - 1)
     mixed = _U32(((forward & mask) + (reverse & mask)) * _U(0x9E3779B1))
     rank = _U32((mixed & ~_PLACES) | (_PLACES + 1))

@@ -37,7 +37,7 @@ _NUMBER, _FORWARD, _REVERSE = _codons()
 
 
 def translated(dna: Sequences) -> Sequences:
-    """Frame ``f`` of sequence ``i`` is protein ``6 * i + f``."""
+    """The six-frame translations. Frame ``f`` of sequence ``i`` is protein ``6 * i + f``."""
     text = np.empty(2 * len(dna.text) + FRAMES * dna.size, np.uint8)
     start = np.zeros(FRAMES * dna.size + 1, np.int64)
     _translate(dna, text, start)

@@ -88,7 +88,7 @@ class Reads:
         self.are_mixed = len(formats) > 1
 
     def batches(self) -> Iterator[Batch]:
-        """In the order of the files. Two files of mates come in the place of the earlier."""
+        """The fragments, file by file. Two files of mates come in the place of the earlier."""
         waiting, any_pair = [file for file in self._files if file.names], False
         while waiting:
             file = waiting.pop(0)

@@ -46,7 +46,7 @@ _U = np.uint64
 
 
 class _Counts(NamedTuple):
-    """By node."""
+    """The scores that are kept up to date, as arrays by node."""
 
     fresh: Array
     size: Array

@@ -38,7 +38,7 @@ class Claim:
 
 
 def try_to_claim(path: Path) -> Claim | None:
-    """None if a live process has it. The claim of a dead one is taken over."""
+    """The claim, or None if a live process has it. That of a dead one is taken over."""
     while True:
         try:
             descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)

@@ -140,7 +140,10 @@ def _named_columns(cells: list[str]) -> list[int] | None:
 
 
 def _under_header(rows: list[Row], at: int, source: int, target: int) -> _Layout:
-    """R's ``write.table`` puts row numbers first, with no cell for them in the header."""
+    """Where the vertices stand below a header.
+
+    R's ``write.table`` puts row numbers first, with no cell for them in the header.
+    """
     body = rows[at + 1 :]
     counted = len(body) > 1 and all(row.cells[0] == str(i) for i, row in enumerate(body, 1))
     shift = counted and len(body[0].cells) == len(rows[at].cells) + 1 > 2

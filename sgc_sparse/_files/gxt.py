@@ -17,7 +17,7 @@ from sgc_sparse._graph.rows import Graph, from_pairs
 
 
 def read_gxt(path: Path, content: Iterator[bytes] | None = None, prepared: bool = False) -> Graph:
-    """Edges listed in one direction only are accepted, as spacegraphcats accepts them.
+    """The file's graph. Edges may be listed in one direction only, as for spacegraphcats.
 
     A ``prepared`` file is known to have listed both.
     """

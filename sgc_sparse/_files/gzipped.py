@@ -15,7 +15,7 @@ _HELD_IN_ALL, _LARGEST_MEMBER, _SMALLEST_MEMBER = 1 << 27, 1 << 20, 1 << 12
 
 
 def compress(text: bytes | bytearray) -> bytes:
-    """Without a date, so that the same text gives the same bytes."""
+    """The text as gzip, without a date, so that the same text gives the same bytes."""
     return igzip.compress(text, compresslevel=1, mtime=0)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._files.reading import read_text
 
-_SEQUENCES = re.compile(
+SEQUENCE_FILE = re.compile(
     r"[^.].*\.(fa|fna|fasta|fas|fsa|ffn|faa|fq|fastq|gb|gbk|gbff|genbank|embl)"
     r"(\.(gz|bz2|xz|zst|lz4))?",
     re.IGNORECASE,
@@ -22,7 +22,7 @@ def with_folders_opened(paths: Iterable[str]) -> Iterator[str]:
             yield path
             continue
         try:
-            names = sorted(filter(_SEQUENCES.fullmatch, os.listdir(path)))
+            names = sorted(filter(SEQUENCE_FILE.fullmatch, os.listdir(path)))
         except OSError as error:
             raise bad_file(path, f"cannot be read: {error.strerror}") from None
         if not names:

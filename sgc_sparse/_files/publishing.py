@@ -112,7 +112,7 @@ def publishing_text(path: Path) -> Iterator[TextIO]:
 
 
 def create_text(path: Path) -> TextIO:
-    """UTF-8 in any locale, with the bytes of undecodable file names passed through."""
+    """A new UTF-8 file in any locale, which passes on the bytes of undecodable file names."""
     return path.open("w", encoding="utf-8", errors="surrogateescape", newline="")
 
 
@@ -218,7 +218,7 @@ def link_or_copy(source: Path, target: Path) -> None:
 
 
 def _sync_all(folder: Path, names: list[str]) -> None:
-    """For many files, Linux can sync their whole file system in less time than each of them."""
+    """Put files on the disk. For many, Linux is quicker to sync their whole file system."""
     if len(names) > _MANY_FILES and sys.platform == "linux":
         descriptor = os.open(folder, os.O_RDONLY)
         try:

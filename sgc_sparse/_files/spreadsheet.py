@@ -12,7 +12,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
-    """Text that would be read as a formula gets an apostrophe before it."""
+    """Write a table. Text that would be read as a formula gets an apostrophe before it."""
     with create_text(path) as file:
         writer = csv.writer(file)
         writer.writerow(map(_as_text, columns))

@@ -155,7 +155,7 @@ def _scatter(rows: Array, items: Array | None, start: Array, filled: Array) -> N
 
 @kernel
 def _sort_rows(start: Array, items: Array) -> None:
-    """Shellsort, which on the short rows of a cDBG is an insertion sort; then drop repeats."""
+    """Sort each row and drop repeats. On a cDBG's short rows, this Shellsort is insertion."""
     kept = 0
     for row in range(len(start) - 1):
         first, end = np.int64(start[row]), np.int64(start[row + 1])

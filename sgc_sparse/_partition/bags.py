@@ -15,7 +15,7 @@ _U = np.uint64
 
 
 class Bags(NamedTuple):
-    """Bag ``i`` below ``landmarks`` is landmark ``i``'s. The free bags follow, breadth-first."""
+    """The bags. Landmark ``i`` has bag ``i``, and the free ones follow, breadth-first."""
 
     landmarks: int
     of_node: Array

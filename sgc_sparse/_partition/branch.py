@@ -110,7 +110,7 @@ def _advance(search: _Search, depth: int, least: int) -> int:
 
 @helper
 def _bound(search: _Search) -> int:
-    """No completion costs less. Each bag left adds at least what it would to its lightest option.
+    """A lower bound on any completion: each bag left adds what it would to its lightest option.
 
     The paper's bound, which spreads the weight left evenly over empty pieces, is added where it
     is the stronger.

@@ -34,7 +34,7 @@ class Hits(NamedTuple):
 
 
 class Matcher:
-    """Passes the graph once, and then answers any number of queries, on any threads."""
+    """The graph's k-mers, indexed in one pass, for any number of queries on any threads."""
 
     def __init__(self, cdbg: Cdbg, scaled: int) -> None:
         self.cdbg, self.sample = cdbg, Sample(cdbg.k, scaled)

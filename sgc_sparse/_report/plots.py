@@ -71,7 +71,7 @@ def _shortened(name: str) -> str:
 
 
 def _marks(comparison: Comparison, entry: Entry) -> dict[str, Any]:
-    """Color tells catlases of one radius apart, and the marker tells the radius."""
+    """A catlas's style: a color among those of its radius, and a marker for the radius."""
     groups = _by_radius(comparison)
     place = [x.name for x in groups[entry.radius]].index(entry.name)
     color = _COLORS[place % len(_COLORS)]

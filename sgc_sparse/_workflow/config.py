@@ -70,7 +70,7 @@ def _expect(description: str, test: Callable[[Any], bool]) -> Callable[[str, Any
 
 
 def _is_name(value: Any) -> bool:
-    """Snakemake would take braces for wildcards."""
+    """Is this a usable name? Snakemake would take braces for wildcards."""
     return isinstance(value, str) and bool(value) and not set(value) & set("{}\n\0")
 
 
@@ -171,7 +171,7 @@ def _tidied(value: Any) -> Any:
 
 
 def check_config(config: dict[str, Any]) -> None:
-    """Also converts numbers and flags that came as text, as ``--config`` passes some."""
+    """Refuse a wrong config, and convert the numbers and flags that ``--config`` passes as text."""
     for key, value in config.items():
         if key in _FLAGS and str(value).lower() in ("true", "false"):
             config[key] = str(value).lower() == "true"
@@ -198,7 +198,7 @@ def check_config(config: dict[str, Any]) -> None:
 
 
 def _near_miss(key: str, value: Any) -> str | None:
-    """Other workflows keep keys of their own in these configs, so only close ones are refused."""
+    """The key of ours that was meant, if one is close. Other workflows keep theirs here too."""
     spelled = key.lower().replace("-", "_").replace(" ", "_")
     for stem, (meant, values) in _TELLTALES.items():
         if stem in spelled and value in values:

@@ -82,13 +82,13 @@ def _without_config_files(arguments: Sequence[str]) -> tuple[list[str], list[Pat
 
 
 def _merged(config: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:
-    """As Snakemake merges configs: mappings key by key, and all else whole."""
+    """One config over another, as in Snakemake: mappings key by key, and all else whole."""
     both = [key for key in override if type(override[key]) is type(config.get(key)) is dict]
     return config | override | {key: _merged(config[key], override[key]) for key in both}
 
 
 def _find_config(name: str) -> Path:
-    """As spacegraphcats looks for one: here, then among those shipped, with or without a suffix."""
+    """A config's file: here, or else among those shipped, with or without a suffix."""
     theirs = original_package()
     folders = Path(), CONF, *([theirs / "conf"] if theirs else [])
     places = (folder / (name + suffix) for folder in folders for suffix in ("", ".yaml", ".conf"))

@@ -25,7 +25,7 @@ _START = "SGC_SPARSE_START"
 
 
 class Run:
-    """Made when Snakemake begins to read a Snakefile."""
+    """This run of a workflow, made when Snakemake begins to read a Snakefile."""
 
     def __init__(self) -> None:
         self.asked = Invocation(sys.argv[1:])

@@ -37,7 +37,7 @@ def put_back(folder: Path) -> None:
 
 
 def put_all_back() -> None:
-    """For runs in the working folder that were killed."""
+    """Restore what killed runs in the working folder had set aside."""
     for depth in range(3):
         for folder in list(Path().glob("*/" * depth + _PREVIOUS + "*")):
             put_back(folder)

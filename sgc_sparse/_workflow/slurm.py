@@ -19,13 +19,13 @@ def lacks_accounting() -> bool:
 
 
 def supply_which() -> None:
-    """Once the executor is installed, Snakemake does not start without this program."""
+    """Stand in for a missing ``which``, without which Snakemake's executor does not start."""
     if not shutil.which("which"):
         os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), str(_STAND_INS / "which")])
 
 
 def keep_config_for_srun() -> None:
-    """Within a job, Snakemake's executor calls srun without SLURM_CONF, which some sites need."""
+    """Hand SLURM_CONF on to srun, which Snakemake's executor calls without it."""
     srun, wrappers = shutil.which("srun"), _STAND_INS / "srun"
     if srun and "SLURM_CONF" in os.environ and Path(srun).parent != wrappers:
         os.environ.update(
@@ -60,7 +60,7 @@ def _jobs_under(folder: Path) -> set[str] | None:
 
 
 def _ask(*command: str) -> str | None:
-    """None if the command is missing, fails or hangs."""
+    """What a command prints, or None if it is missing, fails or hangs."""
     try:
         return os.fsdecode(subprocess.check_output(command, stderr=subprocess.DEVNULL, timeout=60))
     except (OSError, subprocess.SubprocessError):

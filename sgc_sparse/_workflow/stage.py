@@ -37,7 +37,7 @@ class Stage:
     """Whether the outputs are set aside if the job may run."""
 
     def __post_init__(self) -> None:
-        """Snakemake lists a folder only once, so the trigger must exist before it plans."""
+        """Make the trigger before Snakemake plans, since it lists a folder only once."""
         if self.run.decides and not self._path("trigger").exists():
             self._set_trigger(fire=False)
 
@@ -96,7 +96,7 @@ class Stage:
         return str(self._path("trigger"))
 
     def _set_trigger(self, fire: bool) -> None:
-        """By a new file, since a colleague may own the old one."""
+        """Date the trigger now or long ago. It is a new file, since a colleague may own the old."""
         fresh = self._path(f"trigger-{uuid.uuid4().hex}")
         fresh.touch()
         os.utime(fresh, None if fire else (1, 1))

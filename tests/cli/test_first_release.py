@@ -93,7 +93,7 @@ from click.testing import CliRunner
 from sgc_sparse._cli import commands
 from spacegraphcats.catlas.graph import Graph
 
-said = [CliRunner().invoke(commands, line, catch_exceptions=False) for line in json.loads(sys.argv[1])]
+said = [CliRunner().invoke(commands, x, catch_exceptions=False) for x in json.loads(sys.argv[1])]
 assert not any(x.exit_code for x in said), [x.stderr for x in said if x.exit_code]
 
 graph, theirs = nx.karate_club_graph(), Graph(34, 1)
@@ -107,7 +107,8 @@ between, owned = s.domination_graph(theirs, s.rdomset(theirs, 1), 1)
 results = [
     [sorted(exact), exact.cost, exact.lower_bound, exact.proven_optimal, sorted(refined)],
     [sorted(map(sorted, pieces.values())), pieces.cost, pieces.lower_bound, pieces.proven_optimal],
-    [s.average_congestion(graph, dominators=refined, radius=2), issubclass(s.InputError, ValueError)],
+    s.average_congestion(graph, dominators=refined, radius=2),
+    issubclass(s.InputError, ValueError),
     [sorted(between.arcs(1)), list(map(list, owned.values()))],
 ]
 functions = {name: x for name in s.__all__ if inspect.isfunction(x := getattr(s, name))}

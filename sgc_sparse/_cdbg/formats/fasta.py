@@ -91,7 +91,7 @@ def _name(text: Array, at: int, end: int) -> tuple[int, int]:
 
 @helper
 def _read_fastg_header(block: Block, line: int, stop: int) -> bool:
-    """True if the record is the other strand of a unitig, and so adds only links."""
+    """Note a FASTG header. Return whether it is a unitig's other strand, which adds only links."""
     text, unitig = block.text, block.unitigs[block.tally[0].unitigs]
     name, sign, end = _strand(text, line + 1, stop, COLON)
     scanning.open_unitig(block, name, line)
@@ -116,7 +116,7 @@ def _strand(text: Array, at: int, stop: int, separator: int) -> tuple[int, int, 
 
 @helper
 def _number_after(key: Array, text: Array, at: int, stop: int) -> float:
-    """It runs to an underscore or to ``stop``. NaN if the key or a usable number is missing."""
+    """The number after a key, up to an underscore or ``stop``; NaN if there is no usable one."""
     for first in range(at + len(key), stop):
         same = 0
         while same < len(key) and text[first - len(key) + same] == key[same]:

@@ -39,7 +39,7 @@ def read_integer(text: Array, at: int) -> tuple[int, int]:
 
 @helper
 def read_decimal(text: Array, at: int, end: int) -> float:
-    """NaN if it is no number, or negative. Up to 15 digits it is rounded as by ``float``."""
+    """A number from 0 up, or else NaN. Up to 15 digits it is rounded as by ``float``."""
     digits, scale, exponent, seen = 0.0, 0, 0, 0
     at += text[at] == _PLUS
     while at < end and (_is_digit(text[at]) or (text[at] == _POINT and scale == 0)):

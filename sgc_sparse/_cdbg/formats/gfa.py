@@ -26,7 +26,7 @@ def is_gfa(head: bytes) -> bool:
 
 
 def declared_k(head: bytes) -> int | None:
-    """BCALM's converter writes k as ``ks``, and Bifrost as ``KL``."""
+    """The k in the header: ``ks`` from BCALM's converter, or ``KL`` from Bifrost."""
     tag = re.search(rb"(?m)^H\s.*\b(?:ks:i|KL:Z):(\d{1,9})\b", head)
     return int(tag[1]) if tag else None
 

@@ -73,7 +73,7 @@ def open_unitig(block: Block, name: int, offset: int) -> None:
 
 @helper
 def close_unitig(block: Block, first_letter: int) -> bool:
-    """False if the sequence read since ``first_letter`` is empty or of the wrong length."""
+    """End the open unitig. False if its sequence is empty or of the wrong length."""
     tally = block.tally[0]
     unitig, length = block.unitigs[tally.unitigs], tally.letters - first_letter
     if length == 0 or (unitig.length >= 0 and unitig.length != length):

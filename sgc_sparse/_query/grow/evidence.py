@@ -23,7 +23,7 @@ _LEAST_DEPTH = 0.1
 
 
 class Evidence(NamedTuple):
-    """Arrays by node."""
+    """What each node tells of its owners, as arrays by node."""
 
     kmers: Array
     root: Array
@@ -77,7 +77,7 @@ def next_word(word: int, letter: int) -> int:
 
 @helper
 def composition_fit(shortfall: float, trust: float) -> float:
-    """1 for the organism that fits best. It falls slowly, since any genome has foreign islands."""
+    """How well a composition fits, from 1 down. It falls slowly: genomes have foreign islands."""
     fit = 1 / (1 + max(shortfall, 0) * trust / _TAIL)
     return (fit * fit) ** 2
 

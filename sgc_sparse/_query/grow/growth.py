@@ -56,7 +56,7 @@ def grow(cdbg: Cdbg, queries: Sequence[Hits], confidence: float) -> list[Grown]:
 
 
 class _Growth:
-    """Works on a cleaned copy of the graph, in which paths are long enough to tell something."""
+    """A cleaned copy of the graph, in which paths are long enough to tell something."""
 
     def __init__(self, cdbg: Cdbg) -> None:
         sequences, position = cdbg.sequences(np.ones(cdbg.size, bool))

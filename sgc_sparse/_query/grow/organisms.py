@@ -52,7 +52,10 @@ def expected_depth(organism: Organism, bias: Bias, gc: float, gc_weight: float) 
 
 
 class Learner:
-    """Weights have a row for each organism, with the odds that each example is its own."""
+    """What learns organisms from weighted examples.
+
+    Weights have a row for each organism, with the odds that each example is its own.
+    """
 
     def __init__(self, examples: Examples) -> None:
         self.examples, self.bias = examples, Bias()
@@ -73,7 +76,7 @@ class Learner:
         return self._fit(weights)[0]
 
     def organisms(self, weights: Iterable[Array]) -> list[Organism]:
-        """Also learns the bias anew, from how depth varies within each."""
+        """The organism of each row. The bias is learned anew, from how depth varies within each."""
         organisms, products, moments = zip(*map(self._fit, weights), strict=True)
         old, ridge = self.bias, np.diag([10, 0.1])
         self.bias = Bias(*np.linalg.solve(sum(products) + ridge, sum(moments)).tolist())
@@ -165,7 +168,10 @@ class Learner:
 
 
 def distance(one: Organism, other: Organism) -> float:
-    """Below 1 they may well be one. GC content alone, and chance, do not set them apart."""
+    """How unlike two organisms are.
+
+    Below 1 they may well be one. GC content alone, and chance, do not set them apart.
+    """
     difference = one.shares - other.shares
     divergence = difference @ (one.log_odds - other.log_odds) / 2 - 2 * difference[1::2].sum() ** 2
     chance = 3 * WORDS / 8 * (1 / one.size + 1 / other.size)

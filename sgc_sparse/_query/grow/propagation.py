@@ -117,7 +117,7 @@ class Rivalry(NamedTuple):
 
 
 class Tracing(NamedTuple):
-    """Arrays by node. All are 0 where the tracing did not get."""
+    """One organism's result, as arrays by node. All are 0 where the tracing did not get."""
 
     own: Array
     """The odds that the node's depth and composition give."""
@@ -160,7 +160,7 @@ class _State(NamedTuple):
 def rivalry(
     field: Field, organisms: list[Organism], bias: Bias, claims: Claims, fits: bool
 ) -> Rivalry:
-    """``best_fit`` is worked out only if ``fits`` is set."""
+    """What every organism is traced against. ``best_fit`` is worked out only if ``fits``."""
     size = len(field.evidence.kmers)
     result = Rivalry(np.zeros(size, np.float32), np.zeros(size), claims)
     columns = [x.log_odds for x in organisms]

@@ -1,0 +1,103 @@
+"""Running and measuring whole processes, in the working folder."""
+
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sgc_sparse._base.threads import core_count
+from sgc_sparse._base.usage import Usage, measure
+
+ROOT = Path(__file__).resolve().parent.parent
+SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
+FIRST_RELEASE = "36d366b"
+Item = TypeVar("Item")
+
+
+def run(*command: object, **options: Any) -> Usage:
+    with open("commands.log", "a") as log:
+        return measure([*map(str, command)], stdout=log, stderr=log, **options)
+
+
+def script(name: str) -> list[object]:
+    """The command for one of the programs beside this file."""
+    return [sys.executable, Path(__file__).with_name(f"{name}.py")]
+
+
+def ours(*arguments: object, repeats: int = 1, anew: str | None = None) -> Usage:
+    """The median time and the greatest peak. The folder ``anew`` is removed before each run."""
+
+    def once() -> Usage:
+        if anew:
+            shutil.rmtree(anew, ignore_errors=True)
+        return run(*SGC_SPARSE, *arguments)
+
+    seconds, peaks = zip(*(once() for _ in range(repeats)), strict=True)
+    return Usage(statistics.median(seconds), max(peaks))
+
+
+def theirs(module: str, *arguments: object) -> Usage:
+    return run(sys.executable, "-m", f"spacegraphcats.{module}", *arguments)
+
+
+def their_catlas(cdbg: str, radius: int) -> Usage:
+    Path(folder := f"original_r{radius}").mkdir(exist_ok=True)
+    return theirs("catlas.catlas", "--no_checkpoint", cdbg, folder, radius)
+
+
+def first_release(*arguments: object) -> Usage:
+    return run(*SGC_SPARSE, *arguments, env=_release_environment())
+
+
+@cache
+def _release_environment() -> dict[str, str]:
+    """The variables with which Python runs that release, taken from history and compiled."""
+    folder, archive = Path("release").absolute(), Path("release.tar").absolute()
+    run("git", "-C", ROOT, "archive", "-o", archive, FIRST_RELEASE)
+    folder.mkdir(exist_ok=True)
+    run("tar", "-xf", archive, "-C", folder)
+    run(sys.executable, "-m", "compileall", "-q", folder / "sgc_sparse")
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    run(*SGC_SPARSE, "demo", folder / "warm", env=environment)
+    return environment
+
+
+def warm_up() -> None:
+    """Compile the source and every kernel, as after installing and a first use."""
+    run(sys.executable, "-m", "compileall", "-q", ROOT / "sgc_sparse")
+    ours("demo", "warm")
+    graph, mates = ("warm/demo_k31", "warm/demo_k31_r1"), sorted(Path("warm/data").glob("*.fq.gz"))
+    ids = "warm/demo_k31_r1_search_oh0/bin-a.fa.cdbg_ids.txt.gz"
+    ours("abundance", *graph, mates[0], "-o", "warm/counted")
+    ours("extract-reads", graph[0], ids, "--paired", "--reads", *mates, "-o", "warm/extracted")
+    ours("annotate", *graph, "--translate", "--query", "warm/data/bin-a.fa", "-o", "warm/genes")
+    ours("prepare", "warm/data/unitigs.fa.gz", "warm/cleaned", "--clean")
+    for options in "2 --refine --partition=branch", "9 --domset=mds --partition=qp":
+        ours("catlas", graph[0], "warm/other", *options.split(), "--time-limit=20")
+
+
+def side_by_side(function: Callable[[Item], Any], items: Iterable[Item]) -> list[Any]:
+    """For work whose time is not reported."""
+    with ThreadPoolExecutor(core_count()) as pool:
+        return list(pool.map(function, items))
+
+
+def figures(*command: object) -> Any:
+    """What a program prints as JSON."""
+    with open("commands.log", "a") as log:
+        return json.loads(subprocess.check_output([*map(str, command)], stderr=log))
+
+
+def verified(cdbg: str, catlas: str, radius: int) -> dict[str, Any]:
+    return figures(*SGC_SPARSE, "verify", cdbg, catlas, radius, "--json")
+
+
+def in_turn(*stages: Usage) -> Usage:
+    return Usage(sum(x.seconds for x in stages), max(x.peak_mb for x in stages))

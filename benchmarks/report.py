@@ -1,0 +1,58 @@
+"""A run's tables, which go into the manual, and its targets, which do not."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from sgc_sparse._base.usage import Usage
+
+_PLACE = re.compile(r"(?m)^(<!-- table: ([\w-]+) -->\n)(\|.*\n)*")
+
+
+class Report:
+    """Each check notes a target, and returns the figure as it should stand in a table."""
+
+    def __init__(self) -> None:
+        self.tables: dict[str, str] = {}
+        self.targets: list[tuple[str, str, str, str]] = []
+        self.misses = 0
+
+    def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        lines = [_line(header), "|---" * len(header) + "|\n", *map(_line, rows)]
+        self.tables[name] = "".join(lines)
+        print(f"<!-- table: {name} -->\n{self.tables[name]}", flush=True)
+
+    def at_least(self, what: str, value: float, target: float, form: str = ".0f") -> str:
+        return self._judged(what, format(value, form), f"≥ {target:.4g}", value >= target)
+
+    def at_most(self, what: str, value: float, target: float, form: str = ".2f") -> str:
+        return self._judged(what, format(value, form), f"≤ {target:.4g}", value <= target)
+
+    def holds(self, what: str, condition: bool) -> str:
+        return self._judged(what, "yes" if condition else "no", "yes", condition)
+
+    def print_targets(self) -> None:
+        self.table("targets", ["what", "measured", "target", ""], self.targets)
+
+    def write_into(self, page: Path) -> None:
+        """Replace each table that follows a line ``<!-- table: NAME -->``."""
+        page.write_text(_PLACE.sub(lambda x: x[1] + self.tables[x[2]], page.read_text()))
+
+    def _judged(self, what: str, measured: str, target: str, met: bool) -> str:
+        self.misses += not met
+        self.targets.append((what, measured, target, "met" if met else "**missed**"))
+        return measured
+
+
+def _line(cells: Sequence[object]) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |\n"
+
+
+def shown(usage: Usage) -> str:
+    return f"{usage.seconds:.1f} s, {usage.peak_mb / 1000:.2f} GB"
+
+
+def read_table(path: str | Path) -> list[dict[str, str]]:
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
