@@ -13,6 +13,14 @@ from community import Community  # noqa: E402
 from support import DEMO, FIRST_RELEASE, SGC_SPARSE, need, ok, run  # noqa: E402
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a file's tests on one worker where they share something costly, or a port."""
+    for item in items:
+        if item.path.stem in ("test_installation", "test_first_release", "test_slurm", "test_grow"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+
+
 @pytest.fixture(autouse=True)
 def _in_tmp_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

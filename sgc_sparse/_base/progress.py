@@ -104,11 +104,15 @@ class _Display:
         finally:
             self._close(meter)
 
+    def close_all(self) -> None:
+        for meter in list(self._tasks):
+            self._close(meter)
+
     def _close(self, meter: Meter) -> None:
         with self._lock:
             if meter is self.announced:
                 self.announced = None
-            if (task := self._tasks.pop(meter)) is not None:
+            if (task := self._tasks.pop(meter, None)) is not None:
                 self._bars.remove_task(task)
                 if not self._bars.tasks:
                     self._bars.stop()
@@ -123,7 +127,7 @@ class _Display:
 
     def _refresh(self) -> None:
         now = time.monotonic()
-        for meter in self._tasks:
+        for meter in list(self._tasks):
             if not (self._bars or sys.stderr.isatty()):
                 if now >= meter.next_line:
                     meter.next_line = now + _SECONDS_BETWEEN_LINES
@@ -134,7 +138,7 @@ class _Display:
     def _draw(self, meter: Meter, now: float) -> None:
         self._bars = self._bars or _new_bars()
         state = {"completed": meter.share() or 0, "status": meter.status(now)}
-        if self._tasks[meter] is None:
+        if self._tasks.get(meter) is None:
             total = 1 if meter.total else None
             self._tasks[meter] = self._bars.add_task(meter.doing, total=total, **state)
         self._bars.update(self._tasks[meter], **state, refresh=True)
@@ -163,6 +167,11 @@ class _Stderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         label = "warning: " if record.levelno >= logging.WARNING else ""
         print(label + record.getMessage(), file=sys.stderr)
+
+
+def end_progress() -> None:
+    """Take down the bars of steps that an error left suspended in a generator."""
+    _display.close_all()
 
 
 def show_progress() -> None:

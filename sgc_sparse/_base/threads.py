@@ -49,14 +49,20 @@ def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> Itera
     if threads == 1 or (isinstance(items, Sized) and len(items) < 2):
         yield from map(function, items)
         return
-    with ThreadPoolExecutor(threads) as pool:
-        running: deque[Future[Result]] = deque()
+    pool, is_abandoned = ThreadPoolExecutor(threads), False
+    running: deque[Future[Result]] = deque()
+    try:
         for item in items:
             running.append(pool.submit(function, item))
             if len(running) > threads:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+    except GeneratorExit:
+        is_abandoned = True  # perhaps to the garbage collector, in which waiting can deadlock
+        raise
+    finally:
+        pool.shutdown(wait=not is_abandoned, cancel_futures=True)
 
 
 def together(*jobs: Callable[[], Any]) -> list[Any]:

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from sgc_sparse._base.errors import InputError
-from sgc_sparse._base.progress import show_progress
+from sgc_sparse._base.progress import end_progress, show_progress
 from sgc_sparse._files.publishing import abandon
 
 _DEFERRED = "scipy.optimize", "scipy.stats"
@@ -38,6 +38,8 @@ class Commands(click.Group):
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             raise click.ClickException(f"{place}{error.strerror or error}") from None
+        finally:
+            end_progress()
 
 
 def run_and_exit(commands: click.Group) -> NoReturn:

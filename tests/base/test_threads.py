@@ -44,3 +44,13 @@ def test_the_thread_of_ahead_ends_when_its_items_are_no_longer_wanted():
     items.close()
     thread.join(30)
     assert not thread.is_alive()
+
+
+def test_abandoning_threaded_work_does_not_wait_for_it(monkeypatch):
+    monkeypatch.setenv("SGC_SPARSE_THREADS", "2")
+    released, ended = threading.Event(), []
+    results = threads.threaded(lambda x: x and ended.append(released.wait(60)), range(9))
+    next(results)
+    results.close()
+    assert not ended
+    released.set()
