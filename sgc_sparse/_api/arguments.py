@@ -25,7 +25,7 @@ OneQuery = PathLike | Record | Iterable[Record | str]
 Queries = OneQuery | Iterable[OneQuery]
 
 _BASES, _CODES = (re.compile(rf"[{x}\s]*", re.I) for x in ("ACGTUN", "-ACGTUNRYSWKMBDHV"))
-_LONGER_THAN_A_NAME = 30
+_LONGER_THAN_A_NAME, _LONGEST_PATH = 30, 4096
 
 
 def read_only(array: Array) -> Array:
@@ -57,8 +57,8 @@ def _members(given: Any) -> Iterator[Any]:
 def _is_dna(text: str) -> bool:
     """Is this a sequence, and no file's name? Short words such as "data" are of DNA's codes too."""
     letters = _CODES if len(text) > _LONGER_THAN_A_NAME else _BASES
-    is_too_long = len(text) > 4096 or "\n" in text
-    return is_too_long or (bool(letters.fullmatch(text)) and not os.path.exists(text))
+    is_unlike_a_path = len(text) > _LONGEST_PATH or "\n" in text
+    return bool(is_unlike_a_path or letters.fullmatch(text)) and not os.path.exists(text)
 
 
 def _name(part: Any) -> str:

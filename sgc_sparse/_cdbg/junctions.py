@@ -93,6 +93,16 @@ def compacted(graph: Stranded, kept: Array) -> tuple[Stranded, Array]:
     return Stranded(graph.k, joined, total / kmers, port, graph.is_palindrome[used]), path
 
 
+def rearranged(graph: Stranded, order: Array) -> Stranded:
+    """The nodes in this order, each on the strand that leaves from the lesser of its ports."""
+    entries = 2 * order + (graph.port[2 * order] > graph.port[2 * order + 1])
+    start = np.concatenate([[0], np.cumsum(np.diff(graph.sequences.start)[order])])
+    sequences = Sequences(np.empty(start[-1], np.uint8), start)
+    _spell(graph.sequences, entries, order, graph.k, sequences.text)
+    port = graph.port[np.stack([entries, entries ^ 1], axis=1).ravel()]
+    return Stranded(graph.k, sequences, graph.depth[order], port, graph.is_palindrome)
+
+
 @kernel
 def _hash_ends(cells: Array, start: Array, width: int, keys: Array) -> None:
     for v in range(len(start) - 1):

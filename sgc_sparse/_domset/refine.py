@@ -75,12 +75,12 @@ def _sweep(state: _Domination, radius: int, window: _Window, cover: Cover, seed:
             _count(state, radius, v, 1, window.elements)
     for turn in range(1, PASSES + 1):
         for i in range(n):
+            tell(cover.pulse, (turn - 1) * n + i)
             v = i if turn % 2 else n - 1 - i
             if state.times[v] == 1 or window.last_pass[v] == turn:
                 continue
             if must_stop(cover.pulse):
                 return
-            tell(cover.pulse, (turn - 1) * n + i)
             _free_dominators(state, radius, window, v, turn)
             pairs = _pose(state, radius, window, cover)
             if pairs:

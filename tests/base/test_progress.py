@@ -39,7 +39,7 @@ def test_the_passes_of_a_job_reach_their_totals(monkeypatch):
     ok("search", "g", "c", "s", "--query", *BINS, "--grow")
     passes = "reading g/cdbg.gxt|writing bcalm.unitigs.db|writing catlas.csv|ordering the nodes"
     passes += "|choosing dominators|refining|sorting the index|matching|tracing 2 organisms"
-    assert all(ended[name].share() > 0.5 for name in passes.split("|"))
+    assert not [name for name in passes.split("|") if ended[name].share() <= 0.5]
 
 
 def test_the_demo_names_its_stages_and_no_level():

@@ -193,6 +193,23 @@ def test_order_threads_and_repeated_queries_do_not_show(world, monkeypatch):
     assert world.search("plain", "--grow", **backward) == [c, b, a, a]
 
 
+def test_the_order_and_strands_of_a_compactors_file_do_not_show():
+    reads = ",".join(str(DEMO / f"sample_R{mate}.fq.gz") for mate in (1, 2))
+    lines, rng, results = bcalm(reads, K).read_text().splitlines(), random.Random(1), []
+    records = list(zip(lines[::2], lines[1::2], strict=True))
+    for _ in range(4):
+        rng.shuffle(records)
+        turned = (
+            (x.partition(" L:")[0], rng.choice([y, reverse_complement(y)])) for x, y in records
+        )
+        Path("unitigs.fa").write_text("".join(f"{x}\n{y}\n" for x, y in turned))
+        ok("prepare", "unitigs.fa", "g", "--keep-pendants")
+        ok("catlas", "g", "c", 1)
+        ok("search", "g", "c", "s", "--grow", "--query", DEMO / "bin-a.fa", DEMO / "bin-b.fa")
+        results.append(search_content("s"))
+    assert all(result == results[0] for result in results)
+
+
 def test_higher_confidence_keeps_less(world):
     query = {"c": [world.c[:30_000]]}
     loose, usual, strict = (

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.cleaning import cleaned
 from sgc_sparse._cdbg.directory import INFO, Cdbg
-from sgc_sparse._cdbg.junctions import stranded
+from sgc_sparse._cdbg.junctions import Stranded, rearranged, stranded
 from sgc_sparse._graph.rows import totals, where
 from sgc_sparse._query.grow.contest import Contest, Matched, Path
 from sgc_sparse._query.grow.propagation import SEED
@@ -55,6 +55,20 @@ def grow(cdbg: Cdbg, queries: Sequence[Hits], confidence: float) -> list[Grown]:
     return list(threaded(judge, range(len(queries))))
 
 
+def _in_standard_form(graph: Stranded, number: Array) -> tuple[Stranded, Array]:
+    """A cleaned graph in the order of its nodes' least ids, and each id's new number, or -1.
+
+    A compactor's threads decide the order and the strands of its unitigs, and these must not show.
+    """
+    kept, size = where(number >= 0), graph.sequences.size
+    least, rank = ints(size, len(number)), ints(size + 1, -1)
+    np.minimum.at(least, number[kept], kept)
+    order = np.argsort(least).astype(np.int32)
+    rank[order] = np.arange(size)
+    graph = graph._replace(depth=graph.depth.astype(np.float32).astype(float))  # sums' last bits
+    return rearranged(graph, order), rank[number]
+
+
 class _Growth:
     """A cleaned copy of the graph, in which paths are long enough to tell something."""
 
@@ -64,7 +78,8 @@ class _Growth:
             depth = np.empty(cdbg.size)
             depth[position] = cdbg.info.abundance
             graph, number = cleaned(stranded(sequences, depth, cdbg.k))
-            self._number, self._kmers = number[position], graph.kmers
+            graph, self._number = _in_standard_form(graph, number[position])
+            self._kmers = graph.kmers
             self.contest = Contest(graph)
 
     def matched(self, hits: Hits) -> Matched:
