@@ -94,13 +94,27 @@ def compacted(graph: Stranded, kept: Array) -> tuple[Stranded, Array]:
 
 
 def rearranged(graph: Stranded, order: Array) -> Stranded:
-    """The nodes in this order, each on the strand that leaves from the lesser of its ports."""
+    """The nodes in this order, and the junctions as these meet them.
+
+    Each node is on the strand that leaves from the lesser of its former ports.
+    """
     entries = 2 * order + (graph.port[2 * order] > graph.port[2 * order + 1])
     start = np.concatenate([[0], np.cumsum(np.diff(graph.sequences.start)[order])])
     sequences = Sequences(np.empty(start[-1], np.uint8), start)
     _spell(graph.sequences, entries, order, graph.k, sequences.text)
     port = graph.port[np.stack([entries, entries ^ 1], axis=1).ravel()]
-    return Stranded(graph.k, sequences, graph.depth[order], port, graph.is_palindrome)
+    junctions, rank = by_first_place(port >> 1, len(graph.is_palindrome))
+    port = 2 * rank[port >> 1] + (port & 1)
+    return Stranded(graph.k, sequences, graph.depth[order], port, graph.is_palindrome[junctions])
+
+
+def by_first_place(values: Array, size: int) -> tuple[Array, Array]:
+    """The numbers below ``size`` in the order in which they first occur, and the rank of each."""
+    first, rank = ints(size, len(values)), ints(size)
+    np.minimum.at(first, values, np.arange(len(values), dtype=np.int32))
+    order = np.argsort(first).astype(np.int32)
+    rank[order] = np.arange(size)
+    return order, rank
 
 
 @kernel

@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.cleaning import cleaned
 from sgc_sparse._cdbg.directory import INFO, Cdbg
-from sgc_sparse._cdbg.junctions import Stranded, rearranged, stranded
+from sgc_sparse._cdbg.junctions import Stranded, by_first_place, rearranged, stranded
+from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import totals, where
+from sgc_sparse._graph.survey import Survey
 from sgc_sparse._query.grow.contest import Contest, Matched, Path
 from sgc_sparse._query.grow.propagation import SEED
 from sgc_sparse._query.matching import Hits
@@ -56,17 +58,16 @@ def grow(cdbg: Cdbg, queries: Sequence[Hits], confidence: float) -> list[Grown]:
 
 
 def _in_standard_form(graph: Stranded, number: Array) -> tuple[Stranded, Array]:
-    """A cleaned graph in the order of its nodes' least ids, and each id's new number, or -1.
+    """A cleaned graph in depth-first order from its least ids, and each id's node in it, or -1.
 
     A compactor's threads decide the order and the strands of its unitigs, and these must not show.
+    With neighbors close in memory, tracing is faster too.
     """
-    kept, size = where(number >= 0), graph.sequences.size
-    least, rank = ints(size, len(number)), ints(size + 1, -1)
-    np.minimum.at(least, number[kept], kept)
-    order = np.argsort(least).astype(np.int32)
-    rank[order] = np.arange(size)
+    size, edges = graph.sequences.size, graph.graph()
+    by_id, rank = by_first_place(number[number >= 0], size)
+    close = Survey(contract(edges, rank, size), 1).close
     graph = graph._replace(depth=graph.depth.astype(np.float32).astype(float))  # sums' last bits
-    return rearranged(graph, order), rank[number]
+    return rearranged(graph, by_id[close.old]), np.append(close.new[rank], np.int32(-1))[number]
 
 
 class _Growth:
