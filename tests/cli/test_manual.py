@@ -3,9 +3,15 @@
 import re
 from pathlib import Path
 
+import pytest
 from support import ROOT, need, run, table, unzipped
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+NUMBER = r"\d+(?:\.\d+)?"
+
+
+def numbers(text):
+    return list(map(float, re.findall(NUMBER, text)))
 
 
 def follow(page):
@@ -13,7 +19,10 @@ def follow(page):
     blocks = re.findall(r"(?ms)^```(sh|text)\n(.*?)^```", page.read_text())
     printed = run("bash", "-ec", "".join(text for kind, text in blocks if kind == "sh")).stdout
     shown = [line for kind, text in blocks if kind == "text" for line in text.splitlines()]
-    assert shown and not [line for line in shown if line not in printed]
+    assert shown
+    for line in shown:  # growing rounds differently on other processors
+        found = re.findall(f"({NUMBER.join(map(re.escape, re.split(NUMBER, line)))})", printed)
+        assert any(numbers(x) == pytest.approx(numbers(line), rel=0.05, abs=1) for x in found), line
 
 
 def test_the_tutorial():
