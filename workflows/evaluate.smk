@@ -69,7 +69,7 @@ rule compare:
         arguments=compare_arguments,
     threads: job_threads
     resources:
-        mem_mb=jobs.memory(2000, (10 if config.get("grow") else 2) + 0.2 * len(grid)),
+        mem_mb=jobs.memory(2000, (10 if config.get("grow") else 2) + 0.2 * len(grid), per_thread=0.2),
     default_target: True
     shell:
         jobs.SGC_SPARSE + "compare --per-radius -o . {params.arguments:q}" + comparing.done

@@ -50,7 +50,10 @@ def as_queries(queries: Queries) -> list[str | Query]:
 
 
 def _members(given: Any) -> Iterator[Any]:
-    is_one = isinstance(given, str | bytes | os.PathLike) or hasattr(given, "sequence")
+    """What a list holds, or else the thing itself. Other libraries' sequences are no lists."""
+    is_one = isinstance(given, str | bytes | os.PathLike) or any(
+        hasattr(given, name) for name in ("sequence", "seq", "reverse_complement")
+    )
     return iter([given] if is_one or not hasattr(given, "__iter__") else given)
 
 
@@ -69,7 +72,7 @@ def _as_fasta(part: Any, label: str) -> bytes:
     sequence = getattr(part, "sequence", part)
     if not isinstance(sequence, str) or (part is sequence and not _is_dna(sequence)):
         raise InputError(
-            f"{label}: expected a path, a record, DNA, or a list of records or of DNA, "
+            f"{label}: expected a path, a screed record, DNA as text, or a list of either, "
             f"not {excerpt(str(part))}"
         )
     if ">" in sequence:

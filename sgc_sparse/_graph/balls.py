@@ -1,4 +1,4 @@
-"""r-balls N^r[v], walked on demand so that memory does not grow with the radius."""
+"""r-balls N^r[v], walked on demand and stored only if small, so that any radius fits."""
 
 from typing import NamedTuple
 

@@ -1,19 +1,21 @@
 """What ``branch`` and ``qp`` share: independent parts, a good start, and a lower bound."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.budget import Budget, has_time_for
 from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.pulse import OutOfTimeError
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import smallest_first
 from sgc_sparse._graph.rows import Graph, Rows, group, totals, where
 from sgc_sparse._partition.bags import Bags, compact_kernel
 from sgc_sparse._partition.greedy import lightest_pieces
-from sgc_sparse._partition.layer import layer
+from sgc_sparse._partition.layer import layered_pieces
 
 MOST_WEIGHT = 2**31 - 1
 """Keeps every sum of squares within 64 bits."""
@@ -34,8 +36,9 @@ def solve_by_parts(
         if not has_time_for(len(graph.items), deadline):
             even = -(-(int(weights.sum()) ** 2) // bags.landmarks)
             return Outcome(greedy[bags.of_node], bags.cost(greedy), even)
-        layered = ints(len(greedy))
-        layered[bags.of_node] = layer(graph, landmarks, weights, budget).values
+        layered = greedy.copy()
+        with suppress(OutOfTimeError):
+            layered[bags.of_node] = layered_pieces(graph, landmarks, deadline)
         piece, bound = _improved(bags, greedy, layered, deadline, solver)
     return Outcome(piece[bags.of_node], bags.cost(piece), bound)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.budget import Budget, has_time_for
-from sgc_sparse._base.pulse import OutOfTimeError
+from sgc_sparse._base.pulse import OutOfTimeError, check_time
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import Program, solve
 from sgc_sparse._graph.rows import Graph, Rows, from_pairs, pack, starts_of, totals, where
@@ -83,6 +83,7 @@ def _choices(part: Bags, deadline: float) -> tuple[Array, Array]:
     own = np.arange(part.landmarks, dtype=np.int32)
     children, reach, known = part.parents.owners(), from_pairs(size, own, own), 0
     while len(reach.items) > known:
+        check_time(deadline)
         if not has_time_for(int(reach.lengths()[part.parents.items].sum()), deadline):
             raise OutOfTimeError
         known, inherited = len(reach.items), reach.take(part.parents.items)

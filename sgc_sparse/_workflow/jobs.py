@@ -31,14 +31,19 @@ def recipe_arguments(recipe: Recipe) -> list[str]:
     return arguments + ["--refine"] * recipe.refine
 
 
-def memory(base_mb: int, per_input_mb: float, most_mb: float = math.inf) -> Callable[..., int]:
-    """A job's megabytes from the size of its first input and its threads; more with each retry."""
+def memory(
+    base_mb: int, per_input_mb: float, most_mb: float = math.inf, per_thread: float = 0
+) -> Callable[..., int]:
+    """A job's megabytes from the size of its first input and its threads; more with each retry.
+
+    Each thread past the usual number adds a block of input, and ``per_thread`` times that size.
+    """
 
     def estimate(wildcards: Any, input: Any, attempt: int, threads: int) -> int:
         path = Path(input[0])
         size = path.stat().st_size / 1e6 if path.exists() else 0
         packing = 5 if path.suffix in (".gz", ".bz2", ".xz", ".zst", ".lz4") else 1
-        for_threads = _MB_PER_THREAD * max(threads - MOST_BY_DEFAULT, 0)
+        for_threads = (_MB_PER_THREAD + per_thread * size) * max(threads - MOST_BY_DEFAULT, 0)
         return attempt * round(min(base_mb + per_input_mb * size * packing, most_mb) + for_threads)
 
     return estimate

@@ -12,7 +12,7 @@ from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.install import original_package
 from sgc_sparse._base.progress import log
 from sgc_sparse._base.shipped import CONF
-from sgc_sparse._base.threads import thread_count
+from sgc_sparse._base.threads import THREADS_VARIABLE, thread_count
 from sgc_sparse._files.publishing import publishing_text
 from sgc_sparse._workflow.config import DEFAULTS, check_config, read_config
 from sgc_sparse._workflow.invocation import Invocation, snakemake_command
@@ -43,7 +43,7 @@ def launch(
         except InputError as error:
             raise bad_file(" with ".join(map(str, paths)), str(error)) from None
 
-    if threads:
+    if threads := threads or (thread_count() if os.environ.get(THREADS_VARIABLE) else None):
         config[THREADS_KEY] = threads
 
     # Snakemake and its cluster jobs get a plain copy, whatever the config was saved as.

@@ -2,7 +2,7 @@
 
 import inspect
 import shutil
-from collections import Counter
+from collections import Counter, UserString
 from pathlib import Path
 
 import networkx as nx
@@ -33,6 +33,12 @@ from support import (
 
 import sgc_sparse
 from sgc_sparse import Catlas, Cdbg, InputError, Neighborhood, build_catlas, prepare
+
+
+class Foreign(UserString):
+    """As Biopython's records, which iterate over their letters."""
+
+    seq = None
 
 
 @pytest.fixture(scope="module")
@@ -166,7 +172,8 @@ def test_arrays_cannot_be_changed_under_it(catlas):
         (lambda c: c.pieces(99), "the level is 99"),
         (lambda c: c.search("data"), "data: cannot be read"),
         (lambda c: c.search_to("out", [BINS[0], "bin.fa"]), "bin.fa: cannot be read"),
-        (lambda c: c.search([BINS]), "query1: expected a path, a record, DNA"),
+        (lambda c: c.search([BINS]), "query1: expected a path, a screed record"),
+        (lambda c: c.search([Foreign("ACGT")]), "expected a path"),
         (lambda c: c.search(7), "expected a path"),
         (lambda c: c.search(">gene\nACGT\n"), "give FASTA as a file"),
         (lambda c: c.search(screed.Record("p", "MEEPQSDPSVEPPLSQ")), "p: holds protein"),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import highspy
 import networkx as nx
+import numpy as np
 import paper
 import pytest
 from support import ok, write_gxt
@@ -18,6 +19,7 @@ from sgc_sparse._base.pulse import OutOfTimeError, alarmed
 from sgc_sparse._domset import buckets, greedy
 from sgc_sparse._graph.balls import all_balls
 from sgc_sparse._graph.survey import Survey
+from sgc_sparse._partition.layer import layered_pieces
 
 LARGE = nx.random_regular_graph(4, 6000, seed=1)
 
@@ -43,6 +45,14 @@ def test_kernels_stop_when_told(radius):
         greedy.picks(survey, buckets.RATIO, 0, deadline=time.monotonic())
     with pytest.raises(OutOfTimeError):
         all_balls(survey.close.graph, radius, survey.sizes, deadline=time.monotonic())
+
+
+def test_many_thin_layers_stop_at_the_deadline():
+    path = nx.path_graph(1000)
+    with pytest.raises(OutOfTimeError):
+        layered_pieces(Labeled(path, path.edges).graph, np.int32([0]), deadline=time.monotonic())
+    pieces = neighborhood_partition(path, [0, 500], algorithm="qp", time_limit=0)
+    assert paper.is_neighborhood_partition(path, [0, 500], pieces)
 
 
 def test_the_alarm_reaches_a_pulse():

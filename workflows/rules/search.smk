@@ -18,7 +18,7 @@ searching = Stage(
     after=searched_stages,
     needs_all=True,
 )
-search_memory = jobs.memory(1200, 2)
+search_memory = jobs.memory(1200, 2, per_thread=0.2)
 
 
 def search_arguments(directory, *more):
@@ -49,7 +49,7 @@ if len(queries) <= per_job or growth_options:
             arguments=search_arguments(search_dir),
         threads: job_threads
         resources:
-            mem_mb=jobs.memory(1500, 10) if growth_options else search_memory,
+            mem_mb=jobs.memory(1500, 10, per_thread=0.2) if growth_options else search_memory,
         shell:
             jobs.SGC_SPARSE + "search {params.arguments:q}" + searching.done
 
