@@ -12,6 +12,8 @@ from benchmarks.report import Report, shown
 
 LACKING = 30
 """The percentage of each genome that its bin lacks in `second`, in whole contigs."""
+PUBLISHED_METHOD = 80.1, 7.7
+"""What khmer's trimming, and then the original's catlas at r=1, is reported to give."""
 ASSEMBLED = "s-pneumoniae", "s-pyogenes", "s-mitis", "n-meningitidis"
 MATCHED, PIECES, GROWN, ALONE = "matched nodes", "pieces, r=1", "grown", "each grown alone"
 METHODS = {
@@ -183,9 +185,9 @@ def _judge(report: Report, community: Community, found: Scores, bins_are_given: 
     report.at_most(f"`{name}`: errors in grown neighborhoods", errors, 1)
     if name != "mock":
         return
-    targets = {(GROWN, "relatives"): (90, 7.9), (GROWN, "bins"): (88, 7)}
-    if bins_are_given:  # on those for which the targets were set, the published method gives this
-        targets[ALONE, "bins"] = 80.1, 7.7
+    targets = {(GROWN, "relatives"): (90, 7.9)}
+    if bins_are_given:  # these are set for 12 bins made with depths from read mapping
+        targets |= {(GROWN, "bins"): (88, 7), (ALONE, "bins"): PUBLISHED_METHOD}
     for (method, kind), (least, most) in targets.items():
         completeness, contamination, _ = _average(found, method, kind)
         report.at_least(f"{kind}, {method}: completeness", completeness, least, ".1f")

@@ -5,7 +5,6 @@ part of another, or runs beside it, shows itself only if it takes long.
 """
 
 import logging
-import math
 import sys
 import threading
 import time
@@ -53,12 +52,17 @@ class Meter:
         seconds, share = now - self.started, self.share()
         if share is None or self.total is None:
             return f"{timedelta(seconds=round(seconds))} so far"
-        amount, unit = (self.total / 1e6, "MB") if self.unit == BYTES else (self.total, self.unit)
-        total = f" of {math.ceil(amount):,} {unit}" if unit else ""
+        amount = _in_bytes(self.total) if self.unit == BYTES else f"{self.total:,.0f} {self.unit}"
+        total = f" of {amount}" if self.unit else ""
         left = (
             f", about {timedelta(seconds=round(seconds / share - seconds))} left" if share else ""
         )
         return f"{int(100 * share)}%{total}{left}"
+
+
+def _in_bytes(size: float) -> str:
+    scale, unit = (1e9, "GB") if size >= 1e9 else (1e6, "MB") if size >= 1e6 else (1e3, "kB")
+    return f"{size / scale:.1f} {unit}"
 
 
 @contextmanager
@@ -111,6 +115,7 @@ class _Display:
     def _close(self, meter: Meter) -> None:
         with self._lock:
             if meter is self.announced:
+                self._refresh()
                 self.announced = None
             if (task := self._tasks.pop(meter, None)) is not None:
                 self._bars.remove_task(task)

@@ -12,7 +12,7 @@ def test_a_meter_tells_its_total_and_the_time_left():
         meter.advance(meter.total / 4)
     assert [x.status(x.started + 40) for x in meters] == [
         "25% of 1,000 nodes, about 0:02:00 left",
-        "25% of 4 MB, about 0:02:00 left",
+        "25% of 4.0 MB, about 0:02:00 left",
     ]
 
 

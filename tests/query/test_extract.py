@@ -308,7 +308,7 @@ def test_the_bar_shows_a_total_and_the_time_left(community):
             shown += os.read(screen, 4096)
     plain = re.sub(rb"\x1b\[[0-9;?]*\w", b"", shown).decode()
     size = os.path.getsize("reads.fq") / 1000
-    assert re.search(rf"extracting reads .* {size:.1f}/{size:.1f} kB 0:00:00 left", plain)
+    assert re.search(rf"extracting reads .* 100% of {size:.1f} kB, about 0:00:00 left", plain)
 
 
 def test_the_reported_cases():
