@@ -31,7 +31,7 @@ def annotate(
     protein_ksize: int | None,
     output: Path,
 ) -> None:
-    """Find the neighborhood of each gene or protein in FASTA files."""
+    """Find the neighborhood of each gene or protein."""
     if protein and translate:
         raise click.UsageError("--protein and --translate exclude each other")
     if protein_ksize and not (protein or translate):

@@ -30,7 +30,10 @@ from sgc_sparse._cli.printing import print_table
     help="Of the hash that numbers the nodes.",
 )
 def prepare(unitigs: Path, cdbg_dir: Path, **choices: Any) -> None:
-    """Turn unitigs, as FASTA, FASTG or GFA, into a cDBG directory."""
+    """Turn unitigs into a graph (cDBG) directory.
+
+    They may be FASTA, FASTG or GFA.
+    """
     from sgc_sparse._api.cdbg import prepare
 
     prepare(unitigs, cdbg_dir, **choices)
@@ -115,7 +118,7 @@ def search(
     contigs_db: Path | None,
     part: tuple[int, int] | None,
 ) -> None:
-    """Find each query's neighborhood, containment and similarity.
+    """Find the neighborhood of each bin or genome.
 
     `sgc-sparse search CONFIG` does so for a config, with the options of `run`.
     """
@@ -198,7 +201,7 @@ def verify(cdbg_dir: Path, catlas_dir: Path, radius: int, as_json: bool) -> None
 def export(
     cdbg_dir: Path, catlas_dir: Path, kind: str, level: int, ids: Path | None, output: Path
 ) -> None:
-    """Write the graph with its pieces for Bandage, Cytoscape or R."""
+    """Write the graph for Bandage, Cytoscape or R."""
     from sgc_sparse._base.progress import step
     from sgc_sparse._catlas.directory import open_catlas
     from sgc_sparse._cdbg.directory import Cdbg

@@ -75,7 +75,7 @@ def _running(name: str, summary: str, *targets: str) -> click.Command:
     return command
 
 
-run = _running("run", "Run a spacegraphcats config. The default target is search.")
+run = _running("run", "Run a config, from reads to results. The default target is search.")
 search = _running("search", "Search with the queries of a config.", "search")
 SHORTCUTS = (
     _running("build", "Build the graph and the catlas of a config.", "build"),
@@ -90,7 +90,7 @@ SHORTCUTS = (
 @_threads
 @_snakemake_arguments
 def evaluate(config: str, output: Path, threads: int | None, arguments: tuple[str, ...]) -> None:
-    """Build a grid of catlases from one config, and compare them."""
+    """Build and compare a grid of catlases from a config."""
     from sgc_sparse._workflow.launch import launch
 
     launch(WORKFLOWS / "evaluate.smk", config, arguments, output, threads)

@@ -372,8 +372,7 @@ def test_running_again_after_a_kill_succeeds(built):
 )
 def test_jobs_can_be_given_more_threads(options, expected):
     configure()
-    planned = run(*SGC_SPARSE, "run", "x.yaml", "-n", "-p", *options)
-    counts = re.findall(r"SGC_SPARSE_THREADS=(\d+)", planned.stdout + planned.stderr)
+    counts = re.findall(r"SGC_SPARSE_THREADS=(\d+)", ours("-p", *options))
     assert list(map(int, counts)) == expected
 
 
