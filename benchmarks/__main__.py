@@ -37,14 +37,15 @@ def main() -> int:
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all")
     parser.add_argument("--data", **path, help="genomes and networks, which are else fetched")
     parser.add_argument("--bins", **path, help="bins of mock, named after their true genomes")
+    parser.add_argument(
+        "--real", **path, help="R1.fq.gz, R2.fq.gz and reference.fa.gz of an isolate"
+    )
     parser.add_argument("--work", **path, default=ROOT / "benchmarks" / "work")
     parser.add_argument("--write-docs", action="store_true", help="put the tables into the manual")
     given = parser.parse_args()
     if unknown := set(given.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}")
-    if given.write_docs and given.sections:
-        parser.error("the manual's tables come from one run of all sections")
-    for folder in given.data, given.bins:
+    for folder in given.data, given.bins, given.real:
         if folder and not folder.is_dir():
             parser.error(f"{folder} is no folder")
 
@@ -52,7 +53,7 @@ def main() -> int:
     os.chdir(given.work)
     os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
     warm_up()
-    inputs, report = Inputs(Sources(given.data), given.bins), Report()
+    inputs, report = Inputs(Sources(given.data), given.bins, given.real), Report()
     try:
         for name in given.sections or SECTIONS:
             print(f"## {name}\n", flush=True)

@@ -2,7 +2,8 @@
 
 generate.py star|path|grid FOLDER NODES
 generate.py strains FOLDER COUNT GENOME...     copies with 1% of the bases redrawn
-generate.py bins FOLDER PERCENT GENOME...      copies that lack this much, in whole contigs
+generate.py bins FOLDER PERCENT SEED SHORTEST GENOME...
+                                               copies that lack this much, in whole contigs
 generate.py genes FOLDER COUNT GENOME...       open reading frames, their proteins, and hash values
 generate.py interleave FILE R1 R2
 generate.py component FILE EDGES               the largest one of a network
@@ -22,8 +23,6 @@ from sourmash.minhash import translate_codon
 
 from sgc_sparse._files.gxt import write_gxt
 from sgc_sparse._graph.edges import from_edges
-
-SHORTEST_CONTIG, LONGEST_CONTIG = 2000, 20000
 
 
 def write_shape(kind: str, folder: Path, size: int) -> None:
@@ -46,13 +45,21 @@ def write_strains(folder: Path, count: int, genomes: list[list[str]]) -> None:
         (folder / f"{i:03}.fa").write_bytes(b">strain\n%b\n" % bases.tobytes())
 
 
-def write_bin(path: Path, percent: int, records: list[str]) -> None:
+def write_bins(folder: str, percent: str, seed: str, shortest: str, *genomes: str) -> None:
+    Path(folder).mkdir(exist_ok=True)
+    for genome in genomes:
+        path, records = Path(folder, Path(genome).name.split(".")[0] + ".fa"), screed.open(genome)
+        write_bin(path, int(percent), int(seed), int(shortest), [x.sequence for x in records])
+
+
+def write_bin(path: Path, percent: int, seed: int, shortest: int, records: list[str]) -> None:
     """Write a genome without some contigs. Neighbors that are kept stay joined."""
-    rng, text = np.random.default_rng(percent), "N".join(records)
-    cuts = rng.integers(SHORTEST_CONTIG, LONGEST_CONTIG, len(text) // SHORTEST_CONTIG).cumsum()
+    rng, text = np.random.default_rng(seed), "N".join(records)
+    cuts = rng.integers(shortest, 10 * shortest, len(text) // shortest).cumsum()
     cuts = np.concatenate([[0], cuts[cuts < len(text)], [len(text)]])
     order = rng.permutation(len(cuts) - 1)
-    deleted = set(order[np.diff(cuts)[order].cumsum() <= len(text) * percent / 100].tolist())
+    sizes = np.diff(cuts)[order]
+    deleted = set(order[sizes.cumsum() - sizes < len(text) * percent / 100].tolist())
     kept = "".join("N" if i in deleted else text[cuts[i] : cuts[i + 1]] for i in range(len(order)))
     path.write_text("".join(f">contig{i}\n{x}\n" for i, x in enumerate(kept.split("N")) if x))
 
@@ -95,16 +102,11 @@ def write_folder(kind: str, name: str, number: str, *paths: str) -> None:
         write_strains(Path(name), int(number), given)
     elif kind == "genes":
         write_genes(Path(name), int(number), [record for genome in given for record in genome])
-    elif kind == "bins":
-        for path, genome in zip(paths, given, strict=True):
-            write_bin(
-                Path(name, f"{Path(path).name.split('.')[0]}-{number}.fa"), int(number), genome
-            )
     else:
         write_shape(kind, Path(name), int(number))
 
 
 if __name__ == "__main__":
     kind, *arguments = sys.argv[1:]
-    writers = {"interleave": interleave, "component": write_component}
+    writers = {"interleave": interleave, "component": write_component, "bins": write_bins}
     writers.get(kind, partial(write_folder, kind))(*arguments)

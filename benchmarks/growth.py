@@ -1,194 +1,198 @@
-"""How much of a genome neighborhoods hold, and what else, on two communities of known truth."""
+"""How complete and how pure grown bins are, on communities that no setting was chosen on."""
 
-import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from benchmarks.inputs import ASSEMBLING, MOCK, RELATIVES, SECOND, Inputs, scores
-from benchmarks.processes import ours, run, script, side_by_side
+from benchmarks.inputs import RELATIVES, UNSEEN_SEEDS, Community, Inputs, Score, scores
+from benchmarks.processes import SECOND_RELEASE, ours, released, side_by_side
 from benchmarks.report import Report, shown
 
-LACKING = 30
-"""The percentage of each genome that its bin lacks in `second`, in whole contigs."""
-PUBLISHED_METHOD = 80.1, 7.7
-"""What khmer's trimming, and then the original's catlas at r=1, is reported to give."""
-ASSEMBLED = "s-pneumoniae", "s-pyogenes", "s-mitis", "n-meningitidis"
-MATCHED, PIECES, GROWN, ALONE = "matched nodes", "pieces, r=1", "grown", "each grown alone"
-METHODS = {
-    MATCHED: ("", ["--cdbg-only"]),
-    PIECES: ("", []),
-    GROWN: ("", ["--grow"]),
-    "grown, cleaned graph": ("_clean", ["--grow"]),
-    "`--confidence 0.1`": ("_clean", ["--grow", "--confidence=0.1"]),
-    "`--confidence 0.9`": ("_clean", ["--grow", "--confidence=0.9"]),
-}
-Key = tuple[str, str, str]
-"""A method, a kind of query, and a genome."""
-Scores = dict[Key, list[float]]
-"""Percentages of completeness, contamination and errors."""
+POOLED, SAMPLES, ALONE, REFERENCES = "pooled", "samples", "alone", "references"
+BANDS = 0.1, 0.3, 0.5, 0.7, 0.9, 0.99
+"""The values of --confidence between which the share of right k-mers is measured."""
+CALIBRATED = "crowd", "five", "mock"
 
 
-class Community(NamedTuple):
-    name: str
-    members: dict[str, Path]
-    queries: dict[str, dict[str, Path]]
-    """By kind, and by the name of the true genome."""
+class Trial(NamedTuple):
+    """A row of the main table, with its targets in percent."""
 
-
-class _Search(NamedTuple):
-    method: str
+    title: str
     kind: str
-    graph: str
-    options: list[str]
-    queries: dict[str, Path]
+    mode: str = POOLED
+    least_complete: float = 0
+    most_foreign: float = 100
+    most_harmed: int | None = None
+
+
+TRIALS = [
+    Trial("`crowd`, samples pooled", "crowd", POOLED, 92, 2.5, 0),
+    Trial("`crowd`, with `--samples`", "crowd", SAMPLES, 94, 2, 0),
+    Trial("`throng`, samples pooled", "throng", POOLED, 88, 3.5, 3),
+    Trial("`throng`, with `--samples`", "throng", SAMPLES),
+    Trial("`five`", "five", POOLED, 94, 2),
+    Trial("`mock`, its bins", "mock", POOLED, 92, 3.5),
+    Trial("`mock`, each bin alone", "mock", ALONE, 91, 4),
+    Trial("`mock`, other strains as queries", "mock", REFERENCES, 93, 3.5),
+    Trial("`second`", "second"),
+    *(Trial(f"`{x}`", x, POOLED, 90, most_harmed=0) for x in ("clean", "poly-g", "small-bins")),
+    Trial("`real`", "real", POOLED, 98),
+]
+
+
+class Outcome(NamedTuple):
+    """The scores of one query: as it was given, with the pieces that it touches, and grown."""
+
+    given: Score
+    pieces: Score
+    grown: Score
 
 
 def measure(inputs: Inputs, report: Report) -> None:
+    trials = [trial for trial in TRIALS if trial.kind != "real" or inputs.real]
+    outcomes = {x: [_outcomes(inputs, x, seed) for seed in UNSEEN_SEEDS] for x in trials}
+    header = ["sample", "queries", "as given", "catlas pieces", "grown"]
+    rows = [_row(report, trial, by_seed) for trial, by_seed in outcomes.items()]
+    report.table("grown", [*header, "least complete", "most foreign", "harmed"], rows)
+    by_seed = next(
+        x for trial, x in outcomes.items() if (trial.kind, trial.mode) == ("mock", POOLED)
+    )
+    alone = next(x for trial, x in outcomes.items() if trial.mode == ALONE)
+    rows = [
+        [
+            name,
+            pair([x[name].given for x in by_seed]),
+            *(pair([x[name].grown for x in some]) for some in (by_seed, alone)),
+        ]
+        for name in by_seed[0]
+    ]
+    report.table("mock-bins", ["bin", "as given", "grown together", "grown alone"], rows)
+    header = ["probability", *(f"`{kind}`" for kind in CALIBRATED)]
+    columns = [_calibration(inputs, kind) for kind in CALIBRATED]
+    bands = [f"{low} to {high}" for low, high in pairwise(BANDS)] + [f"over {BANDS[-1]}"]
+    report.table("calibration", header, zip(bands, *columns, strict=True))
+    header = ["errors in the graph", "after cleaning", "most completeness that a member loses"]
+    report.table("cleaning", header, [_cleaning(inputs, report)])
     report.table("growing", ["", "plain", "with the option"], _costs(inputs, report))
-    queries = {"bins": inputs.bins(), "relatives": inputs.genomes(RELATIVES)}
-    for community in Community("mock", inputs.genomes(MOCK), queries), _second(inputs):
-        found = _scores(inputs, community)
-        _tabulate(report, community, found)
-        _judge(report, community, found, bool(inputs.given_bins))
 
 
-def _second(inputs: Inputs) -> Community:
-    """Its relatives are the strains that `mock` holds, and the other way round."""
-    members = inputs.genomes(SECOND)
-    run(*script("generate"), "bins", "second_bins", LACKING, *members.values())
-    bins = {name: Path(f"second_bins/{name}-{LACKING}.fa") for name in members}
-    relatives = inputs.genomes(Path(name).name for name in SECOND if name in RELATIVES)
-    return Community("second", members, {"bins": bins, "relatives": relatives})
+def pair(some: Sequence[Score]) -> str:
+    """The mean completeness and foreign share, as they stand in a table's cell."""
+    return f"{mean(x.completeness for x in some):.1f} / {mean(x.foreign for x in some):.1f}"
+
+
+def _search(
+    inputs: Inputs, community: Community, folder: str, queries: dict[str, Path], *options: object
+) -> list[dict[str, object]]:
+    """Search, and return a job for the scorer for each query."""
+    graph, folder = community.name, f"grown/{community.name}/{folder}"
+    ours("search", graph, inputs.catlas(graph), folder, *options, "--query", *queries.values())
+    return [
+        {"truth": truth, "graph": graph, "nodes": f"{folder}/{path.name}.cdbg_ids.txt.gz"}
+        for truth, path in queries.items()
+    ]
+
+
+def _outcomes(inputs: Inputs, trial: Trial, seed: int) -> dict[str, Outcome]:
+    community = inputs.community(trial.kind, seed)
+    queries = inputs.genomes(RELATIVES) if trial.mode == REFERENCES else community.bins
+    jobs = [{"truth": truth, "contigs": path} for truth, path in queries.items()]
+    jobs += _search(inputs, community, "pieces", queries)
+    if trial.mode == ALONE:
+
+        def grow_alone(name: str) -> dict[str, object]:
+            return _search(inputs, community, name, {name: queries[name]}, "--grow", "-t", 1)[0]
+
+        jobs += side_by_side(grow_alone, queries)
+    else:
+        samples = [f"{first},{second}" for first, second in community.samples]
+        options = ["--samples", *samples] if trial.mode == SAMPLES else []
+        jobs += _search(inputs, community, trial.mode, queries, "--grow", *options)
+    found = scores(community.members, jobs, community.has_strains)
+    return {name: Outcome(*found[i :: len(queries)]) for i, name in enumerate(queries)}
+
+
+def _row(report: Report, trial: Trial, by_seed: list[dict[str, Outcome]]) -> list[object]:
+    """The means over all seeds. Each target is judged on the seed that does worst."""
+    seeds = [list(outcomes.values()) for outcomes in by_seed]
+    harmed = [sum(x.grown.is_harmed(x.given) for x in some) for some in seeds]
+    if trial.least_complete:
+        least = min(mean(x.grown.completeness for x in some) for some in seeds)
+        report.at_least(f"{trial.title}: completeness", least, trial.least_complete, ".1f")
+    if trial.most_foreign < 100:
+        most = max(mean(x.grown.foreign for x in some) for some in seeds)
+        report.at_most(f"{trial.title}: foreign", most, trial.most_foreign, ".1f")
+    if trial.most_harmed is not None:
+        report.at_most(f"{trial.title}: bins harmed", max(harmed), trial.most_harmed, ".0f")
+    given, pieces, grown = zip(*(x for some in seeds for x in some), strict=True)
+    return [
+        trial.title,
+        len(seeds[0]),
+        *map(pair, (given, pieces, grown)),
+        f"{min(x.completeness for x in grown):.1f}",
+        f"{max(x.foreign for x in grown):.1f}",
+        ", ".join(map(str, harmed)),
+    ]
+
+
+def _calibration(inputs: Inputs, kind: str) -> list[str]:
+    """For each band of probability, the share of its k-mers that the true genome has."""
+    held, right = [0] * (len(BANDS) + 1), [0] * (len(BANDS) + 1)
+    for seed in UNSEEN_SEEDS:
+        community = inputs.community(kind, seed)
+        bins = community.bins
+
+        def grow(least: float, community: Community = community) -> list[dict[str, object]]:
+            options = "--grow", "--confidence", least, "-t", 1
+            return _search(inputs, community, str(least), community.bins, *options)
+
+        jobs = [job for some in side_by_side(grow, BANDS) for job in some]
+        for i, score in enumerate(scores(community.members, jobs, community.has_strains)):
+            held[i // len(bins)] += score.held
+            right[i // len(bins)] += score.of_genome
+    return [
+        f"{(right[i] - right[i + 1]) / (held[i] - held[i + 1]):.1%} of "
+        f"{(held[i] - held[i + 1]) / 1e6:.2f} M"
+        for i in range(len(BANDS))
+    ]
+
+
+def _cleaning(inputs: Inputs, report: Report) -> list[str]:
+    community = inputs.community("mock", UNSEEN_SEEDS[0])
+    members, graphs = community.members, (community.name, f"{community.name}_clean")
+    jobs = [{"truth": truth, "graph": inputs.cdbg(x)} for truth in members for x in graphs]
+    found = scores(members, jobs)
+    lost = max(
+        x.completeness - y.completeness for x, y in zip(found[::2], found[1::2], strict=True)
+    )
+    return [
+        f"{found[0].errors:.1f}",
+        report.at_most("errors in the cleaned graph", found[1].errors, 1),
+        report.at_most("most completeness lost to cleaning", lost, 1),
+    ]
 
 
 def _costs(inputs: Inputs, report: Report) -> Iterator[list[str]]:
-    plain, clean = inputs.prepare("mock"), inputs.prepare("mock_clean")
+    mock = inputs.community("mock", UNSEEN_SEEDS[0]).name
+    plain, clean = inputs.prepare(mock), inputs.prepare(f"{mock}_clean")
     report.at_most("`--clean`: times the time", clean.seconds / plain.seconds, 2)
     yield ["`prepare --clean`, `mock`", shown(plain), shown(clean)]
-    bins = inputs.bins().values()
-    for graph, name in ("mock", "`mock`"), ("mock_clean", "`mock` cleaned"):
-        search = "search", graph, inputs.catlas(graph), "found", "--query", *bins
+    seconds = {}
+    for kind in "crowd", "throng", "mock":
+        community = inputs.community(kind, UNSEEN_SEEDS[0])
+        graphs, bins = (community.name, inputs.catlas(community.name)), community.bins.values()
+        search = "search", *graphs, "found", "--query", *bins
         plain, grown = ours(*search, repeats=3), ours(*search, "--grow", repeats=3)
-        report.at_most(f"`--grow` on {name}: times the time", grown.seconds / plain.seconds, 3)
-        yield [f"`search --grow`, {len(bins)} bins, {name}", shown(plain), shown(grown)]
+        seconds[kind] = grown.seconds
+        yield [f"`search --grow`, {len(bins)} bins of `{kind}`", shown(plain), shown(grown)]
+    report.at_most("`throng`: times `crowd`'s time", seconds["throng"] / seconds["crowd"], 4)
+    earlier = sorted(released(SECOND_RELEASE, *search, "--grow").seconds for _ in range(3))[1]
+    report.at_most(f"`mock`: times the time of {SECOND_RELEASE}", seconds["mock"] / earlier, 1.5)
     graphs = inputs.cdbg("large"), inputs.catlas("large")
-    grown = ours("search", *graphs, "found", "--grow", "--query", *inputs.genomes().values())
-    report.at_most("`--grow` on `large`: GB", grown.peak_mb / 1000, 6)
-    yield ["`search --grow`, 4 genomes, `large`", "", shown(grown)]
-
-
-def _scores(inputs: Inputs, community: Community) -> Scores:
-    name, bins = community.name, community.queries["bins"]
-    graphs = name, f"{name}_clean"
-    catlases = {graph: inputs.catlas(graph) for graph in graphs}
-    shutil.rmtree(f"{name}_grown", ignore_errors=True)
-    searches = [
-        _Search(method, kind, name + ending, options, queries)
-        for method, (ending, options) in METHODS.items()
-        for kind, queries in community.queries.items()
-    ]
-    searches += [_Search(ALONE, "bins", graphs[1], ["--grow"], {x: bins[x]}) for x in bins]
-
-    def search(number: int) -> dict[Key, Any]:
-        (method, kind, graph, options, queries), folder = searches[number], f"{name}_grown/{number}"
-        ours(
-            "search",
-            graph,
-            catlases[graph],
-            folder,
-            *options,
-            "-t",
-            1,
-            "--query",
-            *queries.values(),
-        )
-        return {
-            (method, kind, truth): {
-                "graph": graph,
-                "nodes": f"{folder}/{path.name}.cdbg_ids.txt.gz",
-            }
-            for truth, path in queries.items()
-        }
-
-    jobs = {
-        key: x for some in side_by_side(search, range(len(searches))) for key, x in some.items()
-    }
-    jobs |= {("graph", x, truth): {"graph": x} for x in graphs for truth in community.members}
-    for method in (PIECES, GROWN) if name == "mock" else ():
-        lists = {x: Path(jobs[method, "bins", x]["nodes"]) for x in ASSEMBLED if x in bins}
-        for truth, contigs in _assembled(inputs, lists).items():
-            jobs["assembled", method, truth] = {"contigs": contigs}
-    shares = scores(community.members, [job | {"truth": key[2]} for key, job in jobs.items()])
-    return {key: [100 * x for x in row] for key, row in zip(jobs, shares, strict=True)}
-
-
-def _assembled(inputs: Inputs, lists: dict[str, Path]) -> dict[str, Path]:
-    """The contigs of each node list's reads."""
-
-    def assemble(ids: Path) -> Path:
-        reads, folder = ids.with_suffix("").with_suffix(".reads.gz"), ids.with_suffix(".assembly")
-        run(*ASSEMBLING, "--12", reads, "--min-contig-len", 500, "-t", 1, "-o", folder)
-        return folder / "final.contigs.fa"
-
-    for folder in {ids.parent for ids in lists.values()}:
-        reads = "--paired", "--reads", *inputs.reads("mock")
-        ours("extract-reads", "mock", *lists.values(), *reads, "-o", folder)
-    return dict(zip(lists, side_by_side(assemble, lists.values()), strict=True))
-
-
-def _average(found: Scores, method: str, kind: str) -> list[float]:
-    rows = [row for key, row in found.items() if key[:2] == (method, kind)]
-    return [mean(column) for column in zip(*rows, strict=True)]
-
-
-def _pair(row: list[float] | None) -> str:
-    return f"{row[0]:.1f} / {row[1]:.1f}" if row else ""
-
-
-def _tabulate(report: Report, community: Community, found: Scores) -> None:
-    name, kinds = community.name, list(community.queries)
-    rows = [
-        [
-            x,
-            *(_pair(_average(found, x, kind)) for kind in kinds),
-            f"{_average(found, x, 'bins')[2]:.1f}",
-        ]
-        for x in [*METHODS, ALONE]
-    ]
-    report.table(f"{name}-methods", ["method", *kinds, "errors"], rows)
-    methods = MATCHED, PIECES, GROWN, ALONE
-    rows = [
-        [f"{truth}, {kind[:-1]}", *(_pair(found.get((x, kind, truth))) for x in methods)]
-        for kind, queries in community.queries.items()
-        for truth in queries
-    ]
-    report.table(f"{name}-queries", ["query", *methods], rows)
-    if assembled := [x for x in ASSEMBLED if ("assembled", GROWN, x) in found]:
-        rows = [[x, *(_pair(found["assembled", m, x]) for m in (PIECES, GROWN))] for x in assembled]
-        report.table("assembled", ["contigs of", PIECES, GROWN], rows)
-
-
-def _judge(report: Report, community: Community, found: Scores, bins_are_given: bool) -> None:
-    name, clean = community.name, f"{community.name}_clean"
-    lost = max(found["graph", name, x][0] - found["graph", clean, x][0] for x in community.members)
-    errors = _average(found, "graph", clean)[2]
-    row = [
-        f"{_average(found, 'graph', name)[2]:.1f}",
-        report.at_most(f"`{name}`: errors in the cleaned graph", errors, 1),
-        report.at_most(f"`{name}`: most completeness lost to cleaning", lost, 1),
-    ]
-    header = ["errors in the graph", "after cleaning", "most completeness that a member loses"]
-    report.table(f"{name}-cleaning", header, [row])
-    errors = max(_average(found, GROWN, kind)[2] for kind in community.queries)
-    report.at_most(f"`{name}`: errors in grown neighborhoods", errors, 1)
-    if name != "mock":
-        return
-    targets = {(GROWN, "relatives"): (90, 7.9)}
-    if bins_are_given:  # these are set for 12 bins made with depths from read mapping
-        targets |= {(GROWN, "bins"): (88, 7), (ALONE, "bins"): PUBLISHED_METHOD}
-    for (method, kind), (least, most) in targets.items():
-        completeness, contamination, _ = _average(found, method, kind)
-        report.at_least(f"{kind}, {method}: completeness", completeness, least, ".1f")
-        report.at_most(f"{kind}, {method}: contamination", contamination, most, ".1f")
+    search = "search", *graphs, "found", "--query", *inputs.genomes().values()
+    plain, grown = ours(*search), ours(*search, "--grow")
+    ratio = grown.peak_mb / released(SECOND_RELEASE, *search, "--grow").peak_mb
+    report.at_most(f"`large`: times the memory of {SECOND_RELEASE}", ratio, 1)
+    yield ["`search --grow`, 4 genomes of `large`", shown(plain), shown(grown)]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 from benchmarks.processes import figures, ours, run, script
 from benchmarks.sources import GENOMES, Sources
@@ -51,14 +51,77 @@ SECOND = {
 }
 """For checking what was worked out on `mock`: other strains and depths, and reads from ART."""
 RELATIVES = [name for name in GENOMES if name.startswith("relatives/")]
+CROWD = [
+    *(name for name in MOCK if name != "47"),
+    "acido",
+    *(name for name in GENOMES if name.startswith("crowd/")),
+]
+"""The genomes that communities.py takes its species from."""
+KINDS = "crowd", "throng", "five", "clean", "poly-g", "small-bins"
+"""The communities that communities.py makes."""
+UNSEEN_SEEDS = 11, 12, 13
+"""No setting of the product was chosen on a community of these seeds."""
 ASSEMBLING = "megahit", "--k-list", "27,55,83"
-LEAST_COMPLETENESS = 0.5
+LEAST_COMPLETENESS = 50
+
+
+class Community(NamedTuple):
+    """A folder of reads, bins and true genomes, laid out as communities.py describes."""
+
+    name: str
+    folder: Path
+    has_strains: bool
+    """Whether the records of a member are its strains, and not its replicons."""
+
+    @property
+    def members(self) -> dict[str, Path]:
+        return self._by_species("members")
+
+    @property
+    def bins(self) -> dict[str, Path]:
+        return self._by_species("bins")
+
+    @property
+    def samples(self) -> list[tuple[Path, Path]]:
+        """The two files of mates of each sample."""
+        firsts, seconds = (sorted(self.folder.glob(f"s*_R{mate}.fq.gz")) for mate in (1, 2))
+        return list(zip(firsts, seconds, strict=True))
+
+    def _by_species(self, kind: str) -> dict[str, Path]:
+        return {x.name.split(".")[0]: x for x in sorted((self.folder / kind).iterdir())}
+
+
+class Score(NamedTuple):
+    """Counts of distinct k-mers, from score.py, and the percentages that follow from them."""
+
+    genome: int
+    """Those of the true genome."""
+    held: int
+    of_genome: int
+    of_species: int
+    of_members: int
+
+    @property
+    def completeness(self) -> float:
+        return 100 * self.of_genome / self.genome
+
+    @property
+    def foreign(self) -> float:
+        return 100 * (self.of_members - self.of_species) / max(self.of_members, 1)
+
+    @property
+    def errors(self) -> float:
+        return 100 * (self.held - self.of_members) / max(self.held, 1)
+
+    def is_harmed(self, before: "Score") -> bool:
+        return self.completeness < before.completeness - 2 or self.foreign > before.foreign + 8
 
 
 class Inputs:
-    def __init__(self, sources: Sources, bins: Path | None) -> None:
-        self._sources, self.given_bins = sources, bins
+    def __init__(self, sources: Sources, bins: Path | None, real: Path | None) -> None:
+        self._sources, self.given_bins, self.real = sources, bins, real
         self._built: set[str] = set()
+        self._communities: dict[str, Community] = {}
 
     def genomes(self, names: Iterable[str] = FOUR) -> dict[str, Path]:
         """Their files, by species."""
@@ -82,17 +145,53 @@ class Inputs:
             kind, arguments = "single", [rate, *members]
         else:
             members = self.genomes(MINI if name == "mini" else MOCK).items()
-            kind, arguments = "paired", ["{}:{}:{}".format(path, *MOCK[x]) for x, path in members]
+            kind, arguments = "paired", [1, *_paired_members(members)]
         with _drafting() as draft:
             run(*script("simulate"), kind, *(draft / x for x in names), *arguments)
         return names
+
+    def community(self, kind: str, seed: int) -> Community:
+        """One of the kinds in communities.py, or `mini`, `mock`, `second` or `real`."""
+        if not (folder := Path("communities", f"{kind}-{seed}")).exists():
+            with _scratch() as scratch:
+                self._write_community(kind, seed, scratch / "new")
+                folder.parent.mkdir(exist_ok=True)
+                (scratch / "new").rename(folder)
+        self._communities[folder.name] = community = Community(folder.name, folder, kind in KINDS)
+        return community
+
+    def _write_community(self, kind: str, seed: int, folder: Path) -> None:
+        if kind in KINDS:
+            run(*script("communities"), kind, folder, seed, *self.genomes(CROWD).values())
+            return
+        mates = [folder / f"s1_R{mate}.fq.gz" for mate in (1, 2)]
+        (folder / "members").mkdir(parents=True)
+        if kind == "real":
+            members = {"real": self.real / "reference.fa.gz"}
+            for mate, path in enumerate(mates, 1):
+                shutil.copyfile(self.real / f"R{mate}.fq.gz", path)
+            run(*script("generate"), "bins", folder / "bins", 14, seed, 1000, *members.values())
+            next((folder / "bins").iterdir()).rename(folder / "bins/real.fa")
+        elif kind == "second":
+            members = self.genomes(SECOND)
+            self._write_reads_by_art(mates, seed)
+            run(*script("generate"), "bins", folder / "bins", 30, seed, 2000, *members.values())
+        else:
+            members = self.genomes(MINI if kind == "mini" else MOCK)
+            run(*script("simulate"), "paired", *mates, seed, *_paired_members(members.items()))
+            (folder / "bins").mkdir()
+            for name, path in self.bins().items():
+                if name in members:
+                    shutil.copyfile(path, folder / "bins" / path.name)
+        for name, path in members.items():
+            shutil.copyfile(path, folder / f"members/{name}.fa.gz")
 
     def unitigs(self, name: str) -> Path:
         """BCALM's graph at k=31, of every k-mer."""
         if not (path := Path(f"{name}.unitigs.fa")).exists():
             with _scratch() as scratch:
-                if name == "second":
-                    files = self._reads_by_art(scratch)
+                if name in self._communities:
+                    files = [x for mates in self._communities[name].samples for x in mates]
                 else:
                     files = (
                         self.genomes(STRAINS).values() if name == "strains" else self.reads(name)
@@ -169,26 +268,52 @@ class Inputs:
         jobs = [{"truth": name, "contigs": path} for path in bins for name in members]
         scored = zip(scores(members, jobs), jobs, strict=True)
         best: dict[str, Path] = {}
-        for (completeness, *_), job in sorted(scored, key=lambda pair: -pair[0][0]):
-            if completeness >= LEAST_COMPLETENESS and job["contigs"] not in best.values():
+        for score, job in sorted(scored, key=lambda pair: -pair[0].completeness):
+            if score.completeness >= LEAST_COMPLETENESS and job["contigs"] not in best.values():
                 best.setdefault(job["truth"], job["contigs"])
         return best
 
-    def _reads_by_art(self, scratch: Path) -> list[Path]:
+    def _write_reads_by_art(self, mates: list[Path], seed: int) -> None:
         """The reads of `second`, with the errors of a HiSeq 2500, and no bias in depth."""
-        for (name, path), depth in zip(self.genomes(SECOND).items(), SECOND.values(), strict=True):
-            (scratch / "genome.fa").write_bytes(gzip.decompress(path.read_bytes()))
-            run(
-                *("art_illumina", "-ss", "HS25", "-i", scratch / "genome.fa", "-o", scratch / name),
-                *("-p", "-l", 150, "-m", 400, "-s", 50, "-f", depth, "-rs", 1, "-na"),
-            )
-        return sorted(scratch.glob("*.fq"))
+        with _scratch() as scratch:
+            for path, depth in zip(self.genomes(SECOND).values(), SECOND.values(), strict=True):
+                (scratch / "genome.fa").write_bytes(gzip.decompress(path.read_bytes()))
+                run(
+                    *("art_illumina", "-ss", "HS25", "-i", scratch / "genome.fa", "-na", "-p"),
+                    *(
+                        "-l",
+                        150,
+                        "-m",
+                        400,
+                        "-s",
+                        50,
+                        "-f",
+                        depth,
+                        "-rs",
+                        seed,
+                        "-o",
+                        scratch / "R",
+                    ),
+                )
+                for mate, target in enumerate(mates, 1):
+                    with (
+                        (scratch / f"R{mate}.fq").open("rb") as new,
+                        gzip.open(target, "ab", 1) as out,
+                    ):
+                        shutil.copyfileobj(new, out)
 
 
-def scores(members: dict[str, Path], jobs: list[dict[str, Any]]) -> list[list[float]]:
-    """Completeness, contamination and errors, for jobs as in score.py."""
-    Path("jobs.json").write_text(json.dumps({"members": members, "jobs": jobs}, default=str))
-    return figures(*script("score"), "jobs.json")
+def _paired_members(members: Iterable[tuple[str, Path]]) -> list[str]:
+    return ["{}:{}:{}".format(path, *MOCK[name]) for name, path in members]
+
+
+def scores(
+    members: dict[str, Path], jobs: list[dict[str, Any]], has_strains: bool = False
+) -> list[Score]:
+    """The score of each job. Jobs are as in score.py."""
+    given = {"members": members, "has_strains": has_strains, "jobs": jobs}
+    Path("jobs.json").write_text(json.dumps(given, default=str))
+    return [Score(*counts) for counts in figures(*script("score"), "jobs.json")]
 
 
 @contextmanager

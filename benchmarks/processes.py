@@ -17,7 +17,7 @@ from sgc_sparse._base.usage import Usage, measure
 
 ROOT = Path(__file__).resolve().parent.parent
 SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
-FIRST_RELEASE = "36d366b"
+FIRST_RELEASE, SECOND_RELEASE = "36d366b", "f04adf0"
 Item = TypeVar("Item")
 
 
@@ -28,7 +28,7 @@ def run(*command: object, **options: Any) -> Usage:
 
 def script(name: str) -> list[object]:
     """The command for one of the programs beside this file."""
-    return [sys.executable, Path(__file__).with_name(f"{name}.py")]
+    return ["env", f"PYTHONPATH={ROOT}", sys.executable, "-m", f"benchmarks.{name}"]
 
 
 def ours(*arguments: object, repeats: int = 1, anew: str | None = None) -> Usage:
@@ -52,15 +52,16 @@ def their_catlas(cdbg: str, radius: int) -> Usage:
     return theirs("catlas.catlas", "--no_checkpoint", cdbg, folder, radius)
 
 
-def first_release(*arguments: object) -> Usage:
-    return run(*SGC_SPARSE, *arguments, env=_release_environment())
+def released(commit: str, *arguments: object) -> Usage:
+    """Run a command of an earlier release."""
+    return run(*SGC_SPARSE, *arguments, env=_release_environment(commit))
 
 
 @cache
-def _release_environment() -> dict[str, str]:
+def _release_environment(commit: str) -> dict[str, str]:
     """The variables with which Python runs that release, taken from history and compiled."""
-    folder, archive = Path("release").absolute(), Path("release.tar").absolute()
-    run("git", "-C", ROOT, "archive", "-o", archive, FIRST_RELEASE)
+    folder, archive = Path(f"release-{commit}").absolute(), Path("release.tar").absolute()
+    run("git", "-C", ROOT, "archive", "-o", archive, commit)
     folder.mkdir(exist_ok=True)
     run("tar", "-xf", archive, "-C", folder)
     run(sys.executable, "-m", "compileall", "-q", folder / "sgc_sparse")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from benchmarks.inputs import Inputs
 from benchmarks.original import same_results
-from benchmarks.processes import FIRST_RELEASE, first_release, ours
+from benchmarks.processes import FIRST_RELEASE, ours, released
 from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
 
@@ -19,7 +19,7 @@ def measure(inputs: Inputs, report: Report) -> None:
 def _rows(inputs: Inputs, report: Report) -> Iterator[list[str]]:
     def both(command: str, before: list[object], after: list[object]) -> tuple[Usage, Usage]:
         shutil.rmtree("then", ignore_errors=True)
-        then = first_release(command, *before, "then", *after)
+        then = released(FIRST_RELEASE, command, *before, "then", *after)
         return then, ours(command, *before, "now", *after, anew="now")
 
     def row(name: str, usages: tuple[Usage, Usage], target: float, same: bool) -> list[str]:

@@ -36,8 +36,12 @@ class Report:
         self.table("targets", ["what", "measured", "target", ""], self.targets)
 
     def write_into(self, page: Path) -> None:
-        """Replace each table that follows a line ``<!-- table: NAME -->``."""
-        page.write_text(_PLACE.sub(lambda x: x[1] + self.tables[x[2]], page.read_text()))
+        """Replace each table of this run that follows a line ``<!-- table: NAME -->``."""
+
+        def current(place: re.Match[str]) -> str:
+            return place[1] + self.tables[place[2]] if place[2] in self.tables else place[0]
+
+        page.write_text(_PLACE.sub(current, page.read_text()))
 
     def _judged(self, what: str, measured: str, target: str, met: bool) -> str:
         self.misses += not met

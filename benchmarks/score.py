@@ -1,8 +1,12 @@
-"""Completeness, contamination and errors, by exact 31-mers. It shares no code with sgc-sparse.
+"""Counts of exact 31-mers, by which results are scored. It shares no code with sgc-sparse.
 
-score.py JOBS.json prints a list with the three shares of each job. The file holds ``members``, a
-mapping from name to genome, and ``jobs``. Each job has the name of its ``truth``, and either
-``contigs``, a FASTA file, or ``graph``, a cDBG directory, with or without ``nodes``, a node list.
+score.py JOBS.json prints a list with the counts of each job, in the order of ``inputs.Score``. The
+file holds ``members``, a mapping from species to FASTA file, and ``jobs``. Each job has the species
+of its ``truth``, and either ``contigs``, a FASTA file, or ``graph``, a cDBG directory, with or
+without ``nodes``, a node list.
+
+If ``has_strains`` is true, the records of a member are its strains, and the true genome is the
+first of them. Otherwise all its records together are the true genome.
 """
 
 import gzip
@@ -50,40 +54,43 @@ def _text(path: str) -> bytes:
     return gzip.decompress(data) if path.endswith(".gz") else data
 
 
-def _fasta_kmers(path: str) -> np.ndarray:
-    records = (x.partition(b"\n")[2].replace(b"\n", b"") for x in _text(path).split(b">"))
-    return _distinct(kmers(b"N".join(records)))
+def _fasta_kmers(path: str, most_records: int | None = None) -> np.ndarray:
+    records = _text(path).split(b">")[1:][:most_records]
+    return _distinct(kmers(b"N".join(x.partition(b"\n")[2].replace(b"\n", b"") for x in records)))
 
 
 def _places(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
     """Where those of ``wanted`` that are ``among`` the others lie. Both ascend."""
+    if not len(among):
+        return np.zeros(0, np.int64)
     at = np.searchsorted(among, wanted) % len(among)
     return at[among[at] == wanted]
 
 
 class Scorer:
-    def __init__(self, members: dict[str, str]) -> None:
-        self.genomes = {name: _fasta_kmers(path) for name, path in members.items()}
-        self.genomes[""] = _distinct(np.concatenate(list(self.genomes.values())))
+    def __init__(self, members: dict[str, str], has_strains: bool) -> None:
+        self.sets = {("species", name): _fasta_kmers(path) for name, path in members.items()}
+        self.sets["members", ""] = _distinct(np.concatenate(list(self.sets.values())))
+        for name, path in members.items():
+            whole = self.sets["species", name]
+            self.sets["genome", name] = _fasta_kmers(path, 1) if has_strains else whole
         self.by_node, self.of_contigs = cache(self._by_node), lru_cache(1)(_fasta_kmers)
 
-    def score(self, job: dict[str, str]) -> list[float]:
+    def score(self, job: dict[str, str]) -> list[int]:
+        keys = ("genome", job["truth"]), ("species", job["truth"]), ("members", "")
         if "contigs" in job:
             own = self.of_contigs(job["contigs"])
-            right, real = (len(_places(own, self.genomes[name])) for name in (job["truth"], ""))
-            total = len(own)
+            counts = [len(own), *(len(_places(own, self.sets[key])) for key in keys)]
         else:
-            sizes, counts = self.by_node(job["graph"])
-            nodes = np.int64(_text(job["nodes"]).split()) if "nodes" in job else slice(None)
-            right, real, total = (x[nodes].sum() for x in (counts[job["truth"]], counts[""], sizes))
-        return [
-            right / len(self.genomes[job["truth"]]),
-            1 - right / max(real, 1),
-            1 - real / max(total, 1),
-        ]
+            sizes, tallies = self.by_node(job["graph"])
+            held = np.zeros(len(sizes), bool)
+            held[np.int64(_text(job["nodes"]).split()) if "nodes" in job else slice(None)] = True
+            found = (tallies[key] for key in keys)
+            counts = [sizes[held].sum(), *(each[held[nodes]].sum() for nodes, each in found)]
+        return [len(self.sets[keys[0]]), *map(int, counts)]
 
-    def _by_node(self, directory: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        """Each node's number of k-mers, and how many of them each genome has."""
+    def _by_node(self, directory: str) -> tuple[np.ndarray, dict]:
+        """Each node's number of k-mers; and for each set, its nodes and their shares of it."""
         with closing(sqlite3.connect(f"{directory}/bcalm.unitigs.db")) as database:
             ids, texts = zip(*database.execute("SELECT id, sequence FROM sequences"), strict=True)
         owners = np.repeat(np.int32(ids), [len(text) - K + 1 for text in texts])
@@ -91,11 +98,12 @@ class Scorer:
         order = np.argsort(words)
         words, owners = words[order], owners[order]
         return np.bincount(owners), {
-            name: np.bincount(owners[_places(genome, words)], minlength=len(ids))
-            for name, genome in self.genomes.items()
+            key: np.unique(owners[_places(wanted, words)], return_counts=True)
+            for key, wanted in self.sets.items()
         }
 
 
 if __name__ == "__main__":
     given = json.loads(Path(sys.argv[1]).read_text())
-    print(json.dumps(list(map(Scorer(given["members"]).score, given["jobs"]))))
+    scorer = Scorer(given["members"], given["has_strains"])
+    print(json.dumps(list(map(scorer.score, given["jobs"]))))

@@ -1,7 +1,7 @@
 """Reads from genomes, by fixed seeds. A process of its own, for the reason in generate.py.
 
 simulate.py single FILE ERROR_RATE GENOME:DEPTH...     FASTA, from one strand, at an even depth
-simulate.py paired R1 R2 GENOME:DEPTH:SLOPE...         gzipped FASTQ
+simulate.py paired R1 R2 SEED GENOME:DEPTH:SLOPE...    gzipped FASTQ
 
 Paired depth is uneven, as in real samples: it falls by the factor SLOPE from the origin of
 replication to the terminus, and with a fragment's distance from 50% GC. Errors grow more likely
@@ -10,7 +10,7 @@ along a read.
 
 import gzip
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -66,24 +66,32 @@ def fastq(reads: np.ndarray, first: int, mate: int, rng: np.random.Generator) ->
     )
 
 
-def paired(first_path: str, second_path: str, *members: str) -> None:
-    rng, written = np.random.default_rng(1), 0
-    with gzip.open(first_path, "wb", 3) as first, gzip.open(second_path, "wb", 3) as second:
-        for source, depth, slope in (member.split(":") for member in members):
-            for genome in replicons(source):
-                odds, pairs = (
-                    start_odds(genome, float(slope)),
-                    int(len(genome) * int(depth) / READ / 2),
-                )
-                for done in range(0, pairs, PAIRS_AT_ONCE):
-                    start = np.searchsorted(odds, rng.random(min(PAIRS_AT_ONCE, pairs - done)))
-                    length = rng.normal(FRAGMENT, 40, len(start)).astype(int).clip(READ)
-                    end = np.minimum(start + length, len(genome)) - 1
-                    one, other = genome[start[:, None] + ALONG], 3 - genome[end[:, None] - ALONG]
-                    flip = rng.random((len(start), 1)) < 0.5
-                    first.write(fastq(np.where(flip, other, one), written, 1, rng))
-                    second.write(fastq(np.where(flip, one, other), written, 2, rng))
-                    written += len(start)
+def write_pairs(
+    paths: Sequence[str | Path], members: Iterable[tuple[np.ndarray, float, float]], seed: int
+) -> None:
+    """Write the two files of mates. Each member is a replicon, its depth and its slope."""
+    rng, written = np.random.default_rng(seed), 0
+    with gzip.open(paths[0], "wb", 3) as first, gzip.open(paths[1], "wb", 3) as second:
+        for genome, depth, slope in members:
+            odds, pairs = start_odds(genome, slope), int(len(genome) * depth / READ / 2)
+            for done in range(0, pairs, PAIRS_AT_ONCE):
+                start = np.searchsorted(odds, rng.random(min(PAIRS_AT_ONCE, pairs - done)))
+                length = rng.normal(FRAGMENT, 40, len(start)).astype(int).clip(READ)
+                end = np.minimum(start + length, len(genome)) - 1
+                one, other = genome[start[:, None] + ALONG], 3 - genome[end[:, None] - ALONG]
+                flip = rng.random((len(start), 1)) < 0.5
+                first.write(fastq(np.where(flip, other, one), written, 1, rng))
+                second.write(fastq(np.where(flip, one, other), written, 2, rng))
+                written += len(start)
+
+
+def paired(first_path: str, second_path: str, seed: str, *members: str) -> None:
+    described = (
+        (genome, float(depth), float(slope))
+        for source, depth, slope in (member.split(":") for member in members)
+        for genome in replicons(source)
+    )
+    write_pairs([first_path, second_path], described, int(seed))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ NCBI = "https://eutils.ncbi.nlm.nih.gov/entrez/eutils/efetch.fcgi?db=nuccore&ret
 SNAP = "https://snap.stanford.edu/data/"
 
 # By name: the start of the SHA-256 of its sequences, a line each, and their NCBI accessions.
+# An accession may be followed by the range of bases that is used.
 GENOMES = {
     "2": "5d605039 CP001071.1",
     "47": "d48e1b99 NC_009665.1 NC_009661.1",
@@ -40,6 +41,20 @@ GENOMES = {
     "relatives/s-enterica": "67aa0680 NZ_CP065718.1 NZ_CP065719.1",
     "relatives/s-pneumoniae": "fa9c328b " + " ".join(f"NZ_CRPU01{i:06}.1" for i in range(1, 25)),
     "relatives/s-pyogenes": "35b6d037 NZ_CP040997.1",
+    "crowd/a-baumannii": "f06e2d63 NZ_CP046654.1:1-600000",
+    "crowd/c-akajimensis": "2b6cbfcf CP001998.1:1-600000",
+    "crowd/c-glutamicum": "8bc2a945 CP005959.1:1-600000",
+    "crowd/c-perfringens": "f8425101 CP000246.1:1-600000",
+    "crowd/e-faecalis": "084cdbb8 NZ_KB944590.1:1-600000",
+    "crowd/f-aurantia": "876ed272 CP003350.1:1-600000",
+    "crowd/h-baltica": "af1b53a6 CP001678.1:1-600000",
+    "crowd/k-pneumoniae": "064d769e NZ_KN046818.1:380001-980000",
+    "crowd/m-silvanus": "be720792 CP002042.1:1-600000",
+    "crowd/o-uli": "6b0405f8 CP002106.1:1-600000",
+    "crowd/p-aeruginosa": "deb6b934 NC_009656.1:1-600000",
+    "crowd/s-aureus": "7c1aa33e NZ_CP011526.1:1-600000",
+    "crowd/s-epidermidis": "9d1d1f90 NZ_AP019721.1:1-600000",
+    "crowd/s-rotundus": "8c782d13 CP001958.1:1-600000",
 }
 
 _ACCESSION = re.compile(rb"(?:gi\|\d+\|\w+\|)?(\w+)")
@@ -80,10 +95,15 @@ class Sources:
         """The header and the bases. A record in the folder need not name its version."""
         stem = accession.partition(".")[0]
         holder = self._holders().get(stem)
+        accession, _, span = accession.partition(":")
         text = b"".join(pieces(holder)) if holder else _fetch(NCBI + accession)
         for own, header, lines in _records(text):
             if own == stem:
-                return header, b"".join(lines.split()).upper()
+                bases = b"".join(lines.split()).upper()
+                if span and span.encode() not in header:  # else the record is that range already
+                    first, last = map(int, span.split("-"))
+                    bases = bases[first - 1 : last]
+                return header, bases
         raise SystemExit(f"{NCBI}{accession} gave no FASTA record of that accession")
 
     def _find_accessions(self) -> dict[str, Path]:

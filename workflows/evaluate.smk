@@ -23,14 +23,20 @@ compare_arguments = [
     *(f"--query={path}" for path in queries),
     *(f"--truth={path or 'none'}" for path in true_genomes),
     *(f"--other-genomes={path}" for path in given("other_genomes")),
-    *sparse_config.growth_options(config),
+    *sparse_config.growth_options(config, startdir),
 ]
 comparing = Stage(
     run,
     ["compare"],
     ["report.html", "catlases.csv", "queries.csv"],
-    settings=compare_arguments,
-    sources=[*queries, *filter(None, true_genomes), *given("published_results"), *given("other_genomes")],
+    settings=compare_arguments + sparse_config.growth_settings(config),
+    sources=[
+        *queries,
+        *filter(None, true_genomes),
+        *given("published_results"),
+        *given("other_genomes"),
+        *files_of(sparse_config.growth_samples(config, startdir)),
+    ],
     after=list(catlases.values()),
 )
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Protocol
 
 from sgc_sparse._base.accelerate import Array
@@ -10,6 +10,8 @@ from sgc_sparse._base.errors import InputError, excerpt
 from sgc_sparse._dna.queries import Query, read_query
 from sgc_sparse._files.listing import with_folders_opened
 from sgc_sparse._files.reading import check_readable
+from sgc_sparse._query.layout import output_names
+from sgc_sparse._query.samples import Samples, files_of
 
 PathLike = str | os.PathLike[str]
 
@@ -23,6 +25,8 @@ class Record(Protocol):
 
 OneQuery = PathLike | Record | Iterable[Record | str]
 Queries = OneQuery | Iterable[OneQuery]
+OneSample = PathLike | Iterable[PathLike]
+GivenSamples = Iterable[OneSample] | Mapping[str, OneSample]
 
 _BASES, _CODES = (re.compile(rf"[{x}\s]*", re.I) for x in ("ACGTUN", "-ACGTUNRYSWKMBDHV"))
 _LONGER_THAN_A_NAME, _LONGEST_PATH = 30, 4096
@@ -47,6 +51,19 @@ def as_queries(queries: Queries) -> list[str | Query]:
             found.append(read_query(label, b"".join(_as_fasta(part, label) for part in parts)))
     check_readable(x for x in found if isinstance(x, str))
     return found
+
+
+def as_samples(samples: GivenSamples | None) -> Samples:
+    """Each sample's readable files by its name. One without a name gets its first file's."""
+    given = samples.values() if isinstance(samples, Mapping) else _members(samples or [])
+    lists = [list(_members(sample)) for sample in given]
+    if not all(files and all(isinstance(x, str | os.PathLike) for x in files) for files in lists):
+        raise InputError("each sample must be a read file, or a list of read files")
+    paths = [list(map(os.fspath, files)) for files in lists]
+    names = samples if isinstance(samples, Mapping) else output_names([x[0] for x in paths])
+    named = dict(zip(map(str, names), paths, strict=True))
+    check_readable(files_of(named))
+    return named
 
 
 def _members(given: Any) -> Iterator[Any]:

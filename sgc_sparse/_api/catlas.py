@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sgc_sparse._api.arguments import PathLike, Queries, as_queries, read_only
+from sgc_sparse._api.arguments import (
+    GivenSamples,
+    PathLike,
+    Queries,
+    as_queries,
+    as_samples,
+    read_only,
+)
 from sgc_sparse._api.cdbg import Cdbg
 from sgc_sparse._api.neighborhood import Neighborhood
 from sgc_sparse._base.errors import InputError
@@ -62,6 +69,7 @@ class Catlas:
         cdbg_only: bool = False,
         grow: bool = False,
         confidence: float | None = None,
+        samples: GivenSamples | None = None,
     ) -> list[Neighborhood]:
         """The neighborhood of each query: every level-1 piece that shares a k-mer with it.
 
@@ -71,9 +79,11 @@ class Catlas:
 
         ``cdbg_only`` keeps the matched nodes alone. ``grow`` extends the queries instead, to the
         nodes that are theirs with at least this ``confidence``; give it all of a sample's bins.
+        With ``samples``, growth uses each node's depth in each of them. They are a list, or a
+        mapping by name, in which each sample is a read file or a list of them.
         """
         given = as_queries(queries)
-        answers = self._search(scaled, cdbg_only, grow, confidence).answers(given)
+        answers = self._search(scaled, cdbg_only, grow, confidence, samples).answers(given)
         return [Neighborhood(self, answer) for answer in answers]
 
     def search_to(
@@ -85,19 +95,25 @@ class Catlas:
         cdbg_only: bool = False,
         grow: bool = False,
         confidence: float | None = None,
+        samples: GivenSamples | None = None,
         _part: slice = slice(None),
     ) -> list[dict[str, Any]]:
         """Search, write the files of ``sgc-sparse search``, and return each query's figures."""
         given = as_queries(queries)
         stems = _stems(given)[_part]
         with publishing(Path(directory), [layout.GROWTH]) as draft:
-            search = self._search(scaled, cdbg_only, grow, confidence)
+            search = self._search(scaled, cdbg_only, grow, confidence, samples)
             return search.write(draft, given[_part], stems)
 
     def _search(
-        self, scaled: int, cdbg_only: bool, grow: bool, confidence: float | None
+        self,
+        scaled: int,
+        cdbg_only: bool,
+        grow: bool,
+        confidence: float | None,
+        samples: GivenSamples | None,
     ) -> "Search":
-        from sgc_sparse._query.grow.growth import require_abundances
+        from sgc_sparse._growth.growth import require_abundances
         from sgc_sparse._query.search import Method, Search
 
         check_integer("scaled", scaled, 1, 2**32 - 1)
@@ -105,9 +121,13 @@ class Catlas:
             raise InputError("grow and cdbg_only exclude each other")
         if confidence is not None and not (grow and 0.01 <= confidence <= 0.99):
             raise InputError("confidence needs grow=True, and a number from 0.01 to 0.99")
+        if samples and not grow:
+            raise InputError("samples need grow=True")
         if grow:
             require_abundances(self.graph._stored)
-        method = Method(cdbg_only, (confidence or layout.CONFIDENCE) if grow else None)
+        method = Method(
+            cdbg_only, (confidence or layout.CONFIDENCE) if grow else None, as_samples(samples)
+        )
         return Search(self.graph._matcher(int(scaled)), self._tree, self._name, method)
 
 

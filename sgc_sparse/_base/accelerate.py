@@ -12,6 +12,9 @@ from sgc_sparse._base.cache import LazyCache
 from sgc_sparse._base.progress import log
 
 Array = NDArray[Any]
+Ints = NDArray[np.integer[Any]]
+Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 signed: Any = np.int64
 """For kernels, where an unsigned number and a signed one would add up to a float."""

@@ -8,7 +8,7 @@ so a rare organism keeps all but the places where it is a near copy of an abunda
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Array, Mask
 from sgc_sparse._base.progress import step
 from sgc_sparse._cdbg.junctions import Stranded, compacted
 from sgc_sparse._graph.edges import components
@@ -26,10 +26,10 @@ _USUAL_WORK = 2
 """About how many times its nodes a graph's rounds look at in all, for telling the time left."""
 
 
-def cleaned(graph: Stranded) -> tuple[Stranded, Array]:
-    """The graph without errors, and each former node's number in it, or -1."""
+def cleaned(graph: Stranded, unwanted: Mask | None = None) -> tuple[Stranded, Array]:
+    """The graph without errors and ``unwanted`` nodes, and each former node's number, or -1."""
     number = np.arange(graph.sequences.size, dtype=np.int32)
-    wrong = _errors(graph)
+    wrong = _errors(graph) if unwanted is None else _errors(graph) | unwanted
     with step("removing errors, round by round", _USUAL_WORK * len(number), minor=True) as meter:
         while True:
             graph, path = compacted(graph, ~wrong)

@@ -9,6 +9,7 @@ from sgc_sparse._catlas.recipe import check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.printing import print_rows, print_table
 from sgc_sparse._query.layout import READS
+from sgc_sparse._query.samples import parse_samples
 
 if TYPE_CHECKING:
     from sgc_sparse._report.comparison import Comparison
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 )
 @options.grow
 @options.confidence
+@options.samples
 @click.option("-r", "--radius", type=int, help="For a catlas whose record and name do not tell it.")
 @click.option(
     "--published",
@@ -54,6 +56,7 @@ def compare(
     other_genomes: tuple[str, ...],
     grow: bool,
     confidence: float | None,
+    samples: tuple[str, ...],
     radius: int | None,
     published: Path | None,
     per_radius: bool,
@@ -64,7 +67,7 @@ def compare(
     """Report what changes between catlases. The first is the baseline."""
     if truths and len(truths) != len(queries):
         raise click.UsageError(f"--truth needs one entry for each of the {len(queries)} queries")
-    confidence = options.growth(grow, confidence)
+    confidence = options.growth(grow, confidence, samples)
     if radius is not None:
         check_radius(radius)
     from sgc_sparse._cdbg.directory import Cdbg
@@ -82,6 +85,7 @@ def compare(
         published,
         other_genomes,
         confidence,
+        parse_samples(samples),
     )
     _print_comparison(make_report(Cdbg(cdbg_dir, k=k), request, output), output)
 

@@ -52,6 +52,13 @@ confidence = click.option(
     metavar="P",
     help=f"With --grow: higher is purer, and lower more complete.  [default: {CONFIDENCE}]",
 )
+samples = click.option(
+    "--samples",
+    multiple=True,
+    metavar="SAMPLE...",
+    help="With --grow: use each node's depth in these samples. Each is a read file, FILE,FILE or "
+    "NAME=FILE,FILE.",
+)
 refine = click.option("--refine", is_flag=True, help="Lower the congestion by local search.")
 seed = click.option(
     "--seed",
@@ -129,8 +136,10 @@ class ListOptions(click.Command):
         return super().parse_args(ctx, spelled)
 
 
-def growth(grow: bool, confidence: float | None) -> float | None:
+def growth(grow: bool, confidence: float | None, samples: tuple[str, ...]) -> float | None:
     """The confidence with which to grow, if at all."""
+    if samples and not grow:
+        raise click.UsageError("--samples needs --grow")
     if confidence is not None and not (grow and confidence > 0):
         raise click.UsageError("--confidence needs --grow, and a number from 0.01 to 0.99")
     return (confidence or CONFIDENCE) if grow else None

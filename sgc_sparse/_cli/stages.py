@@ -13,6 +13,7 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.recipe import BALANCES, Recipe, check_radius
 from sgc_sparse._cli import options, workflow
 from sgc_sparse._cli.printing import print_table
+from sgc_sparse._query.samples import parse_samples
 
 
 @click.command()
@@ -96,6 +97,7 @@ class _DirectoriesOrConfig(options.ListOptions):
 @click.option("--cdbg-only", is_flag=True, help="Return the matched nodes, not their pieces.")
 @options.grow
 @options.confidence
+@options.samples
 @click.option("--contigs-db", type=options.PATH, help="The unitig database, if not in CDBG_DIR.")
 @click.option(
     "-v",
@@ -115,6 +117,7 @@ def search(
     cdbg_only: bool,
     grow: bool,
     confidence: float | None,
+    samples: tuple[str, ...],
     contigs_db: Path | None,
     part: tuple[int, int] | None,
 ) -> None:
@@ -124,7 +127,7 @@ def search(
     """
     if grow and cdbg_only:
         raise click.UsageError("--grow and --cdbg-only exclude each other")
-    options.growth(grow, confidence)
+    options.growth(grow, confidence, samples)
     from sgc_sparse._api.catlas import Catlas
     from sgc_sparse._api.cdbg import Cdbg
     from sgc_sparse._files.reading import check_readable
@@ -137,6 +140,7 @@ def search(
         cdbg_only=cdbg_only,
         grow=grow,
         confidence=confidence,
+        samples=parse_samples(samples),
         _part=slice(*part or [None]),
     )
     print_table(

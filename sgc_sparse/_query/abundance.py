@@ -26,7 +26,7 @@ from sgc_sparse._files.reading import check_readable, total_size
 from sgc_sparse._files.spreadsheet import write_csv
 from sgc_sparse._graph.rows import ranges
 from sgc_sparse._query import layout
-from sgc_sparse._query.samples import Samples
+from sgc_sparse._query.samples import Samples, files_of
 
 _COLUMN, _PIECE_IDS = ".column", "pieces"
 _CELLS_AT_ONCE = 1 << 23
@@ -36,19 +36,13 @@ def count_samples(
     cdbg: Cdbg, catlas_dir: Path, samples: Samples, directory: Path, is_part: bool = False
 ) -> list[dict[str, Any]]:
     """Write each sample's tables, and return its summary. A part leaves out the table of all."""
-    paths = [path for files in samples.values() for path in files]
-    check_readable(paths)
+    check_readable(files_of(samples))
     with publishing(directory) as draft:
         tables = _Tables(cdbg.info.kmers, open_catlas(catlas_dir, cdbg)[0])
-        dictionary, summary = cdbg.dictionary(), []
-        with step("counting k-mers", total_size(paths), BYTES) as meter:
-            for name, files in samples.items():
-                counts = np.zeros(cdbg.size, np.int64)
-                figures = add_counts(dictionary, files, counts, meter)
-                if not figures["in graph"]:
-                    log.warning("no k-mer of the sample %s is in the graph", name)
-                tables.write(draft, name, counts)
-                summary.append({"sample": name} | figures)
+        summary = []
+        for name, counts, figures in sample_counts(cdbg, cdbg.dictionary(), samples):
+            tables.write(draft, name, counts)
+            summary.append({"sample": name} | figures)
         tables.pieces.astype(np.int64).tofile(draft / _PIECE_IDS)
         if not is_part:
             columns = [draft / _PIECE_IDS, *(draft / (name + _COLUMN) for name in samples)]
@@ -56,6 +50,21 @@ def count_samples(
             for column in columns:
                 column.unlink()
     return summary
+
+
+def sample_counts(
+    cdbg: Cdbg, dictionary: Dictionary, samples: Samples
+) -> Iterator[tuple[str, Array, dict[str, int]]]:
+    """For each sample in turn: its name, its k-mer count in each node, and its summary."""
+    if not samples:
+        return
+    with step("counting k-mers", total_size(files_of(samples)), BYTES) as meter:
+        for name, files in samples.items():
+            counts = np.zeros(cdbg.size, np.int64)
+            figures = add_counts(dictionary, files, counts, meter)
+            if not figures["in graph"]:
+                log.warning("no k-mer of the sample %s is in the graph", name)
+            yield name, counts, figures
 
 
 def merge_parts(parts: Sequence[Path], names: Sequence[str], directory: Path) -> None:

@@ -5,7 +5,7 @@ The query's other k-mers are told apart by their 64-bit hashes, as spacegraphcat
 """
 
 import threading
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from sgc_sparse._dna.marks import fetch_mark, mark, new_marks
 from sgc_sparse._dna.sequences import windows
 from sgc_sparse._dna.sketches import Sample, Sketch, new_sketch
 from sgc_sparse._graph.rows import where
+
+if TYPE_CHECKING:
+    from sgc_sparse._growth.bins import Bin
 
 
 class Hits(NamedTuple):
@@ -55,6 +58,13 @@ class Matcher:
         counts = counts[nodes]
         kmers = int(counts.sum()) + len(distinct(absent))
         return Hits(nodes, counts, kmers, new_sketch(k, scaled, np.concatenate(sampled)))
+
+    def place(self, name: str, text: Array, hits: Hits) -> "Bin":
+        """A query with these hits as a bin to be grown, which needs to know each of its contigs."""
+        from sgc_sparse._growth.bins import place_bin
+        from sgc_sparse._growth.model import Model
+
+        return place_bin(name, text, hits.kmers, int(hits.counts.sum()), self.dictionary, Model())
 
     def _blank_tallies(self) -> tuple[Array, Array]:
         """A count for each node and a mark for each place. Clearing is cheaper than allocating."""

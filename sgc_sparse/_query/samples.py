@@ -10,6 +10,10 @@ Samples = dict[str, list[str]]
 """Each sample's read files, by its name."""
 
 
+def files_of(samples: Samples) -> list[str]:
+    return [path for files in samples.values() for path in files]
+
+
 def parse_samples(arguments: Sequence[str]) -> Samples:
     """Each is ``FILE``, ``FILE,FILE`` or ``NAME=FILE,FILE``. A name may be given again.
 

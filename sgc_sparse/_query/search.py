@@ -11,11 +11,14 @@ from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._dna.queries import Query, read_query
 from sgc_sparse._dna.sketches import write_signature
 from sgc_sparse._files.spreadsheet import path_as_text, write_csv
+from sgc_sparse._growth.bins import Bin
+from sgc_sparse._growth.growth import Grown, grow
 from sgc_sparse._query import layout
-from sgc_sparse._query.grow.growth import Grown, grow
+from sgc_sparse._query.abundance import sample_counts
 from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import Neighborhood, Pieces, warn_if_unmatched
 from sgc_sparse._query.node_lists import write_ids
+from sgc_sparse._query.samples import Samples
 
 Row = dict[str, Any]
 
@@ -26,6 +29,8 @@ class Method(NamedTuple):
     cdbg_only: bool = False
     confidence: float | None = None
     """With this, the queries are grown."""
+    samples: Samples | None = None
+    """The samples whose depths help to grow them."""
 
 
 class Answer(NamedTuple):
@@ -42,6 +47,8 @@ class _Match(NamedTuple):
     path: str
     name: str
     hits: Hits
+    bin: Bin | None
+    """Its contigs, if it is to be grown."""
 
 
 class Search:
@@ -59,7 +66,9 @@ class Search:
             return
         with step("matching", len(queries), "queries") as meter:
             matches = list(meter.counting(threaded(self._match, queries)))
-        grown = grow(self._matcher.cdbg, [x.hits for x in matches], self._method.confidence)
+        cdbg, bins = self._matcher.cdbg, [x.bin for x in matches if x.bin]
+        counts = sample_counts(cdbg, self._matcher.dictionary, self._method.samples or {})
+        grown = grow(cdbg, bins, self._method.confidence, (x for _, x, _ in counts))
         with step("describing the neighborhoods", len(queries), "queries") as meter:
             pairs = zip(matches, grown, strict=True)
             yield from meter.counting(threaded(lambda pair: self._grown_answer(*pair), pairs))
@@ -80,7 +89,10 @@ class Search:
         query = read_query(given) if isinstance(given, str) else given
         hits = self._matcher.match(query.text)
         warn_if_unmatched(query.path, hits, self._matcher.cdbg.k)
-        return _Match(query.path, query.name, hits)
+        if not self._method.confidence:
+            return _Match(query.path, query.name, hits, None)
+        placed = self._matcher.place(path_as_text(query.path), query.text, hits)
+        return _Match(query.path, query.name, hits, placed)
 
     def _answer(self, query: _Match, nodes: Array | None = None) -> Answer:
         nodes = query.hits.nodes if self._method.cdbg_only else nodes

@@ -14,10 +14,13 @@ from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._dna.queries import read_query
 from sgc_sparse._files.reading import check_readable
-from sgc_sparse._query.grow.growth import Grown, grow, require_abundances
+from sgc_sparse._growth.bins import Bin
+from sgc_sparse._growth.growth import Grown, grow, require_abundances
+from sgc_sparse._query.abundance import sample_counts
 from sgc_sparse._query.layout import output_names
 from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import Neighborhood, warn_if_unmatched
+from sgc_sparse._query.samples import Samples, files_of
 from sgc_sparse._report.entries import Entry, load_entries, short_names
 from sgc_sparse._report.published import beside_published, read_published
 
@@ -38,6 +41,8 @@ class Request(NamedTuple):
     """The sample's members that are no query's true genome."""
     confidence: float | None = None
     """With this, grown neighborhoods stand beside the catlases'."""
+    samples: Samples | None = None
+    """The samples whose depths help to grow them."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,7 @@ class Comparison:
 class _Case(NamedTuple):
     name: str
     query: Hits
+    bin: Bin | None
     truth: Hits | None
     both: Hits | None
     """The hits of the query and its true genome together."""
@@ -78,7 +84,7 @@ class _Case(NamedTuple):
 
 def compare(cdbg: Cdbg, request: Request) -> Comparison:
     genomes = list(dict.fromkeys([*filter(None, request.truths), *request.other_genomes]))
-    check_readable([*request.queries, *genomes])
+    check_readable([*request.queries, *genomes, *files_of(request.samples or {})])
     published = read_published(request.published) if request.published else None
     k = cdbg.k
     if request.confidence:
@@ -93,11 +99,11 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
         query = read_query(path)
         hits = matcher.match(query.text)
         warn_if_unmatched(path, hits, k)
+        placed = matcher.place(path, query.text, hits) if request.confidence else None
         if not truth:
-            return _Case(name, hits, None, None)
-        return _Case(
-            name, hits, matcher.match(texts[truth]), matcher.match(query.text, texts[truth])
-        )
+            return _Case(name, hits, placed, None, None)
+        both = matcher.match(query.text, texts[truth])
+        return _Case(name, hits, placed, matcher.match(texts[truth]), both)
 
     def rows_of(case: _Case, grown: Grown | None) -> list[Row]:
         found = {x.name: Neighborhood(matcher, x.pieces, case.query) for x in entries}
@@ -126,7 +132,9 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
     with step("searching", len(request.queries), "queries") as meter:
         cases = list(meter.counting(threaded(match, given)))
     grown_name = output_names([*(x.name for x in entries), "grown"])[-1]
-    grown = grow(cdbg, [x.query for x in cases], request.confidence) if request.confidence else []
+    counts = (x for _, x, _ in sample_counts(cdbg, matcher.dictionary, request.samples or {}))
+    bins = [x.bin for x in cases if x.bin]
+    grown = grow(cdbg, bins, request.confidence, counts) if request.confidence else []
     with step("comparing the neighborhoods", len(cases), "queries") as meter:
         per_query = threaded(lambda pair: rows_of(*pair), zip_longest(cases, grown))
         results = [row for rows in meter.counting(per_query) for row in rows]

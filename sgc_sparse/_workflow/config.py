@@ -21,6 +21,8 @@ from sgc_sparse._query.layout import CONFIDENCE, output_names
 Config = Mapping[str, Any]
 
 QUERIES_PER_JOB = 100
+GROWTH_MODEL = 2
+"""Raise this when growth changes so much that results on disk should be made again."""
 DEFAULTS: Config = {
     "outdir": "",
     "catlas_base": "",
@@ -214,9 +216,28 @@ def recipe_of(config: Config) -> Recipe:
     return Recipe(**{field: value for field, value in given.items() if value is not None})
 
 
-def growth_options(config: Config) -> list[str]:
-    confidence = config.get("grow_confidence") or CONFIDENCE
-    return ["--grow", f"--confidence={confidence}"] if config.get("grow") else []
+def growth_options(config: Config, start: str) -> list[str]:
+    """The options of ``search`` for growing, with relative paths taken from ``start``."""
+    if not config.get("grow"):
+        return []
+    samples = growth_samples(config, start).items()
+    return [
+        "--grow",
+        f"--confidence={config.get('grow_confidence') or CONFIDENCE}",
+        *(f"--samples={name}={path}" for name, paths in samples for path in paths),
+    ]
+
+
+def growth_settings(config: Config) -> list[str]:
+    """What grown results depend on. Those of an earlier model are made again."""
+    options = growth_options(config, "")
+    return [*options, f"model {GROWTH_MODEL}"] if options else []
+
+
+def growth_samples(config: Config, start: str) -> dict[str, list[str]]:
+    """The samples whose depths help to grow. A single one tells nothing that the graph does not."""
+    samples = samples_of(config, start)
+    return samples if config.get("grow") and len(samples) > 1 else {}
 
 
 def samples_of(config: Config, start: str) -> dict[str, list[str]]:

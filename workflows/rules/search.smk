@@ -3,7 +3,8 @@
 
 query_stems = [f"{search_dir}/{name}" for name in layout.output_names(queries)]
 per_job = config.get("queries_per_job") or sparse_config.QUERIES_PER_JOB
-growth_options = sparse_config.growth_options(config)
+growth_options = sparse_config.growth_options(config, startdir)
+growth_reads = files_of(sparse_config.growth_samples(config, startdir))
 search_files = [
     f"{search_dir}/{layout.RESULTS}",
     *(stem + suffix for stem in query_stems for suffix in layout.PER_QUERY),
@@ -13,8 +14,8 @@ searching = Stage(
     run,
     ["search"],
     search_files,
-    settings=[config["search"], growth_options],
-    sources=[*searched_files, *queries],
+    settings=[config["search"], sparse_config.growth_settings(config)],
+    sources=[*searched_files, *queries, *growth_reads],
     after=searched_stages,
     needs_all=True,
 )
@@ -42,6 +43,7 @@ if len(queries) <= per_job or growth_options:
         input:
             searched_files,
             needed("search", "queries"),
+            growth_reads,
             searching.trigger,
         output:
             search_files,

@@ -13,6 +13,7 @@ from sgc_sparse._catlas import record
 from sgc_sparse._cdbg import CLEANING
 from sgc_sparse._files.listing import with_folders_opened
 from sgc_sparse._query import layout
+from sgc_sparse._query.samples import files_of
 from sgc_sparse._workflow import config as sparse_config
 from sgc_sparse._workflow import guards, jobs
 from sgc_sparse._workflow.run import Run

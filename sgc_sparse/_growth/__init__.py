@@ -1,0 +1,15 @@
+"""Growing bins through a cDBG: which nodes belong to each bin's genome?
+
+``growth`` is the way in, and ``model`` states the model and holds all of its numbers. The other
+modules follow the steps of the work:
+
+1. ``bins`` finds each bin's contigs in the graph.
+2. ``simplify`` removes errors from a copy of the graph, and ``chains`` collapses its bubbles.
+   ``evidence`` gives each chain a ``depth`` and a ``composition``.
+3. ``species`` holds what is learned of each bin, such as its ``strains`` and its ``overlaps`` with
+   other bins. ``clusters`` finds the organisms that have no bin, ``organisms`` scores all of them
+   against the chains, and ``strays`` finds the contigs that are in the wrong bin.
+4. In each of the ``rounds``, ``likelihood`` weighs a chain for a bin, and ``propagation`` makes the
+   chains agree at their junctions.
+5. ``sides`` chooses the main strain's side of each bubble, and ``cautions`` words the warnings.
+"""

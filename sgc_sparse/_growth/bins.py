@@ -1,0 +1,100 @@
+"""A bin as growth sees it: where its contigs lie in a graph, and what their composition is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, Floats, Ints
+from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE, Dictionary
+from sgc_sparse._dna.hashing import kmer_hashes, sketched
+from sgc_sparse._dna.sequences import Sequences, windows
+from sgc_sparse._graph.rows import pack, ranges
+from sgc_sparse._growth.composition import Stretches, count_words, frequencies
+from sgc_sparse._growth.model import Model
+
+_SCALED = 50
+"""One k-mer in this many is kept to tell how much sequence two bins share."""
+
+
+class Placement(NamedTuple):
+    """How many k-mers each contig has in each node or chain. No pair stands twice."""
+
+    contig: Ints
+    place: Ints
+    kmers: Floats
+
+    @classmethod
+    def of(cls, contig: Ints, place: Ints, kmers: Array) -> "Placement":
+        """Add up the k-mers of equal pairs, and drop the pairs whose place is -1."""
+        kept = place >= 0
+        pairs, index = np.unique(pack(place[kept], contig[kept]), return_inverse=True)
+        sums = np.bincount(index, kmers[kept], len(pairs)).astype(float)
+        return cls((pairs & 0xFFFFFFFF).astype(np.int32), (pairs >> 32).astype(np.int32), sums)
+
+    def moved(self, new_place: Ints) -> "Placement":
+        return Placement.of(self.contig, new_place[self.place], self.kmers)
+
+    def by_place(self, contig_weights: Array | None = None) -> tuple[Ints, Floats]:
+        """All the places, ascending, and the k-mers in each. Contigs count by their weights."""
+        first = np.flatnonzero(np.diff(self.place, prepend=-1))
+        kmers = self.kmers if contig_weights is None else self.kmers * contig_weights[self.contig]
+        return self.place[first], np.add.reduceat(kmers, first)
+
+
+class Bin(NamedTuple):
+    """A query to be grown. Its records that are too short to judge count as one last contig."""
+
+    name: str
+    kmers: int
+    """The number of its distinct k-mers."""
+    present: float
+    """The share of those that the graph has."""
+    placement: Placement
+    """Where its contigs lie among the nodes of the cDBG."""
+    records: Ints
+    """The position in the file of each contig but the last."""
+    words: Floats
+    """A row of word counts for each contig."""
+    scatter: Floats
+    """The sum over its windows of the outer product of their difference from its mean."""
+    windows: int
+    hashes: Ints
+    """A sample of its k-mers, ascending."""
+
+
+def place_bin(
+    name: str, text: Array, kmers: int, matched: int, dictionary: Dictionary, model: Model
+) -> Bin:
+    """Describe a query, whose ``text`` has a line for each record.
+
+    It has this many distinct ``kmers``, of which the graph's dictionary has ``matched``.
+    """
+    records = Sequences.of_lines(text)
+    lengths = records.lengths()
+    judged = np.flatnonzero(lengths >= model.shortest_judged)
+    contig_of = np.full(records.size, len(judged), np.int32)
+    contig_of[judged] = np.arange(len(judged))
+
+    runs = dictionary.find(text)
+    placement = Placement.of(contig_of[records.holders(runs.at)], runs.node, runs.kmers)
+    parts = (kmer_hashes(x, dictionary.k) for _, x in windows(text, dictionary.k, LETTERS_AT_ONCE))
+    hashes = np.unique(np.concatenate([sketched(part, _SCALED) for part in parts]))
+
+    whole = Stretches(records.start[:-1], records.start[1:], contig_of, np.ones(records.size))
+    words = count_words(text, whole, len(judged) + 1)
+    cut = _windows(records.start[judged], lengths[judged], model)
+    counts = count_words(text, cut, len(cut.row))
+    weights = np.sqrt(np.minimum(counts.sum(axis=1, keepdims=True) / model.window, 1))
+    differences = ((frequencies(counts) - frequencies(words.sum(axis=0))) * weights).astype(float)
+    scatter, degrees = differences.T @ differences, max(len(counts) - 1, 0)
+    present = matched / max(kmers, 1)
+    return Bin(name, kmers, present, placement, judged, words, scatter, degrees, hashes)
+
+
+def _windows(firsts: Ints, lengths: Ints, model: Model) -> Stretches:
+    """Cut each contig into equal parts that are at least a window long, if the contig is."""
+    parts = np.maximum(lengths // model.window, 1)
+    number = ranges(np.zeros(len(parts), np.int64), parts)
+    first, step = np.repeat(firsts, parts), np.repeat(lengths / parts, parts)
+    rows = np.arange(len(number))
+    return Stretches(first + number * step, first + (number + 1) * step, rows, np.ones(len(rows)))

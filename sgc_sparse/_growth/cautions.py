@@ -1,0 +1,71 @@
+"""The warnings of ``growth.csv``. Each names its cause, and what follows from it for the result."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from sgc_sparse._growth.bins import Bin
+from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.species import Species
+
+TOO_SMALL = "not grown: the query is too small a part of a genome to tell whose it is"
+_MOST_NAMES = 3
+
+
+def absent(query: Bin) -> str:
+    return (
+        f"not grown: only {query.present:.1%} of the query is in the graph, "
+        "so its organism seems absent"
+    )
+
+
+def misread(error_rate: float) -> str:
+    return (
+        f"not grown: the reads have a high error rate, about {error_rate:.1%} of their bases, "
+        "and errors cannot be told from the genome's own sequence"
+    )
+
+
+def merged(others: Sequence[Bin]) -> str:
+    return f"it shares its sequence with {_names(others)}, so they get one neighborhood"
+
+
+def one_genome(others: Sequence[Bin]) -> str:
+    return (
+        f"its contigs lie between those of {_names(others)}, at one depth, "
+        "so they seem to be parts of one genome"
+    )
+
+
+def of_grown(species: Species, depth: float, doubtful: float, model: Model) -> Iterator[str]:
+    """The doubts about a bin that was grown.
+
+    ``doubtful`` is the share of its k-mers for which the wrong side of a bubble is expected.
+    """
+    if species.bin.present < model.distant_share:
+        yield f"only {species.bin.present:.0%} of the query is in the graph, so this is a relative"
+    if depth < model.thin_depth:
+        yield f"the depth is thin, at {depth:.1f}, so gaps in coverage will keep some sequence out"
+    if species.seems_mixed:
+        yield "the bin is mixed: most of its contigs fit other organisms, so none could be dropped"
+    elif dropped := np.count_nonzero(~species.is_kept):
+        share = species.lengths @ ~species.is_kept / species.lengths.sum()
+        contigs = "1 contig fits" if dropped == 1 else f"{dropped} contigs fit"
+        were = "was" if dropped == 1 else "were"
+        yield f"the bin is mixed: {contigs} other organisms and {were} left out, {share:.1%} of it"
+    if species.twin > 0.5:
+        yield (
+            "much sequence outside the bins has the same depth and composition, as a close "
+            "relative would, so only what the graph ties to the bin was added"
+        )
+    if doubtful > model.doubtful_share:
+        yield (
+            "a close relative or another strain runs beside it, and the two may be confused in "
+            f"about {doubtful:.0%} of the sequence"
+        )
+
+
+def _names(bins: Sequence[Bin]) -> str:
+    names = sorted(x.name for x in bins)
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more

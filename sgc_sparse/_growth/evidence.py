@@ -1,0 +1,173 @@
+"""What the graph tells of the owners of its nodes and chains: depth, composition and shape."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints, kernel
+from sgc_sparse._base.threads import threaded
+from sgc_sparse._cdbg.junctions import Stranded
+from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._graph.rows import Rows, group, where
+from sgc_sparse._growth.bins import Bin, Placement
+from sgc_sparse._growth.chains import Chains, find_chains
+from sgc_sparse._growth.composition import (
+    DIMENSIONS,
+    WORD,
+    Stretches,
+    count_words,
+    frequencies,
+    whitening,
+)
+from sgc_sparse._growth.depth import Depths, observed_depths, weighted_median
+from sgc_sparse._growth.model import Model
+
+_CHAINS_AT_ONCE = 1 << 12
+_MOST_LOG_BIAS = 1.5
+
+
+class ChainEvidence(NamedTuple):
+    """What kernels need to weigh a chain."""
+
+    kmers: Floats
+    depths: Depths
+    fork: Floats
+    """The share of its two ends at which the chain is linked to more than one other."""
+    row: Ints
+    """Its row of ``composition``, or -1 if it is too short to have one."""
+    composition: Floats
+    """The whitened composition of the chains that have one."""
+
+
+class Evidence(NamedTuple):
+    graph: Stranded
+    node_kmers: Floats
+    node_ends: Rows
+    """The ends of nodes at each port."""
+    node_depths: Depths
+    chains: Chains
+    of_chains: ChainEvidence
+    composed: Ints
+    """The chain of each row of compositions."""
+    whitening: Floats
+    """The matrix that maps word frequencies to whitened coordinates."""
+    gc_bias: Floats
+    """The factor by which each node's depth was divided."""
+
+
+def gather_evidence(
+    graph: Stranded, counts: Floats, bins: Sequence[Bin], placed: Sequence[Placement], model: Model
+) -> Evidence:
+    """Describe a simplified graph.
+
+    ``counts`` has each node's k-mer count in each sample. The bins, which are ``placed`` on the
+    graph's nodes, tell how depth and composition vary within a genome.
+    """
+    chains, kmers = find_chains(graph, model), graph.kmers.astype(float)
+    node_gc, chain_gc = _gc_contents(graph, chains, model)
+    node_bias, chain_bias = _gc_bias(graph, placed, node_gc, chain_gc, model)
+    chain_counts = np.empty((chains.size, counts.shape[1]), np.float32)
+    for sample in range(counts.shape[1]):
+        chain_counts[:, sample] = chains.totals(counts[:, sample])
+    chain_depth = chains.totals(graph.depth * kmers) / chains.kmers
+
+    composed, row = where(chains.kmers >= model.shortest_composed), ints(chains.size, -1)
+    row[composed] = np.arange(len(composed))
+    scatter = np.sum([x.scatter for x in bins], axis=0)
+    matrix = whitening(scatter, sum(x.windows for x in bins), model)
+    of_chains = ChainEvidence(
+        chains.kmers,
+        observed_depths(chains.kmers, chain_depth, chain_bias, chain_counts, model),
+        (chains.ways > 1).mean(axis=1),
+        row,
+        _compositions(graph, chains, composed, matrix),
+    )
+    node_depths = observed_depths(kmers, graph.depth, node_bias, counts, model)
+    ends = group(graph.port, 2 * len(graph.is_palindrome))
+    return Evidence(graph, kmers, ends, node_depths, chains, of_chains, composed, matrix, node_bias)
+
+
+def _compositions(graph: Stranded, chains: Chains, composed: Ints, matrix: Floats) -> Floats:
+    """Each node adds one word for each of its k-mers, by its share of its chain's depth."""
+    start, margin = graph.sequences.start, max(graph.k - WORD, 0) // 2
+
+    def of_some(first: int) -> Floats:
+        some = composed[first : first + _CHAINS_AT_ONCE]
+        nodes = chains.paths.entry[chains.paths.places(some)] >> 1
+        stop = start[nodes + 1] - 1 - max(graph.k - WORD - margin, 0)
+        rows = np.searchsorted(some, chains.of_node[nodes])
+        stretches = Stretches(start[nodes] + margin, stop, rows, chains.usage[nodes])
+        return frequencies(count_words(graph.sequences.text, stretches, len(some))) @ matrix
+
+    parts = threaded(of_some, range(0, len(composed), _CHAINS_AT_ONCE))
+    return np.concatenate([np.zeros((0, DIMENSIONS), np.float32), *parts])
+
+
+def _gc_contents(graph: Stranded, chains: Chains, model: Model) -> tuple[Floats, Floats]:
+    """The GC content of the fragments that cover each node, and each chain."""
+    own, bases = np.empty(graph.sequences.size), graph.sequences.lengths()
+    _measure_gc(graph.sequences, own)
+    of_chain = chains.totals(own * chains.usage * graph.kmers) / chains.kmers
+    chain_bases, junction = chains.kmers + (graph.k - 1), chains.links.port >> 1
+    weights = np.repeat(np.minimum(chain_bases, model.fragment_length), 2)
+    sums, totals = (
+        np.bincount(junction, x)[junction].reshape(-1, 2).sum(axis=1)
+        for x in (weights * np.repeat(of_chain, 2), weights)
+    )
+    around = sums / totals
+    of_chain = around + (of_chain - around) / (1 + model.fragment_length / 2 / chain_bases)
+    around = of_chain[chains.of_node]
+    return around + (own - around) / (1 + model.fragment_length / bases), of_chain
+
+
+def _gc_bias(
+    graph: Stranded, placed: Sequence[Placement], node_gc: Floats, chain_gc: Floats, model: Model
+) -> tuple[Floats, Floats]:
+    """The factor by which GC content changes the depth of each node, and of each chain.
+
+    Log depth is fitted as one parabola in GC content for the whole sample, by ridge regression on
+    how it varies within each bin. The factor is 1 at the bins' mean GC content.
+    """
+    kmers, is_unforked = graph.kmers, _is_unforked(graph)
+    products, moments = np.diag([model.gc_slope_prior, model.gc_curve_prior]), np.zeros(2)
+    usual = []
+    for placement in placed:
+        nodes, matched = placement.by_place()
+        usual.append(np.average(node_gc[nodes], weights=matched))
+        is_single = is_unforked[nodes] | (kmers[nodes] > model.anchor_kmers)
+        is_covered = matched > model.relative_cover * kmers[nodes]
+        nodes = nodes[is_single & is_covered & (kmers[nodes] >= model.shortest_composed)]
+        if len(nodes):
+            log_depth = np.log(np.maximum(graph.depth[nodes], 1))
+            weights = np.minimum(kmers[nodes] / model.anchor_kmers, 1)
+            weights *= abs(log_depth - weighted_median(log_depth, weights)) < model.gc_example_range
+            terms = _parabola_terms(node_gc[nodes])
+            terms -= np.average(terms, axis=0, weights=weights)
+            products += (terms.T * weights) @ terms
+            moments += (terms.T * weights) @ log_depth
+    curve, origin = (
+        np.linalg.solve(products, moments),
+        _parabola_terms(np.mean(usual, keepdims=True)),
+    )
+    of_nodes, of_chains = ((_parabola_terms(gc) - origin) @ curve for gc in (node_gc, chain_gc))
+    bounds = -_MOST_LOG_BIAS, _MOST_LOG_BIAS
+    return np.exp(of_nodes.clip(*bounds)), np.exp(of_chains.clip(*bounds))
+
+
+def _parabola_terms(gc: Floats) -> Floats:
+    return np.stack([gc - 0.5, (gc - 0.5) ** 2], axis=1)
+
+
+def _is_unforked(graph: Stranded) -> Mask:
+    """Whether each node leads on to at most one other at each end, as one genome's nodes do."""
+    return (graph.ends_at_ports()[graph.opposite()] <= 1).reshape(-1, 2).all(axis=1)
+
+
+@kernel
+def _measure_gc(sequences: Sequences, shares: Floats) -> None:
+    for v in range(len(shares)):
+        bases, strong = sequences.text[sequences.start[v] : sequences.start[v + 1] - 1], 0
+        for letter in bases:
+            strong += letter >> 1 & 1  # this bit is set in C and G
+        shares[v] = strong / len(bases)

@@ -1,0 +1,308 @@
+"""The model by which bins are grown, and every number in it that was tuned.
+
+A bin stands for a species with one main strain. Its genome passes through each chain ``c`` of the
+graph ``x_c`` times, where ``x_c`` is 0, 1 or 2, and 2 stands for two times or more. For one bin,
+
+    P(x) ∝ ∏_c  U_c(x_c) · exp(a_c · [x_c > 0])  ·  ∏_j  J_j(x)
+
+``U_c(x)`` is the likelihood of the chain's depth and composition if the genome passes ``x`` times,
+over that if it does not pass; ``likelihood.py`` defines it. The *anchor* ``a_c`` is positive where
+the chain holds the bin's contigs. ``J_j`` says that a genome that enters a junction leaves it
+again; ``propagation.py`` defines it. Within a chain, the main strain takes a way ``w`` through the
+bubbles with
+
+    P(w) ∝ ∏_{v in w}  R_v · exp(a_v)
+
+where ``R_v`` is the likelihood ratio of the node's depth, defined in ``sides.py``. A node's
+probability is then P(x_c = 1) · P(v in w), plus P(x_c = 2) times the chance that any copy takes it.
+
+The numbers were chosen by a coordinate search for completeness, purity and log-loss on seeds 1 to 3
+of the simulated communities in ``benchmarks/``, whose tables come from other seeds. Lengths are in
+k-mers, and depths are mean k-mer counts.
+"""
+
+from typing import NamedTuple
+
+
+class Model(NamedTuple):
+    """The tuned numbers. This is a named tuple, so it is frozen and kernels can take it."""
+
+    # Which queries are grown
+
+    least_present: float = 0.1
+    """With a smaller share of a query's k-mers in the graph, its organism is taken to be absent."""
+    least_exact: float = 0.9
+    """With a smaller share, a query is a relative of the sample's organism and not a bin of it."""
+    fewest_kmers: int = 1000
+    """A query with fewer k-mers in the simplified graph tells too little to be grown."""
+    most_growth: float = 5.0
+    """A query that would grow by more than this factor is a gene or a fragment, and not a bin."""
+    most_error_rate: float = 0.02
+    """With more misread bases than this, errors swamp the graph and a bin is not grown."""
+    single_read_depth: float = 1.5
+    """A node below this depth is taken to come from one read, when the error rate is measured."""
+    least_shared: float = 0.9
+    """A query with this share of its k-mers in a larger query is taken for the same genome."""
+    least_interleaved: float = 0.5
+    """Two bins are parts of one genome if this share of the smaller lies in chains that hold
+    contigs of both, and that are too shallow for two genomes."""
+    room_for_two: float = 0.75
+    """A chain is too shallow for two genomes below this share of their summed depth."""
+
+    # The simplified graph and its chains
+
+    longest_low_complexity: int = 150
+    """Only a node of at most this many bases is removed for its low complexity."""
+    shortest_run: int = 15
+    """A node has low complexity if this many bases in a row repeat the base before them."""
+    run_per_period: int = 5
+    """The run must be this much longer for each further base in the repeated unit."""
+    faint_share: float = 0.04
+    """A short branch with less than this share of its rival's depth is an error."""
+    longest_tip: int = 100
+    """The longest dead end, or faint branch, that is removed."""
+    longest_bubble: int = 1000
+    """The longest way through a bubble. Longer branches are chains of their own."""
+    most_bubble_nodes: int = 200
+    """The most nodes in one bubble."""
+
+    # Depth
+
+    read_kmers: float = 110.0
+    """About this many neighboring k-mers rise and fall together, as the same reads hold them."""
+    depth_spread: float = 0.08
+    """The standard deviation of the square root of the depth along a genome, over its mean."""
+    depth_range: float = 200.0
+    """An unknown organism's depth is spread evenly over the logarithms of a range this wide."""
+    excess_density: float = 1.6
+    """How much likelier a depth above a genome's own is, given that the genome is present."""
+    most_sample_reads: float = 150.0
+    """The shares of the samples in a depth never count for more than this many reads."""
+    sample_evenness: float = 1.5
+    """The Dirichlet parameter, per sample, of an unknown organism's shares of the samples."""
+    sample_outliers: float = 0.002
+    """The likelihood that remains when the shares of the samples do not fit at all."""
+    fragment_length: float = 200.0
+    """GC bias acts on whole fragments, so a shorter node takes its GC content from around it."""
+    gc_slope_prior: float = 0.02
+    """The weight, in examples, that holds the slope of log depth against GC content at 0."""
+    gc_curve_prior: float = 0.0004
+    """The same for the curvature."""
+    gc_example_range: float = 0.6
+    """A node helps to learn GC bias if its log depth is this near the median of its bin."""
+
+    # Composition
+
+    shortest_composed: int = 150
+    """A shorter chain has no composition worth weighing."""
+    shortest_judged: int = 500
+    """A shorter contig, in bases, is never dropped from its bin."""
+    window: int = 2000
+    """Variation within genomes is learned from windows of this many bases. The squared distance
+    between such a window and the mean of its genome is 1 on average."""
+    prior_windows: float = 200.0
+    """The weight, in windows, of the variation that random sequence would show."""
+    prior_variation: float = 1.5
+    """Real sequence is taken to vary this many times as much as random sequence."""
+    composition_power: float = 35.0
+    """The likelihood of a composition falls with this power of its squared distance."""
+    least_distance: float = 0.045
+    """This is added to every squared distance, since no estimate of a genome's mean is exact."""
+    unknown_noise: float = 1.2
+    """An unknown organism fits as well as one at this many times the sampling noise..."""
+    unknown_distance: float = 0.15
+    """...plus this squared distance."""
+    self_fit: float = 0.3
+    """The penalty on a cluster's fit to a chain that makes up much of the cluster."""
+    borrowed_share: float = 0.08
+    """The share of a genome that has the composition of some other organism in the sample."""
+    borrowed_length: float = 20_000.0
+    """That share falls by a factor of e with each further stretch of this length."""
+    island_share: float = 0.2
+    """The share of a genome that has the composition of no known organism."""
+    island_length: float = 100_000.0
+    """That share falls by a factor of e with each further stretch of this length."""
+
+    # Organisms without a bin
+
+    shortest_clustered: int = 700
+    """A shorter chain is not used to find clusters."""
+    shortest_cluster_seed: int = 3000
+    """A shorter chain does not begin a cluster."""
+    cluster_radius: float = 0.15
+    """A chain begins a cluster if its squared distance from all others is this far above noise."""
+    smallest_cluster: int = 50_000
+    """A smaller cluster is taken for the islands and repeats of other organisms."""
+    cluster_iterations: int = 5
+    """The rounds of expectation maximization."""
+    leftover_distance: float = 0.3
+    """A cluster may be what a bin lacks if their compositions are this close..."""
+    leftover_depth: float = 0.2
+    """...and their log depths this close..."""
+    most_leftover: float = 0.5
+    """...and all such clusters together are under this share of the bin's size."""
+    least_weight: float = 0.03
+    """A bin's weight among the organisms is the sequence outside all bins that fits it, plus
+    this share of its size..."""
+    most_weight: float = 0.4
+    """...but at most this share."""
+    unknown_weight: float = 0.03
+    """The weight of unknown organisms, as a share of that of the known ones..."""
+    least_unknown: float = 20_000.0
+    """...plus this many k-mers."""
+    other_depth: float = 0.1
+    """The weight with which an organism explains a chain of its composition at any depth."""
+    rival_size: float = 0.5
+    """A cluster of this share of the median bin's size counts half as a next-door rival."""
+    twin_distance: float = 0.04
+    """A cluster cannot be told from a bin if their compositions are this close..."""
+    twin_depth: float = 0.3
+    """...and their log depths this close. At twice these distances it can."""
+    twin_size: float = 0.8
+    """With this share of a bin's size in such sequence, a good fit is no evidence for the bin."""
+
+    # Stray contigs
+
+    stray_odds: float = 0.0025
+    """The prior odds that a contig is from another organism, if its bin shows no such mixture."""
+    chance_strays: float = 2.0
+    """This many contigs may fit another organism by chance before the bin counts as mixed."""
+    stray_island_share: float = 0.05
+    """As ``island_share``, for a whole contig."""
+    stray_borrowed_share: float = 0.012
+    """As ``borrowed_share``, for a whole contig."""
+    unknown_source: float = 0.1
+    """The share of stray contigs that come from unknown organisms."""
+    lonely_length: float = 30_000.0
+    """A contig is suspect in a chain with this much more sequence, and no other of its bin."""
+    lonely_log_odds: float = 2.0
+    """The log-odds against such a contig."""
+    least_own: float = 0.2
+    """A contig is dropped if it is its bin's with a lower probability."""
+    most_dropped: float = 0.5
+    """If more than this share of a bin seems stray, none of it is dropped."""
+
+    # The likelihood of a chain
+
+    excess: float = 0.06
+    """The chance that a genome's chain is deeper than its strains explain..."""
+    excess_at_fork: float = 0.3
+    """...and the same for a short chain that forks at both ends, as shared sequence does."""
+    repeat: float = 0.01
+    """The odds that a genome passes through a chain more than once..."""
+    repeat_at_fork: float = 0.5
+    """...and the same at a fork."""
+    unknown_depth: float = 0.1
+    """The chance that another organism's chain has a depth of no known organism..."""
+    unknown_depth_at_fork: float = 0.7
+    """...and the same at a fork."""
+    fork_length: float = 3000.0
+    """At this length, a fork counts half."""
+    repeat_excess: float = 0.4
+    """The chance that a repeat is deeper than two or three copies explain."""
+    third_copy: float = 0.3
+    """The chance that a repeat has three copies rather than two."""
+    node_mixture: float = 0.3
+    """The weight of a bin's nodes, against its chains, in telling which strains run together."""
+    companion: float = 0.4
+    """The chance that a chain beside a bin with other strains is one of those strains' alone."""
+    companion_length: float = 20_000.0
+    """At this length, that chance is halved."""
+    full_companion: float = 0.1
+    """It holds in full if the other sides of a bin's bubbles are this share of its nodes."""
+    claim_trust: float = 0.9
+    """How far another bin's probability for a chain, from the round before, is believed."""
+    sharing: float = 0.3
+    """The odds that a short chain of another bin is also this one's..."""
+    sharing_length: float = 3000.0
+    """...which are halved at this length..."""
+    sharing_of_relatives: float = 0.5
+    """...and raised this far towards 1 if the two bins are close relatives."""
+    relative_overlap: float = 0.33
+    """Two bins are close relatives if this share of their contigs lie in the same chains."""
+    chain_odds: float = 1.38
+    """The prior odds for each chain, which offset what branching costs at the junctions."""
+    most_odds: float = 30.0
+    """The most that one chain counts for a bin, since chains err alike beside a relative..."""
+    most_short_odds: float = 3.0
+    """...and the same for a very short chain..."""
+    most_odds_length: float = 250.0
+    """...which has doubled at this length."""
+    least_odds: float = 1e-5
+    """The most that one chain counts against a bin."""
+    anchor: float = 8.0
+    """The log-odds for a chain that the bin's contigs cover."""
+    stray_anchor: float = -0.4
+    """The anchor of a dropped contig, as a share of that of a kept one."""
+    anchor_kmers: float = 1000.0
+    """This many of a bin's k-mers anchor a chain in full, however long it is."""
+    relative_anchor: float = 0.5
+    """The anchor of a relative's chance match, as a share of a full one."""
+    relative_cover: float = 0.25
+    """A relative anchors a long chain in full if it has this share of the chain's k-mers."""
+    least_cover: float = 0.2
+    """A chain with this share of a full anchor is a seed, from which growth sets out."""
+    seed_odds: float = 3.0
+    """A chain that fits a bin this much better than all else is a seed too, for a gap in coverage
+    may have cut it off."""
+
+    # Junctions
+
+    stop: float = 0.002
+    """The odds that a genome stops at a junction although the graph goes on."""
+    lost_copy: float = 0.06
+    """The odds that it enters a junction twice and leaves once, or the reverse."""
+    hairpin: float = 0.3
+    """The odds that it enters a palindromic junction once, and so turns back by the same chain."""
+    branching: float = 0.4
+    """Taking one of m ends at a port costs m to this power, so that mere choice is no evidence."""
+    first_dead_end: float = 0.06
+    """The odds that a genome reaches a dead end, before its own dead ends have been counted..."""
+    least_dead_end: float = 0.018
+    """...and the least that they are afterwards."""
+    kmers_per_dead_end: float = 500.0
+    """The sequence that is expected to lie cut off behind each of a genome's dead ends."""
+    sure_dead_end: float = 0.1
+    """With such odds for dead ends, a chain that is cut off needs no link to the bin's contigs."""
+    unexplored: float = 0.3
+    """The odds that a junction sends before growth has reached it."""
+    worth_following: float = 0.02
+    """Growth goes on through a chain whose odds are at least this."""
+    tolerance: float = 0.1
+    """A message is sent again when it has changed by this share."""
+    undamped_visits: int = 3
+    """After this many visits to a junction, each new message is averaged with the old one."""
+    most_visits: int = 20
+    """The most visits to one junction, since belief propagation need not converge on cycles."""
+    rounds: int = 3
+    """How often every bin is traced. In the first round, a good fit is no evidence for a bin."""
+    sure_chain: float = 0.7
+    """A chain with this probability helps to learn its bin's composition for the next round."""
+    within_reach: float = 30.0
+    """A chain that the junctions give to a bin stays out of the clusters, unless its own odds
+    are below 1 in this many."""
+
+    # Strains and the sides of bubbles
+
+    strain_examples: int = 1000
+    """About this many of a bin's nodes, and as many beside them, tell its strains' depths."""
+    strain_iterations: int = 12
+    """The rounds of expectation maximization from each start."""
+    main_strain_prior: float = 5.0
+    """The weight, in nodes, of the belief that the main strain has nodes of its own."""
+    side_outliers: float = 0.025
+    """The chance that a side of a bubble has a depth that the strains do not explain."""
+    side_power: float = 1.25
+    """The likelihood ratio of a side is raised to this power. The two sides of a bubble share
+    most of their bias, so their depths tell more than ``depth_spread`` allows."""
+    side_anchor: float = 5.0
+    """The log-odds for a side that one of the bin's contigs takes."""
+
+    # Warnings
+
+    distant_share: float = 0.5
+    """With a smaller share of its k-mers in the graph, a query is called a distant relative."""
+    thin_depth: float = 5.0
+    """Below this depth, gaps in coverage break a genome's path."""
+    doubtful_share: float = 0.02
+    """A close strain is named if the sides of bubbles are expected to be wrong for this share."""

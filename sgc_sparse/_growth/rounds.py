@@ -1,0 +1,193 @@
+"""The rounds in which all bins are traced, each against what the others found in the round before.
+
+The first round is cautious. Nothing is known yet of the organisms without a bin, so no chain counts
+for a bin merely because it fits, and only what the junctions tie to the contigs is added. What that
+leaves is clustered, and later rounds weigh every chain against those clusters and the other bins.
+Within a round the bins are independent, so neither their order nor the number of threads matters.
+"""
+
+import threading
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Floats, Ints
+from sgc_sparse._base.progress import Meter
+from sgc_sparse._base.threads import threaded
+from sgc_sparse._graph.rows import group
+from sgc_sparse._growth.clusters import Clustering, find_clusters
+from sgc_sparse._growth.connection import connected
+from sgc_sparse._growth.depth import Levels
+from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.likelihood import Claims, Sample, Subject
+from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.organisms import Organism, Organisms, background_of
+from sgc_sparse._growth.overlaps import ChainOverlaps
+from sgc_sparse._growth.propagation import Workspace, propagate
+from sgc_sparse._growth.species import Species, values_at
+from sgc_sparse._growth.strays import own_contigs
+
+_LEAST_PROBABILITY = 0.005
+"""A less likely chain is forgotten. No confidence that a user can ask for is this low."""
+_COVER_THAT_TAKES = 1 / 3
+"""Before any tracing, a chain is left out of the clusters if contigs cover this share of it."""
+
+
+class Traced(NamedTuple):
+    """The chains that may be a bin's, ascending."""
+
+    chains: Ints
+    passes: Floats
+    """A row for each, with the probabilities of one pass and of more."""
+    within_reach: Floats
+    """How surely the bin has the chain, or would have it if only the junctions were asked."""
+
+    @property
+    def probability(self) -> Floats:
+        return self.passes.sum(axis=1)
+
+
+def trace_all(
+    species: Sequence[Species], evidence: Evidence, model: Model, meter: Meter
+) -> dict[Species, Traced]:
+    """Trace the bins, and drop their stray contigs.
+
+    A query that proves to be a small part of a genome is left out, of the result and of the later
+    rounds. The meter advances by one for each bin and round.
+    """
+    taken = _greatest(
+        evidence, [(x, y / _COVER_THAT_TAKES) for x, y in map(Species.covers, species)]
+    )
+    _drop_strays(species, _cluster(species, evidence, taken, model).clusters, evidence, model)
+    clusters: list[Organism] = []
+    traced: dict[Species, Traced] = {}
+    for number in range(model.rounds):
+        if number:
+            clusters = _revise(traced, evidence, model)
+        if number == 1:
+            _drop_strays(species, clusters, evidence, model)
+        this_round = _Round(species, clusters, traced, evidence, model)
+        results = meter.counting(threaded(this_round.trace, range(len(species))))
+        traced = {
+            x: found
+            for x, found in zip(species, results, strict=True)
+            if found.probability @ evidence.chains.kmers[found.chains]
+            <= model.most_growth * x.bin.kmers
+        }
+        if not (species := list(traced)):
+            break
+    return traced
+
+
+def _greatest(evidence: Evidence, values: Sequence[tuple[Ints, Floats]]) -> Floats:
+    """For each chain, the greatest of the values that any bin gives it, up to 1."""
+    greatest = np.zeros(evidence.chains.size)
+    for chains, some in values:
+        greatest[chains] = np.maximum(greatest[chains], some)
+    return np.minimum(greatest, 1)
+
+
+def _sizes(species: Sequence[Species]) -> Floats:
+    return np.array([x.bin.kmers for x in species], float)
+
+
+def _cluster(
+    species: Sequence[Species], evidence: Evidence, taken: Floats, model: Model
+) -> Clustering:
+    return find_clusters(evidence, taken, [x.organism for x in species], _sizes(species), model)
+
+
+def _revise(traced: dict[Species, Traced], evidence: Evidence, model: Model) -> list[Organism]:
+    """Learn from a round. Return the clusters of what it left."""
+    species = list(traced)
+    list(threaded(lambda x: x.learn_from_growth(traced[x].chains, traced[x].probability), species))
+    taken = _greatest(evidence, [(x.chains, x.within_reach) for x in traced.values()])
+    clusters, weights, lookalikes = _cluster(species, evidence, taken, model)
+    twins = np.clip(2 * lookalikes / _sizes(species) / model.twin_size - 1, 0, 1)
+    for one, weight, twin in zip(species, weights.tolist(), twins.tolist(), strict=True):
+        one.weight, one.twin = weight, max(one.twin, twin)
+    return clusters
+
+
+def _drop_strays(
+    species: Sequence[Species], clusters: Sequence[Organism], evidence: Evidence, model: Model
+) -> None:
+    organisms = Organisms.of([*(x.organism for x in species), *clusters], model)
+    sizes = np.append(_sizes(species), [x.weight for x in clusters])
+    overlaps = ChainOverlaps(species, evidence, model)
+
+    def judge(number: int) -> None:
+        if (one := species[number]).is_exact:
+            sources = sizes.copy()
+            sources[: len(species)][overlaps.kin_of(number).is_same_genome] = 0
+            is_own = own_contigs(one, number, evidence, organisms, sources, model)
+            matched = one.on_nodes.kmers
+            one.seems_mixed = (
+                matched @ ~is_own[one.on_nodes.contig] > model.most_dropped * matched.sum()
+            )
+            one.keep_only(is_own | one.seems_mixed)
+
+    list(threaded(judge, range(len(species))))
+
+
+class _Round:
+    """What the tracings of one round share."""
+
+    def __init__(
+        self,
+        species: Sequence[Species],
+        clusters: Sequence[Organism],
+        earlier: dict[Species, Traced],
+        evidence: Evidence,
+        model: Model,
+    ) -> None:
+        self._species, self._evidence, self._model = species, evidence, model
+        self._is_first = not earlier
+        organisms = Organisms.of([*(x.organism for x in species), *clusters], model)
+        usual_size = float(np.median(_sizes(species)))
+        background = background_of(evidence, organisms, len(species), usual_size, model)
+        claims = Claims.of(
+            evidence.chains.size, ((x.chains, x.probability) for x in earlier.values())
+        )
+        self.sample = Sample(evidence.of_chains, organisms, background, claims)
+        self._fitting = group(background.best_bin, len(species))
+        self._overlaps = ChainOverlaps(species, evidence, model)
+        self._depths = np.stack([(x.strains.main, x.strains.usual) for x in species])
+        self._of_thread = threading.local()
+
+    def subject(self, number: int) -> Subject:
+        one, depths = self._species[number], self._depths
+        return Subject(
+            number,
+            float(min(one.strains.bubbles / self._model.full_companion, 1)),
+            0.0 if self._is_first else 1 - one.twin,
+            *self._overlaps.kin_of(number),
+            Levels.of((depths + depths[number]).reshape(-1, depths.shape[2])),
+        )
+
+    def trace(self, number: int) -> Traced:
+        one, model, chains = self._species[number], self._model, self._evidence.chains
+        if not hasattr(self._of_thread, "work"):
+            self._of_thread.work = Workspace.blank(chains.links)
+        anchored, strength = one.anchors()
+        seeds, subject = anchored[strength > model.least_cover], self.subject(number)
+        if model.most_odds**subject.trust > model.seed_odds:
+            seeds = np.append(seeds, self._evidence.composed[self._fitting.row(number)])
+        dead_end = one.dead_end_odds(self.sample.background.weight)
+        anchors, work = (anchored, model.anchor * strength), self._of_thread.work
+        beliefs = propagate(
+            chains.links, self.sample, subject, anchors, seeds, dead_end, work, model
+        )
+
+        found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
+        is_cut_off = (chains.ways[found].min(axis=1) == 0) & (own > 1)
+        is_cut_off &= self._evidence.of_chains.row[found] >= 0
+        is_anchored = values_at(anchored, strength, found) > model.least_cover
+        as_root = np.maximum(is_anchored, is_cut_off * min(dead_end / model.sure_dead_end, 1))
+        probability = passes.sum(axis=1)
+        passes *= (connected(chains.links, found, probability, as_root) / probability)[:, None]
+        offered = beliefs.context[:, 0] * np.minimum(own * model.within_reach, 1)
+        within_reach = np.maximum(offered / (1 + offered), probability)
+        kept = within_reach > _LEAST_PROBABILITY
+        return Traced(found[kept], passes[kept], within_reach[kept])

@@ -1,0 +1,65 @@
+"""Choosing the main strain's side of each bubble in the chains that a bin passes through.
+
+A node that the main strain takes has that strain's depth, perhaps with some companions' added. Any
+other node of the chain has the depth of companions alone (see ``strains.py``). The node's weight is
+
+    R = (f(the main strain, alone or with companions) / f(companions alone)) ^ side_power
+
+times exp(side_anchor) if one of the bin's contigs takes it. The way through a chain is chosen in
+proportion to the product of its nodes' weights, which gives each node a probability ``p``. If the
+genome passes more than once, a node off that way is still another copy's with the odds R.
+"""
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Floats, Ints, kernel
+from sgc_sparse._growth.chains import path_probabilities
+from sgc_sparse._growth.depth import Depths, Levels, depth_fit, excess_fit
+from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.rounds import Traced
+from sgc_sparse._growth.species import Species, values_at
+from sgc_sparse._growth.strains import MEMBERS, WITH_MAIN
+
+_LEAST_FIT = 1e-3
+_LEAST_SWAPPED = 0.02
+
+
+def node_probabilities(
+    species: Species, traced: Traced, evidence: Evidence, model: Model
+) -> tuple[Ints, Floats, Floats]:
+    """The nodes of the traced chains, the probability of each, and that of each one's chain."""
+    paths, strains = evidence.chains.paths, species.strains
+    nodes = paths.entry[paths.places(traced.chains)] >> 1
+    log_weights, mixture = np.empty(len(nodes)), np.concatenate([strains.own, strains.beside])
+    levels = Levels.of(MEMBERS @ strains.depths)
+    _weigh_nodes(evidence.node_depths, nodes, levels, mixture, model, log_weights)
+
+    swapped = max(strains.swapped, _LEAST_SWAPPED)
+    anchor = model.side_anchor if species.is_exact else np.log((1 - swapped) / swapped)
+    matched = values_at(*species.on_nodes.by_place(species.is_kept), nodes)
+    log_weights += anchor * np.minimum(
+        matched / np.maximum(evidence.node_kmers[nodes], evidence.graph.k), 1
+    )
+
+    on_way = np.minimum(path_probabilities(paths, traced.chains, log_weights), 1)
+    in_any_copy = on_way + (1 - on_way) / (1 + np.exp(-log_weights))
+    sizes = paths.start[traced.chains + 1] - paths.start[traced.chains]
+    once, more = np.repeat(traced.passes, sizes, axis=0).T
+    return nodes, once * on_way + more * in_any_copy, once + more
+
+
+@kernel
+def _weigh_nodes(
+    depths: Depths, nodes: Ints, levels: Levels, mixture: Floats, model: Model, log_weights: Floats
+) -> None:
+    """``mixture`` has the weight of each level, and last that of any depth beside the bin."""
+    for i, node in enumerate(nodes):
+        taken = model.side_outliers * excess_fit(depths, node, levels, 0, model) + _LEAST_FIT
+        untaken = model.side_outliers + mixture[-1]
+        for level in range(len(levels.total)):
+            if mixture[level]:
+                fit = mixture[level] * depth_fit(depths, node, levels, level, model)
+                taken += fit * (level < WITH_MAIN)
+                untaken += fit * (level >= WITH_MAIN)
+        log_weights[i] = model.side_power * np.log(taken / untaken)

@@ -1,0 +1,123 @@
+"""The simplified copy of a cDBG on which bins are grown.
+
+Most nodes of a cDBG are sequencing errors, which cut every genome into stretches too short to have
+a composition or a reliable depth. The copy lacks those, as well as low-complexity sequence and
+short dead ends, and is compacted again. Results are translated back to the nodes of the cDBG.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, kernel
+from sgc_sparse._base.threads import in_spans
+from sgc_sparse._cdbg.cleaning import cleaned
+from sgc_sparse._cdbg.junctions import Stranded, by_first_place, compacted, rearranged
+from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._graph.edges import contract
+from sgc_sparse._graph.rows import Rows, group
+from sgc_sparse._graph.survey import Survey
+from sgc_sparse._growth.model import Model
+
+_TIP_ROUNDS = 3
+_LONGEST_PERIOD = 3
+_NODES_AT_ONCE = 1 << 16
+
+
+class Simplified(NamedTuple):
+    graph: Stranded
+    node_of: Ints
+    """For each node of the cDBG, the node of ``graph`` that holds it, or -1 if it was removed."""
+    parts: Rows
+    """For each node of ``graph``, the nodes of the cDBG that it holds."""
+    misreads: Floats
+    """For each node of the cDBG, how many reads leave or join it with a base seen only once."""
+
+
+def simplify(graph: Stranded, position: Ints, model: Model) -> Simplified:
+    """Simplify a cDBG whose node with the id ``v`` is the node ``position[v]`` of ``graph``."""
+    misreads = _misreads(graph, model)[position]
+    graph, node_of = cleaned(graph, _has_low_complexity(graph.sequences, model))
+    node_of = node_of[position]
+    for find in [_faint_branches] + [_tips] * _TIP_ROUNDS:
+        if (unwanted := find(graph, model)).any():
+            graph, number = compacted(graph, ~unwanted)
+            node_of = np.append(number, np.int32(-1))[node_of]
+    graph, node_of = _in_standard_form(graph, node_of)
+    return Simplified(graph, node_of, group(node_of, graph.sequences.size), misreads)
+
+
+def _misreads(graph: Stranded, model: Model) -> Floats:
+    """For each node, the number of other nodes at its two ports that only one read supports."""
+    is_single = np.repeat(graph.depth < model.single_read_depth, 2)
+    at_port = np.bincount(graph.port[is_single], minlength=2 * len(graph.is_palindrome))
+    others = at_port.astype(np.int8)[graph.port] - is_single
+    return (others[::2] + others[1::2]).astype(np.float32)
+
+
+def _has_low_complexity(sequences: Sequences, model: Model) -> Mask:
+    """A mask of the short nodes with a long run of one base, or of a unit of two or three.
+
+    Such runs, above all the poly-G tails of two-color sequencers, tie unrelated genomes together.
+    In a long node the run does no harm, since nothing else leads into it.
+    """
+    found = np.zeros(sequences.size, bool)
+
+    def mark(first: int, stop: int) -> None:
+        _mark_runs(sequences.part(first, stop), model, found[first:stop])
+
+    in_spans(mark, sequences.size, _NODES_AT_ONCE, "finding low-complexity sequence")
+    return found
+
+
+@kernel
+def _mark_runs(sequences: Sequences, model: Model, found: Mask) -> None:
+    text, start = sequences
+    for v in range(len(found)):
+        if start[v + 1] - start[v] <= model.longest_low_complexity:
+            for period in range(1, _LONGEST_PERIOD + 1):
+                run = longest = 0
+                for at in range(start[v] + period, start[v + 1] - 1):
+                    run = (run + 1) * (text[np.uint64(at)] == text[np.uint64(at - period)])
+                    longest = max(longest, run)
+                found[v] |= longest >= model.shortest_run + (period - 1) * model.run_per_period
+
+
+def _greatest_at_ports(graph: Stranded, by_node: Floats) -> Floats:
+    greatest = np.zeros(2 * len(graph.is_palindrome))
+    np.maximum.at(greatest, graph.port, np.repeat(by_node, 2))
+    return greatest
+
+
+def _faint_branches(graph: Stranded, model: Model) -> Mask:
+    """A mask of the short nodes that have a far deeper rival at each end that leads anywhere.
+
+    A real sequencer repeats some of its errors, so in a deep genome they outlast cleaning.
+    """
+    deepest = _greatest_at_ports(graph, graph.depth)
+    is_faint = np.repeat(graph.depth, 2) < model.faint_share * deepest[graph.port]
+    is_settled = (is_faint | (deepest[graph.opposite()] == 0)).reshape(-1, 2).all(axis=1)
+    return is_faint.reshape(-1, 2).any(axis=1) & is_settled & (graph.kmers <= model.longest_tip)
+
+
+def _tips(graph: Stranded, model: Model) -> Mask:
+    """A mask of the short dead ends beside which another way goes on, or goes further."""
+    is_dead = (graph.ends_at_ports()[graph.opposite()] == 0).reshape(-1, 2)
+    is_tip = (is_dead.sum(axis=1) == 1) & (graph.kmers <= model.longest_tip)
+    support = np.where(is_tip, graph.kmers * graph.depth, np.inf)
+    is_outdone = np.repeat(support, 2) < _greatest_at_ports(graph, support)[graph.port]
+    return is_tip & (is_outdone.reshape(-1, 2) & ~is_dead).any(axis=1)
+
+
+def _in_standard_form(graph: Stranded, node_of: Ints) -> tuple[Stranded, Ints]:
+    """The graph in depth-first order from its least ids, and ``node_of`` renumbered to match.
+
+    A compactor's threads decide the order and the strands of its unitigs, and these must not show
+    in a result. With neighbors close in memory, the passes that follow are faster too.
+    """
+    size, edges = graph.sequences.size, graph.graph()
+    by_id, rank = by_first_place(node_of[node_of >= 0], size)
+    close = Survey(contract(edges, rank, size), 1).close
+    # The order in which depths were added up shows in their last bits, so those are dropped.
+    graph = graph._replace(depth=graph.depth.astype(np.float32).astype(float))
+    return rearranged(graph, by_id[close.old]), np.append(close.new[rank], np.int32(-1))[node_of]

@@ -1,0 +1,114 @@
+"""What is known of one bin's species: its contigs, its strains and its composition."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Floats, Ints, Mask
+from sgc_sparse._growth.bins import Bin, Placement
+from sgc_sparse._growth.composition import frequencies
+from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.organisms import Organism
+from sgc_sparse._growth.strains import fit_strains
+
+_WORTH_LEARNING_AGAIN = 0.02
+"""The strains are fitted again when the kept contigs have changed by this share."""
+
+
+class Anchors(NamedTuple):
+    """The chains that hold a bin's k-mers."""
+
+    chains: Ints
+    strength: Floats
+    """From 0 to 1 where the contigs are kept, and negative where they were dropped."""
+
+
+class Species:
+    """A bin, and the estimates that are revised from round to round."""
+
+    def __init__(self, query: Bin, on_nodes: Placement, evidence: Evidence, model: Model) -> None:
+        self.bin, self._evidence, self._model = query, evidence, model
+        self.on_nodes, self.on_chains = on_nodes, on_nodes.moved(evidence.chains.of_node)
+        self.is_exact = query.present >= model.least_exact
+        """Whether the query was assembled from these reads, and is not just a relative."""
+        self.lengths = query.words.sum(axis=1, dtype=float)
+        self.is_kept: Mask = np.ones(len(self.lengths), bool)
+        self.seems_mixed = False
+        """Whether so much of it seems stray that nothing could be dropped."""
+        self.weight = model.most_weight * query.kmers
+        self.dead_ends: float | None = None
+        """How many dead ends of the graph its genome reaches, once it has been traced."""
+        self.twin = 0.0
+        """From 0 to 1, how surely the sample has another genome that looks just like this one."""
+        self._learn()
+
+    @property
+    def organism(self) -> Organism:
+        return Organism(self.composition, self.strains, self.weight, np.inf)
+
+    def keep_only(self, is_kept: Mask) -> None:
+        """Drop the other contigs, and learn again if that makes a difference."""
+        self.is_kept = is_kept
+        if abs(self.lengths @ is_kept / self.learned_from - 1) > _WORTH_LEARNING_AGAIN:
+            self._learn()
+
+    def covers(self) -> tuple[Ints, Floats]:
+        """The chains that hold its k-mers, and the share of each that the kept contigs cover."""
+        chains, kmers = self.on_chains.by_place(self.is_kept)
+        return chains, np.minimum(kmers / self._evidence.chains.kmers[chains], 1)
+
+    def anchors(self) -> Anchors:
+        """A short chain is anchored if it is covered, and a long one if it holds enough k-mers."""
+        model, (chains, kmers) = self._model, self.on_chains.by_place()
+        cover = np.minimum(kmers / self._evidence.chains.kmers[chains], 1)
+        by_count = np.minimum(kmers / model.anchor_kmers, 1)
+        if self.is_exact:
+            strength = np.maximum(cover**2, by_count)
+        else:
+            strength = np.maximum(cover**2, by_count * np.minimum(cover / model.relative_cover, 1))
+            strength *= np.minimum(model.relative_anchor + 2 * by_count, 1)
+        _, signed = self.on_chains.by_place(np.where(self.is_kept, 1, model.stray_anchor))
+        return Anchors(chains, strength * signed / kmers)
+
+    def learn_from_growth(self, chains: Ints, probability: Floats) -> None:
+        """Add the surest chains to its composition, and count its dead ends.
+
+        The contigs of a bin are a biased sample of its genome, since a binner chose them for being
+        alike. A genome with many dead ends has many parts that are cut off from the rest.
+        """
+        model, evidence = self._model, self._evidence
+        rows = evidence.of_chains.row[chains]
+        is_sure = (probability > model.sure_chain) & (rows >= 0)
+        added = (probability * evidence.chains.kmers[chains])[is_sure]
+        added *= 1 - values_at(*self.covers(), chains[is_sure])
+        sums = self._own_composition * self.learned_from
+        sums = sums + added @ evidence.of_chains.composition[rows[is_sure]]
+        self.composition = sums / (self.learned_from + added.sum())
+        self.dead_ends = float(probability @ (evidence.chains.ways[chains] == 0).sum(axis=1))
+
+    def dead_end_odds(self, all_weight: float) -> float:
+        """The odds for each dead end. Their square is the prior odds for a chain that is cut
+        off."""
+        model = self._model
+        if self.dead_ends is None:
+            return model.first_dead_end
+        cut_off = min(self.weight, self.dead_ends * model.kmers_per_dead_end)
+        return float(
+            np.clip(np.sqrt(cut_off / (all_weight - self.weight)), model.least_dead_end, 1)
+        )
+
+    def _learn(self) -> None:
+        nodes, matched = self.on_nodes.by_place(self.is_kept)
+        self.strains = fit_strains(
+            self._evidence, nodes[matched > 0], matched[matched > 0], self.is_exact, self._model
+        )
+        self.learned_from = float(self.lengths @ self.is_kept)
+        words = self.bin.words[self.is_kept].sum(axis=0, dtype=float)
+        self.composition = self._own_composition = frequencies(words) @ self._evidence.whitening
+
+
+def values_at(places: Ints, values: Floats, wanted: Ints) -> Floats:
+    """Look up the ``wanted`` places among some that ascend. Any other has the value 0."""
+    at = np.searchsorted(places, wanted)
+    return np.where(np.append(places, -1)[at] == wanted, np.append(values, 0)[at], 0)

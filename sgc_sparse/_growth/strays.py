@@ -1,0 +1,115 @@
+"""Finding the contigs that a binner put into the wrong bin.
+
+Each contig of a bin comes from one of the sample's organisms. With ``Λ_tk`` the likelihood of the
+depth and composition of contig ``t`` under organism ``k``, and ``π_k`` the share of the bin's
+contigs that come from it,
+
+    P(contig t is the bin's own) = π_own · Λ_t,own / Σ_k π_k · Λ_tk
+
+The shares are learned by expectation maximization. So one odd contig in a clean bin needs strong
+evidence against it, but in a bin that is a quarter *E. coli*, a modest fit to *E. coli* is enough.
+A contig is judged by the chain that it lies in where that is longer, and is dropped as a whole.
+"""
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Floats, Ints, Mask
+from sgc_sparse._growth.composition import frequencies, squared_distances
+from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.organisms import Organisms, falling
+from sgc_sparse._growth.species import Species, values_at
+
+_ITERATIONS = 15
+_FORK_DISCOUNT = 0.7
+"""A chain that forks may be shared, so it is the less likely to stand for a contig."""
+_MOST_LEFT_OUT = 0.6
+"""No contig counts for more than this share of a bin, when the bin's mean is taken without it."""
+
+
+def own_contigs(
+    species: Species,
+    number: int,
+    evidence: Evidence,
+    organisms: Organisms,
+    sizes: Floats,
+    model: Model,
+) -> Mask:
+    """A mask of the contigs that seem to be the bin's own.
+
+    The bin is organism ``number``. ``sizes`` has the k-mers of every organism, or 0 for one that
+    cannot be a source of stray contigs.
+    """
+    is_own = np.ones(len(species.lengths), bool)
+    contigs, chains, kmers = _main_chains(species, evidence)
+    if len(contigs) < 2:
+        return is_own
+    sources = np.append(sizes / sizes.sum(), model.unknown_source)
+    fits = _fits(species, number, contigs, chains, evidence, organisms, sources, model)
+    fits[:, number] *= _company(species, chains, kmers, evidence, model)
+
+    is_source = np.append(sizes > 0, True)
+    sources[number] = 0
+    shares = sources * 0.05
+    shares[number] = 1
+    for _ in range(_ITERATIONS):
+        counts = shares * ((1 / (fits @ shares)) @ fits)
+        mixed_in = np.maximum(counts - model.chance_strays, 0) / len(contigs)
+        shares = (mixed_in + sources * model.stray_odds) * is_source
+        shares[number] = max(mixed_in[number], 1 - model.most_dropped)
+    is_own[contigs] = shares[number] * fits[:, number] / (fits @ shares) > model.least_own
+    return is_own
+
+
+def _main_chains(species: Species, evidence: Evidence) -> tuple[Ints, Ints, Floats]:
+    """The contigs that can be judged, the chain that stands for each, and their k-mers in it."""
+    contig, chain, kmers = species.on_chains
+    usable = (evidence.of_chains.row[chain] >= 0) & (contig < len(species.bin.records))
+    contig, chain, kmers = contig[usable], chain[usable], kmers[usable]
+    order = np.lexsort((-kmers * (1 - _FORK_DISCOUNT * evidence.of_chains.fork[chain]), contig))
+    best = order[np.diff(contig[order], prepend=-1) > 0]
+    return contig[best], chain[best], kmers[best]
+
+
+def _fits(
+    species: Species,
+    number: int,
+    contigs: Ints,
+    chains: Ints,
+    evidence: Evidence,
+    organisms: Organisms,
+    sources: Floats,
+    model: Model,
+) -> Floats:
+    """Λ, with a row for each contig, a column for each organism, and a last for an unknown one."""
+    of_chains, lengths = evidence.of_chains, species.lengths[contigs]
+    own = frequencies(species.bin.words[contigs]) @ evidence.whitening
+    is_in_longer = of_chains.kmers[chains] > lengths
+    points = np.where(is_in_longer[:, None], of_chains.composition[of_chains.row[chains]], own)
+    kmers = np.maximum(of_chains.kmers[chains], lengths)
+    distances = squared_distances(points, organisms.composition)
+
+    # A contig must not vouch for itself, so it is compared with the rest of its bin.
+    share = np.minimum(lengths * species.is_kept[contigs] / species.learned_from, _MOST_LEFT_OUT)
+    rest = (species.composition - share[:, None] * own) / (1 - share[:, None])
+    noise = model.window / (species.learned_from * (1 - share))
+    distances[:, number] = np.maximum(((points - rest) ** 2).sum(axis=1) - noise / 2, 0)
+
+    fits = np.ones((len(contigs), len(sources)))
+    fits[:, :-1] = organisms.composition_fits(distances, kmers, model)
+    fits[:, :-1] += falling(model.stray_island_share, kmers, model.island_length)[:, None]
+    fits /= (fits @ sources)[:, None]
+    fits += falling(model.stray_borrowed_share, kmers, model.borrowed_length)[:, None]
+    fits[:, :-1] *= organisms.depth_fits(of_chains.depths, chains, model) + model.other_depth
+    return fits
+
+
+def _company(
+    species: Species, chains: Ints, kmers: Floats, evidence: Evidence, model: Model
+) -> Floats:
+    """The odds for each contig from the rest of its chain, which should hold more of the bin."""
+    length = evidence.chains.kmers[chains]
+    of_bin = values_at(*species.on_chains.by_place(), chains)
+    empty = np.clip((length - of_bin) / model.lonely_length, 0, 1)
+    others = (of_bin - kmers) / np.maximum(length - kmers, 1)
+    return np.exp(-model.lonely_log_odds * empty * np.clip(1 - others / model.least_cover, 0, 1))
