@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sourmash.minhash import translate_codon
-from support import canonical, id_list, kmers, ok, reverse_complement, sequences
+from support import bcalm, canonical, id_list, kmers, ok, reverse_complement, sequences
+
+K = 31
 
 
 class Read(NamedTuple):
@@ -44,6 +46,31 @@ def write_reads(path, reads, fastq=True):
     text = "".join(read.text(fastq) for read in reads).encode()
     Path(path).write_bytes(gzip.compress(text) if str(path).endswith(".gz") else text)
     return path
+
+
+def genome(rng, size, gc):
+    return "".join(rng.choices("ACGT", [1 - gc, gc, gc, 1 - gc], k=size))
+
+
+def sequenced(rng, members, errors=0.004):
+    """`members` are (genome, depth) pairs."""
+    pairs = (read_pairs(rng, x, round(len(x) * depth / 300), 150, errors) for x, depth in members)
+    return [read for some in pairs for pair in some for read in pair]
+
+
+def compacted(reads, k=K):
+    return bcalm(write_reads("reads.fa", [Read("r", x) for x in reads], fastq=False), k)
+
+
+def held(cdbg, ids=None, k=K):
+    nodes = sequences(cdbg)
+    return set().union(
+        *(kmers(nodes[v][0], k) for v in (range(len(nodes)) if ids is None else ids))
+    )
+
+
+def share(sequence, found, k=K):
+    return len(kmers(sequence, k) & found) / len(kmers(sequence, k))
 
 
 def write_graph(path, texts, k):

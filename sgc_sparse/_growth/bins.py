@@ -56,8 +56,10 @@ class Bin(NamedTuple):
     words: Floats
     """A row of word counts for each contig."""
     scatter: Floats
-    """The sum over its windows of the outer product of their difference from its mean."""
+    """The sum over its windows of the outer product of their difference from their contig.
+    Differences between contigs are left out, since in a mixed bin they are those of two genomes."""
     windows: int
+    """The degrees of freedom of that sum."""
     hashes: Ints
     """A sample of its k-mers, ascending."""
 
@@ -82,19 +84,21 @@ def place_bin(
 
     whole = Stretches(records.start[:-1], records.start[1:], contig_of, np.ones(records.size))
     words = count_words(text, whole, len(judged) + 1)
-    cut = _windows(records.start[judged], lengths[judged], model)
-    counts = count_words(text, cut, len(cut.row))
-    weights = np.sqrt(np.minimum(counts.sum(axis=1, keepdims=True) / model.window, 1))
-    differences = ((frequencies(counts) - frequencies(words.sum(axis=0))) * weights).astype(float)
-    scatter, degrees = differences.T @ differences, max(len(counts) - 1, 0)
+    cut, contig = _windows(records.start[judged], lengths[judged], model)
+    differences = frequencies(count_words(text, cut, len(contig))) - frequencies(words)[contig]
+    scatter = differences.T.astype(float) @ differences
+    degrees = len(contig) - len(judged)
     present = matched / max(kmers, 1)
     return Bin(name, kmers, present, placement, judged, words, scatter, degrees, hashes)
 
 
-def _windows(firsts: Ints, lengths: Ints, model: Model) -> Stretches:
-    """Cut each contig into equal parts that are at least a window long, if the contig is."""
+def _windows(firsts: Ints, lengths: Ints, model: Model) -> tuple[Stretches, Ints]:
+    """Cut each contig into equal windows, or leave it whole. Also return each window's contig."""
     parts = np.maximum(lengths // model.window, 1)
     number = ranges(np.zeros(len(parts), np.int64), parts)
     first, step = np.repeat(firsts, parts), np.repeat(lengths / parts, parts)
     rows = np.arange(len(number))
-    return Stretches(first + number * step, first + (number + 1) * step, rows, np.ones(len(rows)))
+    starts, stops = ((first + x * step).astype(np.int64) for x in (number, number + 1))
+    return Stretches(starts, stops, rows, np.ones(len(rows))), np.repeat(
+        np.arange(len(parts)), parts
+    )

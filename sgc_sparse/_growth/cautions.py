@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
+from sgc_sparse._base.accelerate import Mask
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.species import Species
@@ -48,11 +47,13 @@ def of_grown(species: Species, depth: float, doubtful: float, model: Model) -> I
         yield f"the depth is thin, at {depth:.1f}, so gaps in coverage will keep some sequence out"
     if species.seems_mixed:
         yield "the bin is mixed: most of its contigs fit other organisms, so none could be dropped"
-    elif dropped := np.count_nonzero(~species.is_kept):
-        share = species.lengths @ ~species.is_kept / species.lengths.sum()
-        contigs = "1 contig fits" if dropped == 1 else f"{dropped} contigs fit"
-        were = "was" if dropped == 1 else "were"
-        yield f"the bin is mixed: {contigs} other organisms and {were} left out, {share:.1%} of it"
+    elif not species.is_kept.all():
+        some = _contigs(species, ~species.is_kept)
+        yield f"the bin is mixed: {some} seemed to be from other organisms and got left out"
+    is_odd = species.is_kept & ~species.is_trusted
+    if species.lengths @ is_odd > model.doubtful_share * species.lengths.sum():
+        some = _contigs(species, is_odd)
+        yield f"the bin may be mixed: {some} fitted it poorly, and stayed in without being extended"
     if species.twin > 0.5:
         yield (
             "much sequence outside the bins has the same depth and composition, as a close "
@@ -63,6 +64,11 @@ def of_grown(species: Species, depth: float, doubtful: float, model: Model) -> I
             "a close relative or another strain runs beside it, and the two may be confused in "
             f"about {doubtful:.0%} of the sequence"
         )
+
+
+def _contigs(species: Species, chosen: Mask) -> str:
+    count, share = int(chosen.sum()), species.lengths @ chosen / species.lengths.sum()
+    return f"{count:,} contig{'s' * (count > 1)} with {share:.1%} of its sequence"
 
 
 def _names(bins: Sequence[Bin]) -> str:

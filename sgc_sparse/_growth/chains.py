@@ -65,7 +65,7 @@ class Chains(NamedTuple):
         return len(self.kmers)
 
     def totals(self, by_node: Floats) -> Floats:
-        return np.bincount(self.of_node, by_node, self.size)
+        return np.bincount(self.of_node, by_node, self.size).astype(float, copy=False)
 
 
 class _Search(NamedTuple):
@@ -87,7 +87,11 @@ def find_chains(graph: Stranded, model: Model) -> Chains:
     nodes = _links(graph.port, graph.is_palindrome)
     is_in_bubble, opens_bubble = np.zeros(junctions, bool), np.zeros(2 * junctions, bool)
     search = _Search(
-        ints(junctions, -1), *np.zeros((3, junctions), np.int32), ints(model.most_bubble_nodes + 2)
+        ints(junctions, -1),
+        ints(junctions),
+        ints(junctions),
+        ints(junctions),
+        ints(model.most_bubble_nodes + 2),
     )
     _find_bubbles(nodes, graph.kmers, model, search, is_in_bubble, opens_bubble)
     has_one_way = (opens_bubble | (nodes.ends.lengths() == 1)).reshape(-1, 2).all(axis=1)
@@ -105,7 +109,7 @@ def find_chains(graph: Stranded, model: Model) -> Chains:
     ends = np.stack([paths.entry[paths.start[:-1]], paths.entry[paths.start[1:] - 1] ^ 1], axis=1)
     links = _links(graph.port[ends.ravel()], graph.is_palindrome)
     ways = links.ends.lengths()[links.opposite].reshape(-1, 2)
-    kmers = np.bincount(of_node, usage * graph.kmers, count)
+    kmers = np.bincount(of_node, usage * graph.kmers, count).astype(float, copy=False)
     return Chains(paths, links, of_node, usage, kmers, ways)
 
 

@@ -53,7 +53,7 @@ def find_clusters(
     sums = np.stack([np.bincount(first, column) for column in columns.T], axis=1)
 
     unknown = model.unknown_weight * weights.sum() + 1
-    bin_weights = fitting = np.sqrt(model.least_weight * model.most_weight) * sizes
+    bin_weights = np.sqrt(model.least_weight * model.most_weight) * sizes
     clusters: list[Organism] = []
     for iteration in range(model.cluster_iterations):
         smallest = model.smallest_cluster * min((iteration + 1) / 3, 1)
@@ -67,15 +67,18 @@ def find_clusters(
         organisms = Organisms.of([*weighted, *clusters], model)
 
         def shared_out(some: slice, organisms: Organisms = organisms) -> Floats:
+            """The organisms' sums over the columns, and last their k-mers that are no islands."""
             by_composition, by_depth = organisms.fits(evidence, rows[some], model)
-            by_composition += falling(model.island_share, kmers[some], model.island_length)[:, None]
-            odds = by_composition * (by_depth + model.other_depth) * organisms.weight
-            return (odds / (odds.sum(axis=1, keepdims=True) + unknown)).T @ columns[some]
+            islands = falling(model.island_share, kmers[some], model.island_length)[:, None]
+            odds = (by_composition + islands) * (by_depth + model.other_depth) * organisms.weight
+            shares = odds / (odds.sum(axis=1, keepdims=True) + unknown)
+            typical = weights[some] @ (shares * by_composition / (by_composition + islands))
+            return np.column_stack([shares.T @ columns[some], typical])
 
         sums = np.sum(list(threaded(shared_out, organisms.blocks(len(rows)))), axis=0)
-        fitting, sums = sums[: len(bins), 0], sums[len(bins) :]
+        fitting, alike, sums = sums[: len(bins), 0], sums[: len(bins), -1], sums[len(bins) :, :-1]
         bin_weights = np.minimum(fitting + model.least_weight * sizes, model.most_weight * sizes)
-    return Clustering(clusters, bin_weights, fitting + _twin_kmers(clusters, bins, sizes, model))
+    return Clustering(clusters, bin_weights, alike + _twin_kmers(clusters, bins, sizes, model))
 
 
 def _cluster(sums: Floats) -> Organism:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints, kernel
+from sgc_sparse._base.accelerate import Floats, Ints, ints, kernel
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.junctions import Stranded
 from sgc_sparse._dna.sequences import Sequences
@@ -45,6 +45,8 @@ class Evidence(NamedTuple):
     node_kmers: Floats
     node_ends: Rows
     """The ends of nodes at each port."""
+    node_ways: Ints
+    """A row for each node, with the number of ends that each of its own ends is linked to."""
     node_depths: Depths
     chains: Chains
     of_chains: ChainEvidence
@@ -65,8 +67,10 @@ def gather_evidence(
     graph's nodes, tell how depth and composition vary within a genome.
     """
     chains, kmers = find_chains(graph, model), graph.kmers.astype(float)
+    ends = group(graph.port, 2 * len(graph.is_palindrome))
+    ways = ends.lengths()[graph.opposite()].reshape(-1, 2)
     node_gc, chain_gc = _gc_contents(graph, chains, model)
-    node_bias, chain_bias = _gc_bias(graph, placed, node_gc, chain_gc, model)
+    node_bias, chain_bias = _gc_bias(graph, ways, placed, node_gc, chain_gc, model)
     chain_counts = np.empty((chains.size, counts.shape[1]), np.float32)
     for sample in range(counts.shape[1]):
         chain_counts[:, sample] = chains.totals(counts[:, sample])
@@ -84,8 +88,9 @@ def gather_evidence(
         _compositions(graph, chains, composed, matrix),
     )
     node_depths = observed_depths(kmers, graph.depth, node_bias, counts, model)
-    ends = group(graph.port, 2 * len(graph.is_palindrome))
-    return Evidence(graph, kmers, ends, node_depths, chains, of_chains, composed, matrix, node_bias)
+    return Evidence(
+        graph, kmers, ends, ways, node_depths, chains, of_chains, composed, matrix, node_bias
+    )
 
 
 def _compositions(graph: Stranded, chains: Chains, composed: Ints, matrix: Floats) -> Floats:
@@ -122,27 +127,34 @@ def _gc_contents(graph: Stranded, chains: Chains, model: Model) -> tuple[Floats,
 
 
 def _gc_bias(
-    graph: Stranded, placed: Sequence[Placement], node_gc: Floats, chain_gc: Floats, model: Model
+    graph: Stranded,
+    ways: Ints,
+    placed: Sequence[Placement],
+    node_gc: Floats,
+    chain_gc: Floats,
+    model: Model,
 ) -> tuple[Floats, Floats]:
     """The factor by which GC content changes the depth of each node, and of each chain.
 
     Log depth is fitted as one parabola in GC content for the whole sample, by ridge regression on
     how it varies within each bin. The factor is 1 at the bins' mean GC content.
     """
-    kmers, is_unforked = graph.kmers, _is_unforked(graph)
+    kmers, is_unforked = graph.kmers, ways.max(axis=1) <= 1
     products, moments = np.diag([model.gc_slope_prior, model.gc_curve_prior]), np.zeros(2)
     usual = []
     for placement in placed:
         nodes, matched = placement.by_place()
         usual.append(np.average(node_gc[nodes], weights=matched))
         is_single = is_unforked[nodes] | (kmers[nodes] > model.anchor_kmers)
-        is_covered = matched > model.relative_cover * kmers[nodes]
+        is_covered = matched > model.anchor_cover * kmers[nodes]
         nodes = nodes[is_single & is_covered & (kmers[nodes] >= model.shortest_composed)]
         if len(nodes):
             log_depth = np.log(np.maximum(graph.depth[nodes], 1))
             weights = np.minimum(kmers[nodes] / model.anchor_kmers, 1)
             weights *= abs(log_depth - weighted_median(log_depth, weights)) < model.gc_example_range
-            terms = _parabola_terms(node_gc[nodes])
+            gc = node_gc[nodes]
+            weights *= abs(gc - weighted_median(gc, weights)) < model.gc_content_range
+            terms = _parabola_terms(gc)
             terms -= np.average(terms, axis=0, weights=weights)
             products += (terms.T * weights) @ terms
             moments += (terms.T * weights) @ log_depth
@@ -157,11 +169,6 @@ def _gc_bias(
 
 def _parabola_terms(gc: Floats) -> Floats:
     return np.stack([gc - 0.5, (gc - 0.5) ** 2], axis=1)
-
-
-def _is_unforked(graph: Stranded) -> Mask:
-    """Whether each node leads on to at most one other at each end, as one genome's nodes do."""
-    return (graph.ends_at_ports()[graph.opposite()] <= 1).reshape(-1, 2).all(axis=1)
 
 
 @kernel

@@ -104,7 +104,7 @@ class Growth:
         kmers = self.evidence.node_kmers[nodes]
         is_open = ~np.isin(nodes, species.on_nodes.place) if species.is_exact else True
         missed = kmers @ (probability * (probability < 0.5) * (of_chain > 0.9) * is_open)
-        return nodes, probability, float(missed / max(kmers @ probability, 1))
+        return nodes, probability, float(missed) / max(float(kmers @ probability), 1)
 
     def neighborhood(self, number: int, confidence: float) -> Grown:
         if number in self.refusals:
@@ -159,7 +159,7 @@ class Growth:
         misreads = self.simplified.misreads[nodes] @ np.minimum(kmers / self._kmers[nodes], 1) / 2
         occurrences = self._abundance[nodes] @ np.minimum(kmers, self._kmers[nodes])
         if misreads > model.most_error_rate * occurrences:
-            return cautions.misread(misreads / occurrences)
+            return cautions.misread(float(misreads / occurrences))
         return cautions.TOO_SMALL if self._placed[number].kmers.sum() < model.fewest_kmers else ""
 
     def _leaders(self) -> dict[int, int]:

@@ -116,11 +116,13 @@ def chain_odds(sample: Sample, subject: Subject, chain: int, model: Model) -> tu
     rival = sample.claims.owner[chain, rank]
     claim = model.claim_trust * sample.claims.probability[chain, rank]
     if claim > _LEAST_CLAIM and not subject.is_same_genome[rival]:
-        alone, together = _claim_fits(sample, subject, rival, chain, composition, excess, model)
+        alone, together = _claim_fits(sample, subject, rival, chain, excess, model)
+        theirs = _relative_fit(sample, rival, chain, model)
         sharing = model.sharing / (1 + kmers / model.sharing_length)
         sharing = _between(sharing, 1.0, model.sharing_of_relatives * subject.closeness[rival])
-        never = _between(never, alone, claim)
-        once = _between(once, together * sharing, claim)
+        never = _between(never, theirs * alone, claim)
+        sharing *= np.sqrt(theirs / composition)  # the composition of shared sequence suits both
+        once = _between(once, composition * together * sharing, claim)
         twice = _between(twice, twice * sharing, claim)
 
     most = model.most_short_odds * (1 + (kmers / model.most_odds_length) ** 2)
@@ -180,14 +182,13 @@ def _claim_fits(
     subject: Subject,
     rival: int,
     chain: int,
-    composition: float,
     excess: float,
     model: Model,
 ) -> tuple[float, float]:
-    """The likelihoods of a chain that is a rival's without the subject, and with it.
+    """The fits of the depth of a chain that is a rival's, without the subject, and with it.
 
     If the two are close relatives, the rival's companion is the subject itself. So without the
-    subject, the rival must explain the depth alone.
+    subject, the rival must explain the depth alone, and their usual depths must not be added.
     """
     depths, organisms, first = sample.chains.depths, sample.organisms, rival * LEVELS
     above = excess_fit(depths, chain, organisms.levels, first, model)
@@ -196,10 +197,8 @@ def _claim_fits(
     alone = _between(
         _between(usual, above, excess), _between(main, above, excess / 2), subject.closeness[rival]
     )
-    summed = 0.0
-    for level in range(2 * rival, 2 * rival + 2):
-        summed += depth_fit(depths, chain, subject.together, level, model) / 2
+    mains = depth_fit(depths, chain, subject.together, 2 * rival, model)
+    usuals = depth_fit(depths, chain, subject.together, 2 * rival + 1, model)
+    summed = _between(mains, usuals, (1 - subject.closeness[rival]) / 2)
     above = excess_fit(depths, chain, subject.together, 2 * rival, model)
-    theirs = _relative_fit(sample, rival, chain, model)
-    together = np.sqrt(composition * theirs) * _between(summed, above, model.excess_at_fork)
-    return theirs * alone, together
+    return alone, _between(summed, above, model.excess_at_fork)

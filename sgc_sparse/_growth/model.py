@@ -70,7 +70,7 @@ class Model(NamedTuple):
 
     read_kmers: float = 110.0
     """About this many neighboring k-mers rise and fall together, as the same reads hold them."""
-    depth_spread: float = 0.08
+    depth_spread: float = 0.09
     """The standard deviation of the square root of the depth along a genome, over its mean."""
     depth_range: float = 200.0
     """An unknown organism's depth is spread evenly over the logarithms of a range this wide."""
@@ -90,6 +90,8 @@ class Model(NamedTuple):
     """The same for the curvature."""
     gc_example_range: float = 0.6
     """A node helps to learn GC bias if its log depth is this near the median of its bin."""
+    gc_content_range: float = 0.15
+    """It must also have a GC content this near the median, or it may be a stray contig's."""
 
     # Composition
 
@@ -110,8 +112,10 @@ class Model(NamedTuple):
     """This is added to every squared distance, since no estimate of a genome's mean is exact."""
     unknown_noise: float = 1.2
     """An unknown organism fits as well as one at this many times the sampling noise..."""
-    unknown_distance: float = 0.15
+    unknown_distance: float = 0.2
     """...plus this squared distance."""
+    outlying_contig: float = 4.0
+    """A contig at this many times its expected squared distance counts half for its bin's mean."""
     self_fit: float = 0.3
     """The penalty on a cluster's fit to a chain that makes up much of the cluster."""
     borrowed_share: float = 0.08
@@ -135,9 +139,9 @@ class Model(NamedTuple):
     """A smaller cluster is taken for the islands and repeats of other organisms."""
     cluster_iterations: int = 5
     """The rounds of expectation maximization."""
-    leftover_distance: float = 0.3
+    leftover_distance: float = 0.4
     """A cluster may be what a bin lacks if their compositions are this close..."""
-    leftover_depth: float = 0.2
+    leftover_depth: float = 0.27
     """...and their log depths this close..."""
     most_leftover: float = 0.5
     """...and all such clusters together are under this share of the bin's size."""
@@ -159,7 +163,9 @@ class Model(NamedTuple):
     twin_depth: float = 0.3
     """...and their log depths this close. At twice these distances it can."""
     twin_size: float = 0.8
-    """With this share of a bin's size in such sequence, a good fit is no evidence for the bin."""
+    """With this share of a bin's size in such sequence, a good fit is no evidence for the bin..."""
+    twin_trust: float = 0.15
+    """...but for this power of ``most_odds``."""
 
     # Stray contigs
 
@@ -173,12 +179,19 @@ class Model(NamedTuple):
     """As ``borrowed_share``, for a whole contig."""
     unknown_source: float = 0.1
     """The share of stray contigs that come from unknown organisms."""
-    lonely_length: float = 30_000.0
+    lonely_length: float = 20_000.0
     """A contig is suspect in a chain with this much more sequence, and no other of its bin."""
-    lonely_log_odds: float = 2.0
+    lonely_log_odds: float = 7.0
     """The log-odds against such a contig."""
-    least_own: float = 0.2
+    unsupported: float = 0.1
+    """A contig is suspect if the junctions of its chain gave it lower odds than these."""
+    unsupported_power: float = 1.0
+    """The power to which the shortfall is raised to give the odds against the contig."""
+    least_own: float = 0.4
     """A contig is dropped if it is its bin's with a lower probability."""
+    least_trusted: float = 0.02
+    """A kept contig anchors only what it covers if it fits its bin less than this many times as
+    well as it fits the rest of the sample."""
     most_dropped: float = 0.5
     """If more than this share of a bin seems stray, none of it is dropped."""
 
@@ -220,7 +233,7 @@ class Model(NamedTuple):
     """...and raised this far towards 1 if the two bins are close relatives."""
     relative_overlap: float = 0.33
     """Two bins are close relatives if this share of their contigs lie in the same chains."""
-    chain_odds: float = 1.38
+    chain_odds: float = 1.45
     """The prior odds for each chain, which offset what branching costs at the junctions."""
     most_odds: float = 30.0
     """The most that one chain counts for a bin, since chains err alike beside a relative..."""
@@ -235,11 +248,11 @@ class Model(NamedTuple):
     stray_anchor: float = -0.4
     """The anchor of a dropped contig, as a share of that of a kept one."""
     anchor_kmers: float = 1000.0
-    """This many of a bin's k-mers anchor a chain in full, however long it is."""
+    """This many of a bin's k-mers anchor a long chain in full..."""
+    anchor_cover: float = 0.18
+    """...if they are this share of it. So one short stray contig brings in no long chain."""
     relative_anchor: float = 0.5
     """The anchor of a relative's chance match, as a share of a full one."""
-    relative_cover: float = 0.25
-    """A relative anchors a long chain in full if it has this share of the chain's k-mers."""
     least_cover: float = 0.2
     """A chain with this share of a full anchor is a seed, from which growth sets out."""
     seed_odds: float = 3.0
@@ -305,4 +318,4 @@ class Model(NamedTuple):
     thin_depth: float = 5.0
     """Below this depth, gaps in coverage break a genome's path."""
     doubtful_share: float = 0.02
-    """A close strain is named if the sides of bubbles are expected to be wrong for this share."""
+    """Doubtful sides of bubbles, or doubtful contigs, are named from this share of a bin on."""

@@ -123,7 +123,8 @@ def background_of(
     unknown = model.unknown_weight * weights.sum() + model.least_unknown
     total = weights.sum() + unknown
     is_whole = weights[bins:] ** 2 / (weights[bins:] ** 2 + (model.rival_size * usual_size) ** 2)
-    result = Background(total, *np.empty((4, len(rows))), ints(len(rows)))
+    sums = np.empty((4, len(rows)))
+    result = Background(total, sums[0], sums[1], sums[2], sums[3], ints(len(rows)))
 
     def fill(some: slice) -> None:
         by_composition, by_depth = organisms.fits(evidence, rows[some], model)
@@ -175,16 +176,18 @@ def mixture_fit(
 
 @kernel
 def _fit_compositions(table: Floats, kmers: Floats, learned_from: Floats, model: Model) -> None:
-    for i, k in np.ndindex(table.shape):
-        table[i, k] = composition_fit(table[i, k], kmers[i], learned_from[k], model)
+    for i in range(len(table)):
+        for k in range(len(learned_from)):
+            table[i, k] = composition_fit(table[i, k], kmers[i], learned_from[k], model)
 
 
 @kernel
 def _fit_depths(
     depths: Depths, chains: Ints, organisms: Organisms, model: Model, fits: Floats
 ) -> None:
-    for i, k in np.ndindex(fits.shape):
-        first = k * LEVELS
-        fits[i, k] = mixture_fit(
-            depths, chains[i], organisms, first + ONCE, first + REPEATED, model
-        )
+    for i, chain in enumerate(chains):
+        for k in range(len(organisms.weight)):
+            first = k * LEVELS
+            fits[i, k] = mixture_fit(
+                depths, chain, organisms, first + ONCE, first + REPEATED, model
+            )

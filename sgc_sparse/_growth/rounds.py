@@ -65,7 +65,6 @@ def trace_all(
     for number in range(model.rounds):
         if number:
             clusters = _revise(traced, evidence, model)
-        if number == 1:
             _drop_strays(species, clusters, evidence, model)
         this_round = _Round(species, clusters, traced, evidence, model)
         results = meter.counting(threaded(this_round.trace, range(len(species))))
@@ -119,9 +118,10 @@ def _drop_strays(
 
     def judge(number: int) -> None:
         if (one := species[number]).is_exact:
-            sources = sizes.copy()
-            sources[: len(species)][overlaps.kin_of(number).is_same_genome] = 0
-            is_own = own_contigs(one, number, evidence, organisms, sources, model)
+            kin = overlaps.kin_of(number)
+            is_own, one.is_trusted = own_contigs(
+                one, number, evidence, organisms, sizes, kin, model
+            )
             matched = one.on_nodes.kmers
             one.seems_mixed = (
                 matched @ ~is_own[one.on_nodes.contig] > model.most_dropped * matched.sum()
@@ -161,7 +161,7 @@ class _Round:
         return Subject(
             number,
             float(min(one.strains.bubbles / self._model.full_companion, 1)),
-            0.0 if self._is_first else 1 - one.twin,
+            0.0 if self._is_first else 1 - one.twin * (1 - self._model.twin_trust),
             *self._overlaps.kin_of(number),
             Levels.of((depths + depths[number]).reshape(-1, depths.shape[2])),
         )
@@ -175,7 +175,9 @@ class _Round:
         if model.most_odds**subject.trust > model.seed_odds:
             seeds = np.append(seeds, self._evidence.composed[self._fitting.row(number)])
         dead_end = one.dead_end_odds(self.sample.background.weight)
-        anchors, work = (anchored, model.anchor * strength), self._of_thread.work
+        # A chain that holds the bin's contigs is no less the bin's for having dead ends.
+        ending = (chains.ways[anchored] == 0).sum(axis=1) * -np.log(dead_end)
+        anchors, work = (anchored, (model.anchor + ending) * strength), self._of_thread.work
         beliefs = propagate(
             chains.links, self.sample, subject, anchors, seeds, dead_end, work, model
         )
@@ -189,5 +191,7 @@ class _Round:
         passes *= (connected(chains.links, found, probability, as_root) / probability)[:, None]
         offered = beliefs.context[:, 0] * np.minimum(own * model.within_reach, 1)
         within_reach = np.maximum(offered / (1 + offered), probability)
+        dead_ends = (chains.ways[found] == 0).sum(axis=1)
+        one.support = found, beliefs.context.sum(axis=1) / dead_end**dead_ends
         kept = within_reach > _LEAST_PROBABILITY
         return Traced(found[kept], passes[kept], within_reach[kept])

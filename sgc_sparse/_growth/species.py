@@ -12,6 +12,7 @@ from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism
 from sgc_sparse._growth.strains import fit_strains
 
+_ROBUST_ITERATIONS = 4
 _WORTH_LEARNING_AGAIN = 0.02
 """The strains are fitted again when the kept contigs have changed by this share."""
 
@@ -33,12 +34,17 @@ class Species:
         self.is_exact = query.present >= model.least_exact
         """Whether the query was assembled from these reads, and is not just a relative."""
         self.lengths = query.words.sum(axis=1, dtype=float)
+        self.contig_compositions = frequencies(query.words) @ evidence.whitening
         self.is_kept: Mask = np.ones(len(self.lengths), bool)
+        self.is_trusted: Mask = np.ones(len(self.lengths), bool)
+        """Whether each contig fits the bin well enough to be grown from."""
         self.seems_mixed = False
         """Whether so much of it seems stray that nothing could be dropped."""
         self.weight = model.most_weight * query.kmers
         self.dead_ends: float | None = None
         """How many dead ends of the graph its genome reaches, once it has been traced."""
+        self.support: tuple[Ints, Floats] | None = None
+        """The chains that it was traced through, and the odds that their junctions gave each."""
         self.twin = 0.0
         """From 0 to 1, how surely the sample has another genome that looks just like this one."""
         self._learn()
@@ -62,11 +68,10 @@ class Species:
         """A short chain is anchored if it is covered, and a long one if it holds enough k-mers."""
         model, (chains, kmers) = self._model, self.on_chains.by_place()
         cover = np.minimum(kmers / self._evidence.chains.kmers[chains], 1)
-        by_count = np.minimum(kmers / model.anchor_kmers, 1)
-        if self.is_exact:
-            strength = np.maximum(cover**2, by_count)
-        else:
-            strength = np.maximum(cover**2, by_count * np.minimum(cover / model.relative_cover, 1))
+        _, trusted = self.on_chains.by_place(self.is_trusted | ~self.is_kept)
+        by_count = np.minimum(trusted / model.anchor_kmers, 1)
+        strength = np.maximum(cover**2, by_count * np.minimum(cover / model.anchor_cover, 1))
+        if not self.is_exact:
             strength *= np.minimum(model.relative_anchor + 2 * by_count, 1)
         _, signed = self.on_chains.by_place(np.where(self.is_kept, 1, model.stray_anchor))
         return Anchors(chains, strength * signed / kmers)
@@ -93,7 +98,8 @@ class Species:
         model = self._model
         if self.dead_ends is None:
             return model.first_dead_end
-        cut_off = min(self.weight, self.dead_ends * model.kmers_per_dead_end)
+        gaps = max(self.dead_ends - 2, 0)  # a linear genome has two ends of its own
+        cut_off = min(self.weight, gaps * model.kmers_per_dead_end)
         return float(
             np.clip(np.sqrt(cut_off / (all_weight - self.weight)), model.least_dead_end, 1)
         )
@@ -104,8 +110,22 @@ class Species:
             self._evidence, nodes[matched > 0], matched[matched > 0], self.is_exact, self._model
         )
         self.learned_from = float(self.lengths @ self.is_kept)
-        words = self.bin.words[self.is_kept].sum(axis=0, dtype=float)
-        self.composition = self._own_composition = frequencies(words) @ self._evidence.whitening
+        self.shares = self._robust_shares()
+        """The weight of each contig in the composition that was learned from the contigs."""
+        self.composition = self._own_composition = self.shares @ self.contig_compositions
+
+    def _robust_shares(self) -> Floats:
+        """Weigh the kept contigs by their lengths, but an outlier for less, as under Student's
+        t."""
+        model, lengths = self._model, self.lengths * self.is_kept
+        expected = model.window / np.maximum(self.lengths, 1) + model.unknown_distance
+        shares = lengths / lengths.sum()
+        for _ in range(_ROBUST_ITERATIONS):
+            differences = self.contig_compositions - shares @ self.contig_compositions
+            outlying = (differences**2).sum(axis=1) / (model.outlying_contig * expected)
+            shares = lengths / (1 + outlying**2)
+            shares /= shares.sum()
+        return shares
 
 
 def values_at(places: Ints, values: Floats, wanted: Ints) -> Floats:

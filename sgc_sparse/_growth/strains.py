@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, helper, kernel
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, kernel
 from sgc_sparse._growth.depth import Depths, Levels, complete_levels, depth_fit, weighted_median
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
@@ -26,15 +26,26 @@ MEMBERS = np.array(
 """Which of the three strains each component holds. The main strain is in the first four."""
 WITH_MAIN = 4
 _MAIN, _COMPANION, _UNKNOWN = 0, 4, 7
-_OWN, _BESIDE = 0, 1
-# Each table has a row for the bin's own nodes and one for those beside them, and a column for each
-# component, with a last one for any other depth.
-_FIRST_WEIGHTS = {
-    True: np.array([[0.5, 0.25, 0.1, 0.1, 0, 0, 0, 0.05], [0, 0, 0, 0, 0.4, 0.3, 0.2, 0.1]]),
-    False: np.array([[0.5, 0.25, 0, 0, 0.05, 0, 0, 0.05], [0.05, 0, 0, 0, 0.4, 0, 0, 0.1]]),
-}
-"""The weights that the fit starts from, for an exact bin and for a relative."""
-_PRIOR_COUNTS = np.array([[2, 0.2, 0.2, 0.2, 0.01, 0, 0, 0.2], [0.01, 0, 0, 0, 0.3, 0.3, 0.3, 1]])
+_OWN, _BESIDE, _FORKED = 0, 1, 2
+# Each table has a row for the bin's own nodes, one for those beside them, and one for its nodes
+# that fork at both ends, which are seldom the main strain's alone. It has a column for each
+# component, and a last one for any other depth.
+_FIRST_WEIGHTS = np.array(
+    [
+        [0.6, 0.1, 0.1, 0.1, 0.05, 0, 0, 0.05],
+        [0.05, 0, 0, 0, 0.4, 0.3, 0.15, 0.1],
+        [0.1, 0.4, 0.2, 0.2, 0, 0, 0, 0.1],
+    ]
+)
+_PRIOR_COUNTS = np.array(
+    [
+        [2, 0.2, 0.2, 0.2, 0.01, 0, 0, 0.2],
+        [0.01, 0, 0, 0, 0.3, 0.3, 0.3, 1],
+        [0.2, 0.2, 0.2, 0.2, 0, 0, 0, 0.2],
+    ]
+)
+_OF_AN_EXACT_BIN = np.array([[1, 1, 1, 1, 0, 0, 0, 1], [0, 0, 0, 0, 1, 1, 1, 1], [1] * 8])
+_OF_A_RELATIVE = np.array([[1, 1, 0, 0, 1, 0, 0, 1]] * 3)
 _PRIOR_CHAINS = np.array([0.5, 0.1, 0.1, 0.1, 0.5])
 _FULL_EXAMPLE = 100
 """A node with this many k-mers counts as a whole example."""
@@ -85,21 +96,22 @@ def fit_strains(
     examples = _examples(evidence, nodes, matched, model)
     best = None
     for strain_depths in _starts(depths, examples):
-        weights = _FIRST_WEIGHTS[is_exact].copy()
+        weights = _FIRST_WEIGHTS * (_OF_AN_EXACT_BIN if is_exact else _OF_A_RELATIVE)
         score = _fit(depths, examples, strain_depths, weights, _PRIOR_COUNTS, MEMBERS, True, model)
         score += model.main_strain_prior * np.log(weights[_OWN, _MAIN])
         if best is None or score > best[0]:
             best = score, strain_depths, weights
     assert best
-    _, strain_depths, (own, beside) = best
-    own_weight, beside_weight = np.bincount(examples.side, examples.weight, 2)
+    _, strain_depths, (unforked, beside, forked) = best
+    totals = np.bincount(examples.side, examples.weight, 3)
+    own = unforked * totals[_OWN] + forked * totals[_FORKED]
     return Strains(
         strain_depths,
         own[:WITH_MAIN] / own[:WITH_MAIN].sum(),
         beside[WITH_MAIN:] / beside[WITH_MAIN:].sum(),
         _shares_in_chains(evidence, nodes, matched, strain_depths, model),
-        beside_weight / own_weight,
-        own[_COMPANION] / (own[_MAIN] + own[_COMPANION]),
+        totals[_BESIDE] / (totals[_OWN] + totals[_FORKED]),
+        unforked[_COMPANION] / (unforked[_MAIN] + unforked[_COMPANION]),
     )
 
 
@@ -117,23 +129,25 @@ def _examples(evidence: Evidence, nodes: Ints, matched: Floats, model: Model) ->
         np.minimum(own_kmers / _FULL_EXAMPLE, 1) + own_kmers / model.anchor_kmers,
         np.minimum(kmers[beside] / _FULL_EXAMPLE, 1),
     )
+    is_forked = evidence.node_ways[own].min(axis=1) > 1
+    kinds = np.where(is_forked, _FORKED, _OWN), np.full(len(beside), _BESIDE)
     sides = []
-    for side, (items, weight) in enumerate(zip((own, beside), weights, strict=True)):
+    for items, side, weight in zip((own, beside), kinds, weights, strict=True):
         every = max(len(items) // model.strain_examples, 1)
-        sides.append((items[::every], np.full(len(items), side)[::every], weight[::every] * every))
+        sides.append((items[::every], side[::every], weight[::every] * every))
     return _Examples(*map(np.concatenate, zip(*sides, strict=True)))
 
 
 def _starts(depths: Depths, examples: _Examples) -> list[Floats]:
     """First guesses: the bin's usual depth is the main strain's alone, or is shared."""
 
-    def usual(side: int) -> tuple[float, Floats]:
-        items, weights = (x[examples.side == side] for x in (examples.item, examples.weight))
+    def usual(chosen: Mask) -> tuple[float, Floats]:
+        items, weights = examples.item[chosen], examples.weight[chosen]
         shares = (weights * depths.depth[items]) @ depths.shares[items]
         return weighted_median(depths.depth[items], weights), shares / shares.sum()
 
-    total, own_shares = usual(_OWN)
-    other, other_shares = usual(_BESIDE) if examples.side.any() else (0.3 * total, own_shares)
+    total, own_shares = usual(~(is_beside := examples.side == _BESIDE))
+    other, other_shares = usual(is_beside) if is_beside.any() else (0.3 * total, own_shares)
     guesses = (
         (total, 1.1 * other, 0.5 * other),
         (max(total - other, 0.25 * total), 1.1 * other, 0.5 * other),
@@ -239,5 +253,6 @@ def _move_depths(
         for component in range(len(members)):
             if members[component, strain]:
                 found += observed[component, sample] / levels.by_sample[component, sample]
-                expected += counts[_OWN, component] + counts[_BESIDE, component]
+                for side in range(len(counts)):
+                    expected += counts[side, component]
         strain_depths[strain, sample] = strain_depths[strain, sample] * found / expected + 1e-4

@@ -14,10 +14,11 @@ A contig is judged by the chain that it lies in where that is longer, and is dro
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
-from sgc_sparse._growth.composition import frequencies, squared_distances
+from sgc_sparse._growth.composition import squared_distances
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organisms, falling
+from sgc_sparse._growth.overlaps import Kin
 from sgc_sparse._growth.species import Species, values_at
 
 _ITERATIONS = 15
@@ -33,23 +34,27 @@ def own_contigs(
     evidence: Evidence,
     organisms: Organisms,
     sizes: Floats,
+    kin: Kin,
     model: Model,
-) -> Mask:
-    """A mask of the contigs that seem to be the bin's own.
+) -> tuple[Mask, Mask]:
+    """Masks of the contigs that seem to be the bin's own, and of those fit to be grown from.
 
-    The bin is organism ``number``. ``sizes`` has the k-mers of every organism, or 0 for one that
-    cannot be a source of stray contigs.
+    The bin is organism ``number``, and ``sizes`` has the k-mers of every organism.
     """
-    is_own = np.ones(len(species.lengths), bool)
+    is_own, is_trusted = np.ones((2, len(species.lengths)), bool)
     contigs, chains, kmers = _main_chains(species, evidence)
     if len(contigs) < 2:
-        return is_own
+        return is_own, is_trusted
     sources = np.append(sizes / sizes.sum(), model.unknown_source)
-    fits = _fits(species, number, contigs, chains, evidence, organisms, sources, model)
+    sources[np.flatnonzero(kin.is_same_genome)] = 0
+    fits = _fits(
+        species, number, contigs, chains, evidence, organisms, sources, kin.closeness, model
+    )
     fits[:, number] *= _company(species, chains, kmers, evidence, model)
 
-    is_source = np.append(sizes > 0, True)
+    is_source = sources > 0
     sources[number] = 0
+    is_trusted[contigs] = fits[:, number] > model.least_trusted * (fits @ sources)
     shares = sources * 0.05
     shares[number] = 1
     for _ in range(_ITERATIONS):
@@ -58,7 +63,7 @@ def own_contigs(
         shares = (mixed_in + sources * model.stray_odds) * is_source
         shares[number] = max(mixed_in[number], 1 - model.most_dropped)
     is_own[contigs] = shares[number] * fits[:, number] / (fits @ shares) > model.least_own
-    return is_own
+    return is_own, is_trusted
 
 
 def _main_chains(species: Species, evidence: Evidence) -> tuple[Ints, Ints, Floats]:
@@ -79,24 +84,28 @@ def _fits(
     evidence: Evidence,
     organisms: Organisms,
     sources: Floats,
+    closeness: Floats,
     model: Model,
 ) -> Floats:
     """Λ, with a row for each contig, a column for each organism, and a last for an unknown one."""
     of_chains, lengths = evidence.of_chains, species.lengths[contigs]
-    own = frequencies(species.bin.words[contigs]) @ evidence.whitening
+    own = species.contig_compositions[contigs]
     is_in_longer = of_chains.kmers[chains] > lengths
     points = np.where(is_in_longer[:, None], of_chains.composition[of_chains.row[chains]], own)
     kmers = np.maximum(of_chains.kmers[chains], lengths)
     distances = squared_distances(points, organisms.composition)
 
     # A contig must not vouch for itself, so it is compared with the rest of its bin.
-    share = np.minimum(lengths * species.is_kept[contigs] / species.learned_from, _MOST_LEFT_OUT)
+    share = np.minimum(species.shares[contigs], _MOST_LEFT_OUT)
     rest = (species.composition - share[:, None] * own) / (1 - share[:, None])
     noise = model.window / (species.learned_from * (1 - share))
-    distances[:, number] = np.maximum(((points - rest) ** 2).sum(axis=1) - noise / 2, 0)
+    distances[:, number] = np.maximum(((points - rest) ** 2).sum(axis=1) - noise, 0)
 
     fits = np.ones((len(contigs), len(sources)))
     fits[:, :-1] = organisms.composition_fits(distances, kmers, model)
+    # Composition cannot tell close relatives apart, and the one with the fuller bin would win.
+    relatives = fits[:, : len(closeness)]
+    relatives *= np.minimum(fits[:, [number]] / (relatives + 1e-300), 1) ** closeness
     fits[:, :-1] += falling(model.stray_island_share, kmers, model.island_length)[:, None]
     fits /= (fits @ sources)[:, None]
     fits += falling(model.stray_borrowed_share, kmers, model.borrowed_length)[:, None]
@@ -107,9 +116,17 @@ def _fits(
 def _company(
     species: Species, chains: Ints, kmers: Floats, evidence: Evidence, model: Model
 ) -> Floats:
-    """The odds for each contig from the rest of its chain, which should hold more of the bin."""
+    """The odds for each contig from its surroundings.
+
+    The rest of its chain should hold more of the bin, and the genome should go on from there.
+    """
     length = evidence.chains.kmers[chains]
     of_bin = values_at(*species.on_chains.by_place(), chains)
     empty = np.clip((length - of_bin) / model.lonely_length, 0, 1)
     others = (of_bin - kmers) / np.maximum(length - kmers, 1)
-    return np.exp(-model.lonely_log_odds * empty * np.clip(1 - others / model.least_cover, 0, 1))
+    odds = np.exp(-model.lonely_log_odds * empty * np.clip(1 - others / model.least_cover, 0, 1))
+    if species.support:
+        support = values_at(*species.support, chains)
+        shortfall = np.where(support > 0, np.minimum(support / model.unsupported, 1), 1)
+        odds *= shortfall**model.unsupported_power
+    return odds

@@ -38,7 +38,7 @@ def test_the_passes_of_a_job_reach_their_totals(monkeypatch):
     ok("catlas", "g", "c", 2, "--refine")
     ok("search", "g", "c", "s", "--query", *BINS, "--grow")
     passes = "reading g/cdbg.gxt|writing bcalm.unitigs.db|writing catlas.csv|ordering the nodes"
-    passes += "|choosing dominators|refining|sorting the index|matching|tracing 2 organisms"
+    passes += "|choosing dominators|refining|sorting the index|matching|growing 2 bins"
     assert not [name for name in passes.split("|") if ended[name].share() <= 0.5]
 
 

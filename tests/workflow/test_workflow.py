@@ -240,6 +240,32 @@ def test_cleaning_and_growing_from_a_config():
     assert "sparse_prepare" in rules_run(ours("build"))
 
 
+def test_growth_uses_the_samples_of_a_config():
+    samples = {f"s{mate}": f"s{mate}.fq.gz" for mate in (1, 2)}
+    for mate in 1, 2:
+        shutil.copyfile(DEMO / f"sample_R{mate}.fq.gz", f"s{mate}.fq.gz")
+    configure(grow=True)
+    ours()
+    assert "--samples" not in (SEARCH / "command.txt").read_text()
+    configure(grow=True, abundance_samples=samples)
+    assert rules_run(ours()) == {"search"}
+    ok(
+        "search",
+        "x_k31",
+        "x_k31_r1",
+        "alone",
+        "--grow",
+        "--query",
+        *BINS,
+        "--samples",
+        *samples.values(),
+    )
+    assert search_content(SEARCH) == search_content("alone")
+    assert (SEARCH / "command.txt").read_text().count("--samples") == 2
+    Path("s2.fq.gz").touch()
+    assert rules_run(ours()) == {"search"}
+
+
 def test_a_changed_flag_rebuilds_and_an_unchanged_one_does_not():
     configure()
     assert rules_run(ours()) == {"sparse_prepare", "sparse_catlas", "search"}

@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 import pytest
-from community import Read, mutated, read_pairs, write_graph, write_reads
+from community import K, compacted, genome, held, mutated, sequenced, share, write_graph
 from support import (
     DEMO,
     bcalm,
@@ -22,33 +22,6 @@ from support import (
     sequences,
     table,
 )
-
-K = 31
-
-
-def genome(rng, size, gc):
-    return "".join(rng.choices("ACGT", [1 - gc, gc, gc, 1 - gc], k=size))
-
-
-def sequenced(rng, members, errors=0.004):
-    """`members` are (genome, depth) pairs."""
-    pairs = (read_pairs(rng, x, round(len(x) * depth / 300), 150, errors) for x, depth in members)
-    return [read for some in pairs for pair in some for read in pair]
-
-
-def compacted(reads, k=K):
-    return bcalm(write_reads("reads.fa", [Read("r", x) for x in reads], fastq=False), k)
-
-
-def held(cdbg, ids=None, k=K):
-    nodes = sequences(cdbg)
-    return set().union(
-        *(kmers(nodes[v][0], k) for v in (range(len(nodes)) if ids is None else ids))
-    )
-
-
-def share(sequence, found, k=K):
-    return len(kmers(sequence, k) & found) / len(kmers(sequence, k))
 
 
 class World:
