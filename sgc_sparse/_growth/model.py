@@ -192,6 +192,8 @@ class Model(NamedTuple):
     least_trusted: float = 0.02
     """A kept contig anchors only what it covers if it fits its bin less than this many times as
     well as it fits the rest of the sample."""
+    least_root: float = 1.0
+    """Added sequence must be connected to a contig that fits at least this many times as well."""
     most_dropped: float = 0.5
     """If more than this share of a bin seems stray, none of it is dropped."""
 

@@ -25,7 +25,7 @@ from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, background_of
 from sgc_sparse._growth.overlaps import ChainOverlaps
 from sgc_sparse._growth.propagation import Workspace, propagate
-from sgc_sparse._growth.species import Species, values_at
+from sgc_sparse._growth.species import Species
 from sgc_sparse._growth.strays import own_contigs
 
 _LEAST_PROBABILITY = 0.005
@@ -119,7 +119,7 @@ def _drop_strays(
     def judge(number: int) -> None:
         if (one := species[number]).is_exact:
             kin = overlaps.kin_of(number)
-            is_own, one.is_trusted = own_contigs(
+            is_own, one.contig_fits = own_contigs(
                 one, number, evidence, organisms, sizes, kin, model
             )
             matched = one.on_nodes.kmers
@@ -185,7 +185,7 @@ class _Round:
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
         is_cut_off = (chains.ways[found].min(axis=1) == 0) & (own > 1)
         is_cut_off &= self._evidence.of_chains.row[found] >= 0
-        is_anchored = values_at(anchored, strength, found) > model.least_cover
+        is_anchored = np.isin(found, one.roots())
         as_root = np.maximum(is_anchored, is_cut_off * min(dead_end / model.sure_dead_end, 1))
         probability = passes.sum(axis=1)
         passes *= (connected(chains.links, found, probability, as_root) / probability)[:, None]

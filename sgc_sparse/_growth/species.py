@@ -36,8 +36,8 @@ class Species:
         self.lengths = query.words.sum(axis=1, dtype=float)
         self.contig_compositions = frequencies(query.words) @ evidence.whitening
         self.is_kept: Mask = np.ones(len(self.lengths), bool)
-        self.is_trusted: Mask = np.ones(len(self.lengths), bool)
-        """Whether each contig fits the bin well enough to be grown from."""
+        self.contig_fits: Floats = np.full(len(self.lengths), np.inf)
+        """How many times better each contig fits the bin than it fits the rest of the sample."""
         self.seems_mixed = False
         """Whether so much of it seems stray that nothing could be dropped."""
         self.weight = model.most_weight * query.kmers
@@ -52,6 +52,11 @@ class Species:
     @property
     def organism(self) -> Organism:
         return Organism(self.composition, self.strains, self.weight, np.inf)
+
+    @property
+    def is_trusted(self) -> Mask:
+        """Whether each contig fits the bin well enough to be extended."""
+        return self.contig_fits > self._model.least_trusted
 
     def keep_only(self, is_kept: Mask) -> None:
         """Drop the other contigs, and learn again if that makes a difference."""
@@ -75,6 +80,16 @@ class Species:
             strength *= np.minimum(model.relative_anchor + 2 * by_count, 1)
         _, signed = self.on_chains.by_place(np.where(self.is_kept, 1, model.stray_anchor))
         return Anchors(chains, strength * signed / kmers)
+
+    def roots(self) -> Ints:
+        """The anchored chains of the contigs that fit well, or of all contigs if none does.
+
+        A stray contig that was not found out would else bring in its own genome's sequence.
+        """
+        chains, strength = self.anchors()
+        fits_well = self.is_kept & (self.contig_fits > self._model.least_root)
+        _, kmers = self.on_chains.by_place(fits_well if fits_well.any() else None)
+        return chains[(strength > self._model.least_cover) & (kmers > 0)]
 
     def learn_from_growth(self, chains: Ints, probability: Floats) -> None:
         """Add the surest chains to its composition, and count its dead ends.

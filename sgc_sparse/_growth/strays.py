@@ -36,15 +36,17 @@ def own_contigs(
     sizes: Floats,
     kin: Kin,
     model: Model,
-) -> tuple[Mask, Mask]:
-    """Masks of the contigs that seem to be the bin's own, and of those fit to be grown from.
+) -> tuple[Mask, Floats]:
+    """A mask of the contigs that seem to be the bin's own, and each one's fit to the bin.
+
+    That fit is relative to the rest of the sample, and infinite for a contig that was not judged.
 
     The bin is organism ``number``, and ``sizes`` has the k-mers of every organism.
     """
-    is_own, is_trusted = np.ones((2, len(species.lengths)), bool)
+    is_own, fit = np.ones(len(species.lengths), bool), np.full(len(species.lengths), np.inf)
     contigs, chains, kmers = _main_chains(species, evidence)
     if len(contigs) < 2:
-        return is_own, is_trusted
+        return is_own, fit
     sources = np.append(sizes / sizes.sum(), model.unknown_source)
     sources[np.flatnonzero(kin.is_same_genome)] = 0
     fits = _fits(
@@ -54,7 +56,7 @@ def own_contigs(
 
     is_source = sources > 0
     sources[number] = 0
-    is_trusted[contigs] = fits[:, number] > model.least_trusted * (fits @ sources)
+    fit[contigs] = fits[:, number] / (fits @ sources)
     shares = sources * 0.05
     shares[number] = 1
     for _ in range(_ITERATIONS):
@@ -63,7 +65,7 @@ def own_contigs(
         shares = (mixed_in + sources * model.stray_odds) * is_source
         shares[number] = max(mixed_in[number], 1 - model.most_dropped)
     is_own[contigs] = shares[number] * fits[:, number] / (fits @ shares) > model.least_own
-    return is_own, is_trusted
+    return is_own, fit
 
 
 def _main_chains(species: Species, evidence: Evidence) -> tuple[Ints, Ints, Floats]:
