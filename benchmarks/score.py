@@ -11,6 +11,7 @@ first of them. Otherwise all its records together are the true genome.
 
 import gzip
 import json
+import pickle
 import sqlite3
 import sys
 from contextlib import closing
@@ -90,6 +91,12 @@ class Scorer:
         return [len(self.sets[keys[0]]), *map(int, counts)]
 
     def _by_node(self, directory: str) -> tuple[np.ndarray, dict]:
+        """The graph's tallies. They are kept in its directory, which each run makes anew."""
+        if not (path := Path(directory, "tallies.pickle")).exists():
+            path.write_bytes(pickle.dumps(self._tallies(directory)))
+        return pickle.loads(path.read_bytes())
+
+    def _tallies(self, directory: str) -> tuple[np.ndarray, dict]:
         """Each node's number of k-mers; and for each set, its nodes and their shares of it."""
         with closing(sqlite3.connect(f"{directory}/bcalm.unitigs.db")) as database:
             ids, texts = zip(*database.execute("SELECT id, sequence FROM sequences"), strict=True)

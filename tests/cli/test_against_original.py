@@ -74,7 +74,7 @@ def test_dory_with_one_way_links():
 
 def test_strains():
     need("shared", "sgc", "bcalm")
-    check_prepare(Inputs(Sources(GENOMES), None).unitigs("strains"), 31)
+    check_prepare(Inputs(Sources(GENOMES), None, None).unitigs("strains"), 31)
     check_searches([GENOMES / "47.fa.gz"], 31)
     papers_congestion = {1: 1.280, 2: 1.366, 5: 1.438}
     refined_target = {1: 1.277, 2: 1.06, 5: 1.10}
