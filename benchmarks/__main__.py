@@ -12,6 +12,7 @@ from pathlib import Path
 from benchmarks import (
     algorithms,
     annotation,
+    compaction,
     growth,
     job,
     original,
@@ -27,7 +28,18 @@ from benchmarks.sources import Sources
 
 SECTIONS = {
     module.__name__.rpartition(".")[2]: module.measure
-    for module in (original, scale, release, algorithms, job, annotation, recovery, growth, paper)
+    for module in (
+        original,
+        compaction,
+        scale,
+        release,
+        algorithms,
+        job,
+        annotation,
+        recovery,
+        growth,
+        paper,
+    )
 }
 
 

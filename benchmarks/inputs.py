@@ -187,20 +187,13 @@ class Inputs:
             shutil.copyfile(path, folder / f"members/{name}.fa.gz")
 
     def unitigs(self, name: str) -> Path:
-        """BCALM's graph at k=31, of every k-mer."""
+        """The graph at k=31, of every k-mer."""
         if not (path := Path(f"{name}.unitigs.fa")).exists():
-            with _scratch() as scratch:
-                if name in self._communities:
-                    files = [x for mates in self._communities[name].samples for x in mates]
-                else:
-                    files = (
-                        self.genomes(STRAINS).values() if name == "strains" else self.reads(name)
-                    )
-                run(
-                    *("bcalm", "-in", ",".join(map(str, files)), "-out", scratch / "graph"),
-                    *("-out-tmp", scratch, "-kmer-size", 31, "-abundance-min", 1),
-                )
-                (scratch / "graph.unitigs.fa").rename(path)
+            if name in self._communities:
+                files = [x for mates in self._communities[name].samples for x in mates]
+            else:
+                files = self.genomes(STRAINS).values() if name == "strains" else self.reads(name)
+            ours("compact", *files, "-o", path)
         return path
 
     def cdbg(self, name: str) -> str:

@@ -2,6 +2,7 @@
 
 probe.py floor FOLDER READS...    seconds on one core to inflate the reads and deflate the outputs
 probe.py digest FILE              of a gzipped FASTQ file's records, whatever their order
+probe.py unitigs FILE             a digest of its unitigs and their tags, whatever their order
 probe.py dictionary CDBG_DIR      its k-mers, nodes and bytes
 """
 
@@ -40,6 +41,18 @@ def digest(path: str) -> dict[str, str]:
     return {"sha256": hashlib.sha256(b"".join(records)).hexdigest()}
 
 
+def unitigs(path: str) -> dict[str, int]:
+    """A circle may begin anywhere, so a unitig with links to itself alone counts by its tags."""
+    total, complement = 0, bytes.maketrans(b"ACGT", b"TGCA")
+    with open(path, "rb") as file:
+        for header, line in zip(file, file, strict=True):
+            name, *fields = header[1:].split()
+            is_circle = sorted(fields[3:]) == [b"L:+:%b:+" % name, b"L:-:%b:-" % name]
+            bases = b"" if is_circle else min(line[:-1], line[-2::-1].translate(complement))
+            total += int.from_bytes(hashlib.md5(b" ".join([bases, *fields[:3]])).digest())
+    return {"sum": total}
+
+
 def dictionary(directory: str) -> dict[str, int]:
     cdbg = Cdbg(Path(directory))
     size = cdbg.dictionary().nbytes
@@ -47,5 +60,5 @@ def dictionary(directory: str) -> dict[str, int]:
 
 
 if __name__ == "__main__":
-    probes = {probe.__name__: probe for probe in (floor, digest, dictionary)}
+    probes = {probe.__name__: probe for probe in (floor, digest, unitigs, dictionary)}
     print(json.dumps(probes[sys.argv[1]](*sys.argv[2:])))

@@ -76,6 +76,8 @@ def warm_up() -> None:
     ours("demo", "warm")
     graph, mates = ("warm/demo_k31", "warm/demo_k31_r1"), sorted(Path("warm/data").glob("*.fq.gz"))
     ids = "warm/demo_k31_r1_search_oh0/bin-a.fa.cdbg_ids.txt.gz"
+    ours("compact", *mates, "-o", "warm/unitigs.fa")
+    ours("step", "prepare-reads", "--ksize=31", "warm/compacted", *mates)
     ours("abundance", *graph, mates[0], "-o", "warm/counted")
     ours("extract-reads", graph[0], ids, "--paired", "--reads", *mates, "-o", "warm/extracted")
     ours("annotate", *graph, "--translate", "--query", "warm/data/bin-a.fa", "-o", "warm/genes")

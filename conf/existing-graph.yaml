@@ -1,4 +1,4 @@
-# From a finished graph, so no BCALM is needed. Run `sgc-sparse demo` first for the data, then:
+# From a finished graph, so no reads are needed. Run `sgc-sparse demo` first for the data, then:
 #   sgc-sparse run conf/existing-graph.yaml extract_reads abundance
 #   sgc-sparse evaluate conf/existing-graph.yaml -o sgc-sparse-demo/evaluation
 catlas_base: demo

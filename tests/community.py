@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sourmash.minhash import translate_codon
-from support import bcalm, canonical, id_list, kmers, ok, reverse_complement, sequences
+from support import canonical, id_list, kmers, ok, reverse_complement, sequences
 
 K = 31
 
@@ -59,7 +59,9 @@ def sequenced(rng, members, errors=0.004):
 
 
 def compacted(reads, k=K):
-    return bcalm(write_reads("reads.fa", [Read("r", x) for x in reads], fastq=False), k)
+    path = write_reads("reads.fa", [Read("r", x) for x in reads], fastq=False)
+    ok("compact", path, "-k", k, "-o", "graph.unitigs.fa")
+    return Path("graph.unitigs.fa")
 
 
 def held(cdbg, ids=None, k=K):

@@ -15,7 +15,7 @@ from sgc_sparse._dna.sketches import write_signature
 
 SEARCH = Path("x_k31_r1_search_oh0")
 FROM_READS = {"unitigs": None, "input_sequences": [DEMO / "reads.fa.gz"]}
-BUILDING = {"bcalm_cdbg", "sparse_prepare", "sparse_catlas"}
+BUILDING = {"sparse_prepare", "sparse_catlas"}
 
 
 GATHERING = {"all", "build", "extract_reads", "extract_contigs", "multifasta_query", "shadow_ratio"}

@@ -148,7 +148,7 @@ def original_search(cdbg, catlas, directory, queries, k):
     original("search.query_by_sequence", cdbg, catlas, directory, *options, "--query", *queries)
 
 
-def bcalm(reads, k, *options, name="graph"):
+def bcalm(reads, k, *options, name="graph", min_count=1):
     need("bcalm")
     run(
         "bcalm",
@@ -159,7 +159,7 @@ def bcalm(reads, k, *options, name="graph"):
         "-kmer-size",
         k,
         "-abundance-min",
-        1,
+        min_count,
         "-nb-cores",
         1,
         *options,

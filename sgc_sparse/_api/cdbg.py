@@ -1,6 +1,7 @@
 """A sample's graph, for notebooks and scripts."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -89,9 +90,11 @@ def prepare(
     you ``keep_pendants``. ``seed`` is that of the hash that numbers the nodes.
     """
     from sgc_sparse._cdbg.prepare import write_cdbg
+    from sgc_sparse._cdbg.unitigs import read_unitigs
 
     check_integer("the seed", seed, 0, MAX_SEED)
     if k is not None:
         check_integer("k", k, MIN_K, MAX_K)
-    write_cdbg(Path(unitigs), Path(directory), k and int(k), keep_pendants, int(seed), clean)
+    source = partial(read_unitigs, Path(unitigs))
+    write_cdbg(source, Path(directory), k and int(k), keep_pendants, int(seed), clean)
     return Cdbg(directory)

@@ -15,6 +15,8 @@ Array = NDArray[Any]
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
+Words = NDArray[np.uint64]
+"""Packed bases, hashes, or other fields of bits."""
 Function = TypeVar("Function", bound=Callable[..., Any])
 signed: Any = np.int64
 """For kernels, where an unsigned number and a signed one would add up to a float."""

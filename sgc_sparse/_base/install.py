@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.limits import MAX_COMPACTED_K
 from sgc_sparse._base.shipped import CONF
 
 _LAST_PYTHON_OF_KHMER = (3, 11)
@@ -41,6 +42,6 @@ def require_original(what: str) -> None:
 def require_bcalm() -> None:
     if not shutil.which("bcalm"):
         raise InputError(
-            "compacting reads needs BCALM. Run `sudo apt-get install bcalm` or "
-            "`conda install -c bioconda bcalm`, or name an existing graph with the key unitigs"
+            f"BCALM is needed for `compactor: bcalm`, and for a ksize above {MAX_COMPACTED_K}. Run "
+            "`sudo apt-get install bcalm` or `conda install -c bioconda bcalm`"
         )

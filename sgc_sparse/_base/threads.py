@@ -81,12 +81,15 @@ class _AtOnce(Executor):
             return pool.submit(job, *arguments, **options)
 
 
-def ahead(items: Iterable[Item]) -> Iterator[Item]:
-    """The items, made on a thread of their own that starts now and keeps two in hand."""
-    waiting: Queue[tuple[Any, BaseException | None]] = Queue(2)
+def ahead(*sources: Iterable[Item]) -> Iterator[Item]:
+    """The items of a source, made on a thread of its own that starts now and keeps two in hand.
+
+    Those of several sources come in the order in which they are ready.
+    """
+    waiting: Queue[tuple[Any, BaseException | None]] = Queue(2 * len(sources))
     unwanted = Event()
 
-    def make() -> None:
+    def make(items: Iterable[Item]) -> None:
         try:
             for item in items:
                 waiting.put((item, None))
@@ -99,16 +102,18 @@ def ahead(items: Iterable[Item]) -> Iterator[Item]:
     def take() -> Iterator[Any]:
         try:
             yield  # from here on, closing this generator ends the thread
-            while (taken := waiting.get())[1] is None:
-                yield taken[0]
-            if not isinstance(taken[1], StopIteration):
-                raise taken[1]
+            for _ in sources:
+                while (taken := waiting.get())[1] is None:
+                    yield taken[0]
+                if not isinstance(taken[1], StopIteration):
+                    raise taken[1]
         finally:
             unwanted.set()
             while not waiting.empty():
                 waiting.get()
 
-    Thread(target=make, daemon=True).start()
+    for source in sources:
+        Thread(target=make, args=[source], daemon=True).start()
     next(taking := take())
     return taking
 

@@ -2,3 +2,5 @@
 
 CLEANING = "cleaning.json"
 """In a directory whose graph was cleaned. Named here, for the workflow to read without numba."""
+UNITIGS = "bcalm.unitigs.fa"
+"""The name of the unitig file in a cDBG directory, whichever compactor wrote it."""

@@ -30,7 +30,9 @@ def settle_k(unitigs: Unitigs, given: int | None) -> int:
         raise bad_file(unitigs.path, f"k={given} contradicts the data, which has {says}")
     if not given and len(told) != 1:
         cause = f"its links, tags and overlaps do not tell k; give it with -k ({_SPADES})"
-        raise bad_file(unitigs.path, f"{cause}. If these are reads, compact them with BCALM")
+        raise bad_file(
+            unitigs.path, f"{cause}. If these are reads, run `sgc-sparse compact` on them"
+        )
     k = given or told[0]
     if not MIN_K <= k <= MAX_K:
         raise bad_file(unitigs.path, f"k={k} is outside the limits of {MIN_K} to {MAX_K}")
@@ -91,7 +93,7 @@ def refuse_repeats(unitigs: Unitigs, hashes: Array, holders: Array) -> None:
         raise unitigs.fault(
             other,
             f"{unitigs.name(other)} shares a k-mer with {unitigs.name(one)}, so this is no "
-            "compacted graph; if these are reads or contigs, compact them with BCALM",
+            "compacted graph; if these are reads or contigs, run `sgc-sparse compact` on them",
         )
 
 

@@ -2,6 +2,7 @@
 
 import glob
 import json
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from sgc_sparse._cdbg.junctions import stranded
 from sgc_sparse._cdbg.linking import linked
 from sgc_sparse._cdbg.numbering import hash_unitigs, text_order
 from sgc_sparse._cdbg.pendants import Nodes, remove_pendants
-from sgc_sparse._cdbg.unitigs import Unitigs, read_unitigs
+from sgc_sparse._cdbg.unitigs import Unitigs
 from sgc_sparse._dna.hashing import SOURMASH_SEED
 from sgc_sparse._dna.sketches import (
     DEFAULT_SCALED,
@@ -34,15 +35,16 @@ from sgc_sparse._graph.rows import Graph
 
 
 def write_cdbg(
-    path: Path,
+    source: Callable[[], Unitigs],
     directory: Path,
     k: int | None = None,
     keep_pendants: bool = False,
     seed: int = SOURMASH_SEED,
     clean: bool = False,
 ) -> None:
+    """Write the cDBG directory of the unitigs that ``source`` reads or makes."""
     with publishing(directory, [*_indexes(directory), CLEANING]) as draft:
-        unitigs = read_unitigs(path)
+        path = (unitigs := source()).path
         with step(f"linking {len(unitigs.records):,} unitigs"):
             k = settle_k(unitigs, k)
             graph = linked(unitigs, k)

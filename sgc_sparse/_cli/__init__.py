@@ -25,6 +25,7 @@ def commands() -> None:
 for command in (
     evaluation.demo,
     workflow.run,
+    stages.compact,
     stages.prepare,
     stages.catlas,
     stages.search,

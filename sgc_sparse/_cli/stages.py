@@ -8,12 +8,68 @@ from typing import Any
 import click
 
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.limits import MAX_SEED
+from sgc_sparse._base.limits import (
+    LEAST_COMPACTION_GB,
+    MAX_COMPACTED_K,
+    MAX_COUNT,
+    MAX_SEED,
+    MIN_COMPACTED_K,
+)
 from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.recipe import BALANCES, Recipe, check_radius
 from sgc_sparse._cli import options, workflow
 from sgc_sparse._cli.printing import print_table
 from sgc_sparse._query.samples import parse_samples
+
+
+@click.command()
+@click.argument("reads", metavar="READS...", nargs=-1, required=True)
+@click.option(
+    "-o",
+    "--output",
+    type=options.PATH,
+    required=True,
+    metavar="UNITIGS",
+    help="The file to write. It is compressed if its name ends in .gz, and - is standard output.",
+)
+@click.option(
+    "-k",
+    "--ksize",
+    "k",
+    type=click.IntRange(MIN_COMPACTED_K, MAX_COMPACTED_K),
+    default=31,
+    show_default=True,
+    help="The length of the k-mers.",
+)
+@click.option(
+    "--min-count",
+    type=click.IntRange(1, MAX_COUNT),
+    default=1,
+    metavar="N",
+    show_default=True,
+    help="Keep only the k-mers that occur this often.",
+)
+@click.option(
+    "--memory",
+    type=click.FloatRange(min=LEAST_COMPACTION_GB),
+    metavar="GB",
+    help="Use no more memory than this.  [default: half of what the machine or the job allows]",
+)
+@click.option(
+    "--scratch",
+    type=options.PATH,
+    metavar="DIR",
+    help="The folder for what does not fit that memory.  [default: that of UNITIGS]",
+)
+def compact(reads: tuple[str, ...], output: Path, **choices: Any) -> None:
+    """Turn reads into unitigs, in the format of BCALM.
+
+    READS are FASTA or FASTQ files or pipes, and may be compressed.
+    """
+    from sgc_sparse._api.compaction import compact
+
+    count = compact(reads, "/dev/stdout" if str(output) == "-" else output, **choices)
+    log.info("wrote %s unitigs to %s", f"{count:,}", output)
 
 
 @click.command()

@@ -8,6 +8,7 @@ import tempfile
 from functools import partial
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -24,13 +25,29 @@ steps = click.Group("step", hidden=True)
 
 
 @steps.command()
+@click.option("--bcalm", "by_bcalm", is_flag=True)
 @options.cdbg_dir
 @click.argument("k", type=int)
-@click.argument("reads", type=PATH, nargs=-1)
-def compact(cdbg_dir: Path, k: int, reads: tuple[Path, ...]) -> None:
-    from sgc_sparse._workflow.compaction import compact
+@click.argument("reads", nargs=-1)
+def compact(by_bcalm: bool, cdbg_dir: Path, k: int, reads: tuple[str, ...]) -> None:
+    """Write the reads' unitigs into the cDBG directory, under the name that BCALM's have there."""
+    from sgc_sparse._workflow import bcalm, compaction
 
-    compact(reads, k, cdbg_dir)
+    (bcalm.run_bcalm if by_bcalm else compaction.write_unitig_file)(reads, k, cdbg_dir)
+
+
+@steps.command()
+@click.option("--ksize", "k", type=int, required=True)
+@click.option("--seed", type=int, default=42)
+@click.option("--keep-pendants", is_flag=True)
+@click.option("--clean", is_flag=True)
+@options.cdbg_dir
+@click.argument("reads", nargs=-1)
+def prepare_reads(cdbg_dir: Path, reads: tuple[str, ...], **choices: Any) -> None:
+    """Compact reads and prepare their graph, with no file of unitigs in between."""
+    from sgc_sparse._workflow.compaction import write_graph
+
+    write_graph(reads, cdbg_dir, **choices)
 
 
 @steps.command(context_settings={"ignore_unknown_options": True})

@@ -50,16 +50,17 @@ def super_kmers(cells: Array, k: int, m: int) -> SuperKmers:
 @helper
 def kmers_of_minimizer(cells: Array, at: int, k: int, m: int) -> tuple[int, int]:
     """The first and the stop of the k-mers whose minimizer is the m-mer at ``at``."""
-    own, first, last = _rank_at(cells, at, m), at, at
-    while at - first < k - m and _rank_at(cells, first - 1, m) > own:
+    own, first, last = rank_at(cells, at, m), at, at
+    while at - first < k - m and rank_at(cells, first - 1, m) > own:
         first -= 1
-    while last - at < k - m and _rank_at(cells, last + 1, m) > own:
+    while last - at < k - m and rank_at(cells, last + 1, m) > own:
         last += 1
     return first, last - (k - m) + 1
 
 
 @helper
-def _rank_at(cells: Array, at: int, m: int) -> np.uint32:
+def rank_at(cells: Array, at: int, m: int) -> np.uint32:
+    """The rank of the m-mer at a position of a packed text."""
     return _rank(bases(cells, at, False), bases(cells, at + m, True), breaks(cells, at), m)
 
 

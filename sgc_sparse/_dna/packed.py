@@ -80,8 +80,13 @@ def bases(cells: Array, at: int, backward: bool) -> np.uint64:
     at -= CELL * backward
     i, shift = _U(2 * (at >> 5)), _U(2 * (at & 31))
     word = (cells[i] >> shift) | (cells[i + _U(2)] << _U(1) << (_U(63) - shift))
-    other = _swapped(_swapped(swap_bytes(word), 4, 0x0F), 2, 0x33) ^ _U(0xAA * _EACH_BYTE)
-    return other if backward else word
+    return other_strand(word) if backward else word
+
+
+@helper
+def other_strand(word: np.uint64) -> np.uint64:
+    """The reverse complement of 32 bases."""
+    return _swapped(_swapped(swap_bytes(word), 4, 0x0F), 2, 0x33) ^ _U(0xAA * _EACH_BYTE)
 
 
 @helper

@@ -14,7 +14,7 @@ from sgc_sparse._base.threads import threaded
 _HELD_IN_ALL, _LARGEST_MEMBER, _SMALLEST_MEMBER = 1 << 27, 1 << 20, 1 << 12
 
 
-def compress(text: bytes | bytearray) -> bytes:
+def compress(text: bytes | bytearray | memoryview) -> bytes:
     """The text as gzip, without a date, so that the same text gives the same bytes."""
     return igzip.compress(text, compresslevel=1, mtime=0)
 

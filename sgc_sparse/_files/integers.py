@@ -147,11 +147,11 @@ def _format(table: Array, separators: Array, tail: Rows, text: Array) -> int:
     at = 0
     for line in range(table.shape[1]):
         for column in range(table.shape[0]):
-            at = _put(text, at, table[column, line])
+            at = put_number(text, at, table[column, line])
             text[at] = separators[column]
             at += separators[column] != 0
         for i in range(tail.start[line], tail.start[line + 1]):
-            at = _put(text, at, tail.items[i])
+            at = put_number(text, at, tail.items[i])
             text[at] = _SPACE
             at += i + 1 < tail.start[line + 1]
         text[at] = _NEWLINE
@@ -160,7 +160,7 @@ def _format(table: Array, separators: Array, tail: Rows, text: Array) -> int:
 
 
 @helper
-def _put(text: Array, at: int, value: int) -> int:
+def put_number(text: Array, at: int, value: int) -> int:
     """Write a number, and return where it ends. Up to seven bytes after it are spoiled."""
     unit = 1
     while value >= _EIGHT_DIGITS and value // unit >= _EIGHT_DIGITS:

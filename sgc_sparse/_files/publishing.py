@@ -22,10 +22,11 @@ from typing import TextIO
 
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log
-from sgc_sparse._files.claims import Claim, try_to_claim
+from sgc_sparse._files.claims import Claim, is_alive, try_to_claim
 
 READY = ".sgc-sparse-ready"
 _DRAFT = ".sgc-sparse-draft-"
+_FILE_DRAFT = ".sgc-sparse-file-"
 _LOCK = ".sgc-sparse-lock"
 _OBSOLETE = ".sgc-sparse-obsolete"
 _MANY_FILES = 256
@@ -83,8 +84,12 @@ def publishing_file(path: Path) -> Iterator[Path]:
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        folder = Path(tempfile.mkdtemp(prefix=".sgc-sparse-file-", dir=target.parent))
-        with _cleaned_by(lambda: shutil.rmtree(folder)):
+        for lock in target.parent.glob(f"{_FILE_DRAFT}*/{_LOCK}"):
+            with suppress(OSError):  # it may be a colleague's
+                if lock.stat().st_size and not is_alive(lock):
+                    shutil.rmtree(lock.parent)  # what a killed run left
+        folder = Path(tempfile.mkdtemp(prefix=_FILE_DRAFT, dir=target.parent))
+        with _cleaned_by(lambda: shutil.rmtree(folder)), _locked(folder):
             yield folder / target.name
             _sync(folder / target.name)
             with _committing:

@@ -13,7 +13,15 @@ import yaml
 
 from sgc_sparse import _domset
 from sgc_sparse._base.errors import InputError, bad_file
-from sgc_sparse._base.limits import MAX_K, MAX_RADIUS, MAX_SEED, MIN_K
+from sgc_sparse._base.limits import (
+    MAX_BCALM_K,
+    MAX_COMPACTED_K,
+    MAX_K,
+    MAX_RADIUS,
+    MAX_SEED,
+    MIN_COMPACTED_K,
+    MIN_K,
+)
 from sgc_sparse._catlas.recipe import BALANCES, PARTITION_NAMES, Recipe, check_choice, check_integer
 from sgc_sparse._files.reading import read_text
 from sgc_sparse._query.layout import CONFIDENCE, output_names
@@ -107,6 +115,7 @@ _OUR_KEYS: dict[str, Callable[[str, Any], None]] = {
     "catlas_seed": partial(check_integer, least=0, most=MAX_SEED),
     "solver_time_limit": _expect("a number of seconds", lambda value: type(value) in (int, float)),
     "unitigs": _name,
+    "compactor": partial(check_choice, choices=("builtin", "bcalm")),
     "kmer_index": _flag,
     "clean_graph": _flag,
     "grow": _flag,
@@ -214,6 +223,19 @@ def _near_miss(key: str, value: Any) -> str | None:
 def recipe_of(config: Config) -> Recipe:
     given = {field: config.get(key) for key, field in _RECIPE_FIELDS.items()}
     return Recipe(**{field: value for field, value in given.items() if value is not None})
+
+
+def uses_bcalm(config: Config) -> bool:
+    return config.get("compactor") == "bcalm" or config["ksize"] > MAX_COMPACTED_K
+
+
+def check_compactable(config: Config) -> None:
+    """Refuse a k that no compactor takes. A graph from elsewhere may have any k."""
+    if not MIN_COMPACTED_K <= config["ksize"] <= MAX_BCALM_K:
+        raise InputError(
+            f"ksize is {config['ksize']}, and reads can be compacted only at a ksize from "
+            f"{MIN_COMPACTED_K} to {MAX_BCALM_K}; for another, name a graph with the key unitigs"
+        )
 
 
 def growth_options(config: Config, start: str) -> list[str]:

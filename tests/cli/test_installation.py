@@ -131,7 +131,7 @@ def test_the_demo_in_a_read_only_install(plain):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_a_config_runs_from_paired_reads_to_the_end(plain, source, tmp_path_factory):
-    need("bcalm", "history")
+    need("history")
     if source == "git":
         options = "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"
         run(plain / "bin" / "pip", "install", *options, env=AS_A_USER)

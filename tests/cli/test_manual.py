@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from support import ROOT, need, run, table, unzipped
+from support import ROOT, run, table, unzipped
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 NUMBER = r"\d+(?:\.\d+)?"
@@ -26,7 +26,6 @@ def follow(page):
 
 
 def test_the_tutorial():
-    need("bcalm")
     follow(ROOT / "docs" / "tutorial.md")
     reads = unzipped("tutorial/sample_k31_r1_search_oh0/bin-a.fa.cdbg_ids.reads.gz")
     assert reads.count("/1\n") == reads.count("/2\n") > 2000

@@ -49,7 +49,7 @@ def test_from_reads_to_extracted_reads_by_the_originals_command(paired):
         **FROM_READS
         | ({"input_sequences": ["pairs.fq.gz"], "paired_reads": True} if paired else {})
     )
-    assert {"bcalm_cdbg", "sparse_prepare", "sparse_catlas", "search"} <= rules_run(
+    assert {"sparse_prepare", "sparse_catlas", "search"} <= rules_run(
         theirs_with_our_snakefile("extract_reads")
     )
     ok("verify", "x_k31", "x_k31_r1", 1)

@@ -89,7 +89,7 @@ def planned(*arguments):
 def test_the_dry_run_of_the_real_config():
     need("sgc")
     grid = {"sparse_prepare": 1, "grid_catlas": 12, "compare": 1}
-    compacting = {"bcalm_cdbg_inpfiles": 1, "bcalm_cdbg": 1}
+    compacting = {"bcalm_cdbg_inpfiles": 1}
     assert (
         planned("hu-s1", "-o", "out")
         == {"download": 3, "trim_reads": 1, "unpack_bins": 1} | compacting | grid
@@ -103,7 +103,7 @@ def test_the_dry_run_of_the_real_config():
 
 
 def test_end_to_end_with_interruptions(server):
-    need("sgc", "bcalm")
+    need("sgc")
     first, second, bins = (server.address + path for path in server.files)
     config = HU_S1 | {"raw_reads": [first, second], "bins_archive": bins, "trim_memory": "1e7"}
     config["download_checksums"] = {first: hashlib.md5(server.files["/1.fastq.gz"]).hexdigest()}
@@ -121,7 +121,9 @@ def test_end_to_end_with_interruptions(server):
             time.sleep(0.05)
         os.killpg(killed.pid, signal.SIGKILL)
     said = run(*command).stderr
-    assert 0 < said.count("rule grid_catlas") <= 13 - len(done) and "rule bcalm" not in said
+    assert (
+        0 < said.count("rule grid_catlas") <= 13 - len(done) and "rule sparse_prepare" not in said
+    )
     assert sorted(server.asked.values()) == [1, 1, 2]
 
     lengths = [

@@ -52,7 +52,7 @@ def settings(folder):
 
 @pytest.fixture(scope="module")
 def cluster():
-    need("slurm", "bcalm")
+    need("slurm")
     with ExitStack() as stack:
         folder = Path(
             stack.enter_context(tempfile.TemporaryDirectory())
@@ -134,7 +134,7 @@ def test_a_run_gives_the_local_results(on_slurm):
     assert catlas_content("cluster/x_k31_r1") == catlas_content("local/x_k31_r1")
     assert snapshot("cluster/x_k31_r1_abund") == snapshot("local/x_k31_r1_abund")
     rules = [rule for rule, _ in jobs()]
-    assert rules[:3] == ["bcalm_cdbg", "sparse_prepare", "sparse_catlas"]
+    assert rules[:2] == ["sparse_prepare", "sparse_catlas"]
     assert rules.count("sparse_search_part") == 2
 
 
@@ -145,7 +145,7 @@ def test_a_failed_job_is_reported_after_a_retry_with_more_memory(on_slurm):
     (first, less), (second, more) = jobs()
     assert first == second == "sparse_prepare" and more == 2 * less > 1000
     logs = [*Path().glob("slurm-*.out"), *Path().glob(".snakemake/slurm_logs/**/*.log")]
-    assert "compact them with BCALM" in logs[0].read_text()
+    assert "run `sgc-sparse compact`" in logs[0].read_text()
 
 
 def test_after_a_lost_login_a_rerun_waits_for_the_jobs_that_are_left(on_slurm):

@@ -36,17 +36,13 @@ from support import (
     id_list,
     need,
     ok,
+    refused,
     run,
     search_content,
     snapshot,
     table,
     unzipped,
 )
-
-
-@pytest.fixture(autouse=True)
-def _with_bcalm():
-    need("bcalm")
 
 
 def test_from_two_read_files_to_reads_and_abundances_with_no_index():
@@ -172,7 +168,7 @@ def test_two_radii_started_together_share_one_graph():
     configure(**FROM_READS)
     runs = {r: started(f"{r}.log", "--nolock", "--config", f"radius={r}") for r in (1, 2)}
     assert [process.wait() for process in runs.values()] == [0, 0]
-    assert sum(Path(f"{r}.log").read_text().count("rule bcalm_cdbg:") for r in runs) == 1
+    assert sum(Path(f"{r}.log").read_text().count("rule sparse_prepare:") for r in runs) == 1
     for radius in runs:
         assert "Nothing to be done" in ours("--config", f"radius={radius}")
         ok("verify", "x_k31", f"x_k31_r{radius}", radius)
@@ -197,7 +193,7 @@ def test_a_run_on_another_node_is_not_taken_for_dead():
     assert first.wait() == 0
 
 
-def test_reads_that_bcalm_cannot_read_itself_and_a_change_of_reads(built):
+def test_compressed_reads_and_a_change_of_reads(built):
     Path("reads.xz").write_bytes(
         lzma.compress(gzip.decompress((DEMO / "reads.fa.gz").read_bytes()))
     )
@@ -343,7 +339,7 @@ def test_a_failed_rule_fails_the_run_and_leaves_earlier_results():
     assert "holds protein" in ours(status=1)
     configure(unitigs=DEMO / "reads.fa.gz")
     for _ in range(2):  # what was put back must not pass for up to date
-        assert "compact them with BCALM" in ours("build", status=1)
+        assert "run `sgc-sparse compact`" in ours("build", status=1)
     assert [snapshot(x) for x in ("x_k31", SEARCH)] == before
 
 
@@ -367,12 +363,43 @@ def test_from_reads_in_a_folder_with_an_odd_name(monkeypatch):
     )
 
 
-def test_a_missing_bcalm_is_named_with_its_remedy():
-    configure(**FROM_READS)
+def test_bcalm_is_needed_only_where_it_is_asked_for():
     Path("bin").mkdir()
-    Path("bin/bash").symlink_to(shutil.which("bash"))
-    said = ours(status=1, env=os.environ | {"PATH": str(Path("bin").absolute())})
-    assert "apt-get install bcalm" in said and "Traceback" not in said
+    for program in "bash", "rm":
+        Path("bin", program).symlink_to(shutil.which(program))
+    without_bcalm = os.environ | {"PATH": str(Path("bin").absolute())}
+    for keys, cause in (
+        ({"compactor": "bcalm"}, "apt-get install bcalm"),
+        ({"ksize": 64}, "apt-get install bcalm"),
+        ({"ksize": 10}, "only at a ksize from 11 to 127"),
+        ({"ksize": 128}, "only at a ksize from 11 to 127"),
+    ):
+        configure(**FROM_READS, **keys)
+        said = ours(status=1, env=without_bcalm)
+        assert cause in said and "Traceback" not in said and not list(Path().glob("x_k*"))
+    configure(**FROM_READS)
+    assert "bcalm_cdbg" not in rules_run(ours("build", env=without_bcalm))
+    configure(**FROM_READS, compactor="bcalm")
+    assert "Nothing to be done" in ours("build", env=without_bcalm)
+
+
+def test_bcalm_gets_only_reads_that_were_checked(built):
+    need("bcalm")
+    text = gzip.decompress((DEMO / "reads.fa.gz").read_bytes()).replace(b"T", b"U")
+    Path("odd.fa.gz").write_bytes(gzip.compress(text.decode().replace("\n", "\r").encode("utf-16")))
+    Path("empty.fq").touch()
+    configure(unitigs=None, input_sequences=["odd.fa.gz", "empty.fq"], compactor="bcalm")
+    said = ours("build")
+    assert "bcalm_cdbg" in rules_run(said) and "empty.fq holds no reads" in said
+    assert cdbg_content("x_k31")[:2] == cdbg_content(built / "cdbg")[:2]
+    Path("cut.fa.gz").write_bytes((DEMO / "reads.fa.gz").read_bytes()[:20_000])
+    for reads, k, cause in (
+        ("cut.fa.gz", 31, "cut.fa.gz: the compressed data ends early"),
+        ("odd.fa.gz", 127, "so none has a k-mer at k=127"),
+    ):
+        if k == 127:
+            Path(reads).write_text(f">short\n{'ACGT' * 30}\n")
+        assert cause in refused("step", "compact", "--bcalm", "elsewhere", k, reads)
 
 
 def test_running_again_after_a_kill_succeeds(built):

@@ -1,6 +1,6 @@
 # Reads to unitigs to the cDBG directory.
 
-unitigs = next(iter(given("unitigs")), f"{cdbg_dir}/bcalm.unitigs.fa")
+unitigs = next(iter(given("unitigs")), f"{cdbg_dir}/{UNITIGS}")
 read_list = f"{cdbg_dir}/bcalm.inputlist.txt"
 graph_files = [f"{cdbg_dir}/{name}" for name in ("bcalm.unitigs.db", "cdbg.gxt", "contigs.info.csv")]
 graph_sketch = f"{cdbg_dir}/contigs.sig"
@@ -11,6 +11,14 @@ prepare_options = [
     *(["--keep-pendants"] if config["keep_graph_pendants"] else []),
     *(["--clean"] if config.get("clean_graph") else []),
 ]
+
+uses_bcalm = sparse_config.uses_bcalm(config)
+# The built-in compactor hands its arrays straight to `prepare`, in one job. A file of unitigs is
+# written only where a target asks for it, and is used if it is there already.
+is_one_job = not (config.get("unitigs") or uses_bcalm or os.path.exists(unitigs))
+compaction_threads = config.get(jobs.THREADS_KEY) or (
+    8 if run.asked.may_be_remote or run.asked.is_job else 16
+)
 
 listing = Stage(
     run,
@@ -55,7 +63,8 @@ def reads_to_compact(wildcards):
     if not (run.decides and graph.may_run() and not os.path.exists(unitigs)):
         return input_sequences
     with run.refusals():
-        if run.asked.executes and not run.asked.may_be_remote:
+        sparse_config.check_compactable(config)
+        if uses_bcalm and run.asked.executes and not run.asked.may_be_remote:
             require_bcalm()
     return the_reads(wildcards)
 
@@ -89,32 +98,37 @@ rule bcalm_cdbg:
         reads_to_compact,
         read_list,
     output:
-        temp(f"{cdbg_dir}/bcalm.unitigs.fa"),
+        temp(f"{cdbg_dir}/{UNITIGS}"),
     params:
         barrier=barrier,
-        arguments=[cdbg_dir, str(ksize), *input_sequences],
-    threads: config.get(jobs.THREADS_KEY) or (8 if run.asked.may_be_remote or run.asked.is_job else 16)
+        arguments=[*(["--bcalm"] if uses_bcalm else []), "--", cdbg_dir, str(ksize), *input_sequences],
+    threads: compaction_threads
     resources:
         mem_mb=jobs.memory(4000, 8, most_mb=32000),
     shell:
-        "{params.barrier}" + jobs.STEP + "compact -- {params.arguments:q}"
+        "{params.barrier}" + jobs.STEP + "compact {params.arguments:q}"
 
 
 rule sparse_prepare:
     input:
-        unitigs,
+        reads_to_compact if is_one_job else unitigs,
+        [read_list] if is_one_job else [],
         unless_protected,
     output:
         graph.outputs,
         if_asked_for(f"{cdbg_dir}/bcalm.unitigs.fa.sig"),
     params:
         barrier=barrier,
-        arguments=[*prepare_options, "--", unitigs, cdbg_dir],
-    threads: job_threads
+        arguments=(
+            ["step", "prepare-reads", *prepare_options, "--", cdbg_dir, *input_sequences]
+            if is_one_job
+            else ["prepare", *prepare_options, "--", unitigs, cdbg_dir]
+        ),
+    threads: compaction_threads if is_one_job else job_threads
     resources:
-        mem_mb=jobs.memory(700, 2.5),
+        mem_mb=jobs.memory(3000, 6, most_mb=64000) if is_one_job else jobs.memory(700, 2.5),
     shell:
-        "{params.barrier}" + jobs.SGC_SPARSE + "prepare {params.arguments:q}" + graph.done
+        "{params.barrier}" + jobs.SGC_SPARSE + "{params.arguments:q}" + graph.done
 
 
 # The original's name for the same.

@@ -10,7 +10,7 @@ from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.install import require_bcalm, require_original
 from sgc_sparse._base.threads import MOST_BY_DEFAULT
 from sgc_sparse._catlas import record
-from sgc_sparse._cdbg import CLEANING
+from sgc_sparse._cdbg import CLEANING, UNITIGS
 from sgc_sparse._files.listing import with_folders_opened
 from sgc_sparse._query import layout
 from sgc_sparse._query.samples import files_of

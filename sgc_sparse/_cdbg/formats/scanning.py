@@ -24,7 +24,7 @@ LINK = np.dtype([("source", np.int64), ("target", np.int64), ("strands", np.uint
 GOOD, BAD_HEADER, BAD_LINK, BAD_TAG, BAD_BASE, BAD_LENGTH, BAD_LINE, BAD_OVERLAP = range(8)
 FAULTS = {
     BAD_HEADER: "expected unitigs as FASTA, FASTG or GFA, not {}; "
-    "if these are reads, compact them with BCALM first",
+    "if these are reads, run `sgc-sparse compact` on them first",
     BAD_LINK: "a link is malformed or cut off in {}",
     BAD_TAG: "a tag does not hold a usable number in {}",
     BAD_BASE: "a unitig holds a letter other than A, C, G and T in {}",

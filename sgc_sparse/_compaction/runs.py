@@ -1,0 +1,115 @@
+"""Cutting reads into *runs*: neighboring junctions that share a minimizer, and so a bucket.
+
+A run is stored with the base before it and the base after it, so it holds every k-mer that touches
+its junctions. It takes a fixed number of words: first its bases, and in the last 16 bits the number
+of its junctions, whether it has those two bases, and its share of the bucket.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Ints, Words, helper, kernel, mixed, signed
+from sgc_sparse._compaction.storage import Chunk
+from sgc_sparse._compaction.words import U
+from sgc_sparse._dna.minimizers import BROKEN, TIED, SuperKmers, rank_at, super_kmers
+from sgc_sparse._dna.packed import CELL, bases, breaks, pack
+from sgc_sparse._dna.reads import Block
+
+BUCKETS = SHARES = 256
+"""Each bucket is cut into up to this many shares, so that the counts of one fit the cache."""
+SHARE_SHIFT, JUNCTIONS_SHIFT, HAS_BEFORE_SHIFT, HAS_AFTER_SHIFT = 56, 50, 49, 48
+_NOTE_BASES = 8
+_LONGEST_MINIMIZER, _FEWEST_WINDOWS = 11, 4
+
+
+class Layout(NamedTuple):
+    """The shape of the runs for one k."""
+
+    k: int
+    minimizer: int
+    """Its length, which is odd."""
+    words: int
+    most_junctions: int
+
+    @classmethod
+    def of(cls, k: int) -> "Layout":
+        minimizer = min(_LONGEST_MINIMIZER, (k - 1 - _FEWEST_WINDOWS) | 1)
+        words = -(-(k + min(k - minimizer, CELL) // 2 + 4 + _NOTE_BASES) // CELL)
+        return cls(k, minimizer, words, min(CELL * words - _NOTE_BASES - k, CELL))
+
+
+def runs_of(blocks: Sequence[Block], layout: Layout) -> Chunk:
+    """The runs of some reads, sorted by bucket."""
+    start, parts = np.zeros(BUCKETS + 1, np.int64), []
+    for block in blocks:
+        cells = pack(block.dna().text)
+        cut = super_kmers(cells, layout.k - 1, layout.minimizer)
+        most = _most_runs(cut, layout.most_junctions)
+        runs, buckets = np.empty(most * layout.words, np.uint64), np.empty(most, np.uint8)
+        parts.append((runs, buckets[: _write_runs(cells, cut, layout, runs, buckets, start[1:])]))
+    np.cumsum(start * layout.words, out=start)
+    words, filled = np.empty(start[-1], np.uint64), start.copy()
+    for runs, buckets in parts:
+        _deal(runs, buckets, layout.words, filled, words)
+    return Chunk(words, start, len(words) // layout.words)
+
+
+@helper
+def junctions_of(last_word: np.uint64) -> int:
+    return signed(last_word >> U(JUNCTIONS_SHIFT) & U(63))
+
+
+@kernel
+def _most_runs(cut: SuperKmers, most_junctions: int) -> int:
+    count = 0
+    for i in range(len(cut.anchor)):
+        size = cut.stop[i] - cut.first[i]
+        if cut.anchor[i] == TIED or size > most_junctions:
+            count += size if cut.anchor[i] == TIED else size // most_junctions
+        count += 1
+    return count
+
+
+@kernel
+def _write_runs(
+    cells: Words, cut: SuperKmers, layout: Layout, runs: Words, buckets: Ints, sizes: Ints
+) -> int:
+    """Write the runs and the bucket of each, and add to the buckets' sizes. Return their number."""
+    count, width = 0, layout.k - 1
+    for i in range(len(cut.anchor)):
+        first, stop, anchor = signed(cut.first[i]), signed(cut.stop[i]), signed(cut.anchor[i])
+        while first < stop and anchor != BROKEN:
+            if anchor == TIED:  # its least rank still is the same on both strands
+                size, rank = 1, rank_at(cells, first, layout.minimizer)
+                for at in range(first + 1, first + width - layout.minimizer + 1):
+                    rank = min(rank, rank_at(cells, at, layout.minimizer))
+            else:
+                size = min(stop - first, layout.most_junctions)
+                rank = rank_at(cells, anchor, layout.minimizer)
+            place = mixed(U(rank))
+            note = place >> U(SHARE_SHIFT) << U(SHARE_SHIFT) | U(size) << U(JUNCTIONS_SHIFT)
+            note |= (~breaks(cells, first - 1) & U(1)) << U(HAS_BEFORE_SHIFT)
+            note |= (~breaks(cells, first + size - 1 + width) & U(1)) << U(HAS_AFTER_SHIFT)
+            for word in range(layout.words):
+                wanted = min(max(width + size + 1 - CELL * word, 0), CELL)
+                value = bases(cells, first - 1 + CELL * word, False) if wanted else U(0)
+                runs[U(count * layout.words + word)] = value & ~(~U(0) << U(wanted) << U(wanted))
+            runs[U((count + 1) * layout.words - 1)] |= note
+            if size == 1 and not note >> U(HAS_AFTER_SHIFT) & U(3):  # a junction without a k-mer
+                first += 1
+                continue
+            buckets[U(count)] = bucket = place >> U(40) & U(BUCKETS - 1)
+            sizes[bucket] += 1
+            count, first = count + 1, first + size
+    return count
+
+
+@kernel
+def _deal(runs: Words, buckets: Ints, words: int, filled: Ints, dealt: Words) -> None:
+    for i, bucket in enumerate(buckets):
+        to = filled[bucket]
+        for word in range(words):
+            dealt[U(to + word)] = runs[U(i * words + word)]
+        filled[bucket] = to + words

@@ -1,0 +1,119 @@
+"""DNA as 64-bit words of 32 bases, with the first base in the lowest two bits.
+
+A, C, T and G are 0 to 3, so a base's complement is the base with its upper bit flipped. A stretch
+of up to 64 bases is a pair of words, of which the second is 0 for up to 32 bases. Positions count
+in bases from the start of an array of words, which must have one spare word at its end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Words, helper
+from sgc_sparse._dna.packed import CELL, other_strand
+
+U = np.uint64
+Pair = tuple[np.uint64, np.uint64]
+COMPLEMENT = 2
+"""A base's complement is the base xor this."""
+_ALL = U(2**64 - 1)
+
+
+class Width(NamedTuple):
+    """The constants for stretches of one length."""
+
+    bases: int
+    low_mask: np.uint64
+    high_mask: np.uint64
+    low_last: np.uint64
+    """The unit of the last base if that is in the first word, and else 0."""
+    high_last: np.uint64
+
+    @classmethod
+    def of(cls, bases: int) -> "Width":
+        (high_mask, low_mask), (high_last, low_last) = (
+            divmod(x, 2**64) for x in (4**bases - 1, 4 ** (bases - 1))
+        )
+        return cls(bases, U(low_mask), U(high_mask), U(low_last), U(high_last))
+
+
+@helper
+def words_for(bases: int) -> int:
+    return (bases + CELL - 1) >> 5
+
+
+@helper
+def word_at(words: Words, at: int) -> np.uint64:
+    """The 32 bases from a position on."""
+    i, shift = U(at >> 5), U(2 * (at & 31))
+    return words[i] >> shift | words[i + U(1)] << U(1) << (U(63) - shift)
+
+
+@helper
+def stretch_at(words: Words, at: int, width: Width) -> Pair:
+    high = word_at(words, at + CELL) & width.high_mask if width.high_mask else U(0)
+    return word_at(words, at) & width.low_mask, high
+
+
+@helper
+def reverse_complement(stretch: Pair, width: Width) -> Pair:
+    if not width.high_mask:
+        return other_strand(stretch[0]) >> U(2 * (CELL - width.bases)), U(0)
+    low, high, shift = (
+        other_strand(stretch[1]),
+        other_strand(stretch[0]),
+        U(2 * (2 * CELL - width.bases)),
+    )
+    return low >> shift | high << U(1) << (U(63) - shift), high >> shift
+
+
+@helper
+def stepped(forward: Pair, reverse: Pair, base: np.uint64, width: Width) -> tuple[Pair, Pair]:
+    """Both strands of a stretch, moved on by one base."""
+    low = forward[0] >> U(2) | forward[1] << U(62) | base * width.low_last
+    high = forward[1] >> U(2) | base * width.high_last
+    reverse_low = (reverse[0] << U(2) | base ^ U(COMPLEMENT)) & width.low_mask
+    return (low, high), (reverse_low, (reverse[1] << U(2) | reverse[0] >> U(62)) & width.high_mask)
+
+
+@helper
+def is_less(one: Pair, other: Pair) -> bool:
+    return (one[1] < other[1]) | ((one[1] == other[1]) & (one[0] < other[0]))
+
+
+@helper
+def is_same(one: Pair, other: Pair) -> bool:
+    return (one[0] == other[0]) & (one[1] == other[1])
+
+
+@helper
+def lesser(one: Pair, other: Pair) -> Pair:
+    is_other = is_less(other, one)
+    return other[0] if is_other else one[0], other[1] if is_other else one[1]
+
+
+@helper
+def hashed(stretch: Pair) -> np.uint64:
+    """A hash whose upper bits are good."""
+    word = stretch[0] + stretch[1] * U(0xBF58476D1CE4E5B9)
+    return (word ^ word >> U(29)) * U(0x9E3779B97F4A7C15)
+
+
+@helper
+def put_word(words: Words, at: int, word: np.uint64) -> None:
+    """Write 32 bases at a position. What follows them, up to the next word's end, is spoiled."""
+    i, shift = U(at >> 5), U(2 * (at & 31))
+    words[i] = words[i] & ~(_ALL << shift) | word << shift
+    words[i + U(1)] = word >> U(1) >> (U(63) - shift)
+
+
+@helper
+def copy_bases(
+    target: Words, to: int, source: Words, first: int, count: int, flipped: bool
+) -> None:
+    """Copy ``count`` bases, or their reverse complement. The source needs a spare word before."""
+    for done in range(0, count, CELL):
+        if flipped:
+            put_word(target, to + done, other_strand(word_at(source, first + count - done - CELL)))
+        else:
+            put_word(target, to + done, word_at(source, first + done))
