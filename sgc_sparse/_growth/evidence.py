@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, ints, kernel
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints, kernel
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.junctions import Stranded
 from sgc_sparse._dna.sequences import Sequences
@@ -34,6 +34,8 @@ class ChainEvidence(NamedTuple):
     depths: Depths
     fork: Floats
     """The share of its two ends at which the chain is linked to more than one other."""
+    is_deepest: Mask
+    """Whether no other chain at either of its ports is deeper."""
     row: Ints
     """Its row of ``composition``, or -1 if it is too short to have one."""
     composition: Floats
@@ -75,6 +77,8 @@ def gather_evidence(
     for sample in range(counts.shape[1]):
         chain_counts[:, sample] = chains.totals(counts[:, sample])
     chain_depth = chains.totals(graph.depth * kmers) / chains.kmers
+    deepest = np.zeros(chains.links.ends.size)
+    np.maximum.at(deepest, chains.links.port, np.repeat(chain_depth, 2))
 
     composed, row = where(chains.kmers >= model.shortest_composed), ints(chains.size, -1)
     row[composed] = np.arange(len(composed))
@@ -84,6 +88,7 @@ def gather_evidence(
         chains.kmers,
         observed_depths(chains.kmers, chain_depth, chain_bias, chain_counts, model),
         (chains.ways > 1).mean(axis=1),
+        deepest[chains.links.port].reshape(-1, 2).max(axis=1) <= chain_depth,
         row,
         _compositions(graph, chains, composed, matrix),
     )

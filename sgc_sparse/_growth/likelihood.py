@@ -16,6 +16,9 @@ Another bin may *claim* the chain, with the probability ``q`` from the round bef
 by the share ``q`` to that bin's own likelihood, and L₁ to that of both genomes with their depths
 added. The result is ``U(x) = chain_odds · L_x / L₀``, held between ``least_odds`` and
 ``most_odds``.
+
+Real sequencers read some short stretches poorly, so a genome's depth has dips. A short chain that
+is too shallow, but is the deepest way at both of its ends, has at least the odds ``dip_odds``.
 """
 
 from collections.abc import Iterable
@@ -128,7 +131,10 @@ def chain_odds(sample: Sample, subject: Subject, chain: int, model: Model) -> tu
     most = model.most_short_odds * (1 + (kmers / model.most_odds_length) ** 2)
     most = min(most, model.most_odds) ** subject.trust
     scale = min(model.chain_odds / never, most / (once + twice + 1e-300))
-    return max(once * scale, model.least_odds), max(twice * scale, model.least_odds * model.repeat)
+    least, share = model.least_odds, depths.depth[chain] / organisms.levels.total[first]
+    if sample.chains.is_deepest[chain] and model.deepest_dip < share < model.dip_depth:
+        least += model.dip_odds * (1 - claim) * np.exp(-kmers / model.fragment_length)
+    return max(once * scale, least), max(twice * scale, model.least_odds * model.repeat)
 
 
 @helper

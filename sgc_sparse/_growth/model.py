@@ -245,6 +245,12 @@ class Model(NamedTuple):
     """...which has doubled at this length."""
     least_odds: float = 1e-5
     """The most that one chain counts against a bin."""
+    dip_odds: float = 1.0
+    """The least odds for a short chain that is too shallow, but is the deepest way at both ends."""
+    dip_depth: float = 0.6
+    """It is too shallow below this share of the main strain's depth..."""
+    deepest_dip: float = 0.1
+    """...but no dip goes below this share."""
     anchor: float = 8.0
     """The log-odds for a chain that the bin's contigs cover."""
     stray_anchor: float = -0.4

@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 
 import pytest
+import screed
 from community import K, Read, compacted, genome, held, mutated, sequenced, share, write_reads
-from support import cli, id_list, kmers, ok, table
+from support import SHARED, cli, id_list, kmers, need, ok, table
 
+from benchmarks.generate import write_bin
 from sgc_sparse import Catlas, Cdbg
 
 
@@ -151,3 +153,24 @@ def test_thin_depth_is_named():
     build(sequenced(rng, [(own, 5)]))
     found, warning = grown(a=[own[:14_000]])["a"]
     assert warning.startswith("the depth is thin") and share(own, found) > 0.67
+
+
+def test_real_reads_are_followed_through_their_dips_in_depth():
+    """This bin lacks a stretch in which the depth falls to a fifth of the usual."""
+    need("shared")
+    real = SHARED / "data" / "real"
+    ok("compact", real / "R1.fq.gz", real / "R2.fq.gz", "-o", "unitigs.fa")
+    ok("prepare", "unitigs.fa", "g")
+    ok("catlas", "g", "c", 1)
+    truth = [record.sequence.upper() for record in screed.open(real / "reference.fa.gz")]
+    write_bin(Path("bin.fa"), 14, 3, 1000, truth)
+    found, warning = grown(a=Path("bin.fa").read_text().split()[1::2])["a"]
+    assert share("N".join(truth), found) > 0.99 and not warning
+
+
+def test_a_graph_of_nothing_but_low_complexity():
+    Path("g.gfa").write_text(f"S\t0\tAC{'G' * 29}\tkm:f:9\n")
+    ok("prepare", "g.gfa", "g", "-k", K)
+    ok("catlas", "g", "c", 1)
+    found, warning = grown(a=["AC" + "G" * 29])["a"]
+    assert len(found) == 1 and "too small a part" in warning
