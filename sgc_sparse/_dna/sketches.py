@@ -41,15 +41,10 @@ class Sample:
 
     @cached_property
     def columns(self) -> tuple[Array, Array]:
-        """The nodes and the hashes, in the order of the hashes."""
+        """The nodes, ascending, and the hash that each stands beside."""
         nodes, hashes = map(np.concatenate, zip(*self._parts, strict=True))
-        order = np.argsort(hashes)
+        order = np.argsort(nodes)
         return nodes[order], hashes[order]
-
-    def sketch(self, chosen: Array) -> Sketch:
-        """The sketch of the nodes that a mask picks."""
-        nodes, hashes = self.columns
-        return new_sketch(self.k, self.scaled, hashes[chosen[nodes]])
 
 
 def read_hashes(path: Path, k: int, scaled: int) -> Array:

@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Floats, Ints
-from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE, Dictionary
-from sgc_sparse._dna.hashing import kmer_hashes, sketched
-from sgc_sparse._dna.sequences import Sequences, windows
+from sgc_sparse._dna.dictionary import Runs
+from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import pack, ranges
 from sgc_sparse._growth.composition import Stretches, count_words, frequencies
 from sgc_sparse._growth.model import Model
 
-_SCALED = 50
+BIN_SCALED = 50
 """One k-mer in this many is kept to tell how much sequence two bins share."""
 
 
@@ -65,11 +64,11 @@ class Bin(NamedTuple):
 
 
 def place_bin(
-    name: str, text: Array, kmers: int, matched: int, dictionary: Dictionary, model: Model
+    name: str, text: Array, kmers: int, present: float, runs: Runs, hashes: Ints, model: Model
 ) -> Bin:
-    """Describe a query, whose ``text`` has a line for each record.
+    """Describe a query whose ``text`` has a line for each record, and these ``runs`` in the graph.
 
-    It has this many distinct ``kmers``, of which the graph's dictionary has ``matched``.
+    The other arguments become the fields of the same names.
     """
     records = Sequences.of_lines(text)
     lengths = records.lengths()
@@ -77,10 +76,7 @@ def place_bin(
     contig_of = np.full(records.size, len(judged), np.int32)
     contig_of[judged] = np.arange(len(judged))
 
-    runs = dictionary.find(text)
     placement = Placement.of(contig_of[records.holders(runs.at)], runs.node, runs.kmers)
-    parts = (kmer_hashes(x, dictionary.k) for _, x in windows(text, dictionary.k, LETTERS_AT_ONCE))
-    hashes = np.unique(np.concatenate([sketched(part, _SCALED) for part in parts]))
 
     whole = Stretches(records.start[:-1], records.start[1:], contig_of, np.ones(records.size))
     words = count_words(text, whole, len(judged) + 1)
@@ -88,7 +84,6 @@ def place_bin(
     differences = frequencies(count_words(text, cut, len(contig))) - frequencies(words)[contig]
     scatter = differences.T.astype(float) @ differences
     degrees = len(contig) - len(judged)
-    present = matched / max(kmers, 1)
     return Bin(name, kmers, present, placement, judged, words, scatter, degrees, hashes)
 
 

@@ -36,13 +36,20 @@ def one_genome(others: Sequence[Bin]) -> str:
     )
 
 
-def of_grown(species: Species, depth: float, doubtful: float, model: Model) -> Iterator[str]:
-    """The doubts about a bin that was grown.
+def of_grown(
+    species: Species, kmers: int, depth: float, doubtful: float, model: Model
+) -> Iterator[str]:
+    """The doubts about a bin that was grown to this many k-mers.
 
     ``doubtful`` is the share of its k-mers for which the wrong side of a bubble is expected.
     """
     if species.bin.present < model.distant_share:
         yield f"only {species.bin.present:.0%} of the query is in the graph, so this is a relative"
+    if kmers > model.surprising_growth * species.bin.kmers:
+        yield (
+            f"it grew to {kmers / species.bin.kmers:.1f} times its size, so unless the bin was "
+            "less than half complete, it has taken in another organism's sequence"
+        )
     if depth < model.thin_depth:
         yield f"the depth is thin, at {depth:.1f}, so gaps in coverage will keep some sequence out"
     if species.seems_mixed:

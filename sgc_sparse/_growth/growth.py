@@ -1,6 +1,7 @@
 """From bins and any cDBG with abundances to the nodes of each bin's genome."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ def grow(
     """
     require_abundances(cdbg)
     with step("setting sequencing errors aside"):
-        simplified = simplify(*_stranded(cdbg), model)
+        simplified = simplify(partial(_stranded, cdbg), model)
     growth = Growth(simplified, cdbg.info.kmers, cdbg.info.abundance, bins, samples, model)
     return list(threaded(lambda number: growth.neighborhood(number, confidence), range(len(bins))))
 
@@ -88,8 +89,12 @@ class Growth:
         self.traced: dict[Species, Traced] = {}
         self.evidence: Evidence
         self._same_genome: dict[Species, list[Species]] = {}
+        self._relatives: dict[Species, list[Species]] = {}
+        self._followers: dict[int, list[int]] = {}
+        for number, leader in self.leaders.items():
+            self._followers.setdefault(leader, []).append(number)
         counts = self._counts(samples)
-        if grown := list(dict.fromkeys(self.leaders.values())):
+        if grown := list(self._followers):
             self._trace(grown, counts)
 
     def probabilities(self, number: int) -> tuple[Ints, Floats, float]:
@@ -99,11 +104,12 @@ class Growth:
         """
         species = self.species[self.leaders[number]]
         nodes, probability, of_chain = node_probabilities(
-            species, self.traced[species], self.evidence, self.model
+            species, self._relatives[species], self.traced[species], self.evidence, self.model
         )
         kmers = self.evidence.node_kmers[nodes]
         is_open = ~np.isin(nodes, species.on_nodes.place) if species.is_exact else True
-        missed = kmers @ (probability * (probability < 0.5) * (of_chain > 0.9) * is_open)
+        is_passed_over = (probability < self.model.likely_node) & (of_chain > self.model.firm_chain)
+        missed = kmers @ (probability * is_passed_over * is_open)
         return nodes, probability, float(missed) / max(float(kmers @ probability), 1)
 
     def neighborhood(self, number: int, confidence: float) -> Grown:
@@ -113,10 +119,7 @@ class Growth:
                 nodes = self._covered(number)
             return Grown(nodes, None, self.refusals[number])
         leader = self.leaders[number]
-        species, followers = (
-            self.species[leader],
-            [i for i, x in self.leaders.items() if x == leader],
-        )
+        species, followers = self.species[leader], self._followers[leader]
         nodes, probability, doubtful = self.probabilities(number)
         nodes = self.simplified.parts.take(nodes[probability >= confidence]).items
         if parts := self._same_genome[species]:
@@ -127,7 +130,8 @@ class Growth:
         nodes = np.unique(np.concatenate([nodes, *own]))
 
         depth = self.depth_of(species)
-        warnings = list(cautions.of_grown(species, depth, doubtful, self.model))
+        kmers = int(self._kmers[nodes].sum())
+        warnings = list(cautions.of_grown(species, kmers, depth, doubtful, self.model))
         if others := [self.bins[i] for i in followers if i != number]:
             warnings.append(cautions.merged(others))
         if parts:
@@ -185,7 +189,8 @@ class Growth:
     def _counts(self, samples: Iterable[Ints]) -> Floats:
         """A row for each node of the simplified graph, with its k-mer count in each sample."""
         parts, size = self.simplified.parts, self.simplified.graph.sequences.size
-        columns = [totals(parts.owners(), x[parts.items], size).astype(np.float32) for x in samples]
+        owners = parts.owners()
+        columns = [totals(owners, x[parts.items], size).astype(np.float32) for x in samples]
         return np.stack(columns, axis=1) if columns else np.zeros((size, 0), np.float32)
 
     def _trace(self, numbers: list[int], counts: Floats) -> None:
@@ -205,5 +210,7 @@ class Growth:
         if species := list(self.traced):
             overlaps = ChainOverlaps(species, evidence, model)
             for number, one in enumerate(species):
-                same = np.flatnonzero(overlaps.kin_of(number).is_same_genome)
-                self._same_genome[one] = [species[i] for i in same]
+                closeness, is_same = overlaps.kin_of(number)
+                self._same_genome[one] = [species[i] for i in np.flatnonzero(is_same)]
+                close = (species[i] for i in np.flatnonzero((closeness > model.close) & ~is_same))
+                self._relatives[one] = [x for x in close if x.is_exact and x is not one]

@@ -318,11 +318,21 @@ class Model(NamedTuple):
     most of their bias, so their depths tell more than ``depth_spread`` allows."""
     side_anchor: float = 5.0
     """The log-odds for a side that one of the bin's contigs takes."""
+    close: float = 0.3
+    """From this closeness on, another bin's contigs are asked which sides of bubbles it takes."""
+    relative_trust: float = 0.99
+    """The chance that a close relative does have a node that its bin's contigs hold."""
 
     # Warnings
 
+    likely_node: float = 0.5
+    """A node below this probability is passed over, when doubtful sides of bubbles are counted."""
+    firm_chain: float = 0.9
+    """Doubtful sides are counted only in the chains that have more than this probability."""
     distant_share: float = 0.5
     """With a smaller share of its k-mers in the graph, a query is called a distant relative."""
+    surprising_growth: float = 2.0
+    """A bin that grows by more than this factor was under half complete, or has run astray."""
     thin_depth: float = 5.0
     """Below this depth, gaps in coverage break a genome's path."""
     doubtful_share: float = 0.02

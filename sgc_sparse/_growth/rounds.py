@@ -170,7 +170,7 @@ class _Round:
         one, model, chains = self._species[number], self._model, self._evidence.chains
         if not hasattr(self._of_thread, "work"):
             self._of_thread.work = Workspace.blank(chains.links)
-        anchored, strength = one.anchors()
+        anchored, strength = of_contigs = one.anchors()
         seeds, subject = anchored[strength > model.least_cover], self.subject(number)
         if model.most_odds**subject.trust > model.seed_odds:
             seeds = np.append(seeds, self._evidence.composed[self._fitting.row(number)])
@@ -185,7 +185,7 @@ class _Round:
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
         is_cut_off = (chains.ways[found].min(axis=1) == 0) & (own > 1)
         is_cut_off &= self._evidence.of_chains.row[found] >= 0
-        is_anchored = np.isin(found, one.roots())
+        is_anchored = np.isin(found, one.roots(of_contigs))
         as_root = np.maximum(is_anchored, is_cut_off * min(dead_end / model.sure_dead_end, 1))
         probability = passes.sum(axis=1)
         passes *= (connected(chains.links, found, probability, as_root) / probability)[:, None]

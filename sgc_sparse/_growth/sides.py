@@ -5,10 +5,15 @@ other node of the chain has the depth of companions alone (see ``strains.py``). 
 
     R = (f(the main strain, alone or with companions) / f(companions alone)) ^ side_power
 
-times exp(side_anchor) if one of the bin's contigs takes it. The way through a chain is chosen in
-proportion to the product of its nodes' weights, which gives each node a probability ``p``. If the
-genome passes more than once, a node off that way is still another copy's with the odds R.
+times exp(side_anchor) if one of the bin's contigs takes it. A node that a close relative's contigs
+hold is not the main strain's alone, so there that term of the mixture is all but left out.
+
+The way through a chain is chosen in proportion to the product of its nodes' weights, which gives
+each node a probability ``p``. If the genome passes more than once, a node off that way is still
+another copy's with the odds R.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -26,21 +31,21 @@ _LEAST_SWAPPED = 0.02
 
 
 def node_probabilities(
-    species: Species, traced: Traced, evidence: Evidence, model: Model
+    species: Species, relatives: Sequence[Species], traced: Traced, evidence: Evidence, model: Model
 ) -> tuple[Ints, Floats, Floats]:
     """The nodes of the traced chains, the probability of each, and that of each one's chain."""
     paths, strains = evidence.chains.paths, species.strains
     nodes = paths.entry[paths.places(traced.chains)] >> 1
     log_weights, mixture = np.empty(len(nodes)), np.concatenate([strains.own, strains.beside])
     levels = Levels.of(MEMBERS @ strains.depths)
-    _weigh_nodes(evidence.node_depths, nodes, levels, mixture, model, log_weights)
+    alone = np.ones(len(nodes))
+    for relative in relatives:
+        alone *= 1 - model.relative_trust * _cover(relative, nodes, evidence)
+    _weigh_nodes(evidence.node_depths, nodes, levels, mixture, alone, model, log_weights)
 
     swapped = max(strains.swapped, _LEAST_SWAPPED)
     anchor = model.side_anchor if species.is_exact else np.log((1 - swapped) / swapped)
-    matched = values_at(*species.on_nodes.by_place(species.is_kept), nodes)
-    log_weights += anchor * np.minimum(
-        matched / np.maximum(evidence.node_kmers[nodes], evidence.graph.k), 1
-    )
+    log_weights += anchor * _cover(species, nodes, evidence)
 
     on_way = np.minimum(path_probabilities(paths, traced.chains, log_weights), 1)
     in_any_copy = on_way + (1 - on_way) / (1 + np.exp(-log_weights))
@@ -49,17 +54,32 @@ def node_probabilities(
     return nodes, once * on_way + more * in_any_copy, once + more
 
 
+def _cover(species: Species, nodes: Ints, evidence: Evidence) -> Floats:
+    """The share of each node that a bin's kept contigs hold. A few k-mers count for little."""
+    matched = values_at(*species.on_nodes.by_place(species.is_kept), nodes)
+    return np.minimum(matched / np.maximum(evidence.node_kmers[nodes], evidence.graph.k), 1)
+
+
 @kernel
 def _weigh_nodes(
-    depths: Depths, nodes: Ints, levels: Levels, mixture: Floats, model: Model, log_weights: Floats
+    depths: Depths,
+    nodes: Ints,
+    levels: Levels,
+    mixture: Floats,
+    alone: Floats,
+    model: Model,
+    log_weights: Floats,
 ) -> None:
-    """``mixture`` has the weight of each level, and last that of any depth beside the bin."""
+    """``mixture`` has the weight of each level, and last that of any depth beside the bin.
+
+    ``alone`` has the chance that no relative has each node, so that the main strain may be alone.
+    """
     for i, node in enumerate(nodes):
         taken = model.side_outliers * excess_fit(depths, node, levels, 0, model) + _LEAST_FIT
         untaken = model.side_outliers + mixture[-1]
         for level in range(len(levels.total)):
             if mixture[level]:
                 fit = mixture[level] * depth_fit(depths, node, levels, level, model)
-                taken += fit * (level < WITH_MAIN)
+                taken += fit * (level < WITH_MAIN) * (1.0 if level else alone[i])
                 untaken += fit * (level >= WITH_MAIN)
         log_weights[i] = model.side_power * np.log(taken / untaken)

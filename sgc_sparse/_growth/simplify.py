@@ -5,6 +5,7 @@ a composition or a reliable depth. The copy lacks those, as well as low-complexi
 short dead ends, and is compacted again. Results are translated back to the nodes of the cDBG.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +35,12 @@ class Simplified(NamedTuple):
     """For each node of the cDBG, how many reads leave or join it with a base seen only once."""
 
 
-def simplify(graph: Stranded, position: Ints, model: Model) -> Simplified:
-    """Simplify a cDBG whose node with the id ``v`` is the node ``position[v]`` of ``graph``."""
+def simplify(load: Callable[[], tuple[Stranded, Ints]], model: Model) -> Simplified:
+    """Simplify a cDBG. ``load`` returns it, and the position in it of the node with each id.
+
+    The graph is loaded here so that no caller holds on to it, and it is freed once it is cleaned.
+    """
+    graph, position = load()
     misreads = _misreads(graph, model)[position]
     graph, node_of = cleaned(graph, _has_low_complexity(graph.sequences, model))
     node_of = node_of[position]

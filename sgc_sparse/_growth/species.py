@@ -81,12 +81,12 @@ class Species:
         _, signed = self.on_chains.by_place(np.where(self.is_kept, 1, model.stray_anchor))
         return Anchors(chains, strength * signed / kmers)
 
-    def roots(self) -> Ints:
+    def roots(self, anchors: Anchors) -> Ints:
         """The anchored chains of the contigs that fit well, or of all contigs if none does.
 
         A stray contig that was not found out would else bring in its own genome's sequence.
         """
-        chains, strength = self.anchors()
+        chains, strength = anchors
         fits_well = self.is_kept & (self.contig_fits > self._model.least_root)
         _, kmers = self.on_chains.by_place(fits_well if fits_well.any() else None)
         return chains[(strength > self._model.least_cover) & (kmers > 0)]

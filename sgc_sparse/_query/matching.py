@@ -5,6 +5,7 @@ The query's other k-mers are told apart by their 64-bit hashes, as spacegraphcat
 """
 
 import threading
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -46,33 +47,62 @@ class Matcher:
 
     def match(self, *texts: Array) -> Hits:
         """The hits of the texts taken together."""
-        k, scaled = self.cdbg.k, self.sample.scaled
-        counts, seen = self._blank_tallies()
-        sampled, absent = [], []
-        for _, window in (x for text in texts for x in windows(text, k, LETTERS_AT_ONCE)):
-            hashes = kmer_hashes(window, k)
-            sampled.append(sketched(hashes, scaled))
-            left = _count(self.dictionary.find(window), seen, counts, hashes)
-            absent.append(hashes[:left].copy())
-        nodes = where(counts > 0)
-        counts = counts[nodes]
-        kmers = int(counts.sum()) + len(distinct(absent))
-        return Hits(nodes, counts, kmers, new_sketch(k, scaled, np.concatenate(sampled)))
+        return self._match(texts, lambda *_: None)
 
-    def place(self, name: str, text: Array, hits: Hits) -> "Bin":
-        """A query with these hits as a bin to be grown, which needs to know each of its contigs."""
-        from sgc_sparse._growth.bins import place_bin
+    def match_bin(self, name: str, text: Array) -> tuple[Hits, "Bin"]:
+        """The hits of a query, and the query as a bin to be grown, which knows its contigs."""
+        from sgc_sparse._growth.bins import BIN_SCALED, place_bin
         from sgc_sparse._growth.model import Model
 
-        return place_bin(name, text, hits.kmers, int(hits.counts.sum()), self.dictionary, Model())
+        parts, sampled = [], []
 
-    def _blank_tallies(self) -> tuple[Array, Array]:
-        """A count for each node and a mark for each place. Clearing is cheaper than allocating."""
-        if not hasattr(self._of_thread, "tallies"):
-            self._of_thread.tallies = ints(self.cdbg.size), new_marks(self.dictionary.places)
-        for array in self._of_thread.tallies:
-            array.fill(0)
-        return self._of_thread.tallies
+        def keep(offset: int, runs: Runs, hashes: Array) -> None:
+            parts.append(runs._replace(at=runs.at + offset))
+            sampled.append(sketched(hashes, BIN_SCALED))
+
+        hits = self._match([text], keep)
+        runs = Runs(*map(np.concatenate, zip(*parts, strict=True)))
+        present = int(hits.counts.sum()) / max(hits.kmers, 1)
+        hashes = np.unique(np.concatenate(sampled))
+        return hits, place_bin(name, text, hits.kmers, present, runs, hashes, Model())
+
+    def _match(self, texts: Sequence[Array], look: Callable[[int, Runs, Array], None]) -> Hits:
+        """``look`` is shown each window of a text: where it starts, its runs and its hashes."""
+        k, scaled = self.cdbg.k, self.sample.scaled
+        # The tallies are as long as the graph, so each thread keeps them from query to query. A
+        # small query clears only what it touched, and so its cost does not grow with the graph.
+        counts, seen = vars(self._of_thread).pop("tallies", None) or self._new_tallies()
+        is_small = sum(map(len, texts)) < self.cdbg.size
+        sampled, absent, touched = [], [], []
+        for offset, window in (x for text in texts for x in windows(text, k, LETTERS_AT_ONCE)):
+            hashes, runs = kmer_hashes(window, k), self.dictionary.find(window)
+            look(offset, runs, hashes)
+            sampled.append(sketched(hashes, scaled))
+            absent.append(hashes[: _count(runs, seen, counts, hashes)].copy())
+            touched += [runs] * is_small
+        if is_small:
+            nodes = np.unique(np.concatenate([runs.node for runs in touched]))
+            for runs in touched:
+                _unmark(runs, seen)
+        else:
+            nodes = where(counts > 0)
+            seen.fill(0)
+        found = counts[nodes]
+        counts[nodes] = 0
+        self._of_thread.tallies = counts, seen
+        kmers = int(found.sum()) + len(distinct(absent))
+        return Hits(nodes, found, kmers, new_sketch(k, scaled, np.concatenate(sampled)))
+
+    def _new_tallies(self) -> tuple[Array, Array]:
+        """A count for each node, and a mark for each place of the dictionary."""
+        return ints(self.cdbg.size), new_marks(self.dictionary.places)
+
+
+@kernel
+def _unmark(runs: Runs, seen: Array) -> None:
+    for i in range(len(runs.at)):
+        for word in range(runs.place[i] >> 6, ((runs.place[i] + runs.kmers[i]) >> 6) + 1):
+            seen[word] = 0
 
 
 @kernel

@@ -7,10 +7,13 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.tree import Catlas
-from sgc_sparse._graph.rows import looked_up, totals, where
+from sgc_sparse._dna.sketches import new_sketch
+from sgc_sparse._graph.rows import compact, looked_up, totals, where
 from sgc_sparse._query.matching import Hits, Matcher
 
 _RESPONSE_POINTS = 200
+_SORTING_COST = 16
+"""Sorting an item costs about as much as passing over this many."""
 
 
 class Pieces(NamedTuple):
@@ -26,29 +29,38 @@ class Pieces(NamedTuple):
 
 
 class Neighborhood:
-    """The nodes of the pieces that a query touches, or else ``nodes``: matched or grown ones."""
+    """The nodes of the pieces that a query touches, or else ``nodes``: matched or grown ones,
+    ascending."""
 
     def __init__(
         self, matcher: Matcher, pieces: Pieces, hits: Hits, nodes: Array | None = None
     ) -> None:
         self.hits, self.k = hits, matcher.cdbg.k
         self._kmers = matcher.cdbg.info.kmers
-        matches = totals(looked_up(pieces.of_node, hits.nodes), hits.counts, len(pieces.kmers))
-        self.pieces = where(is_touched := matches > 0)
-        self._piece_matches, self._piece_kmers = matches[self.pieces], pieces.kmers[self.pieces]
+        self.pieces, self._piece_matches = _matches_by_piece(pieces, hits)
+        self._piece_kmers = pieces.kmers[self.pieces]
+        self._mask: Array | None = None
+        """A mask over all nodes, which is made only where it is quicker than searching."""
         if nodes is None:
-            self.holds = looked_up(is_touched, pieces.of_node)
-        else:
-            self.holds = np.zeros(len(self._kmers), bool)
-            self.holds[nodes] = True
-        self.nodes = where(self.holds)
+            is_touched = np.zeros(len(pieces.kmers), bool)
+            is_touched[self.pieces] = True
+            self._mask = looked_up(is_touched, pieces.of_node)
+            nodes = where(self._mask)
+        self.nodes = compact(nodes)
         self.kmers = int(self._kmers[self.nodes].sum())
         self.matched = int(hits.counts.sum())
-        self.sketch = matcher.sample.sketch(self.holds)
+        sampled_nodes, hashes = matcher.sample.columns
+        self.sketch = new_sketch(self.k, matcher.sample.scaled, hashes[self.holds(sampled_nodes)])
+
+    def holds(self, nodes: Array) -> Array:
+        """A mask of those among these nodes that are in the neighborhood."""
+        if self._mask is not None:
+            return self._mask[nodes]
+        return np.append(self.nodes, -1)[np.searchsorted(self.nodes, nodes)] == nodes
 
     def share_of(self, hits: Hits) -> int:
         """How many of the k-mers behind ``hits`` it holds."""
-        return int(hits.counts[self.holds[hits.nodes]].sum())
+        return int(hits.counts[self.holds(hits.nodes)].sum())
 
     def figures(self) -> dict[str, Any]:
         """Its columns of ``results.csv``. Only containment and similarity are estimates."""
@@ -78,6 +90,16 @@ class Neighborhood:
             cells = found, found / self.matched, extra / self.matched, *rest
             lines.append(" ".join(map(str, cells)) + "\n")
         return "".join(lines)
+
+
+def _matches_by_piece(pieces: Pieces, hits: Hits) -> tuple[Array, Array]:
+    """The pieces that a query touches, ascending, and its number of k-mers in each."""
+    piece = looked_up(pieces.of_node, hits.nodes)
+    if _SORTING_COST * len(piece) < len(pieces.kmers):
+        touched, index = np.unique(piece, return_inverse=True)
+        return touched, totals(index, hits.counts, len(touched))
+    matches = totals(piece, hits.counts, len(pieces.kmers))
+    return (touched := where(matches > 0)), matches[touched]
 
 
 def warn_if_unmatched(name: str, hits: Hits, k: int) -> None:

@@ -87,11 +87,11 @@ class Search:
 
     def _match(self, given: str | Query) -> _Match:
         query = read_query(given) if isinstance(given, str) else given
-        hits = self._matcher.match(query.text)
+        if self._method.confidence:
+            hits, placed = self._matcher.match_bin(path_as_text(query.path), query.text)
+        else:
+            hits, placed = self._matcher.match(query.text), None
         warn_if_unmatched(query.path, hits, self._matcher.cdbg.k)
-        if not self._method.confidence:
-            return _Match(query.path, query.name, hits, None)
-        placed = self._matcher.place(path_as_text(query.path), query.text, hits)
         return _Match(query.path, query.name, hits, placed)
 
     def _answer(self, query: _Match, nodes: Array | None = None) -> Answer:

@@ -97,9 +97,11 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
     def match(given: tuple[str, str, str | None]) -> _Case:
         name, path, truth = given
         query = read_query(path)
-        hits = matcher.match(query.text)
+        if request.confidence:
+            hits, placed = matcher.match_bin(path, query.text)
+        else:
+            hits, placed = matcher.match(query.text), None
         warn_if_unmatched(path, hits, k)
-        placed = matcher.place(path, query.text, hits) if request.confidence else None
         if not truth:
             return _Case(name, hits, placed, None, None)
         both = matcher.match(query.text, texts[truth])
@@ -147,6 +149,7 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
 
 def _changes(found: Neighborhood, baseline: Neighborhood) -> Row:
     figures, before = found.figures(), baseline.figures()
+    shared = int(np.count_nonzero(found.holds(baseline.nodes)))
     return {
         "containment": figures["containment"],
         "similarity": figures["similarity"],
@@ -156,8 +159,8 @@ def _changes(found: Neighborhood, baseline: Neighborhood) -> Row:
         "nodes": len(found.nodes),
         "kmers": found.kmers,
         "bp": figures["bp"],
-        "nodes_gained": int(np.count_nonzero(found.holds & ~baseline.holds)),
-        "nodes_lost": int(np.count_nonzero(baseline.holds & ~found.holds)),
+        "nodes_gained": len(found.nodes) - shared,
+        "nodes_lost": len(baseline.nodes) - shared,
     }
 
 
