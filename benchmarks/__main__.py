@@ -13,6 +13,7 @@ from benchmarks import (
     algorithms,
     annotation,
     compaction,
+    completion,
     growth,
     job,
     original,
@@ -38,6 +39,7 @@ SECTIONS = {
         annotation,
         recovery,
         growth,
+        completion,
         paper,
     )
 }

@@ -3,7 +3,7 @@
 score.py JOBS.json prints a list with the counts of each job, in the order of ``inputs.Score``. The
 file holds ``members``, a mapping from species to FASTA file, and ``jobs``. Each job has the species
 of its ``truth``, and either ``contigs``, a FASTA file, or ``graph``, a cDBG directory, with or
-without ``nodes``, a node list.
+without ``nodes``, a node list. Contigs with fewer bases than ``shortest`` do not count.
 
 If ``has_strains`` is true, the records of a member are its strains, and the true genome is the
 first of them. Otherwise all its records together are the true genome.
@@ -55,9 +55,10 @@ def _text(path: str) -> bytes:
     return gzip.decompress(data) if path.endswith(".gz") else data
 
 
-def _fasta_kmers(path: str, most_records: int | None = None) -> np.ndarray:
+def _fasta_kmers(path: str, most_records: int | None = None, shortest: int = 0) -> np.ndarray:
     records = _text(path).split(b">")[1:][:most_records]
-    return _distinct(kmers(b"N".join(x.partition(b"\n")[2].replace(b"\n", b"") for x in records)))
+    sequences = (x.partition(b"\n")[2].replace(b"\n", b"") for x in records)
+    return _distinct(kmers(b"N".join(x for x in sequences if len(x) >= shortest)))
 
 
 def _places(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
@@ -80,7 +81,7 @@ class Scorer:
     def score(self, job: dict[str, str]) -> list[int]:
         keys = ("genome", job["truth"]), ("species", job["truth"]), ("members", "")
         if "contigs" in job:
-            own = self.of_contigs(job["contigs"])
+            own = self.of_contigs(job["contigs"], None, job.get("shortest", 0))
             counts = [len(own), *(len(_places(own, self.sets[key])) for key in keys)]
         else:
             sizes, tallies = self.by_node(job["graph"])

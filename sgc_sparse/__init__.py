@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sgc_sparse._api.catlas import Catlas, build_catlas
     from sgc_sparse._api.cdbg import Cdbg, prepare
     from sgc_sparse._api.compaction import compact
+    from sgc_sparse._api.completion import complete
     from sgc_sparse._api.drop_ins import domination_graph, rdomset
     from sgc_sparse._api.graphs import average_congestion, dominating_set, neighborhood_partition
     from sgc_sparse._api.neighborhood import Neighborhood
@@ -25,6 +26,7 @@ __all__ = [
     "average_congestion",
     "build_catlas",
     "compact",
+    "complete",
     "dominating_set",
     "domination_graph",
     "neighborhood_partition",
@@ -36,7 +38,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """A name of the API, imported on first use so that the command line starts without numba."""
     if name in __all__:
-        for module in "compaction", "graphs", "cdbg", "catlas", "drop_ins":
+        for module in "compaction", "graphs", "cdbg", "catlas", "drop_ins", "completion":
             if found := getattr(_import_module(f"sgc_sparse._api.{module}"), name, None):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,7 +2,7 @@
 
 import glob
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -41,9 +41,15 @@ def write_cdbg(
     keep_pendants: bool = False,
     seed: int = SOURMASH_SEED,
     clean: bool = False,
+    notes: Mapping[str, str] | None = None,
 ) -> None:
-    """Write the cDBG directory of the unitigs that ``source`` reads or makes."""
+    """Write the cDBG directory of the unitigs that ``source`` reads or makes.
+
+    ``notes`` are further files, by their names, which appear together with the graph.
+    """
     with publishing(directory, [*_indexes(directory), CLEANING]) as draft:
+        for name, text in (notes or {}).items():
+            (draft / name).write_text(text)
         path = (unitigs := source()).path
         with step(f"linking {len(unitigs.records):,} unitigs"):
             k = settle_k(unitigs, k)

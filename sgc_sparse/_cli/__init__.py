@@ -5,6 +5,7 @@ import click
 from sgc_sparse._base.version import __version__
 from sgc_sparse._cli import (
     annotation,
+    completion,
     evaluation,
     graphs,
     options,
@@ -25,6 +26,7 @@ def commands() -> None:
 for command in (
     evaluation.demo,
     workflow.run,
+    completion.complete,
     stages.compact,
     stages.prepare,
     stages.catlas,

@@ -12,7 +12,7 @@ from sgc_sparse._query.layout import PROTEIN_K
 @click.command(cls=options.ListOptions)
 @options.cdbg_dir
 @click.argument("catlas_dir")
-@options.query
+@options.genes
 @click.option("--protein", is_flag=True, help="The records are proteins.")
 @click.option("--translate", is_flag=True, help="The records are DNA, to be matched as proteins.")
 @click.option(

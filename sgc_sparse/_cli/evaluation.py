@@ -8,14 +8,15 @@ import click
 from sgc_sparse._catlas.recipe import check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.printing import print_rows, print_table
+from sgc_sparse._cli.read_options import WithMates, all_samples
+from sgc_sparse._dna.libraries import DeclaredSamples
 from sgc_sparse._query.layout import READS
-from sgc_sparse._query.samples import parse_samples
 
 if TYPE_CHECKING:
     from sgc_sparse._report.comparison import Comparison
 
 
-@click.command(cls=options.ListOptions)
+@click.command(cls=WithMates)
 @options.cdbg_dir
 @click.argument("catlas_dirs", metavar="CATLAS_DIR...", nargs=-1, required=True, type=options.PATH)
 @options.query
@@ -57,6 +58,7 @@ def compare(
     grow: bool,
     confidence: float | None,
     samples: tuple[str, ...],
+    declared: DeclaredSamples,
     radius: int | None,
     published: Path | None,
     per_radius: bool,
@@ -67,7 +69,7 @@ def compare(
     """Report what changes between catlases. The first is the baseline."""
     if truths and len(truths) != len(queries):
         raise click.UsageError(f"--truth needs one entry for each of the {len(queries)} queries")
-    confidence = options.growth(grow, confidence, samples)
+    confidence = options.growth(grow, confidence, samples or declared)
     if radius is not None:
         check_radius(radius)
     from sgc_sparse._cdbg.directory import Cdbg
@@ -85,7 +87,7 @@ def compare(
         published,
         other_genomes,
         confidence,
-        parse_samples(samples),
+        all_samples(declared, samples),
     )
     _print_comparison(make_report(Cdbg(cdbg_dir, k=k), request, output), output)
 

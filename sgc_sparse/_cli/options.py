@@ -1,14 +1,14 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
 from sgc_sparse import _domset
-from sgc_sparse._base.limits import MAX_K, MAX_SEED, MIN_K
+from sgc_sparse._base.limits import LEAST_COMPACTION_GB, MAX_K, MAX_SEED, MIN_K
 from sgc_sparse._base.threads import MOST_BY_DEFAULT, using_threads
 from sgc_sparse._catlas.recipe import PARTITION_NAMES, Recipe
 from sgc_sparse._query.layout import CONFIDENCE
@@ -27,12 +27,15 @@ ksize = click.option(
     help="Checked against the data, which usually tells it.",
 )
 reads = click.option(
-    "--reads", multiple=True, required=True, metavar="FILE...", help="FASTA or FASTQ files."
+    "--reads",
+    multiple=True,
+    metavar="FILE...",
+    help="FASTA or FASTQ files whose mates are not declared.",
 )
 paired = click.option(
     "--paired",
     is_flag=True,
-    help="Keep pairs whole, be they interleaved or in R1 and R2 files, and demand that some exist.",
+    help="Find the mates among --reads by their names, and demand that some exist.",
 )
 scaled = click.option(
     "--scaled",
@@ -58,6 +61,18 @@ samples = click.option(
     metavar="SAMPLE...",
     help="With --grow: use each node's depth in these samples. Each is a read file, FILE,FILE or "
     "NAME=FILE,FILE.",
+)
+memory = click.option(
+    "--memory",
+    type=click.FloatRange(min=LEAST_COMPACTION_GB),
+    metavar="GB",
+    help="The most memory for compacting.  [default: half of what the machine or job allows]",
+)
+scratch = click.option(
+    "--scratch",
+    type=PATH,
+    metavar="DIR",
+    help="The folder for what does not fit that memory.  [default: that of the output]",
 )
 refine = click.option("--refine", is_flag=True, help="Lower the congestion by local search.")
 seed = click.option(
@@ -95,7 +110,7 @@ threads = click.Option(
 )
 
 
-def query(command: Callable[..., None]) -> Callable[..., None]:
+def query(command: Callable[..., None], of_genomes: bool = True) -> Callable[..., None]:
     """Give the command ``queries``: all files that the two options name."""
 
     @click.option(
@@ -115,16 +130,24 @@ def query(command: Callable[..., None]) -> Callable[..., None]:
         if not (queries or query_from_file):
             raise click.UsageError("Missing option '--query' or '--query-from-file'.")
         more = listed_in(query_from_file) if query_from_file else ()
-        command(queries=tuple(with_folders_opened([*queries, *more])), **rest)
+        command(queries=tuple(with_folders_opened([*queries, *more], of_genomes)), **rest)
 
     return with_queries
+
+
+genes = partial(query, of_genomes=False)
 
 
 class ListOptions(click.Command):
     """Lets a repeatable option take several values at once, as in ``--query a.fa b.fa``."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        lists = {name for param in self.params if param.multiple for name in param.opts}
+        return super().parse_args(ctx, self.spelled_out(args))
+
+    def spelled_out(self, args: list[str]) -> list[str]:
+        """The arguments, with the option repeated before each further value."""
+        takes_several = (x for x in self.params if (x.metavar or "").endswith("..."))
+        lists = {name for param in takes_several if param.multiple for name in param.opts}
         spelled: list[str] = []
         option = None
         for argument in args:
@@ -133,13 +156,13 @@ class ListOptions(click.Command):
             elif option and spelled[-1] != option:
                 spelled.append(option)
             spelled.append(argument)
-        return super().parse_args(ctx, spelled)
+        return spelled
 
 
-def growth(grow: bool, confidence: float | None, samples: tuple[str, ...]) -> float | None:
+def growth(grow: bool, confidence: float | None, samples: object) -> float | None:
     """The confidence with which to grow, if at all."""
     if samples and not grow:
-        raise click.UsageError("--samples needs --grow")
+        raise click.UsageError("--samples needs --grow, as do -1, -2, --interleaved and --single")
     if confidence is not None and not (grow and confidence > 0):
         raise click.UsageError("--confidence needs --grow, and a number from 0.01 to 0.99")
     return (confidence or CONFIDENCE) if grow else None

@@ -9,7 +9,9 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._cli import options
 from sgc_sparse._cli.options import PATH
+from sgc_sparse._cli.read_options import WithMates, read_set
 from sgc_sparse._cli.steps import steps
+from sgc_sparse._dna.libraries import DeclaredSamples
 from sgc_sparse._files.publishing import link_or_copy, publishing, publishing_file
 from sgc_sparse._query import layout
 
@@ -66,7 +68,7 @@ def query_hashvals(cdbg_dir: Path, catlas_dir: Path, hashvals: Path, k: int, out
 @options.cdbg_dir
 @click.argument("catlas_dir")
 @click.argument("signature", type=PATH)
-@options.query
+@options.genes
 @options.scaled
 @options.output_file
 def annotate_signature(
@@ -84,7 +86,7 @@ def annotate_signature(
     found.write_for_signature(signature, scaled, output)
 
 
-@steps.command(cls=options.ListOptions)
+@steps.command(cls=WithMates)
 @options.cdbg_dir
 @click.argument("folder", type=PATH)
 @click.argument("suffix")
@@ -92,14 +94,21 @@ def annotate_signature(
 @options.paired
 @options.output_dir
 def extract_folder(
-    cdbg_dir: Path, folder: Path, suffix: str, reads: tuple[str, ...], paired: bool, output: Path
+    cdbg_dir: Path,
+    folder: Path,
+    suffix: str,
+    declared: DeclaredSamples,
+    reads: tuple[str, ...],
+    paired: bool,
+    output: Path,
 ) -> None:
     """Extract the reads of every node list in a folder, which may be too many to name."""
     from sgc_sparse._cdbg.directory import Cdbg
-    from sgc_sparse._query.extract import Extraction
+    from sgc_sparse._query.extract import NodeLists, extract_reads
 
-    extraction = Extraction(Cdbg(cdbg_dir), sorted(folder.glob("*.txt.gz")), output)
-    extraction.reads(reads, paired, layout.READS._replace(suffix=suffix), ["*" + suffix])
+    lists = NodeLists.read(cdbg := Cdbg(cdbg_dir), sorted(folder.glob("*.txt.gz")))
+    given, kind = read_set(declared, reads, paired, False), layout.READS._replace(suffix=suffix)
+    extract_reads(cdbg, lists, given, output, kind=kind, obsolete=["*" + suffix])
 
 
 @steps.command()

@@ -9,7 +9,6 @@ import click
 
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import (
-    LEAST_COMPACTION_GB,
     MAX_COMPACTED_K,
     MAX_COUNT,
     MAX_SEED,
@@ -19,11 +18,12 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.recipe import BALANCES, Recipe, check_radius
 from sgc_sparse._cli import options, workflow
 from sgc_sparse._cli.printing import print_table
-from sgc_sparse._query.samples import parse_samples
+from sgc_sparse._cli.read_options import WithMates, all_samples
+from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet
 
 
-@click.command()
-@click.argument("reads", metavar="READS...", nargs=-1, required=True)
+@click.command(cls=WithMates)
+@click.argument("reads", metavar="[READS...]", nargs=-1)
 @click.option(
     "-o",
     "--output",
@@ -49,26 +49,20 @@ from sgc_sparse._query.samples import parse_samples
     show_default=True,
     help="Keep only the k-mers that occur this often.",
 )
-@click.option(
-    "--memory",
-    type=click.FloatRange(min=LEAST_COMPACTION_GB),
-    metavar="GB",
-    help="Use no more memory than this.  [default: half of what the machine or the job allows]",
-)
-@click.option(
-    "--scratch",
-    type=options.PATH,
-    metavar="DIR",
-    help="The folder for what does not fit that memory.  [default: that of UNITIGS]",
-)
-def compact(reads: tuple[str, ...], output: Path, **choices: Any) -> None:
+@options.memory
+@options.scratch
+def compact(
+    reads: tuple[str, ...], declared: DeclaredSamples, output: Path, **choices: Any
+) -> None:
     """Turn reads into unitigs, in the format of BCALM.
 
     READS are FASTA or FASTQ files or pipes, and may be compressed.
     """
+    if not (files := [*ReadSet.of(declared).files, *reads]):
+        raise click.UsageError("Missing argument 'READS...', or '-1' and '-2'.")
     from sgc_sparse._api.compaction import compact
 
-    count = compact(reads, "/dev/stdout" if str(output) == "-" else output, **choices)
+    count = compact(files, "/dev/stdout" if str(output) == "-" else output, **choices)
     log.info("wrote %s unitigs to %s", f"{count:,}", output)
 
 
@@ -127,7 +121,7 @@ def catlas(cdbg_dir: Path, catlas_dir: Path, level: int | None, **choices: Any) 
     build_catlas(Cdbg(cdbg_dir), catlas_dir, **choices)
 
 
-class _DirectoriesOrConfig(options.ListOptions):
+class _DirectoriesOrConfig(WithMates):
     """``search CONFIG`` runs the workflow, as ``spacegraphcats search`` does."""
 
     def make_context(
@@ -174,6 +168,7 @@ def search(
     grow: bool,
     confidence: float | None,
     samples: tuple[str, ...],
+    declared: DeclaredSamples,
     contigs_db: Path | None,
     part: tuple[int, int] | None,
 ) -> None:
@@ -183,7 +178,7 @@ def search(
     """
     if grow and cdbg_only:
         raise click.UsageError("--grow and --cdbg-only exclude each other")
-    options.growth(grow, confidence, samples)
+    options.growth(grow, confidence, samples or declared)
     from sgc_sparse._api.catlas import Catlas
     from sgc_sparse._api.cdbg import Cdbg
     from sgc_sparse._files.reading import check_readable
@@ -196,7 +191,7 @@ def search(
         cdbg_only=cdbg_only,
         grow=grow,
         confidence=confidence,
-        samples=parse_samples(samples),
+        samples=all_samples(declared, samples),
         _part=slice(*part or [None]),
     )
     print_table(

@@ -24,7 +24,7 @@ from sgc_sparse._compaction.storage import Buckets, Storage
 from sgc_sparse._compaction.walking import walk_bucket
 from sgc_sparse._compaction.words import Width
 from sgc_sparse._compaction.writing import Batch
-from sgc_sparse._dna.reads import Block
+from sgc_sparse._dna.read_files import Block
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._dna.streaming import blocks_in_any_order, without_kmers
 from sgc_sparse._files.gzipped import compress

@@ -15,7 +15,7 @@ from sgc_sparse._compaction.storage import Chunk
 from sgc_sparse._compaction.words import U
 from sgc_sparse._dna.minimizers import BROKEN, TIED, SuperKmers, rank_at, super_kmers
 from sgc_sparse._dna.packed import CELL, bases, breaks, pack
-from sgc_sparse._dna.reads import Block
+from sgc_sparse._dna.read_files import Block
 
 BUCKETS = SHARES = 256
 """Each bucket is cut into up to this many shares, so that the counts of one fit the cache."""

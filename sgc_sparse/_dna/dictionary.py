@@ -50,6 +50,8 @@ class Runs(NamedTuple):
     node: Array
     place: Array
     """The stretch's k-mers are numbered from this up. A k-mer of the graph has one number."""
+    flipped: Array
+    """Whether the text runs along the other strand of the node."""
 
 
 class Part(NamedTuple):
@@ -99,8 +101,11 @@ class Dictionary:
         singles = Pile(plan.kmers // 64, np.uint64)
         tied = Pile(plan.kmers // 1024, np.int64)
         cells.add(PADDING)
+        self.part_places: list[int] = []
+        """The place of the first k-mer of each part. Its later places follow its text."""
         for part in parts:
             offset = CELL * (cells.size // 2 - 1)
+            self.part_places.append(offset + CELL)
             cells.add(part.cells)[1::2] += _U(ids.size << 32)
             entries.add(part.entries)[:] += _U(2 * offset)
             tied.add(part.tied)[:] += offset
@@ -148,9 +153,8 @@ class Dictionary:
         if _any_twice(found, new_marks(CELL * len(query) // 2)):
             found = _each_once(found)
         _to_nodes(found.sequence, self._ids)
-        return Runs(
-            found.at.astype(np.int64) + (offset - CELL), found.kmers, found.sequence, found.place
-        )
+        at = found.at.astype(np.int64) + (offset - CELL)
+        return Runs(at, found.kmers, found.sequence, found.place, found.flipped)
 
     def _crowded_entries(self, buckets: tuple[int, int]) -> Array:
         """An entry for each k-mer whose minimizer is in a crowded one of these buckets."""
@@ -197,7 +201,8 @@ def _each_once(found: Matches) -> Matches:
     first = np.flatnonzero(np.diff(at, prepend=-1))
     kept = first[sequence[first] == sequence[np.append(first[1:], len(at)) - 1]]
     ones = np.ones(len(kept), np.int32)
-    return Matches(at[kept], ones, place[kept], sequence[kept], np.zeros(len(kept), bool))
+    flipped = np.repeat(found.flipped, found.kmers)[order[kept]]
+    return Matches(at[kept], ones, place[kept], sequence[kept], flipped)
 
 
 @kernel

@@ -1,32 +1,44 @@
-"""Telling mates by their names.
+"""Telling by their names whether two reads are the mates of one pair.
 
-Without ``paired``, mates are what spacegraphcats takes for mates: two neighbors whose names are
-equal, or end in ``/1`` and ``/2``. With it, they may also share just their first word, as
-Illumina's and the SRA's do, or have first words that end in ``.1`` and ``.2`` or ``_1`` and ``_2``.
+For spacegraphcats, mates are two neighbors in a file whose names are equal, or end in ``/1`` and
+``/2``. The *loose* rule knows more spellings. Names may share just their first word, as Illumina's
+and the SRA's do. Or their first words may differ only in a *mate number*: a 1 against a 2 or a 3,
+which follows ``/``, ``.`` or ``_``, and which ends the word or stands before ``:`` or ``#``.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Array, Ints, helper, kernel
 from sgc_sparse._dna.records import SPACE, Records
 from sgc_sparse._dna.sequences import NEWLINE
 
 _UNRELATED, _EQUAL, _SLASHED, _ONE_WORD, _NUMBERED = range(5)
-_ONE, _TWO, _SLASH, _DOT, _UNDERSCORE, _ZERO, _NINE = b"12/._09"
+_ONE, _TWO, _THREE, _SLASH, _DOT, _UNDERSCORE, _ZERO, _NINE, _COLON, _HASH = b"123/._09:#"
 _LOOK_AHEAD = 2
+
+
+class Endings(NamedTuple):
+    """The lengths of the endings that set declared mates apart, such as ``_fwd`` and ``_rev``.
+
+    Both are 0 where the names are spelled in one of the known ways.
+    """
+
+    first: int = 0
+    second: int = 0
 
 
 class Rule(NamedTuple):
     loose: bool
-    """Whether all the namings count, or only those of spacegraphcats."""
+    """Whether all the spellings count, or only those of spacegraphcats."""
     runs_pair_up: bool
     """Whether three or more reads of one name go two by two, or are single."""
+    endings: Endings = Endings()
 
 
 class Grouping(NamedTuple):
-    bounds: Array
+    bounds: Ints
     """Fragment ``i``, a read or a pair, has the records from ``bounds[i]`` to ``bounds[i + 1]``."""
     in_run: bool
     """Whether the first record beyond them has the name of the last within."""
@@ -39,25 +51,29 @@ def group_neighbors(records: Records, rule: Rule, final: bool, in_run: bool = Fa
     return Grouping(bounds[: count + 1], in_run)
 
 
-@kernel
-def in_step(one: Records, other: Records) -> int:
-    """For how many records two files' names are those of mates."""
-    count = min(len(one.line), len(other.line))
-    for i in range(count):
-        if _relation(one.text, one.start[i] + 1, other.text, other.start[i] + 1)[0] == _UNRELATED:
-            return i
-    return count
+@helper
+def are_mates(one: Records, i: int, other: Records, j: int, endings: Endings) -> bool:
+    """Whether read ``i`` of a file of first mates belongs with read ``j`` of the second mates."""
+    name, other_name = one.start[i] + 1, other.start[j] + 1
+    if endings.first or endings.second:
+        return _agree_but_for_endings(one.text, name, other.text, other_name, endings)
+    relation, stem = _relation(one.text, name, other.text, other_name)
+    if relation == _NUMBERED and i + 1 < len(one.line):
+        return not _counts_on(one.text, name, one.start[i + 1] + 1, stem)
+    return relation != _UNRELATED
 
 
 @kernel
-def _group(
-    records: Records, rule: Rule, stop: int, in_run: bool, bounds: Array
-) -> tuple[int, bool]:
+def _group(records: Records, rule: Rule, stop: int, in_run: bool, bounds: Ints) -> tuple[int, bool]:
     text, start, size = records.text, records.start, len(records.line)
     count = i = 0
     while i < stop:
         relation, stem = _UNRELATED, 0
-        if i + 1 < size:
+        if i + 1 < size and (rule.endings.first or rule.endings.second):
+            relation = (
+                _ONE_WORD if are_mates(records, i, records, i + 1, rule.endings) else relation
+            )
+        elif i + 1 < size:
             relation, stem = _relation(text, start[i] + 1, text, start[i + 1] + 1)
         mates = relation in (_SLASHED, _EQUAL) or (rule.loose and relation > _SLASHED)
         if relation == _EQUAL and not rule.runs_pair_up:
@@ -74,7 +90,7 @@ def _group(
 
 @helper
 def _relation(text: Array, one: int, other_text: Array, other: int) -> tuple[int, int]:
-    """How two names are related, and for how many letters they agree."""
+    """How the names at these two places are related, and for how many letters they agree."""
     same, in_first_word = 0, True
     while text[one + same] == other_text[other + same] != NEWLINE:
         in_first_word &= text[one + same] > SPACE
@@ -84,23 +100,58 @@ def _relation(text: Array, one: int, other_text: Array, other: int) -> tuple[int
         return _UNRELATED, same
     if x == y:
         return _EQUAL, same
-    if same > 1 and min(x, y) == _ONE and max(x, y) == _TWO:
-        before, after = text[one + same - 1], text[one + same + 1]
-        other_after = other_text[other + same + 1]
-        if before == _SLASH and x == _ONE and after == other_after == NEWLINE:
+    before = text[one + same - 1]
+    if same > 1 and before == _SLASH and x == _ONE and y == _TWO:  # noqa: SIM102
+        if text[one + same + 1] == other_text[other + same + 1] == NEWLINE:
             return _SLASHED, same
-        if in_first_word and max(after, other_after) <= SPACE:
-            if before == _SLASH:
-                return _ONE_WORD, same
-            if before in (_DOT, _UNDERSCORE):
-                return _NUMBERED, same
-    return (_UNRELATED if in_first_word and max(x, y) > SPACE else _ONE_WORD), same
+    if not in_first_word or max(x, y) <= SPACE:
+        return _ONE_WORD, same
+    if same > 1 and _differ_in_mate_numbers(text, one + same, other_text, other + same):
+        return (_ONE_WORD if before == _SLASH else _NUMBERED), same
+    return _UNRELATED, same
 
 
 @helper
-def _counts_on(text: Array, one: int, third: int, stem: int) -> bool:
-    """Is ``x.1``, ``x.2`` followed by ``x.3`` or the like? Then these number reads, not mates."""
-    for i in range(stem):
-        if text[one + i] != text[third + i]:
+def _differ_in_mate_numbers(text: Array, at: int, other_text: Array, other_at: int) -> bool:
+    """Whether two words, from these places to their ends, differ in nothing but mate numbers."""
+    while max(text[at], other_text[other_at]) > SPACE:
+        x, y = text[at], other_text[other_at]
+        if x != y:
+            if min(x, y) != _ONE or max(x, y) > _THREE:
+                return False
+            after = text[at + 1]
+            is_set_off = text[at - 1] in (_SLASH, _DOT, _UNDERSCORE)
+            if not (is_set_off and (after <= SPACE or after in (_COLON, _HASH))):
+                return False
+        at, other_at = at + 1, other_at + 1
+    return True
+
+
+@helper
+def _agree_but_for_endings(
+    text: Array, one: int, other_text: Array, other: int, endings: Endings
+) -> bool:
+    length = _word_length(text, one) - endings.first
+    if length != _word_length(other_text, other) - endings.second:
+        return False
+    for i in range(length):  # noqa: SIM110
+        if text[one + i] != other_text[other + i]:
             return False
-    return _ZERO <= text[third + stem] <= _NINE
+    return True
+
+
+@helper
+def _word_length(text: Array, at: int) -> int:
+    length = 0
+    while text[at + length] > SPACE:
+        length += 1
+    return length
+
+
+@helper
+def _counts_on(text: Array, one: int, later: int, stem: int) -> bool:
+    """Is ``x.1`` followed by ``x.3`` or the like? Then such numbers count reads, not mates."""
+    for i in range(stem):
+        if text[one + i] != text[later + i]:
+            return False
+    return _ZERO <= text[later + stem] <= _NINE

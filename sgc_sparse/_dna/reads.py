@@ -1,116 +1,134 @@
-"""A sample's read files as one stream of *fragments*: single reads, and pairs that stay whole.
+"""Read files as one stream of *fragments*: single reads, and pairs that stay whole.
 
-Which files hold each other's mates is told from the names of their first reads, so neither the
+Libraries that the user has declared are read as declared, and the names of their reads are a check.
+For other files, the names of their first reads tell which hold each other's mates, so neither the
 files' names nor their order matter.
 """
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.progress import Meter, log
-from sgc_sparse._base.threads import ahead
-from sgc_sparse._dna.letters import dna_of
-from sgc_sparse._dna.mates import Rule, group_neighbors, in_step
-from sgc_sparse._dna.records import NO_RECORDS, Records, joined, read_records
-from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._files.reading import is_pipe
+from sgc_sparse._dna.libraries import Library, ReadSet
+from sgc_sparse._dna.mates import Endings, Rule, group_neighbors
+from sgc_sparse._dna.read_files import Batch, Block, ReadFile, endings_between
+from sgc_sparse._dna.records import NO_RECORDS, joined
+from sgc_sparse._dna.two_files import side_by_side
+from sgc_sparse._files.reading import check_readable, is_pipe
 from sgc_sparse._graph.rows import Rows
 
-_NAMES_TO_JUDGE_BY = 1000
-_STEM = re.compile(rb"\S*?(?=([/._][12])?(\s|$))")
-_MATE_NUMBER = re.compile(rb"\S+\s+([12]):[YN]:|.*/([12])$|\S+[/._]([12])(?:\s|$)")
+_DECLARE = "declare the mates with -1 and -2, or under the key samples in a config"
 
 
-class Block(NamedTuple):
-    """Some records of one file."""
+class _Source(NamedTuple):
+    """One file or two, and how their fragments are read."""
 
-    path: str
-    records: Records
-
-    def dna(self) -> Sequences:
-        text, start = self.records[:2]
-        if not (own := text[start[0] : start[-1]]).min(initial=1):
-            at = int(np.searchsorted(start, start[0] + own.argmin(), side="right")) - 1
-            raise self.records.fault(self.path, at, "this read holds binary data; it is damaged")
-        return dna_of(self.path, self.records)
-
-
-class Batch(NamedTuple):
-    blocks: tuple[Block, ...]
-    fragments: Rows
-    """The records of each, numbered through the blocks."""
-
-
-class ReadFile:
-    """A file whose first reads have been looked at. A pipe is kept open, and a file is not."""
-
-    def __init__(self, path: str, meter: Meter) -> None:
-        self.path, self._meter = path, meter
-        self._pipe = ahead(read_records(path, meter)) if is_pipe(path) else None
-
-    def look(self) -> None:
-        first = next(self._pipe or read_records(self.path), NO_RECORDS)
-        if self._pipe and first.size:
-            self._pipe = chain([first], self._pipe)
-        head = first.part(0, min(first.size, _NAMES_TO_JUDGE_BY))
-        self.names, self.is_fastq = [head.name(i) for i in range(head.size)], head.is_fastq
-        fragments = len(group_neighbors(head, Rule(True, False), final=True).bounds) - 1
-        self.is_interleaved = head.size - fragments > 1
-        self.stems = {found[0] for found in map(_STEM.match, self.names) if found}
-        numbers = {x and x[x.lastindex or 0] for x in map(_MATE_NUMBER.match, self.names)}
-        self.mate_number = numbers.pop() if len(numbers) == 1 else None
-
-    def blocks(self) -> Iterator[Records]:
-        return self._pipe or ahead(read_records(self.path, self._meter))
-
-    def holds_mates_of(self, other: "ReadFile") -> bool:
-        if self.is_interleaved or other.is_interleaved:
-            return False
-        if self.mate_number and self.mate_number == other.mate_number and len(self.names) > 1:
-            return False
-        return 2 * len(self.stems & other.stems) > min(len(self.stems), len(other.stems))
+    files: tuple[ReadFile, ...]
+    batches: "partial[Iterator[Batch]]"
+    expects_pairs: bool
 
 
 class Reads:
-    def __init__(self, paths: Sequence[str], paired: bool, meter: Meter) -> None:
-        self._paired, self._files = paired, [ReadFile(path, meter) for path in paths]
+    """The reads of one job. Making this looks at each file's first reads, and may refuse them."""
+
+    def __init__(self, reads: ReadSet, meter: Meter | None = None, is_quiet: bool = False) -> None:
+        self._set, self._is_quiet = reads, is_quiet
+        self._files = [ReadFile(path, meter) for path in reads.files]
         for file in self._files:  # all pipes are being read by now, so their writer cannot stall
             file.look()
             if not file.names:
-                log.warning("%s holds no reads", file.path)
+                self._warn("%s holds no reads", file.path)
         formats = {file.is_fastq for file in self._files if file.names}
-        self.are_mixed = len(formats) > 1
+        self.are_mixed, self.are_fastq = len(formats) > 1, False not in formats
+        files = iter(self._files)
+        declared = [self._declared(x, [next(files) for _ in x.files]) for x in reads.libraries]
+        self._sources = [*declared, *self._guessed([file for file in files if file.names])]
 
     def batches(self) -> Iterator[Batch]:
         """The fragments, file by file. Two files of mates come in the place of the earlier."""
-        waiting, any_pair = [file for file in self._files if file.names], False
+        any_pair = False
+        for source in self._sources:
+            pairs = singles = 0
+            for batch in source.batches():
+                pairs, singles = pairs + batch.pairs, singles + batch.singles
+                yield batch
+            any_pair |= pairs > 0
+            self._report(source, pairs, singles)
+        if self._set.needs_pairs and not any_pair and any(file.names for file in self._files):
+            raise self._no_pairs()
+
+    def check(self) -> None:
+        """Refuse what the first reads show to be wrong. No file may be a pipe."""
+        firsts = [next(source.batches(), None) for source in self._sources]
+        if self._set.needs_pairs and not any(batch and batch.pairs for batch in firsts):
+            any(batch.pairs for batch in self.batches())  # a file may begin with many orphans
+
+    def _declared(self, library: Library, files: list[ReadFile]) -> _Source:
+        first, endings = files[0], Endings()
+        if library.layout == "single":
+            return _Source((first,), partial(_singles, first), False)
+        if library.layout == "two files":
+            if first.has_number_of(files[1]) and len(first.names) > 1:
+                cause = f"its names say that it holds the same mates as {first.path} does"
+                raise bad_file(files[1].path, f"{cause}: {excerpt(files[1].names[0])}")
+            if not first.shares_names_with(files[1]):
+                endings = endings_between(first.words, files[1].words) or endings
+            return _Source(tuple(files), partial(side_by_side, first, files[1], endings), True)
+        if first.names and not first.is_interleaved and first.names[:1] != first.names[1:2]:
+            if not (found := endings_between(first.words[::2], first.words[1::2])):
+                names = " and ".join(map(excerpt, first.names[:2]))
+                cause = f"is said to be interleaved, but it begins with {names}, which are no mates"
+                raise bad_file(first.path, cause)
+            endings = found
+        return _Source((first,), partial(_neighbors, first, Rule(True, True, endings)), True)
+
+    def _guessed(self, waiting: list[ReadFile]) -> Iterator[_Source]:
+        guesses, undeclared = self._set.guesses_mates, list(waiting)
         while waiting:
             file = waiting.pop(0)
-            other = next(filter(file.holds_mates_of, waiting), None)
-            if other and not self._paired:
-                advice = "to keep pairs whole, give --paired, or paired_reads: true in a config"
-                log.warning("%s seems to hold the mates of %s; %s", other.path, file.path, advice)
-            elif other:
+            other = next(filter(file.may_hold_mates_of, waiting), None)
+            if other and guesses:
+                self._refuse_rivals(file, other, undeclared)
                 waiting.remove(other)
-                any_pair = True
-                swapped = (file.mate_number, other.mate_number) == (b"2", b"1")
-                yield from _side_by_side(other, file) if swapped else _side_by_side(file, other)
+                is_swapped = other.mate_number == b"1" and file.mate_number > b"1"
+                files = (other, file) if is_swapped else (file, other)
+                yield _Source(files, partial(side_by_side, *files, Endings()), True)
                 continue
-            has_pair = False
-            for batch in _alone(file, Rule(self._paired, self._paired)):
-                has_pair |= batch.fragments.size < len(batch.fragments.items)
-                yield batch
-            any_pair |= has_pair
-            if self._paired and not has_pair:
-                log.info("no mates were found for the reads of %s", file.path)
-        if self._paired and not any_pair and any(file.names for file in self._files):
-            raise self._no_pairs()
+            if other:
+                advice = "to keep pairs whole, give --paired, or paired_reads: true in a config"
+                self._warn("%s seems to hold the mates of %s; %s", other.path, file.path, advice)
+            yield _Source((file,), partial(_neighbors, file, Rule(guesses, guesses)), False)
+
+    def _refuse_rivals(self, file: ReadFile, other: ReadFile, files: list[ReadFile]) -> None:
+        """Refuse to pair two files if a third could take the place of either."""
+        alike = [
+            x
+            for x in files
+            if x in (file, other) or x.may_hold_mates_of(file) or x.may_hold_mates_of(other)
+        ]
+        if len({x.path for x in alike}) > 2:
+            *paths, last = (x.path for x in alike)
+            raise InputError(
+                f"the reads of {', '.join(paths)} and {last} have the same names, so it is "
+                f"ambiguous which files hold each other's mates; {_DECLARE}"
+            )
+
+    def _report(self, source: _Source, pairs: int, singles: int) -> None:
+        paths = " and ".join(file.path for file in source.files)
+        if singles and (source.expects_pairs or (pairs and self._set.guesses_mates)):
+            count = "1 read has no mate" if singles == 1 else f"{singles:,} reads have no mate"
+            self._warn("%s: %s; such orphans are taken as single reads", paths, count)
+        elif singles and not pairs and self._set.needs_pairs and not self._is_quiet:
+            log.info("no mates were found for the reads of %s", paths)
+
+    def _warn(self, *message: Any) -> None:
+        if not self._is_quiet:
+            log.warning(*message)
 
     def _no_pairs(self) -> InputError:
         firsts = (
@@ -118,36 +136,32 @@ class Reads:
             for file in self._files[:2]
         )
         cause = "the reads are said to be paired, but no two have the names of mates"
-        return InputError(f"{cause}: {'; '.join(firsts)}")
+        return InputError(f"{cause}: {'; '.join(firsts)}. If they are pairs, {_DECLARE}")
 
 
-def _alone(file: ReadFile, rule: Rule) -> Iterator[Batch]:
+def check_reads(reads: ReadSet) -> None:
+    """Refuse, before any long work, what the first reads show to be wrong.
+
+    A pipe can be read only once, so with one among the files nothing more than their presence is
+    checked.
+    """
+    check_readable(reads.files)
+    if not any(map(is_pipe, reads.files)):
+        Reads(reads, is_quiet=True).check()
+
+
+def _singles(file: ReadFile) -> Iterator[Batch]:
+    for records in file.blocks():
+        bounds = np.arange(records.size + 1, dtype=np.int32)
+        yield Batch((Block(file.path, records),), Rows(bounds, bounds[:-1]))
+
+
+def _neighbors(file: ReadFile, rule: Rule) -> Iterator[Batch]:
+    """The fragments of one file, in which mates follow each other."""
     held, in_run = NO_RECORDS, False
     for block in chain(file.blocks(), [NO_RECORDS]):
         records = joined([held, block])
         bounds, in_run = group_neighbors(records, rule, block is NO_RECORDS, in_run)
         held = records.part(bounds[-1], records.size)
-        members: Array = np.arange(bounds[-1], dtype=np.int32)
+        members = np.arange(bounds[-1], dtype=np.int32)
         yield Batch((Block(file.path, records.part(0, bounds[-1])),), Rows(bounds, members))
-
-
-def _side_by_side(first: ReadFile, second: ReadFile) -> Iterator[Batch]:
-    ones, others = first.blocks(), second.blocks()
-    one = other = NO_RECORDS
-    while True:
-        one = one if one.size else next(ones, NO_RECORDS)
-        other = other if other.size else next(others, NO_RECORDS)
-        if not (one.size or other.size):
-            return
-        if not (one.size and other.size):
-            ended, longer, rest = (second, first, one) if one.size else (first, second, other)
-            place = f"{excerpt(rest.name(0))} at line {rest.line[0]} of {longer.path}"
-            raise bad_file(ended.path, f"ends before the mate of {place}; is it truncated?")
-        if (count := in_step(one, other)) < min(one.size, other.size):
-            place = f"{excerpt(one.name(count))} at line {one.line[count]} of {first.path}"
-            cause = f"{excerpt(other.name(count))} is not the mate of {place}"
-            raise other.fault(second.path, count, f"{cause}; the two files are out of step")
-        blocks = Block(first.path, one.part(0, count)), Block(second.path, other.part(0, count))
-        members = np.arange(2 * count, dtype=np.int32).reshape(2, count).T.ravel()
-        yield Batch(blocks, Rows(np.arange(0, 2 * count + 1, 2, dtype=np.int32), members))
-        one, other = one.part(count, one.size), other.part(count, other.size)

@@ -1,6 +1,6 @@
 """Many DNA sequences in one array, and how their ends overlap."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -27,6 +27,10 @@ class Sequences(NamedTuple):
     @classmethod
     def of_lines(cls, text: Array) -> "Sequences":
         return cls(text, np.concatenate([[0], np.flatnonzero(text == NEWLINE) + 1]))
+
+    @classmethod
+    def of_texts(cls, texts: Iterable[bytes]) -> "Sequences":
+        return cls.of_lines(np.frombuffer(bytearray(b"\n".join([*texts, b""])), np.uint8))
 
     @classmethod
     def joined(cls, parts: list["Sequences"]) -> "Sequences":

@@ -6,7 +6,7 @@ from itertools import chain
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import Meter, log
 from sgc_sparse._base.threads import ahead, thread_count
-from sgc_sparse._dna.reads import Block
+from sgc_sparse._dna.read_files import Block
 from sgc_sparse._dna.records import read_records
 from sgc_sparse._files.reading import is_pipe
 

@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from sgc_sparse._base.errors import bad_file, excerpt
+from sgc_sparse._base.progress import log
 from sgc_sparse._files.reading import read_text
 
 SEQUENCE_FILE = re.compile(
@@ -13,10 +14,19 @@ SEQUENCE_FILE = re.compile(
     r"(\.(gz|bz2|xz|zst|lz4))?",
     re.IGNORECASE,
 )
+NO_BIN = re.compile(r"(.*[._-])?(unbinned|tooshort|lowdepth|noclass)([._-].*)?", re.IGNORECASE)
+"""The names that binners give to the contigs that they could not place."""
+_GENES = re.compile(r".*\.(faa|ffn)(\.(gz|bz2|xz|zst|lz4))?", re.IGNORECASE)
+_MOST_NAMED = 6
 
 
-def with_folders_opened(paths: Iterable[str]) -> Iterator[str]:
-    """A folder stands for the sequence files directly in it, by name."""
+def with_folders_opened(
+    paths: Iterable[str], of_genomes: bool = True, note: Callable[[str], object] = log.info
+) -> Iterator[str]:
+    """A folder stands for the sequence files directly in it, by name.
+
+    In a folder ``of_genomes``, the files that hold no bin are skipped, and ``note`` is told so.
+    """
     for path in paths:
         if path == "-" or not os.path.isdir(path):
             yield path
@@ -27,6 +37,12 @@ def with_folders_opened(paths: Iterable[str]) -> Iterator[str]:
             raise bad_file(path, f"cannot be read: {error.strerror}") from None
         if not names:
             raise bad_file(path, "is a folder with no file such as *.fa, *.fna.gz or *.gbk")
+        skipped = [x for x in names if of_genomes and (NO_BIN.fullmatch(x) or _GENES.fullmatch(x))]
+        if 0 < len(skipped) < len(names):  # a folder of nothing but genes was meant as it is
+            names = sorted(set(names) - set(skipped))
+            more = len(skipped) - _MOST_NAMED
+            listed = ", ".join(skipped[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+            note(f"{path}: skipped {listed}, which by their names hold genes or unbinned contigs")
         yield from (os.path.join(path, name) for name in names)
 
 

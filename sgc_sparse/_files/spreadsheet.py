@@ -9,12 +9,16 @@ from typing import Any
 from sgc_sparse._files.publishing import create_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_LINE_ENDS = {",": "\r\n", "\t": "\n"}
+"""CSV files end their lines as those of spacegraphcats do, and TSV files as shell tools expect."""
 
 
-def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+def write_csv(
+    path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]], delimiter: str = ","
+) -> None:
     """Write a table. Text that would be read as a formula gets an apostrophe before it."""
     with create_text(path) as file:
-        writer = csv.writer(file)
+        writer = csv.writer(file, delimiter=delimiter, lineterminator=_LINE_ENDS[delimiter])
         writer.writerow(map(_as_text, columns))
         writer.writerows([_as_text(row.get(column)) for column in columns] for row in rows)
 

@@ -19,7 +19,7 @@ from sgc_sparse._growth.evidence import Evidence, gather_evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.overlaps import ChainOverlaps, containers
 from sgc_sparse._growth.rounds import Traced, trace_all
-from sgc_sparse._growth.sides import node_probabilities
+from sgc_sparse._growth.sides import NodeBeliefs, node_probabilities
 from sgc_sparse._growth.simplify import Simplified, simplify
 from sgc_sparse._growth.species import Species
 
@@ -39,22 +39,22 @@ def require_abundances(cdbg: Cdbg) -> None:
 
 
 def grow(
-    cdbg: Cdbg,
-    bins: Sequence[Bin],
-    confidence: float,
-    samples: Iterable[Ints] = (),
-    model: Model = Model(),  # noqa: B008
+    cdbg: Cdbg, bins: Sequence[Bin], confidence: float, samples: Iterable[Ints] = ()
 ) -> list[Grown]:
-    """The nodes that are each bin's with at least this probability, given all the bins.
+    """The nodes that are each bin's with at least this probability, given all the bins."""
+    growth = trace_bins(cdbg, bins, samples)
+    return list(threaded(lambda number: growth.neighborhood(number, confidence), range(len(bins))))
 
-    ``samples`` yields the k-mer counts of all nodes for each sample in turn. The result does not
-    depend on the order of the bins.
+
+def trace_bins(cdbg: Cdbg, bins: Sequence[Bin], samples: Iterable[Ints]) -> "Growth":
+    """Trace all bins through the graph. The result does not depend on their order.
+
+    ``samples`` yields the k-mer counts of all nodes for each sample in turn.
     """
     require_abundances(cdbg)
     with step("setting sequencing errors aside"):
-        simplified = simplify(partial(_stranded, cdbg), model)
-    growth = Growth(simplified, cdbg.info.kmers, cdbg.info.abundance, bins, samples, model)
-    return list(threaded(lambda number: growth.neighborhood(number, confidence), range(len(bins))))
+        simplified = simplify(partial(_stranded, cdbg), model := Model())
+    return Growth(simplified, cdbg.info.kmers, cdbg.info.abundance, bins, samples, model)
 
 
 def _stranded(cdbg: Cdbg) -> tuple[Stranded, Ints]:
@@ -97,20 +97,36 @@ class Growth:
         if grown := list(self._followers):
             self._trace(grown, counts)
 
-    def probabilities(self, number: int) -> tuple[Ints, Floats, float]:
-        """A grown bin's nodes in the simplified graph, their probabilities, and its doubtful share.
+    def beliefs(self, number: int) -> NodeBeliefs:
+        """What is believed of the simplified graph's nodes for a bin that was grown.
 
-        That share is the k-mers for which the wrong side of a bubble is expected, over all.
+        The nodes that hold the contigs of another part of the same genome are left to that part.
         """
         species = self.species[self.leaders[number]]
-        nodes, probability, of_chain = node_probabilities(
-            species, self._relatives[species], self.traced[species], self.evidence, self.model
+        beliefs = self._beliefs(species)
+        for part in self._same_genome[species]:
+            beliefs.probability[np.isin(beliefs.nodes, part.on_nodes.place)] = 0
+        return beliefs
+
+    def stray_records(self, number: int) -> Ints:
+        """The positions in a bin's file of the contigs that seem to be other organisms'."""
+        records = self.bins[number].records
+        return (
+            records[~self.species[number].is_kept[:-1]] if number in self.species else records[:0]
         )
+
+    def _beliefs(self, species: Species) -> NodeBeliefs:
+        relatives, traced = self._relatives[species], self.traced[species]
+        return node_probabilities(species, relatives, traced, self.evidence, self.model)
+
+    def _doubtful_share(self, species: Species, beliefs: NodeBeliefs) -> float:
+        """The k-mers for which the wrong side of a bubble is expected, as a share of all."""
+        nodes, probability, of_chain, _ = beliefs
         kmers = self.evidence.node_kmers[nodes]
         is_open = ~np.isin(nodes, species.on_nodes.place) if species.is_exact else True
         is_passed_over = (probability < self.model.likely_node) & (of_chain > self.model.firm_chain)
         missed = kmers @ (probability * is_passed_over * is_open)
-        return nodes, probability, float(missed) / max(float(kmers @ probability), 1)
+        return float(missed) / max(float(kmers @ probability), 1)
 
     def neighborhood(self, number: int, confidence: float) -> Grown:
         if number in self.refusals:
@@ -120,8 +136,8 @@ class Growth:
             return Grown(nodes, None, self.refusals[number])
         leader = self.leaders[number]
         species, followers = self.species[leader], self._followers[leader]
-        nodes, probability, doubtful = self.probabilities(number)
-        nodes = self.simplified.parts.take(nodes[probability >= confidence]).items
+        beliefs = self._beliefs(species)
+        nodes = self.simplified.parts.take(beliefs.nodes[beliefs.probability >= confidence]).items
         if parts := self._same_genome[species]:
             nodes = np.setdiff1d(nodes, np.concatenate([x.bin.placement.place for x in parts]))
         own = [
@@ -129,7 +145,7 @@ class Growth:
         ]
         nodes = np.unique(np.concatenate([nodes, *own]))
 
-        depth = self.depth_of(species)
+        depth, doubtful = self.depth_of(species), self._doubtful_share(species, beliefs)
         kmers = int(self._kmers[nodes].sum())
         warnings = list(cautions.of_grown(species, kmers, depth, doubtful, self.model))
         if others := [self.bins[i] for i in followers if i != number]:

@@ -14,6 +14,7 @@ another copy's with the odds R.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,10 +31,22 @@ _LEAST_FIT = 1e-3
 _LEAST_SWAPPED = 0.02
 
 
+class NodeBeliefs(NamedTuple):
+    """The nodes of the chains that may be a bin's, chain by chain."""
+
+    nodes: Ints
+    probability: Floats
+    """The probability that the main strain has each node."""
+    of_chain: Floats
+    """The probability that it passes through the node's chain."""
+    repeated: Floats
+    """The probability that it does so more than once."""
+
+
 def node_probabilities(
     species: Species, relatives: Sequence[Species], traced: Traced, evidence: Evidence, model: Model
-) -> tuple[Ints, Floats, Floats]:
-    """The nodes of the traced chains, the probability of each, and that of each one's chain."""
+) -> NodeBeliefs:
+    """What is believed of the nodes of a bin's traced chains, given its close relatives."""
     paths, strains = evidence.chains.paths, species.strains
     nodes = paths.entry[paths.places(traced.chains)] >> 1
     log_weights, mixture = np.empty(len(nodes)), np.concatenate([strains.own, strains.beside])
@@ -51,7 +64,7 @@ def node_probabilities(
     in_any_copy = on_way + (1 - on_way) / (1 + np.exp(-log_weights))
     sizes = paths.start[traced.chains + 1] - paths.start[traced.chains]
     once, more = np.repeat(traced.passes, sizes, axis=0).T
-    return nodes, once * on_way + more * in_any_copy, once + more
+    return NodeBeliefs(nodes, once * on_way + more * in_any_copy, once + more, more)
 
 
 def _cover(species: Species, nodes: Ints, evidence: Evidence) -> Floats:

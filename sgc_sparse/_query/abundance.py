@@ -18,7 +18,7 @@ from sgc_sparse._catlas.directory import open_catlas
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._cdbg.directory import Cdbg
 from sgc_sparse._dna.dictionary import Dictionary, Runs
-from sgc_sparse._dna.reads import Block
+from sgc_sparse._dna.read_files import Block
 from sgc_sparse._dna.records import read_records
 from sgc_sparse._files.integers import format_lines
 from sgc_sparse._files.publishing import link_or_copy, publishing

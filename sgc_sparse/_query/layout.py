@@ -31,6 +31,7 @@ COLUMNS = (
 GROWTH = "growth.csv"
 GROWTH_COLUMNS = "query", "depth", "matched_kmers", "added_kmers", "left_out_kmers", "warning"
 CONFIDENCE = 0.5
+ASSEMBLERS = "megahit", "spades"
 NODE_COUNTS, PIECE_COUNTS = PER_SAMPLE = ".cdbg_abund.csv", ".dom_abund.csv"
 PIECES_BY_SAMPLE = "pieces_by_sample.csv"
 ANNOTATED_AS_DNA, ANNOTATED_AS_PROTEIN = "multifasta", "multifasta_x"
@@ -49,6 +50,33 @@ class Extract(NamedTuple):
 
 READS = Extract("reads", ".cdbg_ids.reads.gz", "extracted_reads.csv")
 CONTIGS = Extract("contigs", ".cdbg_ids.contigs.fa.gz", "extracted_contigs.csv")
+
+
+MATES = "R1", "R2", "single"
+_FORMAT_ENDINGS = re.compile(
+    r"(?<=.)(\.(fa|fna|fasta|fas|fsa|fq|fastq|gb|gbk|gbff|genbank|embl))?(\.(gz|bz2|xz|zst|lz4))?$",
+    re.IGNORECASE,
+)
+
+
+def split_endings(is_fastq: bool) -> list[str]:
+    """What follows a list's name in its files of first mates, second mates and single reads."""
+    return [f"_{mate}.{'fq' if is_fastq else 'fa'}.gz" for mate in MATES]
+
+
+def all_read_files(name: str, kind: Extract = READS) -> list[str]:
+    """The names that a list's reads may have, whether they are split or not."""
+    return [name + x for x in (kind.suffix, *split_endings(True), *split_endings(False))]
+
+
+def bare_name(path: str) -> str:
+    """A file's name without its folder, and without the endings of format and compression."""
+    return _FORMAT_ENDINGS.sub("", os.path.basename(path), count=1)
+
+
+def sample_names(first_files: Sequence[str]) -> list[str]:
+    """A name for each sample, such as ``gut`` for the one that begins with ``gut_R1.fq.gz``."""
+    return output_names([re.sub(r"(?<=.)[._]R?1(_001)?$", "", bare_name(x)) for x in first_files])
 
 
 def write_command(directory: Path) -> None:

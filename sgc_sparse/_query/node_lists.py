@@ -31,6 +31,11 @@ def read_lists(paths: Sequence[Path], size: int) -> Rows:
     """For each of the graph's nodes, the numbers of the lists that hold it."""
     with step("reading the node lists", len(paths), "files") as meter:
         lists = [read_ids(path, size) for path in meter.counting(paths)]
+    return lists_of_nodes(lists, size)
+
+
+def lists_of_nodes(lists: Sequence[Array], size: int) -> Rows:
+    """For each of so many nodes, the numbers of those of these lists that hold it."""
     lengths = list(map(len, lists))
     if sum(lengths) > LARGEST:
         raise InputError(f"the lists hold over {LARGEST:,} nodes in all; give fewer at a time")

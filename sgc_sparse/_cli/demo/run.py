@@ -8,8 +8,9 @@ from sgc_sparse._api.catlas import build_catlas
 from sgc_sparse._api.cdbg import prepare
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
+from sgc_sparse._dna.libraries import ReadSet
 from sgc_sparse._files.publishing import publishing
-from sgc_sparse._query.extract import Extraction, Summary
+from sgc_sparse._query.extract import NodeLists, Summary, extract_reads
 from sgc_sparse._query.layout import CONFIDENCE, IDS, output_names
 from sgc_sparse._report.comparison import Comparison, Request
 from sgc_sparse._report.report import make_report
@@ -39,10 +40,9 @@ def run_demo(directory: Path) -> tuple[Comparison, Summary]:
         request = Request(catlases, bins, genomes, _SCALED, confidence=CONFIDENCE)
         comparison = make_report(graph._stored, request, directory / "report")
     with step("5/5 extracting the bins' reads"):
-        extraction = Extraction(
-            graph._stored, [found / (x + IDS) for x in output_names(bins)], found
-        )
-        return comparison, extraction.reads([str(data / "reads.fa.gz")], paired=False)
+        lists = NodeLists.read(graph._stored, [found / (x + IDS) for x in output_names(bins)])
+        reads = ReadSet(undeclared=[str(data / "reads.fa.gz")])
+        return comparison, extract_reads(graph._stored, lists, reads, found)
 
 
 def _copy(source: Path, target: Path) -> None:

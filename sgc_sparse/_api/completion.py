@@ -1,0 +1,94 @@
+"""Completing bins, for notebooks and scripts."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from sgc_sparse._api.arguments import PathLike
+from sgc_sparse._api.cdbg import Cdbg
+from sgc_sparse._api.compaction import checked_options
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._catlas.recipe import check_choice
+from sgc_sparse._dna.libraries import DeclaredSamples, Library, libraries_of
+from sgc_sparse._query.layout import ASSEMBLERS, CONFIDENCE, sample_names
+
+Paths = PathLike | Iterable[PathLike]
+
+
+def complete(
+    directory: PathLike,
+    *,
+    bins: Paths | None = None,
+    assembly: PathLike | None = None,
+    bin_table: PathLike | None = None,
+    r1: Paths | None = None,
+    r2: Paths | None = None,
+    interleaved: Paths | None = None,
+    single: Paths | None = None,
+    samples: Mapping[str, Mapping[str, Paths]] | None = None,
+    graph: Cdbg | PathLike | None = None,
+    reassemble: str | None = None,
+    confidence: float = CONFIDENCE,
+    k: int | None = None,
+    memory: float | None = None,
+    scratch: PathLike | None = None,
+) -> list[dict[str, Any]]:
+    """Complete bins from their reads, write the results, and return the rows of ``summary.tsv``.
+
+    Give the ``bins`` as files or folders, or give an ``assembly`` and a ``bin_table``. The reads
+    of one sample are ``r1`` and ``r2``, ``interleaved`` and ``single``, each a file or a list.
+    For several samples, ``samples`` maps each name to a mapping with those four keys.
+
+    ``graph`` is an existing cDBG directory of these reads. Without one, the reads are compacted
+    at ``k``, by default 31, within ``memory`` gigabytes and with the folder ``scratch``.
+    ``reassemble`` may be ``"megahit"`` or ``"spades"``. Sequence is added if it is the bin's with
+    at least this ``confidence``.
+    """
+    one = {"r1": r1, "r2": r2, "interleaved": interleaved, "single": single}
+    if bool(samples) == any(one.values()) or not isinstance(samples or {}, Mapping):
+        raise InputError("give the reads as r1 and r2, interleaved or single, or else as samples")
+    declared = {str(name): libraries_of(name, x) for name, x in (samples or {}).items()}
+    if not declared:
+        libraries: list[Library] = libraries_of("that was given", one)
+        declared = {sample_names([libraries[0].files[0]])[0]: libraries}
+    choices = reassemble, confidence, k, memory, scratch
+    return complete_samples(directory, bins, assembly, bin_table, declared, graph, *choices)
+
+
+def complete_samples(
+    directory: PathLike,
+    bins: Paths | None,
+    assembly: PathLike | None,
+    bin_table: PathLike | None,
+    samples: DeclaredSamples,
+    graph: Cdbg | PathLike | None,
+    reassemble: str | None,
+    confidence: float,
+    k: int | None,
+    memory: float | None,
+    scratch: PathLike | None,
+) -> list[dict[str, Any]]:
+    """As ``complete``, for samples that are already declared. The command line calls this."""
+    from sgc_sparse._completion.bin_files import bins_in_files, bins_in_table
+    from sgc_sparse._completion.complete import Job, complete_bins
+
+    if reassemble is not None:
+        check_choice("the assembler", reassemble, ASSEMBLERS)
+    if not (isinstance(confidence, float) and 0.01 <= confidence <= 0.99):
+        raise InputError(f"the confidence is {confidence!r}; it must be from 0.01 to 0.99")
+    if graph is None:
+        source: Any = checked_options(31 if k is None else k, 1, memory, Path(scratch or directory))
+    else:
+        source = (graph if isinstance(graph, Cdbg) else Cdbg(graph, k=k))._stored
+    paths = [bins] if isinstance(bins, str | os.PathLike) else list(bins or [])
+    if paths and not (assembly or bin_table):
+        given = bins_in_files([os.fspath(path) for path in paths])
+    elif assembly and bin_table and not paths:
+        given = bins_in_table(os.fspath(assembly), Path(bin_table))
+    else:
+        raise InputError("give either the bins, or an assembly together with a table of its bins")
+    tables = [os.fspath(bin_table)] if bin_table else []
+    return complete_bins(
+        Job(given, samples, source, confidence, reassemble, tables), Path(directory)
+    )

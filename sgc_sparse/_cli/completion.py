@@ -1,0 +1,91 @@
+"""The command that goes from reads and bins to better genomes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sgc_sparse._base.limits import MAX_COMPACTED_K, MIN_COMPACTED_K
+from sgc_sparse._cli import options
+from sgc_sparse._cli.printing import print_rows
+from sgc_sparse._cli.read_options import WithMates
+from sgc_sparse._dna.libraries import DeclaredSamples
+from sgc_sparse._query.layout import ASSEMBLERS, CONFIDENCE
+
+
+@click.command(cls=WithMates)
+@click.option(
+    "--bins",
+    multiple=True,
+    metavar="FILE_OR_DIR...",
+    help="All bins of the sample: FASTA or GenBank files, or a binner's folder of them.",
+)
+@click.option("--assembly", metavar="FASTA", help="With --bin-table: the contigs that were binned.")
+@click.option(
+    "--bin-table",
+    type=options.PATH,
+    metavar="TABLE",
+    help="The bin of each contig of --assembly, as VAMB, CONCOCT or DAS Tool write it.",
+)
+@options.output_dir
+@click.option(
+    "--graph",
+    type=options.PATH,
+    metavar="CDBG_DIR",
+    help="Use this graph of the reads, instead of building one in DIR/graph.",
+)
+@click.option(
+    "--reassemble",
+    type=click.Choice(ASSEMBLERS),
+    help="Also assemble each bin's reads with this program, and keep the better result.",
+)
+@click.option(
+    "--confidence",
+    type=click.FloatRange(0.01, 0.99),
+    default=CONFIDENCE,
+    metavar="P",
+    show_default=True,
+    help="Add only sequence that is this likely to be the bin's. Higher is purer.",
+)
+@click.option(
+    "-k",
+    "--ksize",
+    "k",
+    type=int,
+    metavar="K",
+    help=f"The length of the k-mers, from {MIN_COMPACTED_K} to {MAX_COMPACTED_K}.  [default: 31]",
+)
+@options.memory
+@options.scratch
+def complete(declared: DeclaredSamples, output: Path, **choices: Any) -> None:
+    """Complete genome bins from the reads that they were assembled from.
+
+    The bins' contigs are extended and joined, missing sequence is added, and stray contigs are
+    dropped. DIR gets the completed bins, their reads, a summary and a report.
+    """
+    if not declared:
+        raise click.UsageError("Missing the reads: give -1 and -2, --interleaved or --single.")
+    from sgc_sparse._api.completion import complete_samples
+
+    print_completed(complete_samples(output, samples=declared, **choices), output)
+
+
+def print_completed(rows: Sequence[dict[str, Any]], directory: Path) -> None:
+    from sgc_sparse._completion import folder
+
+    def change(row: dict[str, Any], figure: str) -> str:
+        return f"{row[figure + '_before']:,} to {row[figure + '_after']:,}"
+
+    print_rows(
+        [
+            {"bin": row["bin"], "result": row["result"]}
+            | {name: change(row, name.lower()) for name in ("size", "contigs", "N50")}
+            | {"warning": "yes" if row["warning"] else ""}
+            for row in rows
+        ]
+    )
+    print(
+        f"The bins are in {directory / folder.BINS}, and their reads in {directory / folder.READS}."
+    )
+    print(f"Open {directory / folder.REPORT} to see what changed.")

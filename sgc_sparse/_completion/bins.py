@@ -1,0 +1,106 @@
+"""From the bins of a sample and its graph to each bin's nodes and contigs."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._base.progress import step
+from sgc_sparse._base.threads import threaded
+from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._completion.assembly import Assembly
+from sgc_sparse._completion.bin_files import GivenBin
+from sgc_sparse._completion.forks import Guide
+from sgc_sparse._completion.genome import Genome, Ways
+from sgc_sparse._completion.outcome import Outcome
+from sgc_sparse._completion.read_paths import ReadPaths, read_paths
+from sgc_sparse._completion.settings import Settings
+from sgc_sparse._completion.visits import GraphIndex
+from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet, sample_files
+from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._dna.sketches import DEFAULT_SCALED
+from sgc_sparse._growth.bins import Bin
+from sgc_sparse._growth.growth import trace_bins
+from sgc_sparse._query.abundance import sample_counts
+from sgc_sparse._query.matching import Matcher
+
+_STRAY = "its depth and composition fit another organism of the sample better than they fit the bin"
+
+
+class GrownBins:
+    """All bins of a sample, grown together. Bins are known by their places in the given list."""
+
+    def __init__(
+        self, cdbg: Cdbg, bins: Sequence[GivenBin], samples: DeclaredSamples, confidence: float
+    ) -> None:
+        self._bins, self._confidence, self._reads = bins, confidence, ReadSet.of(samples)
+        self._growth = growth = trace_bins(cdbg, *_match(cdbg, bins, samples))
+        self._grown = list(threaded(lambda i: growth.neighborhood(i, confidence), range(len(bins))))
+        self.index = GraphIndex(growth.simplified.graph)
+
+    @property
+    def nodes(self) -> list[Ints]:
+        """The nodes of the cDBG that each bin has."""
+        return [grown.nodes for grown in self._grown]
+
+    def assemble(self, settings: Settings = Settings()) -> list[Outcome]:  # noqa: B008
+        growth, least = self._growth, self._growth.model.least_exact
+        warnings = [[x.warning] if x.warning else [] for x in self._grown]
+        outcomes = list(map(Outcome.unchanged, self._bins, warnings))
+        numbers = []
+        for number, placed in enumerate(growth.bins):
+            if number not in growth.refusals and placed.present >= least:
+                numbers.append(number)
+            elif (
+                number not in growth.refusals
+            ):  # joining two strains would make a genome of neither
+                warnings[number].append(
+                    f"not completed: the reads hold only {placed.present:.0%} of its k-mers, so it "
+                    "was not assembled from them, or not from them alone"
+                )
+        if not numbers:
+            return outcomes
+
+        ways = Ways.of(growth.evidence)
+        likely = growth.simplified.node_of[np.concatenate([self._grown[i].nodes for i in numbers])]
+        is_wanted = ways.forks_after(likely[likely >= 0])
+        paths = read_paths(self._reads, self.index, ways.k, is_wanted, settings)
+        with step("assembling the bins", len(numbers), "bins") as meter:
+            results = threaded(
+                lambda i: self._assemble(i, outcomes[i], ways, paths, settings), numbers
+            )
+            for number, outcome in zip(numbers, meter.counting(results), strict=True):
+                outcomes[number] = outcome
+        return outcomes
+
+    def _assemble(
+        self, number: int, unchanged: Outcome, ways: Ways, paths: ReadPaths, settings: Settings
+    ) -> Outcome:
+        given, strays = self._bins[number], set(self._growth.stray_records(number).tolist())
+        kept = {i: record.dna for i, record in enumerate(given.records) if i not in strays}
+        visits = self.index.visits(Sequences.of_texts(kept.values()))
+        genome = Genome.of(self._growth.beliefs(number), visits.entry >> 1, ways)
+        guide = Guide.of(ways, paths, genome, settings)
+        contigs = Assembly(kept, visits, guide, self._confidence).complete()
+        added = sum(len(stretch) for contig in contigs for stretch in contig.added())
+        if not (added or strays or len(contigs) < len(given.records)):
+            return unchanged
+        return Outcome(
+            given, contigs, dict.fromkeys(strays, _STRAY), unchanged.warnings, added=added
+        )
+
+
+def _match(
+    cdbg: Cdbg, bins: Sequence[GivenBin], samples: DeclaredSamples
+) -> tuple[list[Bin], Iterable[Ints]]:
+    """The bins' places in the graph, and the k-mer counts of its nodes in each of several samples.
+
+    With one sample, nothing holds on to the dictionary of the whole graph after this.
+    """
+    matcher = Matcher(cdbg, DEFAULT_SCALED)
+    with step("finding the bins in the graph", len(bins), "bins") as meter:
+        matches = threaded(lambda x: matcher.match_bin(x.name, x.text())[1], bins)
+        placed = list(meter.counting(matches))
+    if len(samples) < 2:
+        return placed, ()
+    return placed, (x for _, x, _ in sample_counts(cdbg, matcher.dictionary, sample_files(samples)))

@@ -1,0 +1,95 @@
+"""The whole job: check, compact, grow, assemble, extract the reads, and report."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sgc_sparse._base.progress import log, step
+from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._compaction.compact import Options
+from sgc_sparse._completion import folder
+from sgc_sparse._completion.bin_files import GivenBin
+from sgc_sparse._completion.bins import GrownBins
+from sgc_sparse._completion.checks import check_bins_fit_reads, check_read_files
+from sgc_sparse._completion.outcome import DROPPED_COLUMNS, Outcome
+from sgc_sparse._completion.reassembly import find_assembler, hashes_of, reassembled
+from sgc_sparse._completion.report import write_report
+from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet, sample_files
+from sgc_sparse._files.spreadsheet import write_csv
+from sgc_sparse._growth.growth import require_abundances
+from sgc_sparse._query.extract import NodeLists, Rules, Written, write_reads
+from sgc_sparse._query.layout import MATES
+from sgc_sparse._query.node_lists import lists_of_nodes
+
+
+class Job(NamedTuple):
+    bins: Sequence[GivenBin]
+    samples: DeclaredSamples
+    graph: Cdbg | Options
+    """An existing graph, or how to compact the reads."""
+    confidence: float
+    assembler: str | None
+    other_inputs: Sequence[str]
+    """Further files that must not be replaced."""
+
+
+def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
+    """Write all results into a directory, and return the rows of the summary."""
+    reads, names = ReadSet.of(job.samples), [x.name for x in job.bins]
+    inputs = [*reads.files, *(x.source for x in job.bins), *job.other_inputs]
+    output = folder.OutputFolder(directory, names, inputs)
+    if job.assembler:
+        find_assembler(job.assembler)
+    if isinstance(job.graph, Cdbg):
+        require_abundances(job.graph)
+    check_read_files(reads)
+    check_bins_fit_reads(job.bins, reads, job.graph.k)
+
+    with output.drafts() as drafts:
+        cdbg = job.graph if isinstance(job.graph, Cdbg) else output.graph_of(reads.files, job.graph)
+        grown = GrownBins(cdbg, job.bins, job.samples, job.confidence)
+        outcomes = grown.assemble()
+        lists = NodeLists(names, lists_of_nodes(grown.nodes, cdbg.size), len(names))
+        written = write_reads(cdbg, lists, reads, drafts.reads, Rules(best_match=True, split=True))
+        if job.assembler:
+            outcomes = _reassemble(outcomes, job.assembler, cdbg, grown, written, drafts.reads)
+        with step(f"writing the results to {directory}"):
+            rows = [x.summary(_bases(written, job.samples, i)) for i, x in enumerate(outcomes)]
+            for outcome in outcomes:
+                outcome.write_fasta(drafts.bins / (outcome.given.name + folder.BIN_ENDING))
+            dropped = [row for outcome in outcomes for row in outcome.dropped_rows()]
+            write_csv(drafts.top / folder.DROPPED, DROPPED_COLUMNS, dropped, "\t")
+            write_csv(drafts.top / folder.SUMMARY, list(rows[0]), rows, "\t")
+            write_report(drafts.top / folder.REPORT, outcomes, rows, grown.index)
+    for row in rows:
+        if row["warning"]:
+            log.warning("%s: %s", row["bin"], row["warning"])
+    return rows
+
+
+def _bases(written: Written, samples: DeclaredSamples, number: int) -> dict[str, int]:
+    """The bases of the reads that one bin got from each sample."""
+    return {
+        sample: sum(int(written.bases[x][number]) for x in files if x in written.bases)
+        for sample, files in sample_files(samples).items()
+    }
+
+
+def _reassemble(
+    outcomes: list[Outcome],
+    assembler: str,
+    cdbg: Cdbg,
+    grown: GrownBins,
+    written: Written,
+    reads: Path,
+) -> list[Outcome]:
+    results = []
+    with step(f"assembling each bin's reads with {assembler}", len(outcomes), "bins") as meter:
+        for i, (outcome, nodes) in enumerate(
+            meter.counting(zip(outcomes, grown.nodes, strict=True))
+        ):
+            files = zip(written.files[len(MATES) * i :], written.records[i], strict=False)
+            paths = [reads / name if count else None for name, count in files]
+            kmers = hashes_of([x.encode() for x in cdbg.sequences_by_id(nodes).values()], cdbg.k)
+            results.append(reassembled(outcome, assembler, paths, kmers, cdbg.k, reads))
+    return results

@@ -1,0 +1,86 @@
+"""What became of one bin, and the FASTA file and the rows of tables that say so."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sgc_sparse._completion.bin_files import GivenBin
+from sgc_sparse._completion.contigs import Contig, Held, n50
+from sgc_sparse._files.spreadsheet import printable
+
+DROPPED_COLUMNS = "bin", "contig", "length", "reason"
+COMPLETED, UNCHANGED = "completed", "unchanged"
+_LINE = 80
+
+
+@dataclass
+class Outcome:
+    given: GivenBin
+    contigs: list[Contig]
+    dropped: dict[int, str] = field(default_factory=dict)
+    """The reason for each of the user's records that no contig holds."""
+    warnings: list[str] = field(default_factory=list)
+    result: str = COMPLETED
+    """Which contigs these are: ours, the user's own, or those of the assembler of this name."""
+    choice: str = ""
+    """Why they were kept, if the bin was also assembled again."""
+    added: int = 0
+    """The bases that none of the user's contigs had."""
+
+    @classmethod
+    def unchanged(cls, given: GivenBin, warnings: list[str]) -> "Outcome":
+        whole = ((x.dna, Held(i, 0, len(x.dna), False)) for i, x in enumerate(given.records))
+        return cls(given, [Contig(x, (held,)) for x, held in whole], {}, warnings, UNCHANGED)
+
+    def write_fasta(self, path: Path) -> None:
+        """An unchanged bin keeps its headers, its order and its letters."""
+        if self.result == UNCHANGED:
+            records = [(x.header, x.written) for x in self.given.records]
+        else:
+            records = [(self._header(i, x), x.sequence) for i, x in enumerate(self.contigs, 1)]
+        with path.open("wb") as file:
+            for header, sequence in records:
+                lines = (sequence[at : at + _LINE] for at in range(0, len(sequence), _LINE))
+                file.write(b"\n".join([b">" + header, *lines, b""]))
+
+    def summary(self, bases_by_sample: Mapping[str, int]) -> dict[str, Any]:
+        """Its row of ``summary.tsv``, given the bases of its reads in each sample."""
+        before = [len(x.dna) for x in self.given.records]
+        after = [len(x.sequence) for x in self.contigs]
+        depths = {
+            f"depth_{x}": round(y / max(sum(after), 1), 1) for x, y in bases_by_sample.items()
+        }
+        return {
+            "bin": self.given.name,
+            "result": self.result,
+            "size_before": sum(before),
+            "size_after": sum(after),
+            "contigs_before": len(before),
+            "contigs_after": len(after),
+            "n50_before": n50(before),
+            "n50_after": n50(after),
+            "bases_added": self.added,
+            "bases_removed": sum(before[record] for record in self.dropped),
+            **depths,
+            **({"reassembly": self.choice} if self.choice else {}),
+            "warning": "; ".join(self.warnings),
+        }
+
+    def dropped_rows(self) -> Iterator[dict[str, Any]]:
+        for number, reason in sorted(self.dropped.items()):
+            record = self.given.records[number]
+            cells = self.given.name, record.name, len(record.dna), reason
+            yield dict(zip(DROPPED_COLUMNS, cells, strict=True))
+
+    def _header(self, number: int, contig: Contig) -> bytes:
+        """Such as ``g1_2 length=9000 holds=k141_7:1-5000:+,k141_9:6001-9000:-``."""
+        held = (
+            f"{self.given.records[x.record].name}:{x.first + 1}-{x.stop}:{'+-'[x.is_reversed]}"
+            for x in contig.held
+        )
+        name = "_".join(printable(self.given.name).split())
+        source = (
+            f"holds={','.join(held) or 'none'}" if self.result == COMPLETED else f"by={self.result}"
+        )
+        return f"{name}_{number} length={len(contig.sequence)} {source}".encode()

@@ -1,0 +1,129 @@
+"""Assembling a bin's reads with another program, and judging whether that is the better result.
+
+The true genome is unknown, so both results are measured against the bin's grown nodes. The other
+program's contigs are kept only if they are longer and hold about as much of those nodes, and
+hardly anything else.
+"""
+
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Mask, Words
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.threads import thread_count
+from sgc_sparse._completion.bin_files import records_in
+from sgc_sparse._completion.contigs import Contig, n50
+from sgc_sparse._completion.outcome import Outcome
+from sgc_sparse._completion.settings import Settings
+from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes
+from sgc_sparse._dna.sequences import Sequences
+
+_PROGRAMS = {"megahit": ("megahit",), "spades": ("spades.py", "spades")}
+"""The names under which each assembler may be installed."""
+_MOST_LOST, _MOST_OUTSIDE = 0.01, 0.02
+"""The other result may hold this share of the grown k-mers less, and this share more besides."""
+_LEAST_INSIDE = 0.5
+"""A contig with a smaller share of its k-mers in the grown nodes is not the bin's."""
+_LEAST_HELD = 0.9
+"""One of the user's contigs is listed as dropped if the result has less of it than this."""
+
+
+def find_assembler(name: str) -> str:
+    if not (path := next(filter(None, map(shutil.which, _PROGRAMS[name])), None)):
+        raise InputError(
+            f"{name} is not installed, and is needed to reassemble with it. Run "
+            f"`sudo apt-get install {name}` or `conda install -c bioconda {name}`"
+        )
+    return path
+
+
+def reassembled(
+    ours: Outcome, name: str, reads: Sequence[Path | None], grown: Words, k: int, scratch: Path
+) -> Outcome:
+    """The better of our result and that of an assembler, with the reason for the choice.
+
+    ``reads`` are the files of first mates, second mates and single reads, or None for each that is
+    empty. ``grown`` has the hashes of the k-mers of the bin's nodes, ascending.
+    """
+    if not any(reads):
+        return replace(ours, choice=f"{name} was not run, since the bin has no reads")
+    try:
+        sequences = _assemble(name, reads, scratch)
+    except subprocess.CalledProcessError as error:
+        said = " ".join(error.stdout.decode(errors="replace").strip().split("\n")[-3:])[-300:]
+        failure = f"{name} failed with status {error.returncode}, saying: {' '.join(said.split())}"
+        return replace(ours, choice=failure, warnings=[*ours.warnings, f"{name} failed"])
+    long = (x for x in sequences if len(x) >= Settings().shortest_new)
+    contigs = [Contig(x) for x in long if _share(hashes_of([x], k), grown) >= _LEAST_INSIDE]
+    contigs.sort(key=lambda contig: -len(contig.sequence))
+
+    results = [[x.sequence for x in some] for some in (ours.contigs, contigs)]
+    kmers = [hashes_of(some, k) for some in results]
+    held, outside = [_share(grown, x) for x in kmers], [1 - _share(x, grown) for x in kmers]
+    lengths = [n50(list(map(len, some))) for some in results]
+    figures = (
+        f"{name} has an N50 of {lengths[1]:,} against {lengths[0]:,}, holds {held[1]:.1%} of the "
+        f"grown k-mers against {held[0]:.1%}, and has {outside[1]:.1%} of its own outside them "
+        f"against {outside[0]:.1%}"
+    )
+    faults = {
+        "are no longer": lengths[1] <= lengths[0],
+        "hold less of the bin": held[1] < held[0] - _MOST_LOST,
+        "hold more that is not the bin's": outside[1] > outside[0] + _MOST_OUTSIDE,
+    }
+    if found := [fault for fault, is_so in faults.items() if is_so]:
+        return replace(ours, choice=f"not kept, since its contigs {' and '.join(found)}: {figures}")
+
+    dropped = dict(ours.dropped)
+    for number, record in enumerate(ours.given.records):
+        if (
+            number not in dropped
+            and (share := _share(hashes_of([record.dna], k), kmers[1])) < _LEAST_HELD
+        ):
+            dropped[number] = f"the contigs of {name} hold only {share:.0%} of its k-mers"
+    own = hashes_of([x.dna for x in ours.given.records], k)
+    added = int(np.count_nonzero(~_are_among(kmers[1], own)))
+    choice = f"kept, since its contigs are longer and as complete: {figures}"
+    return Outcome(ours.given, contigs, dropped, ours.warnings, name, choice, added)
+
+
+def hashes_of(sequences: Sequence[bytes], k: int) -> Words:
+    """The distinct hashes of the sequences' k-mers, ascending."""
+    hashes = np.unique(kmer_hashes(Sequences.of_texts(sequences).text, k))
+    return hashes[hashes != NO_KMER]
+
+
+def _assemble(name: str, reads: Sequence[Path | None], scratch: Path) -> list[bytes]:
+    """Run an assembler on links with plain names, since it may hand paths to a shell."""
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        command = [find_assembler(name), "-t", str(thread_count()), "-o", "result"]
+        command += ["--only-assembler", "--phred-offset", "33"] * (name == "spades")
+        for option, path in zip(
+            ("-1", "-2", "-r" if name == "megahit" else "-s"), reads, strict=True
+        ):
+            if path:
+                link = Path(folder, f"reads{option}{''.join(path.suffixes[-2:])}")
+                link.symlink_to(path.absolute())
+                command += [option, link.name]
+        subprocess.run(
+            command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=True
+        )
+        result = Path(
+            folder, "result", "final.contigs.fa" if name == "megahit" else "contigs.fasta"
+        )
+        return [record.dna for record in records_in(str(result))] if result.exists() else []
+
+
+def _are_among(some: Words, others: Words) -> Mask:
+    return np.append(others, NO_KMER)[np.searchsorted(others, some)] == some
+
+
+def _share(some: Words, others: Words) -> float:
+    """The share of some hashes that are among the others. Of no hashes, it is 1."""
+    return float(_are_among(some, others).mean()) if len(some) else 1.0

@@ -1,0 +1,125 @@
+"""``report.html`` of ``complete``: one page without scripts, which works offline.
+
+Its plots are written as plain SVG by the template, since a plotting library would take about a
+second for each bin. A plot shows only the longest sequences, so the page stays small.
+"""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import numpy as np
+
+from sgc_sparse._base.threads import threaded
+from sgc_sparse._base.version import __version__
+from sgc_sparse._completion.outcome import COMPLETED, UNCHANGED, Outcome
+from sgc_sparse._completion.visits import GraphIndex
+from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._files.spreadsheet import printable
+
+MOST_POINTS, SHORTEST_POINT = 150, 200
+"""A plot has at most so many points of each kind, and none for a sequence of fewer bases."""
+_LEFT, _RIGHT, _TOP, _BOTTOM = 44, 330, 10, 180
+"""The edges of a plot's area, in the units of the template's SVG."""
+_LEAST_GC_RANGE, _LEAST_DEPTH_RATIO, _LEAST_DEPTH = 15, 4, 0.5
+
+
+class Point(NamedTuple):
+    kind: str
+    label: str
+    bases: int
+    gc: float
+    """In percent."""
+    depth: float
+
+
+def write_report(
+    path: Path, outcomes: Sequence[Outcome], rows: Sequence[dict[str, Any]], index: GraphIndex
+) -> None:
+    plots = threaded(lambda outcome: _plot(_points(outcome, index)), outcomes)
+    bins: list[dict[str, Any]] = [
+        row
+        | {"bin": printable(row["bin"]), "number": i, "plot": plot}
+        | {"dropped": list(outcome.dropped_rows())}
+        for i, (outcome, row, plot) in enumerate(zip(outcomes, rows, plots, strict=True))
+    ]
+    bins.sort(key=lambda x: (not x["warning"], -x["bases_added"] / max(x["size_before"], 1)))
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True
+    )
+    environment.filters["bases"] = in_bases
+    page = environment.get_template("report.html.jinja").render(
+        bins=bins,
+        samples=[x for x in rows[0] if x.startswith("depth_")],
+        most_points=MOST_POINTS,
+        shortest_point=SHORTEST_POINT,
+        version=__version__,
+    )
+    path.write_text(printable(page), encoding="utf-8")
+
+
+def in_bases(count: int) -> str:
+    """A length such as ``1.25 Mb``, ``48.0 kb`` or ``730 bp``."""
+    if count >= 1e6:
+        return f"{count / 1e6:.2f} Mb"
+    return f"{count / 1e3:.1f} kb" if count >= 1e3 else f"{count} bp"
+
+
+def _points(outcome: Outcome, index: GraphIndex) -> list[Point]:
+    named = [(i in outcome.dropped, x.name, x.dna) for i, x in enumerate(outcome.given.records)]
+    is_ours = outcome.result in (COMPLETED, UNCHANGED)
+    added = "added" if is_ours else f"a contig of {outcome.result}"
+    kinds = {
+        "old": [(name, x) for is_dropped, name, x in named if not is_dropped],
+        "added": [(added, x) for contig in outcome.contigs for x in contig.added()],
+        "dropped": [(name, x) for is_dropped, name, x in named if is_dropped],
+    }
+    shown = [
+        (kind, label, sequence)
+        for kind, some in kinds.items()
+        for label, sequence in sorted(some, key=lambda x: -len(x[1]))[:MOST_POINTS]
+        if len(sequence) >= SHORTEST_POINT
+    ]
+    depths = index.depths(Sequences.of_texts(x[2] for x in shown)).tolist()
+    return [
+        Point(kind, label, len(x), 100 * (x.count(b"G") + x.count(b"C")) / len(x), depth)
+        for (kind, label, x), depth in zip(shown, depths, strict=True)
+    ]
+
+
+def _plot(points: Sequence[Point]) -> dict[str, Any] | None:
+    """The circles and the ticks of a plot of depth, on a logarithmic scale, against GC content."""
+    if not points:
+        return None
+    gc = _widened([x.gc for x in points], _LEAST_GC_RANGE)
+    logs = [math.log2(max(x.depth, _LEAST_DEPTH)) for x in points]
+    depth = _widened(logs, math.log2(_LEAST_DEPTH_RATIO))
+
+    def across(value: float) -> float:
+        return round(float(np.interp(value, gc, [_LEFT, _RIGHT])), 1)
+
+    def upward(value: float) -> float:
+        return round(float(np.interp(value, depth, [_BOTTOM, _TOP])), 1)
+
+    gc_step, depth_step = 5 * math.ceil((gc[1] - gc[0]) / 35), math.ceil((depth[1] - depth[0]) / 6)
+    gc_ticks = range(gc_step * math.ceil(gc[0] / gc_step), math.floor(gc[1]) + 1, gc_step)
+    depth_ticks = range(math.ceil(depth[0]), math.floor(depth[1]) + 1, depth_step)
+    return {
+        "circles": [
+            (x, across(x.gc), upward(log), round(min(1 + math.sqrt(x.bases) / 40, 9), 1))
+            for x, log in zip(points, logs, strict=True)
+        ],
+        "gc_ticks": [(tick, across(tick)) for tick in gc_ticks],
+        "depth_ticks": [(f"{2.0**tick:g}", upward(tick)) for tick in depth_ticks],
+    }
+
+
+def _widened(values: Sequence[float], least: float) -> tuple[float, float]:
+    """A range that holds the values with a margin, and is at least this wide."""
+    middle, half = (
+        (max(values) + min(values)) / 2,
+        max(1.15 * (max(values) - min(values)), least) / 2,
+    )
+    return middle - half, middle + half
