@@ -25,18 +25,20 @@ compare_arguments = [
     *(f"--other-genomes={path}" for path in given("other_genomes")),
     *sparse_config.growth_options(config, startdir),
 ]
+compared_files = [
+    *queries,
+    *filter(None, true_genomes),
+    *given("published_results"),
+    *given("other_genomes"),
+    *files_of(sparse_config.growth_samples(config, startdir)),
+]
 comparing = Stage(
     run,
     ["compare"],
     ["report.html", "catlases.csv", "queries.csv"],
     settings=compare_arguments + sparse_config.growth_settings(config),
-    sources=[
-        *queries,
-        *filter(None, true_genomes),
-        *given("published_results"),
-        *given("other_genomes"),
-        *files_of(sparse_config.growth_samples(config, startdir)),
-    ],
+    sources=compared_files,
+    user_files=compared_files,
     after=list(catlases.values()),
 )
 

@@ -97,13 +97,17 @@ class Catlas:
         confidence: float | None = None,
         samples: GivenSamples | None = None,
         _part: slice = slice(None),
+        _replace: bool = False,
     ) -> list[dict[str, Any]]:
         """Search, write the files of ``sgc-sparse search``, and return each query's figures."""
         given = as_queries(queries)
         stems = _stems(given)[_part]
-        with publishing(Path(directory), [layout.GROWTH]) as draft:
+        obsolete = [layout.GROWTH, *(layout.search_patterns() if _replace else [])]
+        with publishing(Path(directory), obsolete) as draft:
             search = self._search(scaled, cdbg_only, grow, confidence, samples)
-            return search.write(draft, given[_part], stems)
+            rows = search.write(draft, given[_part], stems)
+        layout.warn_of_leftovers(Path(directory), layout.IDS, stems, "queries")
+        return rows
 
     def _search(
         self,

@@ -10,6 +10,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.limits import too_large
+from sgc_sparse._base.progress import log
 from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._cdbg.formats import gfa, scanning
 from sgc_sparse._cdbg.formats.fasta import scan_fasta
@@ -72,7 +73,7 @@ def _scan_all(
         return data, block, *scan(block)
 
     records, links, letters = bytearray(), bytearray(), bytearray()  # these grow without a copy
-    offset, line, overlap = 0, 1, 0
+    offset, line, overlap, unknown = 0, 1, 0, 0
     for data, block, fault, at in threaded(scan_one, blocks):
         tally = block.tally[0]
         if fault:
@@ -91,7 +92,10 @@ def _scan_all(
         links += block.links[: tally["links"]].view(np.uint8).data
         letters += block.letters[: tally["letters"]].data
         offset, line = offset + len(data), line + int(tally["lines"])
-        overlap = overlap or int(tally["overlap"])
+        overlap, unknown = overlap or int(tally["overlap"]), unknown + int(tally["unknown"])
+    if unknown:
+        lines = "1 line" if unknown == 1 else f"{unknown:,} lines"
+        log.info("%s: skipped %s of a type that GFA 1 and 2 do not have", path, lines)
     tables = np.frombuffer(records, scanning.UNITIG), np.frombuffer(links, scanning.LINK)
     return *tables, np.frombuffer(letters, np.uint8), overlap
 

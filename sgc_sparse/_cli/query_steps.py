@@ -21,7 +21,7 @@ from sgc_sparse._query import layout
 @click.argument("parts", type=PATH, nargs=-1)
 def merge(directory: Path, parts: tuple[Path, ...]) -> None:
     """Join the search directories of several jobs."""
-    with publishing(directory) as draft:
+    with publishing(directory, [layout.GROWTH, *layout.search_patterns()]) as draft:
         for part in parts:
             for file in part.iterdir():
                 if file.name.endswith((layout.COMMAND, *layout.PER_QUERY)):

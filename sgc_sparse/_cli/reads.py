@@ -77,6 +77,7 @@ def extract_contigs(cdbg_dir: Path, lists: tuple[Path, ...], summary: bool, outp
 @options.catlas_dir
 @click.argument("samples", metavar="[SAMPLE...]", nargs=-1)
 @click.option("--part", is_flag=True, hidden=True)
+@click.option("--replace", is_flag=True, hidden=True)
 @options.output_dir
 def abundance(
     cdbg_dir: Path,
@@ -84,6 +85,7 @@ def abundance(
     samples: tuple[str, ...],
     declared: DeclaredSamples,
     part: bool,
+    replace: bool,
     output: Path,
 ) -> None:
     """Count samples' k-mers in every node and piece.
@@ -95,4 +97,4 @@ def abundance(
     from sgc_sparse._cdbg.directory import Cdbg
     from sgc_sparse._query.abundance import count_samples
 
-    print_rows(count_samples(Cdbg(cdbg_dir), catlas_dir, named, output, is_part=part))
+    print_rows(count_samples(Cdbg(cdbg_dir), catlas_dir, named, output, part, replace))

@@ -157,6 +157,7 @@ class _DirectoriesOrConfig(WithMates):
     help="As in spacegraphcats; changes nothing.",
 )
 @click.option("--part", type=int, nargs=2, default=None, hidden=True)
+@click.option("--replace", is_flag=True, hidden=True)
 def search(
     cdbg_dir: Path,
     catlas_dir: str,
@@ -171,6 +172,7 @@ def search(
     declared: DeclaredSamples,
     contigs_db: Path | None,
     part: tuple[int, int] | None,
+    replace: bool,
 ) -> None:
     """Find the neighborhood of each bin or genome.
 
@@ -193,6 +195,7 @@ def search(
         confidence=confidence,
         samples=all_samples(declared, samples),
         _part=slice(*part or [None]),
+        _replace=replace,
     )
     print_table(
         ["query", "containment", "similarity", "nodes", "bp"],

@@ -21,7 +21,7 @@ from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._dna.sketches import DEFAULT_SCALED
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.growth import trace_bins
-from sgc_sparse._query.abundance import sample_counts
+from sgc_sparse._query.abundance import counts_for_growth
 from sgc_sparse._query.matching import Matcher
 
 _STRAY = "its depth and composition fit another organism of the sample better than they fit the bin"
@@ -93,14 +93,9 @@ class GrownBins:
 def _match(
     cdbg: Cdbg, bins: Sequence[GivenBin], samples: DeclaredSamples
 ) -> tuple[list[Bin], Iterable[Ints]]:
-    """The bins' places in the graph, and the k-mer counts of its nodes in each of several samples.
-
-    With one sample, nothing holds on to the dictionary of the whole graph after this.
-    """
+    """The bins' places in the graph, and its nodes' k-mer counts in each of several samples."""
     matcher = Matcher(cdbg, DEFAULT_SCALED)
     with step("finding the bins in the graph", len(bins), "bins") as meter:
         matches = threaded(lambda x: matcher.match_bin(x.name, x.text())[1], bins)
         placed = list(meter.counting(matches))
-    if len(samples) < 2:
-        return placed, ()
-    return placed, (x for _, x, _ in sample_counts(cdbg, matcher.dictionary, sample_files(samples)))
+    return placed, counts_for_growth(matcher, sample_files(samples) if len(samples) > 1 else None)

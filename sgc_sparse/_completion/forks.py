@@ -25,6 +25,9 @@ from sgc_sparse._completion.read_paths import ReadPaths
 from sgc_sparse._completion.settings import Settings
 
 IN_DOUBT = -1
+ONLY_WAY, SPANNED, GUESSED = range(3)
+"""How a way was chosen: the genome has no other, fragments tell this copy of a repeat from the
+others, or it is a guess between the sides by which the copies of a repeat differ."""
 _MOST_WAYS, _MOST_SPAN = 8, 100
 _UNTOLD, _DISAGREES = 0, -1
 
@@ -71,12 +74,12 @@ def is_bubble(ways: Ways, choices: Ints) -> bool:
 
 
 @helper
-def way_on(guide: Guide, path: Path, length: int) -> int:
-    """The entry that follows the first ``length`` of a path, or ``IN_DOUBT``."""
+def way_on(guide: Guide, path: Path, length: int) -> tuple[int, int]:
+    """The entry after the first ``length`` of a path, or ``IN_DOUBT``, and how it was chosen."""
     first, stop = ways_after(guide.ways, path.entry[length - 1])
     settings, choices = guide.settings, guide.ways.ends.items[first:stop]
     if len(choices) < 2:
-        return choices[0] if len(choices) else IN_DOUBT
+        return choices[0] if len(choices) else IN_DOUBT, ONLY_WAY
     best, greatest, total, rivals = 0, 0.0, 0.0, 0
     for way, entry in enumerate(choices):
         probability = probability_of(guide.genome, entry)
@@ -85,16 +88,19 @@ def way_on(guide: Guide, path: Path, length: int) -> int:
             best, greatest = way, probability
     in_bubble = is_bubble(guide.ways, choices)
     if in_bubble and total - greatest < settings.settled * greatest:
-        return choices[best]
+        return choices[best], ONLY_WAY
 
     _count_support(guide, path, length, choices)
-    if not in_bubble and rivals > 1:
+    has_both = total > settings.one_of_two
+    if rivals > 1 and (has_both or not in_bubble):
         repeat = _repeat_span(guide, path, length)
-        if repeat or total > settings.one_of_two:
-            return _spanned_way(guide, choices, repeat)
+        spanned = _spanned_way(guide, choices, repeat)
+        if spanned != IN_DOUBT or (not in_bubble and (repeat or has_both)):
+            return spanned, SPANNED
     if in_bubble or rivals > 1:
-        return _likeliest_side(guide, choices)
-    return IN_DOUBT if greatest < settings.rival or _is_avoided(guide, best) else choices[best]
+        return _likeliest_side(guide, choices), GUESSED if has_both else ONLY_WAY
+    is_in_doubt = greatest < settings.rival or _is_avoided(guide, best)
+    return IN_DOUBT if is_in_doubt else choices[best], ONLY_WAY
 
 
 @helper

@@ -23,7 +23,7 @@ class Settings(NamedTuple):
 
     # Forks
 
-    rival: float = 0.25
+    rival: float = 0.1
     """A way with at least this probability of being the bin's must be ruled out by reads."""
     one_of_two: float = 1.2
     """Ways whose probabilities add up to less than this are alternatives, of which the genome has
@@ -39,8 +39,8 @@ class Settings(NamedTuple):
 
     # Walks
 
-    repeated: float = 0.5
-    """A node is a repeat if the genome passes it more than once with this probability."""
+    repeated: float = 0.15
+    """A node is a repeat if it has more than this probability of being passed several times."""
     unique_kmers: int = 50
     """A contig's end is recognized by this many k-mers that are no repeat."""
     longest_overlap: int = 1000

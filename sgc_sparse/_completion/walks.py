@@ -11,7 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Ints, helper, kernel
-from sgc_sparse._completion.forks import IN_DOUBT, Guide, Path, is_bubble, way_on, ways_after
+from sgc_sparse._completion.forks import (
+    GUESSED,
+    IN_DOUBT,
+    SPANNED,
+    Guide,
+    Path,
+    is_bubble,
+    way_on,
+    ways_after,
+)
 from sgc_sparse._completion.genome import Genome, Ways, kmer_of, rank_of
 from sgc_sparse._dna.sequences import complement
 
@@ -114,24 +123,27 @@ def _walk(
     """Lengthen a contig's path. Return its length, the end that it reached, and the gap to that."""
     ways, genome, settings = guide.ways, guide.genome, guide.settings
     i, given, reached, gap = landmark, length, NO_END, 0
-    in_repeats = in_unlikely = in_contigs = 0
+    in_repeats = in_unlikely = in_contigs = 0  # the k-mers of each kind in a row
+    is_lost = False  # whether it is unknown which copy of a repeat the walk is in
     while True:
         entry = path.entry[i]
         rank, kmers = rank_of(genome, entry), ways.kmers[entry >> 1]
         reached, gap = _reached(landmarks, entry, path.at[i], own_kmers, settings.longest_overlap)
         if reached != NO_END:
             break
-        in_repeats = (in_repeats + kmers) * (genome.repeated[rank] > settings.repeated)
+        is_repeat = genome.repeated[rank] > settings.repeated
+        in_repeats, is_lost = (in_repeats + kmers) * is_repeat, is_lost and is_repeat
         if i >= given:
             in_unlikely = (in_unlikely + kmers) * (genome.probability[rank] < settings.rival)
             is_used = genome.uses[kmer_of(genome, rank, entry, kmers >> 1)] > 0
             in_contigs = (in_contigs + kmers) * is_used
         if i + 1 == length:
-            following = way_on(guide, path, length)
+            following, how = way_on(guide, path, length)
             if following == IN_DOUBT or in_unlikely > settings.longest_unlikely:
                 break
-            leaves_chain = ways.chain[following] != ways.chain[entry]
-            if leaves_chain and in_repeats > guide.reads.reach:
+            is_lost |= in_repeats > guide.reads.reach or how == GUESSED
+            in_repeats *= how != SPANNED
+            if is_lost and ways.chain[following] != ways.chain[entry]:
                 break
             rank = rank_of(genome, following)
             is_retracing = in_contigs > settings.longest_overlap + guide.reads.reach
@@ -174,7 +186,7 @@ def _first_unsure(guide: Guide, backward: Path, first: int, stop: int) -> int:
         length = len(backward.entry) - place
         low, high = ways_after(guide.ways, backward.entry[length - 1])
         is_fork = not is_bubble(guide.ways, guide.ways.ends.items[low:high])
-        if is_fork and way_on(guide, backward, length) != backward.entry[length]:
+        if is_fork and way_on(guide, backward, length)[0] != backward.entry[length]:
             return place
     return stop
 

@@ -19,7 +19,7 @@ def as_fasta(path: str, content: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _converted(path: str, content: Iterator[bytes]) -> Iterator[bytes]:
-    number, opened, in_sequence = 0, 0, False
+    number, opened, in_sequence, letters = 0, 0, False, 0
     for block in cut(content, b"\n"):
         lines = []
         for line in block.splitlines():
@@ -29,12 +29,13 @@ def _converted(path: str, content: Iterator[bytes]) -> Iterator[bytes]:
                     raise bad_file(path, "this record has no end, '//'", opened)
                 opened, kept = number, b">" + b"".join(line.split()[1:2]).rstrip(b";")
             elif line.startswith(b"//"):
-                if opened and not in_sequence:
+                if opened and not letters:
                     cause = "this record holds no sequence; download it with its sequence"
                     raise bad_file(path, cause, opened)
-                opened, in_sequence = 0, False
+                opened, in_sequence, letters = 0, False, 0
             elif in_sequence:
                 kept = line.translate(None, _NOT_LETTERS)
+                letters += len(kept)
             elif opened:
                 in_sequence = line.startswith((b"ORIGIN", b"SQ"))
             elif line.strip():

@@ -8,7 +8,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._dna.hashing import sampled_hashes
+from sgc_sparse._dna.hashing import SOURMASH_SEED, sampled_hashes
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._files.spreadsheet import printable
@@ -58,6 +58,9 @@ def read_hashes(path: Path, k: int, scaled: int) -> Array:
         raise bad_file(path, f"is no sourmash signature: {error}") from None
     if len(found) != 1:
         raise bad_file(path, f"holds {len(found)} DNA sketches at k={k}, and one is needed")
+    if (seed := found[0].minhash.seed) != SOURMASH_SEED:
+        cause = f"its hashes were made with the seed {seed}, and the graph's with {SOURMASH_SEED}"
+        raise bad_file(path, f"{cause}, so none would match; sketch it again with the default seed")
     if not 0 < found[0].minhash.scaled <= scaled:
         raise bad_file(path, f"its sketch must have a scaled value of {scaled} or less")
     return np.fromiter(found[0].minhash.downsample(scaled=scaled).hashes, np.uint64)

@@ -10,23 +10,13 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from pkgutil import resolve_name
-from typing import IO, Any
+from typing import Any
 
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import BYTES, Meter, log, step
+from sgc_sparse._files.decompressing import DamageError, decompressed
 
 BLOCK_BYTES = 1 << 21
-_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
-# By a file's first bytes: the function that opens it, and what that raises for damaged data.
-_DECOMPRESSORS = {
-    b"\x1f\x8b": ("isal.igzip:open", "isal.isal_zlib:error"),
-    b"BZh": ("bz2:open", "builtins:OSError"),
-    b"\xfd7zXZ\x00": ("lzma:open", "lzma:LZMAError"),
-    b"\x28\xb5\x2f\xfd": (f"{_ZSTD}:open", f"{_ZSTD}:ZstdError"),
-    b"\x50\x2a\x4d\x18": (f"{_ZSTD}:open", f"{_ZSTD}:ZstdError"),  # as pzstd begins a file
-    b"\x04\x22\x4d\x18": ("lz4.frame:open", "builtins:RuntimeError"),
-}
 _ZIP = b"PK\x03\x04"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -121,24 +111,19 @@ class _Replayed(io.RawIOBase):
 
 
 def _decompressed(path: str | Path, size: int, meter: Meter | None) -> Iterator[bytes]:
-    done, damage = 0, OSError
+    done = 0
     try:
         with ExitStack() as stack:
             raw = sys.stdin.buffer if str(path) == "-" else stack.enter_context(open(path, "rb"))
             head = raw.read(8)
             if head.startswith(_ZIP):
                 raise bad_file(path, "zip is not read; unpack it, or use gzip or zstd")
-            stream: IO[bytes] = io.BufferedReader(_Replayed(head, raw, meter))
-            for magic, names in _DECOMPRESSORS.items():
-                if head.startswith(magic):
-                    decompressor, damage = map(resolve_name, names)
-                    stream = stack.enter_context(decompressor(stream))
-            while data := stream.read(size):
+            for data in decompressed(io.BufferedReader(_Replayed(head, raw, meter)), head, size):
                 done += len(data)
                 yield data
     except EOFError:
         raise bad_file(path, "the compressed data ends early; the file is truncated") from None
-    except (OSError, damage) as error:
+    except (OSError, DamageError) as error:
         reason = getattr(error, "strerror", None)
         cause = f"the compressed data is damaged at or after byte {done} of its content ({error})"
         raise bad_file(path, f"cannot be read: {reason}" if reason else cause) from None

@@ -4,7 +4,7 @@ One dictionary serves all samples. Each sample's counts for the level-1 pieces w
 the table of all is written, so memory does not grow with the number of samples.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,18 +26,28 @@ from sgc_sparse._files.reading import check_readable, total_size
 from sgc_sparse._files.spreadsheet import write_csv
 from sgc_sparse._graph.rows import ranges
 from sgc_sparse._query import layout
+from sgc_sparse._query.matching import Matcher
 from sgc_sparse._query.samples import Samples, files_of
 
 _COLUMN, _PIECE_IDS = ".column", "pieces"
+_ANY_SAMPLES = ["*" + suffix for suffix in layout.PER_SAMPLE]
 _CELLS_AT_ONCE = 1 << 23
 
 
 def count_samples(
-    cdbg: Cdbg, catlas_dir: Path, samples: Samples, directory: Path, is_part: bool = False
+    cdbg: Cdbg,
+    catlas_dir: Path,
+    samples: Samples,
+    directory: Path,
+    is_part: bool = False,
+    replace: bool = False,
 ) -> list[dict[str, Any]]:
-    """Write each sample's tables, and return its summary. A part leaves out the table of all."""
+    """Write each sample's tables, and return its summary. A part leaves out the table of all.
+
+    With ``replace``, the tables of any other samples are removed.
+    """
     check_readable(files_of(samples))
-    with publishing(directory) as draft:
+    with publishing(directory, _ANY_SAMPLES if replace else ()) as draft:
         tables = _Tables(cdbg.info.kmers, open_catlas(catlas_dir, cdbg)[0])
         summary = []
         for name, counts, figures in sample_counts(cdbg, cdbg.dictionary(), samples):
@@ -49,6 +59,7 @@ def count_samples(
             _write_table(draft, list(samples), columns)
             for column in columns:
                 column.unlink()
+    layout.warn_of_leftovers(directory, layout.NODE_COUNTS, samples, "samples")
     return summary
 
 
@@ -56,8 +67,6 @@ def sample_counts(
     cdbg: Cdbg, dictionary: Dictionary, samples: Samples
 ) -> Iterator[tuple[str, Array, dict[str, int]]]:
     """For each sample in turn: its name, its k-mer count in each node, and its summary."""
-    if not samples:
-        return
     with step("counting k-mers", total_size(files_of(samples)), BYTES) as meter:
         for name, files in samples.items():
             counts = np.zeros(cdbg.size, np.int64)
@@ -67,10 +76,21 @@ def sample_counts(
             yield name, counts, figures
 
 
+def counts_for_growth(matcher: Matcher, samples: Samples | None) -> Iterable[Array]:
+    """Each sample's k-mer count in each node, when asked for. Call it once all bins are matched.
+
+    Growing needs the most memory of all stages, so without samples the dictionary is freed.
+    """
+    if samples:
+        return (x for _, x, _ in sample_counts(matcher.cdbg, matcher.dictionary, samples))
+    matcher.free_dictionary()
+    return ()
+
+
 def merge_parts(parts: Sequence[Path], names: Sequence[str], directory: Path) -> None:
     """Join the directories of several jobs, which between them counted these samples."""
     part_of = {file.name: part for part in parts for file in part.iterdir()}
-    with publishing(directory) as draft:
+    with publishing(directory, _ANY_SAMPLES) as draft:
         for file in (name + suffix for name in names for suffix in layout.PER_SAMPLE):
             link_or_copy(part_of[file] / file, draft / file)
         files = [_PIECE_IDS, *(name + _COLUMN for name in names)]

@@ -42,7 +42,7 @@ def query_hashvals(cdbg: Cdbg, catlas_dir: Path, path: Path, k: int, directory: 
 
     rows = []
     with (
-        publishing(directory) as outer,
+        publishing(directory, [f"reads/*{layout.READS.suffix}"]) as outer,
         publishing(directory / layout.HASHVAL_CONTIGS, ["[0-9]*.gz", "[0-9]*.sig"]) as draft,
         step("writing the contigs", len(piece), "hash values") as meter,
     ):

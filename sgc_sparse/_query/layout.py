@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from sgc_sparse._base.progress import log
 from sgc_sparse._base.provenance import command_line
 
 RESULTS, COMMAND = "results.csv", "command.txt"
@@ -69,6 +70,12 @@ def all_read_files(name: str, kind: Extract = READS) -> list[str]:
     return [name + x for x in (kind.suffix, *split_endings(True), *split_endings(False))]
 
 
+def search_patterns() -> list[str]:
+    """Patterns for the files of any query in a search directory, and for what is made of them."""
+    made = [*all_read_files("*"), "*" + CONTIGS.suffix, str(READS.summary), str(CONTIGS.summary)]
+    return [*("*" + suffix for suffix in PER_QUERY), *made]
+
+
 def bare_name(path: str) -> str:
     """A file's name without its folder, and without the endings of format and compression."""
     return _FORMAT_ENDINGS.sub("", os.path.basename(path), count=1)
@@ -77,6 +84,15 @@ def bare_name(path: str) -> str:
 def sample_names(first_files: Sequence[str]) -> list[str]:
     """A name for each sample, such as ``gut`` for the one that begins with ``gut_R1.fq.gz``."""
     return output_names([re.sub(r"(?<=.)[._]R?1(_001)?$", "", bare_name(x)) for x in first_files])
+
+
+def warn_of_leftovers(directory: Path, suffix: str, names: Iterable[str], what: str) -> None:
+    """Name the files with this suffix that an earlier run left for other queries or samples."""
+    found = {x.name.removesuffix(suffix) for x in directory.glob("*" + suffix)}
+    if others := sorted(found.difference(names)):
+        more = f" and {len(others) - 1:,} more" if len(others) > 1 else ""
+        message = "%s also holds the files of %s that were not given this time: %s%s"
+        log.warning(message, directory, what, others[0], more)
 
 
 def write_command(directory: Path) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._cdbg.directory import Cdbg
-from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE, Runs
+from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE, Dictionary, Runs
 from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes, sketched
 from sgc_sparse._dna.kmer_sets import distinct
 from sgc_sparse._dna.marks import fetch_mark, mark, new_marks
@@ -42,8 +42,18 @@ class Matcher:
 
     def __init__(self, cdbg: Cdbg, scaled: int) -> None:
         self.cdbg, self.sample = cdbg, Sample(cdbg.k, scaled)
-        self.dictionary = cdbg.dictionary(sample=self.sample)
-        self._of_thread = threading.local()
+        self._dictionary: Dictionary | None = cdbg.dictionary(sample=self.sample)
+        self._of_thread, self._lock = threading.local(), threading.Lock()
+
+    @property
+    def dictionary(self) -> Dictionary:
+        with self._lock:
+            self._dictionary = self._dictionary or self.cdbg.dictionary()
+            return self._dictionary
+
+    def free_dictionary(self) -> None:
+        """Make room for growing bins. Should a later query need it, it is built again."""
+        self._dictionary, self._of_thread = None, threading.local()
 
     def match(self, *texts: Array) -> Hits:
         """The hits of the texts taken together."""

@@ -14,7 +14,7 @@ from sgc_sparse._files.spreadsheet import path_as_text, write_csv
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.growth import Grown, grow
 from sgc_sparse._query import layout
-from sgc_sparse._query.abundance import sample_counts
+from sgc_sparse._query.abundance import counts_for_growth
 from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import Neighborhood, Pieces, warn_if_unmatched
 from sgc_sparse._query.node_lists import write_ids
@@ -67,8 +67,8 @@ class Search:
         with step("matching", len(queries), "queries") as meter:
             matches = list(meter.counting(threaded(self._match, queries)))
         cdbg, bins = self._matcher.cdbg, [x.bin for x in matches if x.bin]
-        counts = sample_counts(cdbg, self._matcher.dictionary, self._method.samples or {})
-        grown = grow(cdbg, bins, self._method.confidence, (x for _, x, _ in counts))
+        counts = counts_for_growth(self._matcher, self._method.samples)
+        grown = grow(cdbg, bins, self._method.confidence, counts)
         with step("describing the neighborhoods", len(queries), "queries") as meter:
             pairs = zip(matches, grown, strict=True)
             yield from meter.counting(threaded(lambda pair: self._grown_answer(*pair), pairs))

@@ -16,7 +16,7 @@ from sgc_sparse._dna.queries import read_query
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.growth import Grown, grow, require_abundances
-from sgc_sparse._query.abundance import sample_counts
+from sgc_sparse._query.abundance import counts_for_growth
 from sgc_sparse._query.layout import output_names
 from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import Neighborhood, warn_if_unmatched
@@ -134,7 +134,7 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
     with step("searching", len(request.queries), "queries") as meter:
         cases = list(meter.counting(threaded(match, given)))
     grown_name = output_names([*(x.name for x in entries), "grown"])[-1]
-    counts = (x for _, x, _ in sample_counts(cdbg, matcher.dictionary, request.samples or {}))
+    counts = counts_for_growth(matcher, request.samples)
     bins = [x.bin for x in cases if x.bin]
     grown = grow(cdbg, bins, request.confidence, counts) if request.confidence else []
     with step("comparing the neighborhoods", len(cases), "queries") as meter:

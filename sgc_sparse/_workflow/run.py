@@ -1,24 +1,23 @@
 """One run of a workflow among others: those alive beside it, and those that were killed before."""
 
 import atexit
+import logging
 import os
 import subprocess
 import sys
-import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import log, show_progress
+from sgc_sparse._dna.libraries import ReadSet
 from sgc_sparse._files.claims import is_alive, try_to_claim
 from sgc_sparse._workflow import safekeeping, slurm
+from sgc_sparse._workflow.fingerprints import fingerprint
 from sgc_sparse._workflow.invocation import Invocation, snakemake_chore, snakemake_command
-
-if TYPE_CHECKING:
-    from sgc_sparse._workflow.stage import Stage
 
 STATE = Path(".snakemake", "sgc-sparse")
 _START = "SGC_SPARSE_START"
@@ -35,6 +34,8 @@ class Run:
         self.decides = not self.asked.is_job
         self._on_leaving = ExitStack()
         self._said: set[str] = set()
+        self._checked: list[ReadSet] = []
+        self.fingerprint = cache(fingerprint)
         atexit.register(self._on_leaving.close)
         show_progress()
         if self.asked.is_job:
@@ -69,17 +70,7 @@ class Run:
             safekeeping.put_all_back()
             for path in others:
                 path.unlink(missing_ok=True)
-        self._claim(STATE / f"running-{uuid.uuid4().hex}")
-
-    def take_turns(self, stage: "Stage") -> None:
-        """Of runs with ``--nolock`` that need one stage, the first makes it and the others wait."""
-        while self.asked.executes:
-            if not is_alive(stage.claim) and (not stage.may_run() or self._claim(stage.claim)):
-                return
-            if not self.asked.shares_folder:  # then Snakemake's own lock settles it
-                return
-            self.note(f"waiting for another run that is making {stage.outputs[0]}")
-            time.sleep(0.5)
+        self.claim(STATE / f"running-{uuid.uuid4().hex}")
 
     def keep(self, paths: Sequence[str], by_copy: bool = True) -> None:
         """Put these files, all of one folder, back at the end if their job fails."""
@@ -88,16 +79,24 @@ class Run:
             if files and (folder := safekeeping.set_aside(files, by_copy)):
                 self._on_leaving.callback(safekeeping.put_back, folder)
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, level: int = logging.INFO) -> None:
         """Say something once, however often Snakemake asks for a rule's inputs."""
         if self.decides and text not in self._said:
             self._said.add(text)
-            log.info("%s", text)
+            log.log(level, "%s", text)
+
+    def check_reads(self, reads: ReadSet) -> None:
+        """Refuse what the first reads show to be wrong, once. Snakemake names missing files."""
+        if reads not in self._checked and reads.files and all(map(os.path.isfile, reads.files)):
+            from sgc_sparse._dna.reads import check_reads
+
+            self._checked.append(reads)
+            check_reads(reads)
 
     def chore(self, *arguments: str) -> None:
         subprocess.run(snakemake_chore(*arguments), capture_output=True, stdin=subprocess.DEVNULL)
 
-    def _claim(self, path: Path) -> bool:
+    def claim(self, path: Path) -> bool:
         if claim := try_to_claim(path):
             self._on_leaving.callback(claim.release)
         return bool(claim)

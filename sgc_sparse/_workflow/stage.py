@@ -3,13 +3,16 @@
 import hashlib
 import json
 import os
+import time
 import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from sgc_sparse._files.claims import is_alive
 from sgc_sparse._files.publishing import READY
 from sgc_sparse._workflow.run import STATE, Run
 
@@ -35,6 +38,9 @@ class Stage:
     """Whether a missing output calls for the job even if no target asks for that file."""
     keeps: bool = True
     """Whether the outputs are set aside if the job may run."""
+    user_files: Sequence[str] = ()
+    """The inputs that no job makes. They count as changed if their content has, whatever their
+    dates are."""
 
     def __post_init__(self) -> None:
         """Make the trigger before Snakemake plans, since it lists a folder only once."""
@@ -44,6 +50,11 @@ class Stage:
     @cached_property
     def digest(self) -> str:
         return _digest(self.settings)
+
+    @property
+    def state(self) -> str:
+        """A digest of the settings and of the user's files."""
+        return _digest([self.settings, self._fingerprints])
 
     @property
     def done(self) -> str:
@@ -62,6 +73,7 @@ class Stage:
         there = list(map(os.path.exists, self.outputs))
         return (
             self.is_outdated
+            or self._has_other_input
             or self._noted() not in ("", self.digest)
             or (self.needs_all and not all(there))
             or (Path(self.outputs[0]).parent / READY).exists()
@@ -81,6 +93,16 @@ class Stage:
         missing = not all(map(os.path.exists, self.outputs))
         return missing or self.would_replace() or any(stage.may_run() for stage in self.after)
 
+    def take_turns(self) -> None:
+        """Of runs with ``--nolock`` that need this stage, the first makes it and the others wait."""
+        while self.run.asked.executes:
+            if not is_alive(self.claim) and (not self.may_run() or self.run.claim(self.claim)):
+                return
+            if not self.run.asked.shares_folder:  # then Snakemake's own lock settles it
+                return
+            self.run.note(f"waiting for another run that is making {self.outputs[0]}")
+            time.sleep(0.5)
+
     def trigger(self, _wildcards: Any = None) -> str:
         """An input file that is newer than the outputs if they are stale, and else ancient."""
         return self._trigger
@@ -93,7 +115,45 @@ class Stage:
                 self.run.keep(self.outputs)
             if self.run.asked.executes and not (self._noted() or self.is_outdated):
                 self._path("settings").write_text(self.digest)
+            if self.run.asked.executes:
+                self._note_inputs()
         return str(self._path("trigger"))
+
+    def date_of_settings(self) -> str:
+        """An input for rules with wildcards, whose jobs share settings but run at different times.
+
+        It is a file that is as old as the last change of the settings or of the user's files.
+        """
+        if self.run.decides:
+            if self._has_other_input or self._noted() not in ("", self.digest):
+                self._set_trigger(fire=True)
+            self._note_inputs()
+            self._path("settings").write_text(self.digest)
+        return str(self._path("trigger"))
+
+    @cached_property
+    def _fingerprints(self) -> dict[str, str]:
+        """Those of the user's files that exist, by their paths from where the command was given."""
+        found = (
+            (os.path.relpath(x, self.run.start), self.run.fingerprint(x)) for x in self.user_files
+        )
+        return {path: value for path, value in found if value}
+
+    @cached_property
+    def _has_other_input(self) -> bool:
+        with suppress(OSError, ValueError):
+            noted = json.loads(self._path("inputs").read_bytes())
+            return any(noted.get(path, x) != x for path, x in self._fingerprints.items())
+        return False
+
+    def _note_inputs(self) -> None:
+        """If one has changed, the noted settings are spoiled until the job has run to its end."""
+        if self._has_other_input:
+            self._path("settings").write_text("an input has changed")
+        if self._fingerprints:
+            fresh = self._path(f"inputs-{uuid.uuid4().hex}")
+            fresh.write_text(json.dumps(self._fingerprints))
+            fresh.replace(self._path("inputs"))
 
     def _set_trigger(self, fire: bool) -> None:
         """Date the trigger now or long ago. It is a new file, since a colleague may own the old."""

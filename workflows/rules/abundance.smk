@@ -13,7 +13,7 @@ def some_samples(wildcards=None):
 def sample_files(wildcards=None):
     with run.refusals():
         if not samples:
-            raise InputError("this target needs samples; give them under the key abundance_samples")
+            raise InputError("this target needs samples; give them under the key samples or abundance_samples")
     return [path for _, path in some_samples(wildcards)]
 
 
@@ -29,9 +29,10 @@ counting = Stage(
         f"{abundance_dir}/{layout.PIECES_BY_SAMPLE}",
         *(f"{abundance_dir}/{name}{suffix}" for name in samples for suffix in layout.PER_SAMPLE),
     ],
-    settings=config.get("abundance_samples"),
+    settings=config.get("abundance_samples") or sparse_config.samples_of(config, ""),
     sources=[*searched_files, *(path for _, path in some_samples())],
     after=searched_stages,
+    user_files=files_of(samples),
 )
 
 if len(samples) <= per_job:
@@ -49,7 +50,7 @@ if len(samples) <= per_job:
         resources:
             mem_mb=search_memory,
         shell:
-            jobs.SGC_SPARSE + "abundance {params.arguments:q}" + counting.done
+            jobs.SGC_SPARSE + "abundance --replace {params.arguments:q}" + counting.done
 
 else:
     abundance_part = part_name(abundance_dir, counting)

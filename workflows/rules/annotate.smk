@@ -13,8 +13,9 @@ graph_arguments = [*map(jobs.as_argument, [cdbg_dir, catlas_dir])]
 
 def query_stage(rule_name, outputs, keys, *options):
     settings = [*map(config.get, keys), *options]
-    sources = [*searched_files, *(path for key in keys for path in given(key))]
-    return Stage(run, [rule_name], outputs, settings, sources, searched_stages)
+    files = [path for key in keys for path in given(key)]
+    sources = [*searched_files, *files]
+    return Stage(run, [rule_name], outputs, settings, sources, searched_stages, user_files=files)
 
 
 def tables(stem):
@@ -133,6 +134,7 @@ for kind, stage, lists_dir, reads_dir, suffix, endings in [
         [f"{store}/{layout.READS.summary}"],
         read_settings,
         keeps=False,
+        user_files=input_sequences,
     )
 
     rule:
@@ -140,7 +142,7 @@ for kind, stage, lists_dir, reads_dir, suffix, endings in [
             extracting.rules[0]
         input:
             graph_files,
-            the_reads,
+            checked_reads(extracting, reads),
             stage.outputs,
             extracting.trigger,
         output:

@@ -3,8 +3,17 @@
 # One job serves all queries. Its declared output is the summary alone, so that Snakemake deletes
 # none of the other files beforehand, and each of them can also be asked for, and made, by itself.
 
-read_options = [*(["--paired"] if config["paired_reads"] else []), "--reads", *input_sequences]
-read_settings = [config["paired_reads"], config.get("input_sequences")]
+reads = sparse_config.reads_of(config, startdir)
+read_options = [
+    *(word for library in reads.libraries for word in library.as_options()),
+    *(["--paired"] if config["paired_reads"] else []),
+    *(["--reads", *reads.undeclared] if reads.undeclared else []),
+]
+read_settings = [config["paired_reads"], read_names]
+if reads.libraries:
+    read_settings.append(sparse_config.reads_of(config, "").libraries)
+best_match = ["--best-match"] if config.get("best_match_reads") else []
+split = ["--split"] if config.get("split_reads") else []
 node_lists = [stem + layout.IDS for stem in query_stems]
 extract_memory = jobs.memory(900, 1.5)
 
@@ -13,10 +22,47 @@ def extract_arguments(lists, *more):
     return [*map(jobs.as_argument, [cdbg_dir, *lists]), f"--output={search_dir}", *more]
 
 
-def extraction(kind, settings, sources):
-    lacking = run.decides and not all(os.path.exists(x + kind.suffix) for x in query_stems)
-    rules, outputs = [f"sparse_extract_{kind.records}"], [f"{search_dir}/{kind.summary}"]
-    return Stage(run, rules, outputs, [config["search"], settings], sources, [searching], lacking)
+def extraction(kind, settings, user_files):
+    is_split = split and kind is layout.READS
+    forms = [*map(layout.split_endings, [True, False])] if is_split else [[kind.suffix]]
+
+    def is_there(stem):
+        return any(all(os.path.exists(stem + ending) for ending in form) for form in forms)
+
+    return Stage(
+        run,
+        [f"sparse_extract_{kind.records}"],
+        [f"{search_dir}/{kind.summary}"],
+        settings=[query_names, settings],
+        sources=[*node_lists, *user_files],
+        after=[searching],
+        is_outdated=run.decides and not all(map(is_there, query_stems)),
+        user_files=user_files,
+    )
+
+
+def checked_reads(stage, reads):
+    """The reads. If the stage may run, their first mates are checked before any job starts."""
+
+    def paths(wildcards):
+        if run.decides and stage.may_run():
+            with run.refusals():
+                run.check_reads(reads)
+        return the_reads(wildcards)
+
+    return paths
+
+
+def or_nothing_to_do(target, files):
+    """The files of a target that needs queries. Without any, it says that it has nothing to do."""
+
+    def paths(wildcards):
+        if not queries:
+            earlier = f"; {search_dir} is from an earlier config" if os.path.isdir(search_dir) else ""
+            run.note(f"there are no queries under the key search, so {target}{earlier}", logging.WARNING)
+        return files if queries else []
+
+    return paths
 
 
 def one_list(kind):
@@ -27,8 +73,13 @@ def one_list(kind):
     return path
 
 
-extracting_reads = extraction(layout.READS, read_settings, [*node_lists, *input_sequences])
-extracting_contigs = extraction(layout.CONTIGS, None, node_lists)
+extracting_reads = extraction(layout.READS, [*read_settings, *best_match, *split], input_sequences)
+extracting_contigs = extraction(layout.CONTIGS, None, [])
+reads_as_extracted = reads._replace(guesses_mates=bool(reads.guesses_mates or best_match or split))
+reads_to_extract = checked_reads(extracting_reads, reads_as_extracted)
+extracting_one = Stage(
+    run, ["extract_reads_single_file"], [search_dir], [read_settings, best_match], user_files=input_sequences
+)
 
 
 localrules:
@@ -38,24 +89,24 @@ localrules:
 
 rule extract_reads:
     input:
-        extracting_reads.outputs if queries else [],
+        or_nothing_to_do("extract_reads has nothing to do", extracting_reads.outputs),
 
 
 rule extract_contigs:
     input:
-        extracting_contigs.outputs if queries else [],
+        or_nothing_to_do("extract_contigs has nothing to do", extracting_contigs.outputs),
 
 
 rule sparse_extract_reads:
     input:
         graph_files,
-        the_reads,
+        reads_to_extract,
         node_lists,
         extracting_reads.trigger,
     output:
         extracting_reads.outputs,
     params:
-        arguments=extract_arguments(node_lists, *read_options),
+        arguments=extract_arguments(node_lists, *best_match, *split, *read_options),
     threads: job_threads
     resources:
         mem_mb=extract_memory,
@@ -82,13 +133,19 @@ rule sparse_extract_contigs:
 rule extract_reads_single_file:
     input:
         graph_files,
-        the_reads,
+        reads_to_extract,
+        extracting_one.date_of_settings(),
+        node_lists if best_match else [],
         ids=one_list(layout.READS),
     output:
         f"{search_dir}/{{query}}{layout.READS.suffix}",
     params:
         arguments=lambda wildcards, input: extract_arguments(
-            [input.ids], "--no-summary", *read_options
+            [input.ids],
+            "--no-summary",
+            *best_match,
+            *(f"--rival={path}" for path in node_lists if best_match and path != input.ids),
+            *read_options,
         ),
     threads: job_threads
     resources:

@@ -24,9 +24,10 @@ listing = Stage(
     run,
     ["bcalm_cdbg_inpfiles", "bcalm_cdbg", read_list, unitigs],
     graph_files,
-    settings=config.get("input_sequences"),
+    settings=read_names,
     sources=[*input_sequences, read_list],
     keeps=False,
+    user_files=input_sequences,
 )
 graph = Stage(
     run,
@@ -35,8 +36,9 @@ graph = Stage(
     settings=[prepare_options, config.get("unitigs")],
     sources=[unitigs],
     after=[] if config.get("unitigs") else [listing],
+    user_files=given("unitigs"),
 )
-run.take_turns(graph)
+graph.take_turns()
 if run.decides and graph.is_new_to_us:
     graph.is_outdated = guards.is_of_another_seed(Path(graph_files[0]), ksize, node_seed)
     graph.is_outdated |= Path(cdbg_dir, CLEANING).exists() != bool(config.get("clean_graph"))

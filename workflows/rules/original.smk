@@ -91,7 +91,8 @@ for name, outputs, inputs, script, arguments in [
     ),
 ]:
     settings = [x.replace(startdir, "") for x in arguments]
-    stage = Stage(run, [name], outputs, settings, keeps=False)
+    user_files = [x for x in arguments if os.path.isabs(x) and x != unitigs]
+    stage = Stage(run, [name], outputs, settings, keeps=False, user_files=user_files)
 
     rule:
         name:

@@ -36,7 +36,7 @@ localrules:
     download,
 
 
-if config.get("raw_reads") and not (config.get("input_sequences") or config.get("unitigs")):
+if config.get("raw_reads") and not (given("input_sequences") or config.get("unitigs")):
     config["input_sequences"] = [f"{sample_dir}/trimmed.fq.gz"]
     trim_memory = str(config.get("trim_memory", "20e9"))
     trimming = Stage(run, ["trim_reads"], config["input_sequences"], [config["raw_reads"], trim_memory])

@@ -14,10 +14,11 @@ searching = Stage(
     run,
     ["search"],
     search_files,
-    settings=[config["search"], sparse_config.growth_settings(config)],
+    settings=[query_names, sparse_config.growth_settings(config)],
     sources=[*searched_files, *queries, *growth_reads],
     after=searched_stages,
     needs_all=True,
+    user_files=[*queries, *growth_reads],
 )
 search_memory = jobs.memory(1200, 2, per_thread=0.2)
 
@@ -33,8 +34,8 @@ def part_bounds(wildcards):
 
 
 def part_name(directory, stage):
-    """Parts that a failed run left are used again, but only for the same list."""
-    return f"{directory}.{stage.digest}.{per_job}.part"
+    """Parts that a failed run left are used again, but only for the same inputs."""
+    return f"{directory}.{stage.state}.{per_job}.part"
 
 
 if len(queries) <= per_job or growth_options:
@@ -48,7 +49,7 @@ if len(queries) <= per_job or growth_options:
         output:
             search_files,
         params:
-            arguments=search_arguments(search_dir),
+            arguments=search_arguments(search_dir, "--replace"),
         threads: job_threads
         resources:
             mem_mb=jobs.memory(1500, 10, per_thread=0.2) if growth_options else search_memory,

@@ -1,5 +1,6 @@
 # Check the config before anything is created, and move into `outdir`.
 
+import logging
 import os
 import shlex
 from pathlib import Path
@@ -24,7 +25,8 @@ startdir = run.start
 for key, value in sparse_config.DEFAULTS.items():
     config.setdefault(key, value)
 with run.refusals():
-    sparse_config.check_config(config)
+    for warning in sparse_config.check_config(config):
+        run.note(warning, logging.WARNING)
 
 
 workdir: os.path.join(startdir, str(config["outdir"] or ""))
@@ -37,21 +39,23 @@ job_threads = config.get(jobs.THREADS_KEY) or MOST_BY_DEFAULT
 
 def given(key):
     """The paths under a key, which start from where the command was given."""
+    if key == "input_sequences":
+        return sparse_config.reads_of(config, startdir).files
     paths = config.get(key) or []
     paths = [os.path.join(startdir, str(x)) for x in (paths if isinstance(paths, list) else [paths])]
     with run.refusals():
-        return list(with_folders_opened(paths)) if key == "search" else paths
+        return list(with_folders_opened(paths, note=run.note)) if key == "search" else paths
 
 
 # Snakemake calls an input function only for the rules that the targets need, and before any job.
 # So these two refuse a plan that cannot work, and no other.
 
 
-def needed(key, what):
+def needed(key, what, other=""):
     def paths(wildcards):
         with run.refusals():
             if not given(key):
-                raise InputError(f"this target needs {what}; give them under the key {key}")
+                raise InputError(f"this target needs {what}; give them under the key {key}{other}")
         return given(key)
 
     return paths

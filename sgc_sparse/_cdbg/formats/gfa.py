@@ -1,5 +1,7 @@
 """GFA 1 and 2. Lines other than segments, links and edges are passed over.
 
+Lines of a type that neither version knows are counted, so that the user can be told.
+
 S name sequence tags            L from + to - 30M
 S name length sequence tags     E id from+ to- 10 40$ 14 44$ *
 """
@@ -8,21 +10,22 @@ import re
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import helper, kernel
+from sgc_sparse._base.accelerate import Array, helper, kernel
 from sgc_sparse._cdbg.formats import scanning
 from sgc_sparse._cdbg.formats.fields import next_field, read_integer, read_name
 from sgc_sparse._cdbg.formats.scanning import GOOD, MINUS, PLUS, Block
-from sgc_sparse._dna.sequences import NEWLINE
+from sgc_sparse._dna.sequences import NEWLINE, is_base
 
 PREPARED_TAG = "sg:Z:prepared"
 """In the header of an exported graph, whose nodes are already numbered and trimmed."""
 
 _SEGMENT, _LINK, _EDGE, _COMMENT, _MATCH, _EQUAL, _STAR, _TAB = b"SLE#M=*\t"
+_UPPER_A, _UPPER_Z, _TO_UPPER = *b"AZ", 0xDF
 _IGNORED = tuple(b"HCPWJAFGOU")
 
 
 def is_gfa(head: bytes) -> bool:
-    return bool(re.match(rb"(\s*#.*\n)*\s*(H\s|[SLPWCJEFGOU][ \t])", head))
+    return bool(re.match(rb"(\s*(#|[A-Za-z]+\t).*\n)*\s*(H\s|[SLPWCJEFGOU][ \t])", head))
 
 
 def declared_k(head: bytes) -> int | None:
@@ -49,7 +52,8 @@ def scan_gfa(block: Block) -> tuple[int, int]:
         elif end - at == 1 and text[at] == _EDGE:
             fault = _read_edge(block, end)
         elif not (at == end or text[at] == _COMMENT or (end - at == 1 and text[at] in _IGNORED)):
-            fault = scanning.BAD_LINE
+            fault = GOOD if _is_record_type(text, at, end) else scanning.BAD_LINE
+            block.tally[0].unknown += 1
         if fault:
             return fault, at
         while text[at] != NEWLINE:
@@ -57,6 +61,19 @@ def scan_gfa(block: Block) -> tuple[int, int]:
         at += 1
         block.tally[0].lines += 1
     return GOOD, 0
+
+
+@helper
+def _is_record_type(text: Array, at: int, end: int) -> bool:
+    """Whether a line's first field may name a type of record, and is not what damage leaves.
+
+    Damage may leave the rest of a wrapped sequence, or a line that has lost its first tab.
+    """
+    letters = bases = 0
+    for letter in text[at:end]:
+        letters += _UPPER_A <= letter & _TO_UPPER <= _UPPER_Z
+        bases += is_base(letter & _TO_UPPER)
+    return letters == end - at and (letters == 1 or (bases < letters and text[end] == _TAB))
 
 
 @helper

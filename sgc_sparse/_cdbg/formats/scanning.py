@@ -43,7 +43,7 @@ _LENGTH, _TOTAL, _COUNTS, _KM, _KA, _DEPTH, _LOWER_DEPTH = (
     int.from_bytes(tag) for tag in (b"LN", b"KC", b"ab", b"km", b"ka", b"DP", b"dp")
 )
 _TALLY = np.dtype(
-    [(name, np.int64) for name in ("unitigs", "links", "letters", "lines", "overlap")]
+    [(name, np.int64) for name in ("unitigs", "links", "letters", "lines", "overlap", "unknown")]
 )
 
 
