@@ -147,14 +147,16 @@ def build_catlas(
     seed: int = Recipe.seed,
     time_limit: float | None = None,
     force: bool = False,
+    piece_kmers: int | None = None,
 ) -> Catlas:
     """Cut a graph into pieces of this radius, stack them into a hierarchy, and write that.
 
     The keywords are the options of ``sgc-sparse catlas``. A catlas that sgc-sparse did not write
-    is replaced only with ``force``.
+    is replaced only with ``force``. With ``piece_kmers``, the first level's pieces are merged and
+    evened out until they have about so many k-mers each.
     """
     check_radius(radius)
-    recipe = Recipe(domset, partition, bool(refine), balance_by, seed, time_limit)
+    recipe = Recipe(domset, partition, bool(refine), balance_by, seed, time_limit, piece_kmers)
     built = make_catlas(_checked(graph)._stored, Path(directory), int(radius), recipe, force)
     catlas = Catlas.__new__(Catlas)
     catlas._hold(graph, directory, built)

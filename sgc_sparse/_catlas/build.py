@@ -1,6 +1,6 @@
 """Building the hierarchy: pick dominators, partition around them, contract, and repeat."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ FEWEST_PIECES = 10
 """Building stops when no more pieces than this have a neighbor, as in spacegraphcats."""
 _SHARE_OF_A_SEARCH = 2 / 3
 """Of the time limit that is left. The lowest level matters most, and is by far the largest."""
+Resize = Callable[[Array], tuple[Array, Array]]
+"""Given each node's piece, it returns a new piece for each, and a node to stand for each piece."""
 
 
 class Level(NamedTuple):
@@ -34,7 +36,9 @@ class Level(NamedTuple):
     account: dict[str, Any]
 
 
-def levels(graph: Graph, radius: int, recipe: Recipe, kmers: Array | None) -> Iterator[Level]:
+def levels(
+    graph: Graph, radius: int, recipe: Recipe, kmers: Array | None, resize: Resize | None = None
+) -> Iterator[Level]:
     """The levels from the bottom up. Nodes weigh their ``kmers`` if given, else 1."""
     budget = Budget(recipe.time_limit, _SHARE_OF_A_SEARCH)
     for number in range(1, graph.size + 1):
@@ -45,8 +49,11 @@ def levels(graph: Graph, radius: int, recipe: Recipe, kmers: Array | None) -> It
             del survey
             weights = ints(graph.size, 1) if kmers is None else kmers
             split = recipe.pieces(graph, found.values, weights, budget)
-            members = group(split.values, count)
-            contracted = contract(graph, split.values, count, members)
+            piece, dominators = split.values, found.values
+            if resize and number == 1:
+                piece, dominators = resize(piece)
+            members = group(piece, len(dominators))
+            contracted = contract(graph, piece, len(dominators), members)
         found.report(recipe.domset)
         split.report(recipe.partition)
         account: dict[str, Any] = {
@@ -54,17 +61,19 @@ def levels(graph: Graph, radius: int, recipe: Recipe, kmers: Array | None) -> It
             "dominators": count,
             "average_congestion": congestion,
         }
+        if resize and number == 1:
+            account["pieces"] = len(dominators)
         for stage, outcome in ("domset", found), ("partition", split):
             if outcome.cost is not None:
                 account[stage] = {"cost": outcome.cost, "lower_bound": outcome.bound}
-        yield Level(found.values, split.values, members, contracted.lengths() > 0, account)
+        yield Level(dominators, piece, members, contracted.lengths() > 0, account)
 
         smaller, kept = without_isolated(contracted)
         if smaller.size <= FEWEST_PIECES or smaller.size == graph.size:
             return
         graph, radius = smaller, UPPER_RADIUS
         if kmers is not None:
-            kmers = totals(split.values, kmers, count)[kept]
+            kmers = totals(piece, kmers, len(dominators))[kept]
 
 
 def stacked(built: Sequence[Level]) -> Catlas:

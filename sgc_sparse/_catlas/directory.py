@@ -23,6 +23,7 @@ from sgc_sparse._catlas.record import (
     refuse_foreign,
     write_record,
 )
+from sgc_sparse._catlas.sizing import resizing, size_classes
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._catlas.verify import find_level_1_fault
 from sgc_sparse._catlas.writing import write_pieces, write_tree
@@ -41,7 +42,8 @@ def make_catlas(
         kmers = cdbg.info.kmers if recipe.balance_by == "kmers" else None
         graph = cdbg.graph
         digest = aside.submit(graph_digest, graph)
-        building = levels(graph, radius, recipe, kmers)
+        resize = resizing(cdbg, recipe.piece_kmers, aside) if recipe.piece_kmers else None
+        building = levels(graph, radius, recipe, kmers, resize)
         first = next(building)
         pieces = aside.submit(_write_pieces, draft / PIECES, first)
         catlas = stacked(built := [first, *building])
@@ -52,6 +54,10 @@ def make_catlas(
         earlier = (directory / COMMANDS).read_bytes() if (directory / COMMANDS).exists() else b""
         line = f"{__version__} {shlex.join(command_line())}\n".encode(errors="surrogateescape")
         (draft / COMMANDS).write_bytes(earlier + line)
+    if recipe.piece_kmers:
+        sizes = size_classes(graph, catlas, cdbg.info.kmers, recipe.piece_kmers)
+        log.info("%s pieces in %d levels; %s", f"{len(first.dominators):,}", len(built), sizes)
+        return catlas
     log.info(
         "%s dominators, average congestion %.3f, levels: %d",
         *(f"{len(first.dominators):,}", first.account["average_congestion"], len(built)),

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from sgc_sparse import _domset, _partition
 from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.errors import InputError
-from sgc_sparse._base.limits import MAX_RADIUS, MAX_SEED
+from sgc_sparse._base.limits import MAX_PIECE_KMERS, MAX_RADIUS, MAX_SEED
 
 if TYPE_CHECKING:
     from sgc_sparse._base.accelerate import Array
@@ -31,6 +31,8 @@ class Recipe:
     balance_by: str = "nodes"
     seed: int = 0
     time_limit: float | None = None
+    piece_kmers: int | None = field(default=None, repr=False)
+    """With this, the first level's pieces are merged and evened out to about so many k-mers."""
 
     def __post_init__(self) -> None:
         check_choice("the dominator algorithm", self.domset, _domset.ALGORITHMS)
@@ -38,6 +40,9 @@ class Recipe:
         check_choice("the balance", self.balance_by, BALANCES)
         check_integer("the seed", self.seed, 0, MAX_SEED)
         object.__setattr__(self, "seed", int(self.seed))  # JSON holds none of numpy's numbers
+        if self.piece_kmers is not None:
+            check_integer("the size of the pieces", self.piece_kmers, 1, MAX_PIECE_KMERS)
+            object.__setattr__(self, "piece_kmers", int(self.piece_kmers))
         name = _partition.ALIASES.get(self.partition, self.partition)
         object.__setattr__(self, "partition", name)
         if self.time_limit == math.inf:  # which JSON cannot hold
@@ -56,7 +61,8 @@ class Recipe:
     def label(self) -> str:
         refined = " refined" if self.refine else ""
         weighted = " by k-mers" if self.balance_by == "kmers" else ""
-        return f"{self.domset}{refined}, {self.partition}{weighted}"
+        sized = f", pieces of {self.piece_kmers:,} k-mers" if self.piece_kmers else ""
+        return f"{self.domset}{refined}, {self.partition}{weighted}{sized}"
 
     def dominators(self, survey: "Survey", budget: Budget | None = None) -> "Outcome":
         """An r-dominating set, ascending."""

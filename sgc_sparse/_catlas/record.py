@@ -11,7 +11,9 @@ from sgc_sparse._base.version import __version__
 from sgc_sparse._catlas.recipe import Recipe, check_radius
 from sgc_sparse._files.publishing import READY
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 adds ``piece_kmers``. A catlas by radius is still written in format 1, so that earlier
+releases open it, while they refuse one whose pieces do not keep to its radius."""
 RECORD = "sgc-sparse.json"
 TREE, PIECES, COMMANDS = "catlas.csv", "first_doms.txt", "commands.log"
 
@@ -26,11 +28,14 @@ class Record(NamedTuple):
 def write_record(
     directory: Path, record: Record, digests: dict[str, str], levels: list[dict[str, Any]]
 ) -> None:
+    recipe = asdict(record.recipe)
+    if not record.recipe.piece_kmers:
+        del recipe["piece_kmers"]
     content = {
-        "format": FORMAT,
+        "format": FORMAT if record.recipe.piece_kmers else 1,
         "written_by": f"sgc-sparse {__version__}",
         "radius": record.radius,
-        **asdict(record.recipe),
+        **recipe,
         "graph_sha256": record.graph,
         "files_sha256": digests,
         "levels": levels,
@@ -47,6 +52,8 @@ def read_record(directory: Path) -> Record | None:
         content = json.loads(path.read_bytes())
         if content["format"] > FORMAT:
             raise ValueError(f"format {content['format']} needs a later sgc-sparse")
+        if content["format"] == 1:
+            content["piece_kmers"] = None
         recipe = Recipe(**{field.name: content[field.name] for field in fields(Recipe)})
         check_radius(content["radius"])
         record = Record(recipe, content["radius"], content["graph_sha256"])

@@ -33,9 +33,10 @@ class Spread:
 class Summary:
     nodes: int
     dominators: int
-    average_congestion: float
+    average_congestion: float | None
+    """This and ``tied_share`` are None where the pieces do not lie around dominators."""
     levels: int
-    tied_share: float
+    tied_share: float | None
     """The share of nodes with more than one closest dominator."""
     piece_nodes: Spread
     piece_kmers: Spread | None
@@ -53,14 +54,17 @@ def tied_share(graph: Graph, landmarks: Array) -> float:
     return compact_kernel(graph, landmarks, ints(graph.size, 1)).tied_nodes() / graph.size
 
 
-def summarize(graph: Graph, catlas: Catlas, radius: int, kmers: Array | None) -> Summary:
+def summarize(graph: Graph, catlas: Catlas, radius: int | None, kmers: Array | None) -> Summary:
+    """The figures of a catlas of this radius, or of none if its pieces have a chosen size."""
     dominators = catlas.dominators()
     return Summary(
         nodes=graph.size,
         dominators=len(dominators),
-        average_congestion=total_congestion(graph, radius, dominators) / graph.size,
+        average_congestion=total_congestion(graph, radius, dominators) / graph.size
+        if radius
+        else None,
         levels=catlas.levels,
-        tied_share=tied_share(graph, dominators),
+        tied_share=tied_share(graph, dominators) if radius else None,
         piece_nodes=Spread.of(piece_sizes(catlas)),
         piece_kmers=None if kmers is None else Spread.of(piece_sizes(catlas, kmers)),
     )

@@ -7,13 +7,32 @@ from sgc_sparse._catlas.build import UPPER_RADIUS
 from sgc_sparse._catlas.tree import Catlas
 from sgc_sparse._graph.edges import contract, from_edges
 from sgc_sparse._graph.layers import layers
-from sgc_sparse._graph.rows import Graph, where
+from sgc_sparse._graph.rows import Graph, totals, where
 
 
 def find_fault(graph: Graph, catlas: Catlas, radius: int) -> str | None:
     """The first fault from the bottom up. Reading has already checked the shape of the tree."""
-    if fault := find_level_1_fault(graph, catlas, radius):
-        return fault
+    return find_level_1_fault(graph, catlas, radius) or _find_upper_fault(graph, catlas)
+
+
+def find_sized_fault(graph: Graph, catlas: Catlas, kmers: Array, aim: int) -> str | None:
+    """As ``find_fault``, for first-level pieces of a chosen size.
+
+    Each must be connected, and have at most twice the aim unless it is a single node.
+    """
+    if (cut_off := _depths_within_pieces(graph, catlas.dominators(), catlas.leaf) < 0).any():
+        return f"level 1: the piece of node {cut_off.argmax()} is not connected"
+    sizes, nodes = (
+        totals(catlas.leaf, kmers, catlas.root),
+        np.bincount(catlas.leaf, None, catlas.root),
+    )
+    if (wrong := (sizes > 2 * aim) & (nodes > 1)).any():
+        piece = wrong.argmax()
+        return f"level 1: piece {piece} has {sizes[piece]:,} k-mers, which is over twice {aim:,}"
+    return _find_upper_fault(graph, catlas)
+
+
+def _find_upper_fault(graph: Graph, catlas: Catlas) -> str | None:
     parent, size = catlas.parents(), len(catlas.level)
     graph = contract(graph, catlas.leaf, size)  # from here on nodes are catlas ids
     for level in range(2, catlas.levels + 1):
@@ -48,9 +67,7 @@ def find_partition_fault(
         return f"node {wrong.argmax()} is not dominated{within}"
     if _all_follow_a_neighbor(graph, depth, piece):
         return None
-    sources = graph.owners()
-    inner = piece[sources] == piece[graph.items]
-    inside = layers(from_edges(graph.size, sources[inner], graph.items[inner]), dominators).depth
+    inside = _depths_within_pieces(graph, dominators, piece)
     if (wrong := inside < np.minimum(depth, 0)).any():
         return f"the piece of node {wrong.argmax()} is not connected"
     node = (inside > depth).argmax()
@@ -58,6 +75,13 @@ def find_partition_fault(
         f"node {node} is not with a closest dominator: its own is {inside[node]} steps away "
         f"within the piece, and the closest {depth[node]}"
     )
+
+
+def _depths_within_pieces(graph: Graph, dominators: Array, piece: Array) -> Array:
+    """Each node's distance from its dominator without leaving their piece, or -1."""
+    sources = graph.owners()
+    inner = piece[sources] == piece[graph.items]
+    return layers(from_edges(graph.size, sources[inner], graph.items[inner]), dominators).depth
 
 
 @kernel

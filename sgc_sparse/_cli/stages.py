@@ -11,6 +11,7 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import (
     MAX_COMPACTED_K,
     MAX_COUNT,
+    MAX_PIECE_KMERS,
     MAX_SEED,
     MIN_COMPACTED_K,
 )
@@ -93,7 +94,13 @@ def prepare(unitigs: Path, cdbg_dir: Path, **choices: Any) -> None:
 @click.command()
 @options.cdbg_dir
 @options.catlas_dir
-@click.argument("radius", type=int)
+@click.argument("radius", type=int, required=False)
+@click.option(
+    "--piece-kmers",
+    type=click.IntRange(1, MAX_PIECE_KMERS),
+    metavar="N",
+    help="Merge and even out the first level's pieces to about N k-mers each.",
+)
 @click.option("--domset", type=options.DOMSETS, default=Recipe.domset, show_default=True)
 @click.option("--partition", type=options.PARTITIONS, default=Recipe.partition, show_default=True)
 @options.refine
@@ -113,6 +120,10 @@ def prepare(unitigs: Path, cdbg_dir: Path, **choices: Any) -> None:
 @click.option("-l", "--level", type=int, help="As in spacegraphcats; all levels are built anyway.")
 def catlas(cdbg_dir: Path, catlas_dir: Path, level: int | None, **choices: Any) -> None:
     """Cut a cDBG into pieces, and stack them into a hierarchy."""
+    if choices["radius"] is None:
+        if not choices["piece_kmers"]:
+            raise click.UsageError("Missing argument 'RADIUS'.")
+        choices["radius"] = 1
     from sgc_sparse._api.catlas import build_catlas
     from sgc_sparse._api.cdbg import Cdbg
 
@@ -209,30 +220,44 @@ def search(
 @click.command()
 @options.cdbg_dir
 @options.catlas_dir
-@click.argument("radius", type=int)
+@click.argument("radius", type=int, required=False)
 @click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
-def verify(cdbg_dir: Path, catlas_dir: Path, radius: int, as_json: bool) -> None:
+def verify(cdbg_dir: Path, catlas_dir: Path, radius: int | None, as_json: bool) -> None:
     """Check a catlas against its graph, and describe it."""
-    check_radius(radius)
+    if radius is not None:
+        check_radius(radius)
     from sgc_sparse._catlas.directory import open_catlas
+    from sgc_sparse._catlas.sizing import size_classes
     from sgc_sparse._catlas.statistics import summarize
-    from sgc_sparse._catlas.verify import find_fault
+    from sgc_sparse._catlas.verify import find_fault, find_sized_fault
     from sgc_sparse._cdbg.directory import INFO, Cdbg
 
     cdbg = Cdbg(cdbg_dir)
-    catlas, _ = open_catlas(catlas_dir, cdbg, check_pieces=False)
-    if fault := find_fault(cdbg.graph, catlas, radius):
+    catlas, record = open_catlas(catlas_dir, cdbg, check_pieces=False)
+    if not (radius := radius or (record.radius if record else None)):
+        raise bad_file(catlas_dir, "has no record of how it was made, so give its RADIUS")
+    if aim := record and record.recipe.piece_kmers:
+        fault = find_sized_fault(cdbg.graph, catlas, cdbg.info.kmers, aim)
+    else:
+        fault = find_fault(cdbg.graph, catlas, radius)
+    if fault:
         raise bad_file(catlas_dir, fault)
     kmers = cdbg.info.kmers if (cdbg_dir / INFO).exists() else None
-    summary = summarize(cdbg.graph, catlas, radius, kmers)
+    summary = summarize(cdbg.graph, catlas, None if aim else radius, kmers)
+    sizes = size_classes(cdbg.graph, catlas, cdbg.info.kmers, aim) if aim else None
     if as_json:
-        print(json.dumps(asdict(summary), indent=2))
+        print(json.dumps(asdict(summary) | ({"sizes": asdict(sizes)} if sizes else {}), indent=2))
         return
-    print(f"{catlas_dir} is a valid catlas at radius {radius}")
-    print(f"dominators          {summary.dominators:,} of {summary.nodes:,} nodes")
-    print(f"average congestion  {summary.average_congestion:.3f}")
-    print(f"levels              {summary.levels}")
-    print(f"tied nodes          {summary.tied_share:.1%}")
+    if sizes:
+        print(f"{catlas_dir} is a valid catlas with pieces of about {aim:,} k-mers: {sizes}")
+        print(f"pieces              {summary.dominators:,} of {summary.nodes:,} nodes")
+        print(f"levels              {summary.levels}")
+    else:
+        print(f"{catlas_dir} is a valid catlas at radius {radius}")
+        print(f"dominators          {summary.dominators:,} of {summary.nodes:,} nodes")
+        print(f"average congestion  {summary.average_congestion:.3f}")
+        print(f"levels              {summary.levels}")
+        print(f"tied nodes          {summary.tied_share:.1%}")
     print(f"nodes per piece     {summary.piece_nodes}")
     if summary.piece_kmers:
         print(f"k-mers per piece    {summary.piece_kmers}")

@@ -25,9 +25,6 @@ from sgc_sparse._completion.read_paths import ReadPaths
 from sgc_sparse._completion.settings import Settings
 
 IN_DOUBT = -1
-ONLY_WAY, SPANNED, GUESSED = range(3)
-"""How a way was chosen: the genome has no other, fragments tell this copy of a repeat from the
-others, or it is a guess between the sides by which the copies of a repeat differ."""
 _MOST_WAYS, _MOST_SPAN = 8, 100
 _UNTOLD, _DISAGREES = 0, -1
 
@@ -74,12 +71,15 @@ def is_bubble(ways: Ways, choices: Ints) -> bool:
 
 
 @helper
-def way_on(guide: Guide, path: Path, length: int) -> tuple[int, int]:
-    """The entry after the first ``length`` of a path, or ``IN_DOUBT``, and how it was chosen."""
+def way_on(guide: Guide, path: Path, length: int) -> tuple[int, bool]:
+    """The entry after the first ``length`` of a path, or ``IN_DOUBT``.
+
+    The flag says whether fragments told this copy of a repeat from the others.
+    """
     first, stop = ways_after(guide.ways, path.entry[length - 1])
     settings, choices = guide.settings, guide.ways.ends.items[first:stop]
     if len(choices) < 2:
-        return choices[0] if len(choices) else IN_DOUBT, ONLY_WAY
+        return choices[0] if len(choices) else IN_DOUBT, False
     best, greatest, total, rivals = 0, 0.0, 0.0, 0
     for way, entry in enumerate(choices):
         probability = probability_of(guide.genome, entry)
@@ -88,7 +88,7 @@ def way_on(guide: Guide, path: Path, length: int) -> tuple[int, int]:
             best, greatest = way, probability
     in_bubble = is_bubble(guide.ways, choices)
     if in_bubble and total - greatest < settings.settled * greatest:
-        return choices[best], ONLY_WAY
+        return choices[best], False
 
     _count_support(guide, path, length, choices)
     has_both = total > settings.one_of_two
@@ -96,11 +96,11 @@ def way_on(guide: Guide, path: Path, length: int) -> tuple[int, int]:
         repeat = _repeat_span(guide, path, length)
         spanned = _spanned_way(guide, choices, repeat)
         if spanned != IN_DOUBT or (not in_bubble and (repeat or has_both)):
-            return spanned, SPANNED
+            return spanned, True
     if in_bubble or rivals > 1:
-        return _likeliest_side(guide, choices), GUESSED if has_both else ONLY_WAY
+        return _likeliest_side(guide, choices), False
     is_in_doubt = greatest < settings.rival or _is_avoided(guide, best)
-    return IN_DOUBT if is_in_doubt else choices[best], ONLY_WAY
+    return IN_DOUBT if is_in_doubt else choices[best], False
 
 
 @helper

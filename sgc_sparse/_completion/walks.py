@@ -12,9 +12,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Ints, helper, kernel
 from sgc_sparse._completion.forks import (
-    GUESSED,
     IN_DOUBT,
-    SPANNED,
     Guide,
     Path,
     is_bubble,
@@ -138,11 +136,11 @@ def _walk(
             is_used = genome.uses[kmer_of(genome, rank, entry, kmers >> 1)] > 0
             in_contigs = (in_contigs + kmers) * is_used
         if i + 1 == length:
-            following, how = way_on(guide, path, length)
+            following, is_spanned = way_on(guide, path, length)
             if following == IN_DOUBT or in_unlikely > settings.longest_unlikely:
                 break
-            is_lost |= in_repeats > guide.reads.reach or how == GUESSED
-            in_repeats *= how != SPANNED
+            is_lost |= in_repeats > guide.reads.reach
+            in_repeats *= not is_spanned
             if is_lost and ways.chain[following] != ways.chain[entry]:
                 break
             rank = rank_of(genome, following)

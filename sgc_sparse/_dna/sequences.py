@@ -64,6 +64,12 @@ class Sequences(NamedTuple):
         _find_holders(self.start, positions, found)
         return found
 
+    def gc_contents(self) -> Array:
+        """The share of G and C in each. They must hold no other letters than A, C, G and T."""
+        shares = np.empty(self.size)
+        _measure_gc(self, shares)
+        return shares
+
     def are_plain(self) -> bool:
         """Do they hold nothing but A, C, G and T?"""
         return not _any_other_letter(self.text)
@@ -104,6 +110,15 @@ def _find_holders(start: Array, positions: Array, found: Array) -> None:
         while start[holder + 1] <= positions[i]:
             holder += 1
         found[i] = holder
+
+
+@kernel
+def _measure_gc(sequences: Sequences, shares: Array) -> None:
+    for v in range(len(shares)):
+        bases, strong = sequences.text[sequences.start[v] : sequences.start[v + 1] - 1], 0
+        for letter in bases:
+            strong += letter >> 1 & 1  # this bit is set in C and G
+        shares[v] = strong / len(bases)
 
 
 @kernel

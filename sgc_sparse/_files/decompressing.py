@@ -8,6 +8,7 @@ format does not allow is damage.
 
 import sys
 from collections.abc import Callable, Iterator
+from gzip import BadGzipFile
 from importlib import import_module
 from typing import IO, Any, NamedTuple
 
@@ -54,7 +55,7 @@ def decompressed(stored: IO[bytes], head: bytes, size: int) -> Iterator[bytes]:
         try:
             with igzip.open(stored) as content:
                 yield from iter(lambda: content.read(size), b"")
-        except (isal_zlib.error, igzip.BadGzipFile) as error:
+        except (isal_zlib.error, BadGzipFile) as error:
             raise DamageError(error) from None
     elif head.startswith((*_SKIPPABLE, *(x.magic for x in _FORMATS))):
         held = bytearray()

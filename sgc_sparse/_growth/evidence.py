@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints, kernel
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.junctions import Stranded
-from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import Rows, group, where
 from sgc_sparse._growth.bins import Bin, Placement
 from sgc_sparse._growth.chains import Chains, find_chains
@@ -116,8 +115,7 @@ def _compositions(graph: Stranded, chains: Chains, composed: Ints, matrix: Float
 
 def _gc_contents(graph: Stranded, chains: Chains, model: Model) -> tuple[Floats, Floats]:
     """The GC content of the fragments that cover each node, and each chain."""
-    own, bases = np.empty(graph.sequences.size), graph.sequences.lengths()
-    _measure_gc(graph.sequences, own)
+    own, bases = graph.sequences.gc_contents(), graph.sequences.lengths()
     of_chain = chains.totals(own * chains.usage * graph.kmers) / chains.kmers
     chain_bases, junction = chains.kmers + (graph.k - 1), chains.links.port >> 1
     weights = np.repeat(np.minimum(chain_bases, model.fragment_length), 2)
@@ -174,12 +172,3 @@ def _gc_bias(
 
 def _parabola_terms(gc: Floats) -> Floats:
     return np.stack([gc - 0.5, (gc - 0.5) ** 2], axis=1)
-
-
-@kernel
-def _measure_gc(sequences: Sequences, shares: Floats) -> None:
-    for v in range(len(shares)):
-        bases, strong = sequences.text[sequences.start[v] : sequences.start[v + 1] - 1], 0
-        for letter in bases:
-            strong += letter >> 1 & 1  # this bit is set in C and G
-        shares[v] = strong / len(bases)

@@ -45,7 +45,8 @@ def load_entries(cdbg: Cdbg, directories: Sequence[Path], radius: int | None) ->
             and (far := first_unreached(graph, catlas.dominators(), own_radius)) is not None
         ):
             raise bad_file(directory, f"is no catlas of radius {own_radius}: node {far} is farther")
-        figures = asdict(summarize(graph, catlas, own_radius, kmers))
+        is_sized = record and record.recipe.piece_kmers
+        figures = asdict(summarize(graph, catlas, None if is_sized else own_radius, kmers))
         for unit in "piece_nodes", "piece_kmers":
             figures |= {f"{unit}_{key}": value for key, value in figures.pop(unit).items()}
         algorithms = record.recipe.label if record else "not built by sgc-sparse"

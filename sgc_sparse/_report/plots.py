@@ -39,8 +39,9 @@ def draw_all(comparison: Comparison) -> dict[str, bytes]:
     drawings: dict[str, Callable[[Comparison], Figure]] = {
         "similarity": _similarity,
         "sizes": _sizes,
-        "congestion": _congestion,
     }
+    if any(row["average_congestion"] is not None for row in comparison.catlases):
+        drawings["congestion"] = _congestion
     if comparison.has_truth:
         drawings["recovery"] = _recovery
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
@@ -180,7 +181,7 @@ def _plain_log_ticks(axis: Any) -> None:
 def _congestion(comparison: Comparison) -> Figure:
     figure = Figure((_WIDTH, 3.2), layout="constrained")
     axes, points = figure.subplots(), []
-    for entry in comparison.entries:
+    for entry in (x for x in comparison.entries if x.row["average_congestion"] is not None):
         points.append((entry.row["dominators"], entry.row["average_congestion"]))
         ring = points.count(points[-1]) - 1  # catlases that differ only in partition coincide
         look: dict[str, Any] = {

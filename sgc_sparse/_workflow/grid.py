@@ -28,6 +28,7 @@ def grid_of(config: Config) -> dict[str, tuple[Recipe, int]]:
         recipe = recipe_of(point)
         refined, weighted = "-refined" * recipe.refine, "-kmers" * (recipe.balance_by == "kmers")
         name = f"{domset}{refined}_{recipe.partition}{weighted}_r{point['radius']}"
+        name += f"_p{recipe.piece_kmers}" if recipe.piece_kmers else ""
         grid[name] = recipe, point["radius"]
     return grid
 

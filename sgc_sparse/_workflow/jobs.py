@@ -28,6 +28,7 @@ def recipe_arguments(recipe: Recipe) -> list[str]:
     arguments = ["--domset", recipe.domset, "--partition", recipe.partition]
     arguments += ["--balance-by", recipe.balance_by, "--seed", str(recipe.seed)]
     arguments += [] if recipe.time_limit is None else ["--time-limit", str(recipe.time_limit)]
+    arguments += ["--piece-kmers", str(recipe.piece_kmers)] if recipe.piece_kmers else []
     return arguments + ["--refine"] * recipe.refine
 
 
@@ -53,4 +54,4 @@ def catlas_memory(recipe: Recipe, radius: int) -> Callable[..., int]:
     if recipe.domset == "sgc":
         return memory(600, 250 + 75 * radius)
     exact = recipe.domset in ("mds", "mac") or recipe.partition == "qp"
-    return memory(600, 60 * radius if exact else 8)
+    return memory(600, (60 * radius if exact else 8) + (12 if recipe.piece_kmers else 0))

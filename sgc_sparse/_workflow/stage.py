@@ -94,7 +94,7 @@ class Stage:
         return missing or self.would_replace() or any(stage.may_run() for stage in self.after)
 
     def take_turns(self) -> None:
-        """Of runs with ``--nolock`` that need this stage, the first makes it and the others wait."""
+        """Of runs with ``--nolock`` that need this stage, the first makes it. The others wait."""
         while self.run.asked.executes:
             if not is_alive(self.claim) and (not self.may_run() or self.run.claim(self.claim)):
                 return
