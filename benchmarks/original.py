@@ -60,7 +60,9 @@ def _stages(inputs: Inputs, report: Report) -> Iterator[list[str]]:
         theirs("cdbg.sort_bcalm_unitigs", unitigs, THEIR_DB, links),
         theirs("cdbg.bcalm_to_gxt", THEIR_DB, links, *outputs),
     )
-    yield row("`prepare`", prepare, inputs.prepare("reads", repeats=5), 30)
+    runs = sorted(inputs.prepare("reads") for _ in range(5))
+    report.at_least("`prepare`, slowest run: times faster", prepare.seconds / runs[-1].seconds, 30)
+    yield row("`prepare`", prepare, runs[2], 30)
 
     catlas = {}
     for r in 1, 2:

@@ -78,6 +78,9 @@ def warm_up() -> None:
     ids = "warm/demo_k31_r1_search_oh0/bin-a.fa.cdbg_ids.txt.gz"
     ours("compact", *mates, "-o", "warm/unitigs.fa")
     ours("step", "prepare-reads", "--ksize=31", "warm/compacted", *mates)
+    bins = sorted(Path("warm/data").glob("bin-*"))
+    ours("complete", "--bins", *bins, "-1", mates[0], "-2", mates[1], "-o", "warm/completed")
+    ours("catlas", graph[0], "warm/sized", "--piece-kmers", 1000)
     ours("abundance", *graph, mates[0], "-o", "warm/counted")
     ours("extract-reads", graph[0], ids, "--paired", "--reads", *mates, "-o", "warm/extracted")
     ours("annotate", *graph, "--translate", "--query", "warm/data/bin-a.fa", "-o", "warm/genes")

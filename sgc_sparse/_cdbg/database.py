@@ -1,6 +1,5 @@
-"""``bcalm.unitigs.db``: the SQLite table of unitig sequences."""
+"""Reading ``bcalm.unitigs.db``, the SQLite table of unitig sequences."""
 
-import errno
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
@@ -11,56 +10,12 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.progress import step
-from sgc_sparse._base.threads import spans, thread_count
-from sgc_sparse._cdbg.unitigs import Unitigs
+from sgc_sparse._base.threads import spans
 from sgc_sparse._dna.sequences import NEWLINE, Sequences
 from sgc_sparse._files.integers import parse_block
 
-_SCHEMA = """
-    PRAGMA page_size = 16384; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;
-    PRAGMA locking_mode = EXCLUSIVE;
-    CREATE TABLE sequences (
-        id INTEGER, sequence TEXT, offset INTEGER PRIMARY KEY, min_hashval TEXT, abund FLOAT
-    );
-"""
-_ROWS_PER_STATEMENT = 4096
-_SHARE_OF_ROWS = 0.7
-"""Of the time of writing. The rest goes to the index."""
 _IDS_PER_STATEMENT = 999
 _OFFSETS_AT_ONCE = 1 << 21
-
-
-def write_database(
-    path: Path, unitigs: Unitigs, ids: Array, least: Array, merged: dict[int, bytes]
-) -> None:
-    """Write a row for each unitig whose id is not -1. ``merged`` overrides sequences."""
-    records, grown = unitigs.records, np.array(sorted(merged), np.int64)
-    try:
-        with (
-            step(f"writing {path.name}", len(ids) / _SHARE_OF_ROWS) as meter,
-            closing(_open(path, "nolock")) as database,  # the draft is ours alone
-        ):
-            database.executescript(_SCHEMA + f"PRAGMA threads = {thread_count()};")
-            most_rows = database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // 5
-            for first, stop in spans(len(ids), min(_ROWS_PER_STATEMENT, most_rows)):
-                meter.advance(stop - first)
-                values: list[Any] = [None] * (5 * (stop - first))
-                values[0::5] = ids[first:stop].tolist()
-                values[1::5] = str(unitigs.sequences.part(first, stop).text.data, "ascii").split()
-                values[2::5] = records["offset"][first:stop].tolist()
-                values[3::5] = map(str, least[first:stop].tolist())
-                values[4::5] = np.nan_to_num(records["abundance"][first:stop]).tolist()
-                for i in grown[slice(*np.searchsorted(grown, [first, stop]))].tolist():
-                    values[5 * (i - first) + 1] = merged[i].decode()
-                rows = ",".join(["(?,?,?,?,?)"] * (stop - first))
-                database.execute(f"INSERT INTO sequences VALUES {rows}", values)
-            gone = ((offset,) for offset in records["offset"][ids < 0].tolist())
-            database.executemany("DELETE FROM sequences WHERE offset = ?", gone)
-            database.execute("CREATE UNIQUE INDEX sequence_idx ON sequences (id)")
-            database.commit()
-    except sqlite3.OperationalError as error:
-        raise OSError(errno.EIO, str(error)) from None
 
 
 def first_length(path: Path) -> int:
@@ -106,15 +61,13 @@ def read_part(path: Path, first: int) -> tuple[Array, Sequences]:
     return numbers.copy(), Sequences.of_lines(letters)
 
 
-def _open(path: Path, mode: str) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}=1", uri=True)
-
-
 def _ask(path: Path, query: str, *values: int) -> list[Any]:
     if not path.is_file():
         raise bad_file(path, "cannot be read: No such file")
     try:
-        with closing(_open(path, "immutable")) as database:
+        with closing(
+            sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)
+        ) as database:
             database.execute("PRAGMA cache_size = 8")  # no page is read twice
             return database.execute(query, values).fetchall()
     except (sqlite3.Error, UnicodeDecodeError) as error:

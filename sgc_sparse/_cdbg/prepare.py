@@ -14,7 +14,7 @@ from sgc_sparse._base.threads import together
 from sgc_sparse._cdbg import CLEANING
 from sgc_sparse._cdbg.checks import refuse_repeats, settle_k
 from sgc_sparse._cdbg.cleaning import cleaned
-from sgc_sparse._cdbg.database import write_database
+from sgc_sparse._cdbg.database_writing import write_database
 from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, INPUT_SIGNATURE, SIGNATURE
 from sgc_sparse._cdbg.info import Info, write_info
 from sgc_sparse._cdbg.junctions import stranded
