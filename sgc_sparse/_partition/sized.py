@@ -28,18 +28,24 @@ _DISSOLVED = 0.25
 """A given piece with more than this share of the aim falls apart."""
 _FIRST_SIZE = 128
 """In the first round, the pieces below this many k-mers join a neighbor."""
-_LAST_SIZE, _USUAL_LIMIT = 0.7, 1.4
-"""As shares of the aim: the size that the rounds end at, and the most that their merges make."""
-_MOST_UNLIKE = 6.0
+_LAST_SIZE = 0.6
+"""The rounds end with the pieces below this share of the aim."""
+_USUAL_LIMIT = 1.2
+"""Until the last round, no merge makes a piece of more than this many times the aim."""
+_MOST_UNLIKE = 4.0
 """Two pieces are alike up to this sum of their squared differences, in standard deviations."""
-_FAR_UNLIKE = 6.0
+_FAR_UNLIKE = 10.0
 """The pieces that are still too small then merge up to this, and last without any bound."""
 _FULLNESS_COST = 2.0
 """A neighbor of the size of the aim counts as this much more unlike than an empty one."""
-_DEPTH_SPREAD, _GC_SPREAD = 0.1, 0.04
-"""How far the log depth and the GC content of long stretches of one genome scatter."""
-_DEPTH_NOISE, _GC_NOISE = 20.0, 0.5
-"""Over a piece's k-mers, these are the variances that a short piece adds."""
+_DEPTH_SPREAD = 0.12
+"""The standard deviation of the log depth among long stretches of one genome."""
+_GC_SPREAD = 0.04
+"""The standard deviation of the GC content among long stretches of one genome."""
+_DEPTH_NOISE = 40.0
+"""Divided by a piece's k-mers, this is the variance that its shortness adds to its log depth."""
+_GC_NOISE = 0.5
+"""Divided by a piece's k-mers, this is the variance that its shortness adds to its GC content."""
 _WORTH_A_ROUND = 1000
 """A round is played again if at least one piece in so many merged in it."""
 _KMERS, _OCCURRENCES, _LOG_DEPTH, _GC = range(4)
