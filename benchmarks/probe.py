@@ -15,7 +15,7 @@ from pathlib import Path
 
 from isal import igzip
 
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._files.gzipped import compress
 
 
@@ -54,7 +54,7 @@ def unitigs(path: str) -> dict[str, int]:
 
 
 def dictionary(directory: str) -> dict[str, int]:
-    cdbg = Cdbg(Path(directory))
+    cdbg = CdbgDirectory(Path(directory))
     size = cdbg.dictionary().nbytes
     return {"kmers": int(cdbg.info.kmers.sum()), "nodes": cdbg.size, "bytes": size}
 

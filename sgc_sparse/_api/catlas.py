@@ -41,7 +41,7 @@ class Catlas:
     def __init__(self, graph: Cdbg, directory: PathLike) -> None:
         self._hold(graph, directory, open_catlas(Path(directory), _checked(graph)._stored)[0])
 
-    def _hold(self, graph: Cdbg, directory: PathLike, catlas: tree.Catlas) -> None:
+    def _hold(self, graph: Cdbg, directory: PathLike, catlas: tree.Hierarchy) -> None:
         self.graph, self.directory = graph, Path(directory)
         self._name, self._tree = os.fspath(directory), catlas
 
@@ -84,7 +84,7 @@ class Catlas:
         """
         given = as_queries(queries)
         answers = self._search(scaled, cdbg_only, grow, confidence, samples).answers(given)
-        return [Neighborhood(self, answer) for answer in answers]
+        return [Neighborhood(self.graph, self.pieces(), answer) for answer in answers]
 
     def search_to(
         self,

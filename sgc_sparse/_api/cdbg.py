@@ -30,7 +30,7 @@ class Cdbg:
         self, directory: PathLike, *, k: int | None = None, database: PathLike | None = None
     ) -> None:
         self.directory = Path(directory)
-        self._stored = stored.Cdbg(self.directory, Path(database) if database else None, k)
+        self._stored = stored.CdbgDirectory(self.directory, Path(database) if database else None, k)
         check_readable([self.directory / stored.GXT])
         self._latest_matcher: Matcher | None = None
 

@@ -1,4 +1,4 @@
-"""What a search returns."""
+"""A query's neighborhood as the Python API returns it: its nodes, figures and sequences."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sgc_sparse._api.arguments import read_only
+from sgc_sparse._api.cdbg import Cdbg
 from sgc_sparse._dna.sketches import new_signature
 
 if TYPE_CHECKING:
     import networkx
     import sourmash
 
-    from sgc_sparse._api.catlas import Catlas
     from sgc_sparse._query.search import Answer
 
 
@@ -28,8 +28,9 @@ class Neighborhood:
     signature: "sourmash.SourmashSignature"
     """The sketch of its k-mers."""
 
-    def __init__(self, catlas: "Catlas", answer: "Answer") -> None:
-        found, self._catlas, self.figures = answer.neighborhood, catlas, answer.row
+    def __init__(self, graph: Cdbg, piece_of_node: NDArray[np.int32], answer: "Answer") -> None:
+        self._graph, self._piece_of_node = graph, piece_of_node
+        found, self.figures = answer.neighborhood, answer.row
         self.nodes, self.pieces = read_only(found.nodes), read_only(found.pieces)
         self.signature = new_signature(found.sketch, "", answer.title)
 
@@ -38,17 +39,17 @@ class Neighborhood:
 
     def sequences(self) -> dict[int, str]:
         """Each node's DNA. Those of neighbors overlap by k-1 bases, on one strand or the other."""
-        return self._catlas.graph._stored.sequences_by_id(self.nodes)
+        return self._graph._stored.sequences_by_id(self.nodes)
 
     def to_networkx(self) -> "networkx.Graph":
         """Its nodes and their edges, with each node's sequence, kmers, abundance and piece."""
         import networkx
 
-        cdbg, graph = self._catlas.graph, networkx.Graph()
+        cdbg, graph = self._graph, networkx.Graph()
         columns: dict[str, Any] = {
             "kmers": cdbg.kmers,
             "abundance": cdbg.abundance,
-            "piece": self._catlas.pieces(),
+            "piece": self._piece_of_node,
         }
         rows = zip(*(column[self.nodes].tolist() for column in columns.values()), strict=True)
         for (node, sequence), row in zip(self.sequences().items(), rows, strict=True):

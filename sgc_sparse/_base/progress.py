@@ -5,20 +5,40 @@ part of another, or runs beside it, shows itself only if it takes long.
 """
 
 import logging
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any, TypeVar
+from typing import Any, TextIO, TypeVar
 
 log = logging.getLogger("sgc_sparse")
 Item = TypeVar("Item")
 
 BYTES = "bytes"
-_SECONDS_TO_A_BAR, _SECONDS_TO_A_LINE, _SECONDS_BETWEEN_LINES = 1, 10, 30
-_TICK = 0.2
+WARNING = "warning: "
+"""Every warning's line begins with this."""
+WATCHED_VARIABLE = "SGC_SPARSE_WATCHED"
+"""This is set for the jobs of a run whose bars on a terminal follow their lines."""
+_SECONDS_TO_A_BAR = 1
+"""On a terminal, a step that was not announced gets a bar once it has taken this long."""
+_SECONDS_TO_A_LINE = 1 if os.environ.get(WATCHED_VARIABLE) else 10
+"""Elsewhere, a step first tells how far it has got after this long."""
+_SECONDS_BETWEEN_LINES = 2 if os.environ.get(WATCHED_VARIABLE) else 30
+_SECONDS_BETWEEN_REFRESHES = 0.2
+_other_stream: TextIO | None = None
+
+
+def message_stream() -> TextIO:
+    """Where messages and bars go. That is standard error, unless a run has taken it for its log."""
+    return _other_stream or sys.stderr
+
+
+def send_messages_to(stream: TextIO) -> None:
+    global _other_stream
+    _other_stream = stream
 
 
 class Meter:
@@ -29,6 +49,8 @@ class Meter:
         self.done: float = 0
         self.gauge: Callable[[], float] | None = None
         """Tells what is done, for work that cannot call ``advance``."""
+        self.reported = ""
+        """Its state in words, for work in another process that tells of itself."""
         self.started = time.monotonic()
         self.next_line = self.started + _SECONDS_TO_A_LINE
         self._lock = threading.Lock()
@@ -51,7 +73,7 @@ class Meter:
         """Its state in words, such as ``25% of 1,000 nodes, about 0:02:00 left``."""
         seconds, share = now - self.started, self.share()
         if share is None or self.total is None:
-            return f"{timedelta(seconds=round(seconds))} so far"
+            return self.reported or f"{timedelta(seconds=round(seconds))} so far"
         amount = _in_bytes(self.total) if self.unit == BYTES else f"{self.total:,.0f} {self.unit}"
         total = f" of {amount}" if self.unit else ""
         left = (
@@ -66,6 +88,15 @@ def _in_bytes(size: float) -> str:
 
 
 @contextmanager
+def bar(doing: str) -> Iterator[Meter]:
+    """A bar on a terminal, for work that is announced otherwise. Elsewhere it shows nothing."""
+    meter = Meter(doing, None)
+    meter.next_line = float("inf")
+    with _display.showing(meter, announced=False):
+        yield meter
+
+
+@contextmanager
 def step(
     doing: str, total: float | None = None, unit: str = "", minor: bool = False
 ) -> Iterator[Meter]:
@@ -76,11 +107,11 @@ def step(
         return
     on_main_thread = threading.current_thread() is threading.main_thread()
     announced = on_main_thread and not (minor or _display.announced)
-    if announced and not sys.stderr.isatty():
+    if announced and not message_stream().isatty():
         log.info("%s", doing)
     with _display.showing(meter, announced):
         yield meter
-    if announced and sys.stderr.isatty():
+    if announced and message_stream().isatty():
         log.info("%s (%.1f s)", doing, time.monotonic() - meter.started)
 
 
@@ -108,6 +139,14 @@ class _Display:
         finally:
             self._close(meter)
 
+    def say(self, line: str) -> None:
+        """Print a line, above the bars if there are any."""
+        with self._lock:
+            if self._bars:
+                self._bars.console.out(line, highlight=False)
+            else:
+                print(line, file=message_stream(), flush=True)
+
     def close_all(self) -> None:
         for meter in list(self._tasks):
             self._close(meter)
@@ -126,14 +165,14 @@ class _Display:
                 self._idle.set()
 
     def _tick(self, idle: threading.Event) -> None:
-        while not idle.wait(_TICK):
+        while not idle.wait(_SECONDS_BETWEEN_REFRESHES):
             with self._lock:
                 self._refresh()
 
     def _refresh(self) -> None:
         now = time.monotonic()
         for meter in list(self._tasks):
-            if not (self._bars or sys.stderr.isatty()):
+            if not (self._bars or message_stream().isatty()):
                 if now >= meter.next_line:
                     meter.next_line = now + _SECONDS_BETWEEN_LINES
                     log.info("%s: %s", meter.doing, meter.status(now))
@@ -159,10 +198,11 @@ def _new_bars() -> Any:
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TextColumn("{task.fields[status]}"),
-        console=console.Console(stderr=True),
+        console=console.Console(file=message_stream()),
         auto_refresh=False,
         transient=True,
         redirect_stdout=False,
+        redirect_stderr=False,
     )
     bars.start()
     return bars
@@ -170,8 +210,8 @@ def _new_bars() -> Any:
 
 class _Stderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        label = "warning: " if record.levelno >= logging.WARNING else ""
-        print(label + record.getMessage(), file=sys.stderr)
+        label = WARNING if record.levelno >= logging.WARNING else ""
+        _display.say(label + record.getMessage())
 
 
 def end_progress() -> None:

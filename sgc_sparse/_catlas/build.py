@@ -9,7 +9,7 @@ from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.progress import step
 from sgc_sparse._catlas.recipe import Recipe
-from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._graph.edges import contract, without_isolated
 from sgc_sparse._graph.rows import Graph, Rows, group, starts_of, totals, where
 from sgc_sparse._graph.survey import Survey
@@ -76,7 +76,7 @@ def levels(
             kmers = totals(piece, kmers, len(dominators))[kept]
 
 
-def stacked(built: Sequence[Level]) -> Catlas:
+def stacked(built: Sequence[Level]) -> Hierarchy:
     """The levels as one tree. A piece without a neighbor is a child of the root."""
     vertex = ids = ints(0)  # the cDBG node and the catlas id of each node of a level's graph
     vertices, child_counts, children, under_root = [], [], [], []
@@ -95,4 +95,4 @@ def stacked(built: Sequence[Level]) -> Catlas:
     numbers = np.arange(1, len(vertices) + 1, dtype=np.int32).repeat(list(map(len, vertices)))
     start = starts_of(np.concatenate([*child_counts, ints(1, len(top))]))
     tree = Rows(start, np.concatenate([*children, top]))
-    return Catlas(np.concatenate(vertices), numbers, tree, built[0].piece)
+    return Hierarchy(np.concatenate(vertices), numbers, tree, built[0].piece)

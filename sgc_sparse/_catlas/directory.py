@@ -24,17 +24,17 @@ from sgc_sparse._catlas.record import (
     write_record,
 )
 from sgc_sparse._catlas.sizing import resizing, size_classes
-from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._catlas.verify import find_level_1_fault
 from sgc_sparse._catlas.writing import write_pieces, write_tree
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._files.publishing import publishing, watch
 from sgc_sparse._graph.rows import Graph
 
 
 def make_catlas(
-    cdbg: Cdbg, directory: Path, radius: int, recipe: Recipe, force: bool = False
-) -> Catlas:
+    cdbg: CdbgDirectory, directory: Path, radius: int, recipe: Recipe, force: bool = False
+) -> Hierarchy:
     """Build a catlas and write it. Its first level is written while the others are built."""
     with publishing(directory) as draft, helping() as aside:
         if not force:
@@ -71,8 +71,8 @@ def _write_pieces(path: Path, first: Level) -> str:
 
 
 def open_catlas(
-    directory: Path, cdbg: Cdbg, check_pieces: bool = True
-) -> tuple[Catlas, Record | None]:
+    directory: Path, cdbg: CdbgDirectory, check_pieces: bool = True
+) -> tuple[Hierarchy, Record | None]:
     """A catlas and its record. One of another graph is refused, by our digest or by its pieces."""
     check_unchanged = watch(directory, [TREE, PIECES, RECORD])
     with step(f"reading {directory} and its graph"), helping() as aside:

@@ -7,7 +7,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._catlas.record import PIECES, TREE
-from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._files.integers import Table, parse
 from sgc_sparse._files.reading import blocks, reading
 from sgc_sparse._graph.rows import Rows, starts_of
@@ -15,10 +15,10 @@ from sgc_sparse._graph.rows import Rows, starts_of
 _ANOTHER_GRAPH = "is the file truncated, or is this the catlas of another graph?"
 
 
-def read_catlas(directory: Path, nodes: int) -> Catlas:
+def read_catlas(directory: Path, nodes: int) -> Hierarchy:
     vertex, level, children = _read_tree(_table(directory / TREE, b","), nodes)
     leaf = _read_pieces(_table(directory / PIECES), vertex, level, nodes)
-    return Catlas(vertex, level, children, leaf)
+    return Hierarchy(vertex, level, children, leaf)
 
 
 def _table(path: Path, separators: bytes = b"") -> Table:

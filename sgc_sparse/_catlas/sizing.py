@@ -7,8 +7,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints
 from sgc_sparse._catlas.build import Resize
-from sgc_sparse._catlas.tree import Catlas
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._catlas.tree import Hierarchy
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import Graph, looked_up, totals
@@ -41,14 +41,14 @@ class SizeClasses:
         )
 
 
-def resizing(cdbg: Cdbg, aim: int, aside: Executor) -> Resize:
+def resizing(cdbg: CdbgDirectory, aim: int, aside: Executor) -> Resize:
     """The step that gives this graph's pieces their size. The sequences are read meanwhile."""
     abundance, kmers = cdbg.info
     gc = aside.submit(_gc_contents, cdbg)
     return lambda piece: resize(cdbg.graph, piece, Traits(kmers, abundance, gc.result()), aim)
 
 
-def size_classes(graph: Graph, catlas: Catlas, kmers: Ints, aim: int) -> SizeClasses:
+def size_classes(graph: Graph, catlas: Hierarchy, kmers: Ints, aim: int) -> SizeClasses:
     sizes = totals(catlas.leaf, kmers, catlas.root)
     # A component below half the aim consists of small pieces only.
     sources, targets = looked_up(catlas.leaf, graph.owners()), looked_up(catlas.leaf, graph.items)
@@ -60,7 +60,7 @@ def size_classes(graph: Graph, catlas: Catlas, kmers: Ints, aim: int) -> SizeCla
     return SizeClasses(aim, *(int(sizes[x].sum()) for x in classes))
 
 
-def _gc_contents(cdbg: Cdbg) -> Floats:
+def _gc_contents(cdbg: CdbgDirectory) -> Floats:
     """Each node's share of G and C. A graph that comes without its sequences has 0 throughout."""
     shares = np.zeros(cdbg.size, np.float32)
 

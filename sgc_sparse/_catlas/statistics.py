@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
-from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._graph.balls import total_congestion
 from sgc_sparse._graph.rows import Graph, totals
 from sgc_sparse._partition.bags import compact_kernel
@@ -42,7 +42,7 @@ class Summary:
     piece_kmers: Spread | None
 
 
-def piece_sizes(catlas: Catlas, weights: Array | None = None) -> Array:
+def piece_sizes(catlas: Hierarchy, weights: Array | None = None) -> Array:
     """The weight of each level-1 piece; by default its number of nodes."""
     sizes = (
         np.bincount(catlas.leaf) if weights is None else totals(catlas.leaf, weights, catlas.root)
@@ -54,7 +54,7 @@ def tied_share(graph: Graph, landmarks: Array) -> float:
     return compact_kernel(graph, landmarks, ints(graph.size, 1)).tied_nodes() / graph.size
 
 
-def summarize(graph: Graph, catlas: Catlas, radius: int | None, kmers: Array | None) -> Summary:
+def summarize(graph: Graph, catlas: Hierarchy, radius: int | None, kmers: Array | None) -> Summary:
     """The figures of a catlas of this radius, or of none if its pieces have a chosen size."""
     dominators = catlas.dominators()
     return Summary(

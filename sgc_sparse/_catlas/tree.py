@@ -8,7 +8,7 @@ from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._graph.rows import Rows, totals, where
 
 
-class Catlas(NamedTuple):
+class Hierarchy(NamedTuple):
     """The tree, as arrays by catlas id. The root has the highest id; leaves are at level 1."""
 
     vertex: Array

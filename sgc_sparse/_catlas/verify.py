@@ -4,18 +4,18 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._catlas.build import UPPER_RADIUS
-from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._graph.edges import contract, from_edges
 from sgc_sparse._graph.layers import layers
 from sgc_sparse._graph.rows import Graph, totals, where
 
 
-def find_fault(graph: Graph, catlas: Catlas, radius: int) -> str | None:
+def find_fault(graph: Graph, catlas: Hierarchy, radius: int) -> str | None:
     """The first fault from the bottom up. Reading has already checked the shape of the tree."""
     return find_level_1_fault(graph, catlas, radius) or _find_upper_fault(graph, catlas)
 
 
-def find_sized_fault(graph: Graph, catlas: Catlas, kmers: Array, aim: int) -> str | None:
+def find_sized_fault(graph: Graph, catlas: Hierarchy, kmers: Array, aim: int) -> str | None:
     """As ``find_fault``, for first-level pieces of a chosen size.
 
     Each must be connected, and have at most twice the aim unless it is a single node.
@@ -32,7 +32,7 @@ def find_sized_fault(graph: Graph, catlas: Catlas, kmers: Array, aim: int) -> st
     return _find_upper_fault(graph, catlas)
 
 
-def _find_upper_fault(graph: Graph, catlas: Catlas) -> str | None:
+def _find_upper_fault(graph: Graph, catlas: Hierarchy) -> str | None:
     parent, size = catlas.parents(), len(catlas.level)
     graph = contract(graph, catlas.leaf, size)  # from here on nodes are catlas ids
     for level in range(2, catlas.levels + 1):
@@ -52,7 +52,7 @@ def _find_upper_fault(graph: Graph, catlas: Catlas) -> str | None:
     return None
 
 
-def find_level_1_fault(graph: Graph, catlas: Catlas, radius: int | None) -> str | None:
+def find_level_1_fault(graph: Graph, catlas: Hierarchy, radius: int | None) -> str | None:
     fault = find_partition_fault(graph, catlas.dominators(), catlas.leaf, radius)
     return fault and f"level 1: {fault}"
 

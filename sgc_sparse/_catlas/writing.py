@@ -5,14 +5,14 @@ from pathlib import Path
 from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._base.intrinsics import prefetch
 from sgc_sparse._base.threads import spans, threaded
-from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._files.integers import format_lines, write_lines
 from sgc_sparse._graph.rows import Rows
 
 _LINES_AT_ONCE = 1 << 16
 
 
-def write_tree(path: Path, catlas: Catlas) -> None:
+def write_tree(path: Path, catlas: Hierarchy) -> None:
     order = ints(len(catlas.level))
     _depth_first(catlas.children, ints(len(order), catlas.root), order)
 

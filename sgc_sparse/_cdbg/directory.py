@@ -26,7 +26,7 @@ INPUT_SIGNATURE = "bcalm.unitigs.fa.sig"
 Result = TypeVar("Result")
 
 
-class Cdbg:
+class CdbgDirectory:
     """A cDBG directory. Each file is read when first needed, and checked against the others."""
 
     def __init__(

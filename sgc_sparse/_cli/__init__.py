@@ -8,6 +8,7 @@ from sgc_sparse._cli import (
     completion,
     evaluation,
     graphs,
+    inspection,
     options,
     query_steps,
     reads,
@@ -20,33 +21,36 @@ from sgc_sparse._cli.process import Commands, run_and_exit
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="sgc-sparse")
 def commands() -> None:
-    """Find what a genome bin is missing in a metagenome. Start with `sgc-sparse demo`."""
+    """Search a metagenome's graph as spacegraphcats does, but with sparse and balanced pieces, and
+    complete genome bins from it.
+
+    Start with `sgc-sparse demo`. Each command's --help describes it and gives an example.
+    """
 
 
-for command in (
-    evaluation.demo,
-    workflow.run,
-    completion.complete,
-    stages.compact,
-    stages.prepare,
-    stages.catlas,
-    stages.search,
-    reads.extract_reads,
-    reads.extract_contigs,
-    reads.abundance,
-    annotation.annotate,
-    stages.verify,
-    stages.export,
-    evaluation.compare,
-    workflow.evaluate,
-    *workflow.SHORTCUTS,
-    workflow.snakefile,
-    graphs.domset,
-    graphs.partition,
-    query_steps.steps,
-):
+commands.tasks = {
+    "Everyday commands": [evaluation.demo, workflow.run, completion.complete, evaluation.compare],
+    "The stages of `run`, one at a time": [
+        stages.compact,
+        stages.prepare,
+        stages.catlas,
+        stages.search,
+        reads.extract_reads,
+        reads.extract_contigs,
+    ],
+    "Looking into a graph and its catlas": [
+        reads.abundance,
+        annotation.annotate,
+        inspection.verify,
+        inspection.export,
+    ],
+    "More ways to use a config": [*workflow.SHORTCUTS, workflow.evaluate, workflow.snakefile],
+    "The paper's algorithms on any graph": [graphs.domset, graphs.partition],
+}
+commands.add_command(query_steps.steps)
+for command in (x for some in commands.tasks.values() for x in some):
     commands.add_command(command)
-    if not (isinstance(command, workflow.Launching | click.Group) or command is workflow.snakefile):
+    if not (isinstance(command, workflow.Launching) or command is workflow.snakefile):
         command.params.append(options.threads)
 
 

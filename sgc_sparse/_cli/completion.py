@@ -7,14 +7,20 @@ from typing import Any
 import click
 
 from sgc_sparse._base.limits import MAX_COMPACTED_K, MIN_COMPACTED_K
+from sgc_sparse._base.printing import print_rows
 from sgc_sparse._cli import options
-from sgc_sparse._cli.printing import print_rows
 from sgc_sparse._cli.read_options import WithMates
 from sgc_sparse._dna.libraries import DeclaredSamples
 from sgc_sparse._query.layout import ASSEMBLERS, CONFIDENCE
 
 
-@click.command(cls=WithMates)
+@click.command(
+    cls=WithMates,
+    examples=[
+        "--bins bins -1 R1.fq.gz -2 R2.fq.gz -o completed",
+        "--assembly contigs.fa --bin-table clusters.tsv -1 R1.fq.gz -2 R2.fq.gz -o from-table",
+    ],
+)
 @click.option(
     "--bins",
     multiple=True,

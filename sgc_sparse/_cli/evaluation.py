@@ -1,13 +1,15 @@
-"""The commands that compare catlases."""
+"""The commands that compare catlases: `compare` on the user's data, and `demo` on ours."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from sgc_sparse._base.printing import print_rows, print_table
 from sgc_sparse._catlas.recipe import check_radius
 from sgc_sparse._cli import options
-from sgc_sparse._cli.printing import print_rows, print_table
+from sgc_sparse._cli.completion import print_completed
+from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._cli.read_options import WithMates, all_samples
 from sgc_sparse._dna.libraries import DeclaredSamples
 from sgc_sparse._query.layout import READS
@@ -16,9 +18,18 @@ if TYPE_CHECKING:
     from sgc_sparse._report.comparison import Comparison
 
 
-@click.command(cls=WithMates)
+@click.command(
+    cls=WithMates, examples=["sample_k31 sample_k31_r1 sample_k31_r1_p10000 --query bins -o report"]
+)
 @options.cdbg_dir
-@click.argument("catlas_dirs", metavar="CATLAS_DIR...", nargs=-1, required=True, type=options.PATH)
+@argument(
+    "catlas_dirs",
+    "The catlases of that graph to compare. The first is the baseline.",
+    metavar="CATLAS_DIR...",
+    nargs=-1,
+    required=True,
+    type=options.PATH,
+)
 @options.query
 @click.option(
     "--truth",
@@ -36,7 +47,12 @@ if TYPE_CHECKING:
 @options.grow
 @options.confidence
 @options.samples
-@click.option("-r", "--radius", type=int, help="For a catlas whose record and name do not tell it.")
+@click.option(
+    "-r",
+    "--radius",
+    type=int,
+    help="The radius of any catlas whose record and name do not tell it.",
+)
 @click.option(
     "--published",
     type=options.PATH,
@@ -66,13 +82,16 @@ def compare(
     scaled: int,
     output: Path,
 ) -> None:
-    """Report what changes between catlases. The first is the baseline."""
+    """Report how the results differ between catlases.
+
+    Each query is searched in each catlas. DIR gets report.html and its figures as CSV files.
+    """
     if truths and len(truths) != len(queries):
         raise click.UsageError(f"--truth needs one entry for each of the {len(queries)} queries")
     confidence = options.growth(grow, confidence, samples or declared)
     if radius is not None:
         check_radius(radius)
-    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._report.comparison import Request
     from sgc_sparse._report.report import make_report
 
@@ -89,20 +108,33 @@ def compare(
         confidence,
         all_samples(declared, samples),
     )
-    _print_comparison(make_report(Cdbg(cdbg_dir, k=k), request, output), output)
+    _print_comparison(make_report(CdbgDirectory(cdbg_dir, k=k), request, output), output)
 
 
-@click.command()
-@click.argument("directory", metavar="[DIR]", type=options.PATH, default="sgc-sparse-demo")
+@click.command(cls=Command, examples=["", "my-demo"])
+@argument(
+    "directory",
+    "The folder for its data and results, by default sgc-sparse-demo.",
+    metavar="[DIR]",
+    type=options.PATH,
+    default="sgc-sparse-demo",
+)
 def demo(directory: Path) -> None:
-    """Run every stage on a small two-strain community."""
-    from sgc_sparse._cli.demo.run import SEARCH_DIR, run_demo
+    """Try every stage on a small sample that comes with the program.
 
-    comparison, extracted = run_demo(directory)
-    _print_comparison(comparison, directory / "report")
+    The sample has two strains of one species, and a bin of each. The demo compares our catlas with
+    that of spacegraphcats, extracts the reads of the grown bins, and completes the bins.
+    """
+    from sgc_sparse._cli.demo import run
+
+    results = run.run_demo(directory)
+    _print_comparison(results.comparison, directory / run.REPORT_DIR)
     print()
-    print_rows(extracted)
-    print(f"Each bin's reads are in {directory / SEARCH_DIR / 'NAME'}{READS.suffix}")
+    print_rows(results.extracted)
+    print(f"Each grown bin's reads are in {directory / run.SEARCH_DIR / 'NAME'}{READS.suffix}\n")
+    print_completed(results.completed, directory / run.COMPLETED_DIR)
+    for name, (before, after) in results.completeness.items():
+        print(f"{name} held {before:.1%} of its true genome, and now holds {after:.1%}.")
 
 
 def _print_comparison(comparison: "Comparison", directory: Path) -> None:

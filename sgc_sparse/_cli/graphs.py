@@ -10,21 +10,39 @@ from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._catlas.recipe import Recipe, check_radius
 from sgc_sparse._cli import options
+from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._files.publishing import publishing_text
 
-_graph = click.argument("graph_file", metavar="GRAPH", type=options.PATH)
+_graph = argument(
+    "graph_file",
+    "A gxt file, or a list of edges with two vertices on each line.",
+    metavar="GRAPH",
+    type=options.PATH,
+)
 _header = click.option(
     "--header/--no-header",
     default=None,
-    help="Whether an edge list names its columns, if that cannot be told.",
+    help="Whether the first line of an edge list names its columns, if that cannot be told.",
 )
 
 
-@click.command()
+@click.command(cls=Command, examples=["edges.txt --radius 1 -o dominators.txt"])
 @_graph
-@click.option("-r", "--radius", type=int, required=True)
 @click.option(
-    "-a", "--algorithm", "domset", type=options.DOMSETS, default=Recipe.domset, show_default=True
+    "-r",
+    "--radius",
+    type=int,
+    required=True,
+    help="Every vertex must be within this many steps of a dominator.",
+)
+@click.option(
+    "-a",
+    "--algorithm",
+    "domset",
+    type=options.DOMSETS,
+    default=Recipe.domset,
+    show_default=True,
+    help=options.DOMSET_HELP,
 )
 @options.refine
 @options.seed
@@ -34,7 +52,7 @@ _header = click.option(
 def domset(
     graph_file: Path, radius: int, header: bool | None, output: Path, **choices: Any
 ) -> None:
-    """Find an r-dominating set of a gxt file or edge list."""
+    """Find a sparse dominating set of a graph."""
     check_radius(radius)
     recipe = Recipe(**choices)
     from sgc_sparse._files.edge_list import read_graph
@@ -55,9 +73,14 @@ def domset(
     found.report(recipe.domset)
 
 
-@click.command()
+@click.command(cls=Command, examples=["edges.txt dominators.txt -o pieces.txt"])
 @_graph
-@click.argument("landmarks_file", metavar="LANDMARKS", type=options.PATH)
+@argument(
+    "landmarks_file",
+    "The vertices that get a piece each, one on a line, as `domset` writes them.",
+    metavar="LANDMARKS",
+    type=options.PATH,
+)
 @click.option(
     "-a",
     "--algorithm",
@@ -65,6 +88,7 @@ def domset(
     type=options.PARTITIONS,
     default=Recipe.partition,
     show_default=True,
+    help=options.PARTITION_HELP,
 )
 @options.time_limit
 @_header

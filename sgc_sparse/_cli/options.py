@@ -11,20 +11,34 @@ from sgc_sparse import _domset
 from sgc_sparse._base.limits import LEAST_COMPACTION_GB, MAX_K, MAX_SEED, MIN_K
 from sgc_sparse._base.threads import MOST_BY_DEFAULT, using_threads
 from sgc_sparse._catlas.recipe import PARTITION_NAMES, Recipe
+from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._query.layout import CONFIDENCE
 
 PATH = click.Path(path_type=Path, readable=False)
 DOMSETS = click.Choice(list(_domset.ALGORITHMS))
 PARTITIONS = click.Choice(PARTITION_NAMES)
 
-cdbg_dir = click.argument("cdbg_dir", type=PATH)
-catlas_dir = click.argument("catlas_dir", type=PATH)
+DOMSET_HELP = (
+    "The algorithm that picks the dominators, around which the pieces lie. The first four are the "
+    "paper's greedy ones, mds and mac are exact, and sgc is that of spacegraphcats."
+)
+PARTITION_HELP = (
+    "The algorithm that gives each node to one of its nearest dominators. weight is the paper's "
+    "greedy one, layer, branch and qp are exact, and sgc is that of spacegraphcats."
+)
+
+cdbg_dir = argument(
+    "cdbg_dir", "The graph's folder, as `prepare` or spacegraphcats wrote it.", type=PATH
+)
+catlas_dir = argument("catlas_dir", "The folder of a catlas of that graph.", type=PATH)
+catlas_name = argument("catlas_dir", "The folder of a catlas of that graph.")
+"""As text, for the commands that write it into their results just as it was typed."""
 ksize = click.option(
     "-k",
     "--ksize",
     "k",
     type=click.IntRange(MIN_K, MAX_K),
-    help="Checked against the data, which usually tells it.",
+    help="The length of the k-mers. The data usually tell it, and it is checked against them.",
 )
 reads = click.option(
     "--reads",
@@ -44,7 +58,7 @@ scaled = click.option(
     callback=lambda _, __, value: int(value) if value >= 1 else 1000,
     metavar="N",
     show_default=True,
-    help="A sketch keeps one k-mer in N.",
+    help="Estimate containment and similarity from one k-mer in N, as sourmash does.",
 )
 grow = click.option(
     "--grow", is_flag=True, help="Extend each query as far as the sequence seems to be its own."
@@ -53,7 +67,8 @@ confidence = click.option(
     "--confidence",
     type=click.FloatRange(0.01, 0.99),
     metavar="P",
-    help=f"With --grow: higher is purer, and lower more complete.  [default: {CONFIDENCE}]",
+    help=f"With --grow: add only nodes that are the query's with this probability. Higher is "
+    f"purer, and lower more complete.  [default: {CONFIDENCE}]",
 )
 samples = click.option(
     "--samples",
@@ -74,25 +89,36 @@ scratch = click.option(
     metavar="DIR",
     help="The folder for what does not fit that memory.  [default: that of the output]",
 )
-refine = click.option("--refine", is_flag=True, help="Lower the congestion by local search.")
+refine = click.option(
+    "--refine",
+    is_flag=True,
+    help="Lower the congestion, which is how often the dominators overlap, by local search.",
+)
 seed = click.option(
     "--seed",
     type=click.IntRange(0, MAX_SEED),
     default=Recipe.seed,
     metavar="N",
     show_default=True,
-    help="Breaks ties.",
+    help="The seed that breaks ties between equally good dominators.",
 )
 time_limit = click.option(
     "--time-limit",
     type=click.FloatRange(min=0),
     metavar="SECONDS",
-    help="For all searching by mds, mac, branch, qp and --refine.",
+    help="Stop the search of mds, mac, branch, qp and --refine after this long, in all.",
 )
 output_file = click.option(
-    "-o", "--output", type=PATH, required=True, metavar="FILE", help="- is standard output."
+    "-o",
+    "--output",
+    type=PATH,
+    required=True,
+    metavar="FILE",
+    help="The file to write, or - for standard output.",
 )
-output_dir = click.option("-o", "--output", type=PATH, required=True, metavar="DIR")
+output_dir = click.option(
+    "-o", "--output", type=PATH, required=True, metavar="DIR", help="The folder for the results."
+)
 
 
 def _use_threads(context: click.Context, _: click.Parameter, count: int | None) -> None:
@@ -106,7 +132,8 @@ threads = click.Option(
     metavar="N",
     expose_value=False,
     callback=_use_threads,
-    help=f"Never changes a result.  [default: the cores, up to {MOST_BY_DEFAULT}]",
+    help="The number of threads, which never changes a result.  "
+    f"[default: the cores, up to {MOST_BY_DEFAULT}]",
 )
 
 
@@ -118,10 +145,13 @@ def query(command: Callable[..., None], of_genomes: bool = True) -> Callable[...
         "queries",
         multiple=True,
         metavar="FILE...",
-        help="FASTA, FASTQ, GenBank or EMBL files, or folders of them.",
+        help="What to look for, as FASTA, FASTQ, GenBank or EMBL files, or folders of them.",
     )
     @click.option(
-        "--query-from-file", type=PATH, metavar="FILE", help="More, with a path on each line."
+        "--query-from-file",
+        type=PATH,
+        metavar="FILE",
+        help="A list of further queries, with a path on each line.",
     )
     @wraps(command)
     def with_queries(queries: tuple[str, ...], query_from_file: Path | None, **rest: Any) -> None:
@@ -138,7 +168,7 @@ def query(command: Callable[..., None], of_genomes: bool = True) -> Callable[...
 genes = partial(query, of_genomes=False)
 
 
-class ListOptions(click.Command):
+class ListOptions(Command):
     """Lets a repeatable option take several values at once, as in ``--query a.fa b.fa``."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -150,12 +180,12 @@ class ListOptions(click.Command):
         lists = {name for param in takes_several if param.multiple for name in param.opts}
         spelled: list[str] = []
         option = None
-        for argument in args:
-            if argument.startswith("-") and argument != "-":
-                option = name if (name := argument.partition("=")[0]) in lists else None
+        for word in args:
+            if word.startswith("-") and word != "-":
+                option = name if (name := word.partition("=")[0]) in lists else None
             elif option and spelled[-1] != option:
                 spelled.append(option)
-            spelled.append(argument)
+            spelled.append(word)
         return spelled
 
 

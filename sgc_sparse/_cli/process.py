@@ -13,15 +13,15 @@ import click
 
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import end_progress, show_progress
+from sgc_sparse._cli.help_pages import TaskGroups
 from sgc_sparse._files.publishing import abandon
 
 _DEFERRED = "scipy.optimize", "scipy.stats"
 """sourmash takes a second to import these, for estimates of identity that we never ask for."""
 
 
-class Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+class Commands(TaskGroups):
+    """The program as a whole. It turns every expected failure into one message."""
 
     def invoke(self, ctx: click.Context) -> Any:
         show_progress()

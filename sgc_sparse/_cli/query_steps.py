@@ -45,10 +45,10 @@ def merge_abundances(names: tuple[str, ...], directory: Path, parts: tuple[Path,
 @options.cdbg_dir
 @options.output_file
 def dump_contigs(cdbg_dir: Path, output: Path) -> None:
-    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query.extract import dump_contigs
 
-    dump_contigs(Cdbg(cdbg_dir), output)
+    dump_contigs(CdbgDirectory(cdbg_dir), output)
 
 
 @steps.command()
@@ -58,10 +58,10 @@ def dump_contigs(cdbg_dir: Path, output: Path) -> None:
 @click.option("-k", type=click.IntRange(MIN_K, MAX_K), required=True)
 @options.output_dir
 def query_hashvals(cdbg_dir: Path, catlas_dir: Path, hashvals: Path, k: int, output: Path) -> None:
-    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query.hashvals import query_hashvals
 
-    query_hashvals(Cdbg(cdbg_dir), catlas_dir, hashvals, k, output)
+    query_hashvals(CdbgDirectory(cdbg_dir), catlas_dir, hashvals, k, output)
 
 
 @steps.command(cls=options.ListOptions)
@@ -79,10 +79,10 @@ def annotate_signature(
     scaled: int,
     output: Path,
 ) -> None:
-    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query.annotate import Annotation, Genes
 
-    found = Annotation(Cdbg(cdbg_dir), catlas_dir, Genes(queries))
+    found = Annotation(CdbgDirectory(cdbg_dir), catlas_dir, Genes(queries))
     found.write_for_signature(signature, scaled, output)
 
 
@@ -103,10 +103,10 @@ def extract_folder(
     output: Path,
 ) -> None:
     """Extract the reads of every node list in a folder, which may be too many to name."""
-    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query.extract import NodeLists, extract_reads
 
-    lists = NodeLists.read(cdbg := Cdbg(cdbg_dir), sorted(folder.glob("*.txt.gz")))
+    lists = NodeLists.read(cdbg := CdbgDirectory(cdbg_dir), sorted(folder.glob("*.txt.gz")))
     given, kind = read_set(declared, reads, paired, False), layout.READS._replace(suffix=suffix)
     extract_reads(cdbg, lists, given, output, kind=kind, obsolete=["*" + suffix])
 

@@ -4,17 +4,30 @@ from pathlib import Path
 
 import click
 
+from sgc_sparse._base.printing import print_rows
 from sgc_sparse._cli import options
-from sgc_sparse._cli.printing import print_rows
+from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._cli.read_options import WithMates, all_samples, read_set
 from sgc_sparse._dna.libraries import DeclaredSamples
 from sgc_sparse._query.layout import CONTIGS, READS
 
-_lists = click.argument("lists", metavar="IDS...", nargs=-1, required=True, type=options.PATH)
+_lists = argument(
+    "lists",
+    "Lists of nodes, such as the files NAME.cdbg_ids.txt.gz that `search` writes.",
+    metavar="IDS...",
+    nargs=-1,
+    required=True,
+    type=options.PATH,
+)
 _summary = click.option("--summary/--no-summary", default=True, hidden=True)
 
 
-@click.command(cls=WithMates)
+@click.command(
+    cls=WithMates,
+    examples=[
+        "sample_k31 grown/*.cdbg_ids.txt.gz -1 R1.fq.gz -2 R2.fq.gz --best-match --split -o reads"
+    ],
+)
 @options.cdbg_dir
 @_lists
 @options.reads
@@ -45,12 +58,12 @@ def extract_reads(
     summary: bool,
     output: Path,
 ) -> None:
-    """Write the reads of each NAME.cdbg_ids.txt.gz."""
+    """Write the reads of each neighborhood."""
     given = read_set(declared, reads, paired, guess=best_match or split)
-    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query import extract
 
-    node_lists = extract.NodeLists.read(cdbg := Cdbg(cdbg_dir), lists, rivals)
+    node_lists = extract.NodeLists.read(cdbg := CdbgDirectory(cdbg_dir), lists, rivals)
     rules, kind = (
         extract.Rules(best_match, split),
         READS if summary else READS._replace(summary=None),
@@ -58,24 +71,29 @@ def extract_reads(
     print_rows(extract.extract_reads(cdbg, node_lists, given, output, rules, kind))
 
 
-@click.command()
+@click.command(cls=Command, examples=["sample_k31 found/*.cdbg_ids.txt.gz -o contigs"])
 @options.cdbg_dir
 @_lists
 @_summary
 @options.output_dir
 def extract_contigs(cdbg_dir: Path, lists: tuple[Path, ...], summary: bool, output: Path) -> None:
-    """Write the node sequences of each NAME.cdbg_ids.txt.gz."""
-    from sgc_sparse._cdbg.directory import Cdbg
+    """Write the sequences of each neighborhood's nodes."""
+    from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query import extract
 
-    cdbg, kind = Cdbg(cdbg_dir), CONTIGS if summary else CONTIGS._replace(summary=None)
+    cdbg, kind = CdbgDirectory(cdbg_dir), CONTIGS if summary else CONTIGS._replace(summary=None)
     print_rows(extract.extract_contigs(cdbg, extract.NodeLists.read(cdbg, lists), output, kind))
 
 
-@click.command(cls=WithMates)
+@click.command(cls=WithMates, examples=["sample_k31 sample_k31_r1 gut=R1.fq.gz,R2.fq.gz -o counts"])
 @options.cdbg_dir
 @options.catlas_dir
-@click.argument("samples", metavar="[SAMPLE...]", nargs=-1)
+@argument(
+    "samples",
+    "The reads of each sample: one FASTA or FASTQ file, or NAME=FILE,FILE for several.",
+    metavar="[SAMPLE...]",
+    nargs=-1,
+)
 @click.option("--part", is_flag=True, hidden=True)
 @click.option("--replace", is_flag=True, hidden=True)
 @options.output_dir
@@ -90,11 +108,11 @@ def abundance(
 ) -> None:
     """Count samples' k-mers in every node and piece.
 
-    A SAMPLE is a FASTA or FASTQ file, or NAME=FILE,FILE for several.
+    DIR gets pieces_by_sample.csv, with a row for each piece and a column for each sample.
     """
     if not (named := all_samples(declared, samples)):
         raise click.UsageError("Missing argument 'SAMPLE...', or '-1' and '-2'.")
-    from sgc_sparse._cdbg.directory import Cdbg
+    from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query.abundance import count_samples
 
-    print_rows(count_samples(Cdbg(cdbg_dir), catlas_dir, named, output, part, replace))
+    print_rows(count_samples(CdbgDirectory(cdbg_dir), catlas_dir, named, output, part, replace))

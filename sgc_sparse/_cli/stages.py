@@ -1,13 +1,10 @@
-"""The commands that read and write the directories of spacegraphcats."""
+"""The commands for the stages from reads to neighborhoods, in the folders of spacegraphcats."""
 
-import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
-from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import (
     MAX_COMPACTED_K,
     MAX_COUNT,
@@ -15,16 +12,22 @@ from sgc_sparse._base.limits import (
     MAX_SEED,
     MIN_COMPACTED_K,
 )
+from sgc_sparse._base.printing import print_table
 from sgc_sparse._base.progress import log
-from sgc_sparse._catlas.recipe import BALANCES, Recipe, check_radius
+from sgc_sparse._catlas.recipe import BALANCES, Recipe
 from sgc_sparse._cli import options, workflow
-from sgc_sparse._cli.printing import print_table
+from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._cli.read_options import WithMates, all_samples
 from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet
 
 
-@click.command(cls=WithMates)
-@click.argument("reads", metavar="[READS...]", nargs=-1)
+@click.command(cls=WithMates, examples=["R1.fq.gz R2.fq.gz -o unitigs.fa"])
+@argument(
+    "reads",
+    "FASTA or FASTQ files or pipes, which may be compressed.",
+    metavar="[READS...]",
+    nargs=-1,
+)
 @click.option(
     "-o",
     "--output",
@@ -57,7 +60,7 @@ def compact(
 ) -> None:
     """Turn reads into unitigs, in the format of BCALM.
 
-    READS are FASTA or FASTQ files or pipes, and may be compressed.
+    A unitig is a longest stretch of the reads' k-mers in which their graph does not fork.
     """
     if not (files := [*ReadSet.of(declared).files, *reads]):
         raise click.UsageError("Missing argument 'READS...', or '-1' and '-2'.")
@@ -67,11 +70,20 @@ def compact(
     log.info("wrote %s unitigs to %s", f"{count:,}", output)
 
 
-@click.command()
-@click.argument("unitigs", type=options.PATH)
-@options.cdbg_dir
+@click.command(cls=Command, examples=["unitigs.fa sample_k31"])
+@argument(
+    "unitigs",
+    "The output of `compact` or another compactor, as FASTA, FASTG or GFA.",
+    type=options.PATH,
+)
+@argument("cdbg_dir", "The folder to write the graph to.", type=options.PATH)
 @options.ksize
-@click.option("-P", "--keep-pendants", is_flag=True, help="Keep dead ends of low abundance linked.")
+@click.option(
+    "-P",
+    "--keep-pendants",
+    is_flag=True,
+    help="Keep dead ends of low abundance linked to the graph, instead of cutting them loose.",
+)
 @click.option("--clean", is_flag=True, help="Remove sequencing errors, and compact again.")
 @click.option(
     "--seed",
@@ -79,33 +91,57 @@ def compact(
     default=42,
     metavar="N",
     show_default=True,
-    help="Of the hash that numbers the nodes.",
+    help="The seed of the hash that numbers the nodes.",
 )
 def prepare(unitigs: Path, cdbg_dir: Path, **choices: Any) -> None:
-    """Turn unitigs into a graph (cDBG) directory.
+    """Turn unitigs into the folder of a graph.
 
-    They may be FASTA, FASTG or GFA.
+    The graph is a compacted De Bruijn graph (cDBG), in the files that spacegraphcats uses.
     """
     from sgc_sparse._api.cdbg import prepare
 
     prepare(unitigs, cdbg_dir, **choices)
 
 
-@click.command()
+@click.command(
+    cls=Command,
+    examples=["sample_k31 sample_k31_r1 1", "sample_k31 sample_k31_r1_p10000 --piece-kmers 10000"],
+)
 @options.cdbg_dir
-@options.catlas_dir
-@click.argument("radius", type=int, required=False)
+@argument("catlas_dir", "The folder to write the catlas to.", type=options.PATH)
+@argument(
+    "radius",
+    "The most steps from a node to its piece's dominator. With --piece-kmers, it is optional.",
+    type=int,
+    required=False,
+)
 @click.option(
     "--piece-kmers",
     type=click.IntRange(1, MAX_PIECE_KMERS),
     metavar="N",
     help="Merge and even out the first level's pieces to about N k-mers each.",
 )
-@click.option("--domset", type=options.DOMSETS, default=Recipe.domset, show_default=True)
-@click.option("--partition", type=options.PARTITIONS, default=Recipe.partition, show_default=True)
+@click.option(
+    "--domset",
+    type=options.DOMSETS,
+    default=Recipe.domset,
+    show_default=True,
+    help=options.DOMSET_HELP,
+)
+@click.option(
+    "--partition",
+    type=options.PARTITIONS,
+    default=Recipe.partition,
+    show_default=True,
+    help=options.PARTITION_HELP,
+)
 @options.refine
 @click.option(
-    "--balance-by", type=click.Choice(BALANCES), default=Recipe.balance_by, show_default=True
+    "--balance-by",
+    type=click.Choice(BALANCES),
+    default=Recipe.balance_by,
+    show_default=True,
+    help="Whether pieces should be alike in their number of nodes or of k-mers.",
 )
 @options.seed
 @options.time_limit
@@ -115,11 +151,16 @@ def prepare(unitigs: Path, cdbg_dir: Path, **choices: Any) -> None:
     "--no_checkpoint",
     is_flag=True,
     expose_value=False,
-    help="As in spacegraphcats; there are never checkpoints.",
+    help="Accepted for spacegraphcats' sake. There are never checkpoints.",
 )
-@click.option("-l", "--level", type=int, help="As in spacegraphcats; all levels are built anyway.")
+@click.option(
+    "-l",
+    "--level",
+    type=int,
+    help="Accepted for spacegraphcats' sake. All levels are always built.",
+)
 def catlas(cdbg_dir: Path, catlas_dir: Path, level: int | None, **choices: Any) -> None:
-    """Cut a cDBG into pieces, and stack them into a hierarchy."""
+    """Cut a graph into pieces, and stack them into a catlas."""
     if choices["radius"] is None:
         if not choices["piece_kmers"]:
             raise click.UsageError("Missing argument 'RADIUS'.")
@@ -148,10 +189,18 @@ class _DirectoriesOrConfig(WithMates):
         return workflow.search.make_context(info_name, args, parent, **extra)
 
 
-@click.command(cls=_DirectoriesOrConfig)
+@click.command(
+    cls=_DirectoriesOrConfig,
+    examples=[
+        "sample_k31 sample_k31_r1 found --query bins",
+        "sample_k31 sample_k31_r1 grown --query bins --grow",
+    ],
+)
 @options.cdbg_dir
-@click.argument("catlas_dir")
-@click.argument("out_dir", type=options.PATH)
+@options.catlas_name
+@argument(
+    "out_dir", "The folder for results.csv and for each query's list of nodes.", type=options.PATH
+)
 @options.query
 @options.ksize
 @options.scaled
@@ -159,13 +208,17 @@ class _DirectoriesOrConfig(WithMates):
 @options.grow
 @options.confidence
 @options.samples
-@click.option("--contigs-db", type=options.PATH, help="The unitig database, if not in CDBG_DIR.")
+@click.option(
+    "--contigs-db",
+    type=options.PATH,
+    help="The database of the nodes' sequences, if it is not in CDBG_DIR.",
+)
 @click.option(
     "-v",
     "--verbose",
     is_flag=True,
     expose_value=False,
-    help="As in spacegraphcats; changes nothing.",
+    help="Accepted for spacegraphcats' sake. It changes nothing.",
 )
 @click.option("--part", type=int, nargs=2, default=None, hidden=True)
 @click.option("--replace", is_flag=True, hidden=True)
@@ -187,7 +240,8 @@ def search(
 ) -> None:
     """Find the neighborhood of each bin or genome.
 
-    `sgc-sparse search CONFIG` does so for a config, with the options of `run`.
+    A neighborhood is made of all pieces that share a k-mer with the query.
+    `sgc-sparse search CONFIG` searches with the queries of a config, with the options of `run`.
     """
     if grow and cdbg_only:
         raise click.UsageError("--grow and --cdbg-only exclude each other")
@@ -215,82 +269,3 @@ def search(
             for row in rows
         ],
     )
-
-
-@click.command()
-@options.cdbg_dir
-@options.catlas_dir
-@click.argument("radius", type=int, required=False)
-@click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
-def verify(cdbg_dir: Path, catlas_dir: Path, radius: int | None, as_json: bool) -> None:
-    """Check a catlas against its graph, and describe it."""
-    if radius is not None:
-        check_radius(radius)
-    from sgc_sparse._catlas.directory import open_catlas
-    from sgc_sparse._catlas.sizing import size_classes
-    from sgc_sparse._catlas.statistics import summarize
-    from sgc_sparse._catlas.verify import find_fault, find_sized_fault
-    from sgc_sparse._cdbg.directory import INFO, Cdbg
-
-    cdbg = Cdbg(cdbg_dir)
-    catlas, record = open_catlas(catlas_dir, cdbg, check_pieces=False)
-    if not (radius := radius or (record.radius if record else None)):
-        raise bad_file(catlas_dir, "has no record of how it was made, so give its RADIUS")
-    if aim := record and record.recipe.piece_kmers:
-        fault = find_sized_fault(cdbg.graph, catlas, cdbg.info.kmers, aim)
-    else:
-        fault = find_fault(cdbg.graph, catlas, radius)
-    if fault:
-        raise bad_file(catlas_dir, fault)
-    kmers = cdbg.info.kmers if (cdbg_dir / INFO).exists() else None
-    summary = summarize(cdbg.graph, catlas, None if aim else radius, kmers)
-    sizes = size_classes(cdbg.graph, catlas, cdbg.info.kmers, aim) if aim else None
-    if as_json:
-        print(json.dumps(asdict(summary) | ({"sizes": asdict(sizes)} if sizes else {}), indent=2))
-        return
-    if sizes:
-        print(f"{catlas_dir} is a valid catlas with pieces of about {aim:,} k-mers: {sizes}")
-        print(f"pieces              {summary.dominators:,} of {summary.nodes:,} nodes")
-        print(f"levels              {summary.levels}")
-    else:
-        print(f"{catlas_dir} is a valid catlas at radius {radius}")
-        print(f"dominators          {summary.dominators:,} of {summary.nodes:,} nodes")
-        print(f"average congestion  {summary.average_congestion:.3f}")
-        print(f"levels              {summary.levels}")
-        print(f"tied nodes          {summary.tied_share:.1%}")
-    print(f"nodes per piece     {summary.piece_nodes}")
-    if summary.piece_kmers:
-        print(f"k-mers per piece    {summary.piece_kmers}")
-
-
-@click.command()
-@options.cdbg_dir
-@options.catlas_dir
-@click.option("--format", "kind", type=click.Choice(["gfa", "graphml", "csv"]), required=True)
-@click.option(
-    "--level",
-    type=click.IntRange(min=0),
-    default=1,
-    show_default=True,
-    help="Of the pieces. In GraphML, 0 is the cDBG itself.",
-)
-@click.option(
-    "--ids",
-    type=options.PATH,
-    metavar="FILE",
-    help="Only these nodes, such as a query's .cdbg_ids.txt.gz.",
-)
-@options.output_file
-def export(
-    cdbg_dir: Path, catlas_dir: Path, kind: str, level: int, ids: Path | None, output: Path
-) -> None:
-    """Write the graph for Bandage, Cytoscape or R."""
-    from sgc_sparse._base.progress import step
-    from sgc_sparse._catlas.directory import open_catlas
-    from sgc_sparse._cdbg.directory import Cdbg
-    from sgc_sparse._report.export import Export
-
-    cdbg = Cdbg(cdbg_dir)
-    chosen = Export(cdbg, open_catlas(catlas_dir, cdbg)[0], level, ids)
-    with step(f"writing {output}"):
-        getattr(chosen, kind)(output)

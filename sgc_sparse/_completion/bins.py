@@ -7,7 +7,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._completion.assembly import Assembly
 from sgc_sparse._completion.bin_files import GivenBin
 from sgc_sparse._completion.forks import Guide
@@ -31,7 +31,11 @@ class GrownBins:
     """All bins of a sample, grown together. Bins are known by their places in the given list."""
 
     def __init__(
-        self, cdbg: Cdbg, bins: Sequence[GivenBin], samples: DeclaredSamples, confidence: float
+        self,
+        cdbg: CdbgDirectory,
+        bins: Sequence[GivenBin],
+        samples: DeclaredSamples,
+        confidence: float,
     ) -> None:
         self._bins, self._confidence, self._reads = bins, confidence, ReadSet.of(samples)
         self._growth = growth = trace_bins(cdbg, *_match(cdbg, bins, samples))
@@ -91,7 +95,7 @@ class GrownBins:
 
 
 def _match(
-    cdbg: Cdbg, bins: Sequence[GivenBin], samples: DeclaredSamples
+    cdbg: CdbgDirectory, bins: Sequence[GivenBin], samples: DeclaredSamples
 ) -> tuple[list[Bin], Iterable[Ints]]:
     """The bins' places in the graph, and its nodes' k-mer counts in each of several samples."""
     matcher = Matcher(cdbg, DEFAULT_SCALED)

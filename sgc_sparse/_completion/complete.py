@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sgc_sparse._base.progress import log, step
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._compaction.compact import Options
 from sgc_sparse._completion import folder
 from sgc_sparse._completion.bin_files import GivenBin
@@ -25,7 +25,7 @@ from sgc_sparse._query.node_lists import lists_of_nodes
 class Job(NamedTuple):
     bins: Sequence[GivenBin]
     samples: DeclaredSamples
-    graph: Cdbg | Options
+    graph: CdbgDirectory | Options
     """An existing graph, or how to compact the reads."""
     confidence: float
     assembler: str | None
@@ -40,13 +40,17 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
     output = folder.OutputFolder(directory, names, inputs)
     if job.assembler:
         find_assembler(job.assembler)
-    if isinstance(job.graph, Cdbg):
+    if isinstance(job.graph, CdbgDirectory):
         require_abundances(job.graph)
     check_read_files(reads)
     check_bins_fit_reads(job.bins, reads, job.graph.k)
 
     with output.drafts() as drafts:
-        cdbg = job.graph if isinstance(job.graph, Cdbg) else output.graph_of(reads.files, job.graph)
+        cdbg = (
+            job.graph
+            if isinstance(job.graph, CdbgDirectory)
+            else output.graph_of(reads.files, job.graph)
+        )
         grown = GrownBins(cdbg, job.bins, job.samples, job.confidence)
         outcomes = grown.assemble()
         lists = NodeLists(names, lists_of_nodes(grown.nodes, cdbg.size), len(names))
@@ -78,7 +82,7 @@ def _bases(written: Written, samples: DeclaredSamples, number: int) -> dict[str,
 def _reassemble(
     outcomes: list[Outcome],
     assembler: str,
-    cdbg: Cdbg,
+    cdbg: CdbgDirectory,
     grown: GrownBins,
     written: Written,
     reads: Path,

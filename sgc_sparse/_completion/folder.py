@@ -15,7 +15,7 @@ from typing import NamedTuple
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log
 from sgc_sparse._cdbg import UNITIGS
-from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, Cdbg
+from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, CdbgDirectory
 from sgc_sparse._cdbg.prepare import write_cdbg
 from sgc_sparse._compaction.compact import Options, unitigs_of
 from sgc_sparse._files.publishing import READY, publishing, publishing_text
@@ -52,7 +52,7 @@ class OutputFolder:
                 cause = "was not written by this command, and would be replaced"
                 raise bad_file(path / name, f"{cause}; move it, or {_ELSEWHERE}")
 
-    def graph_of(self, reads: Sequence[str], options: Options) -> Cdbg:
+    def graph_of(self, reads: Sequence[str], options: Options) -> CdbgDirectory:
         """The graph of these reads. It is built unless an earlier run has finished it here."""
         folder = self.path / GRAPH
         files = sorted(
@@ -71,7 +71,7 @@ class OutputFolder:
             write_cdbg(
                 unitigs, folder, options.k, keep_pendants=True, notes={_GRAPH_SOURCE: source}
             )
-        return Cdbg(folder)
+        return CdbgDirectory(folder)
 
     @contextmanager
     def drafts(self) -> Iterator[Drafts]:

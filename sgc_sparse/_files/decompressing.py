@@ -52,10 +52,11 @@ def decompressed(stored: IO[bytes], head: bytes, size: int) -> Iterator[bytes]:
     if head.startswith(_GZIP):
         from isal import igzip, isal_zlib
 
+        faults: Any = isal_zlib.error, BadGzipFile
         try:
             with igzip.open(stored) as content:
                 yield from iter(lambda: content.read(size), b"")
-        except (isal_zlib.error, BadGzipFile) as error:
+        except faults as error:
             raise DamageError(error) from None
     elif head.startswith((*_SKIPPABLE, *(x.magic for x in _FORMATS))):
         held = bytearray()

@@ -10,7 +10,7 @@ from sgc_sparse._base.accelerate import Floats, Ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._cdbg.directory import INFO, Cdbg
+from sgc_sparse._cdbg.directory import INFO, CdbgDirectory
 from sgc_sparse._cdbg.junctions import Stranded, stranded
 from sgc_sparse._graph.rows import totals
 from sgc_sparse._growth import cautions
@@ -32,21 +32,21 @@ class Grown(NamedTuple):
     warning: str
 
 
-def require_abundances(cdbg: Cdbg) -> None:
+def require_abundances(cdbg: CdbgDirectory) -> None:
     if not cdbg.info.abundance.any():
         cause = "has no abundances, and growing needs them; prepare it from unitigs with counts"
         raise bad_file(cdbg.directory / INFO, cause)
 
 
 def grow(
-    cdbg: Cdbg, bins: Sequence[Bin], confidence: float, samples: Iterable[Ints] = ()
+    cdbg: CdbgDirectory, bins: Sequence[Bin], confidence: float, samples: Iterable[Ints] = ()
 ) -> list[Grown]:
     """The nodes that are each bin's with at least this probability, given all the bins."""
     growth = trace_bins(cdbg, bins, samples)
     return list(threaded(lambda number: growth.neighborhood(number, confidence), range(len(bins))))
 
 
-def trace_bins(cdbg: Cdbg, bins: Sequence[Bin], samples: Iterable[Ints]) -> "Growth":
+def trace_bins(cdbg: CdbgDirectory, bins: Sequence[Bin], samples: Iterable[Ints]) -> "Growth":
     """Trace all bins through the graph. The result does not depend on their order.
 
     ``samples`` yields the k-mer counts of all nodes for each sample in turn.
@@ -57,7 +57,7 @@ def trace_bins(cdbg: Cdbg, bins: Sequence[Bin], samples: Iterable[Ints]) -> "Gro
     return Growth(simplified, cdbg.info.kmers, cdbg.info.abundance, bins, samples, model)
 
 
-def _stranded(cdbg: Cdbg) -> tuple[Stranded, Ints]:
+def _stranded(cdbg: CdbgDirectory) -> tuple[Stranded, Ints]:
     """The graph in the order of its database, and each node's position in that."""
     sequences, position = cdbg.sequences(np.ones(cdbg.size, bool))
     depth = np.empty(cdbg.size)

@@ -8,9 +8,7 @@ is tried only a few times, so all of this takes linear time.
 
 from typing import NamedTuple
 
-import numpy as np
-
-from sgc_sparse._base.accelerate import Ints, helper, ints, kernel
+from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, signed
 from sgc_sparse._graph.rows import Graph, totals
 
 _MOST_TRIES = 12
@@ -103,7 +101,7 @@ def _spread(
 ) -> tuple[int, int]:
     """Search on from the listed nodes between ``done`` and ``count``, through one piece, until
     enough k-mers are added. Return the new count and the added k-mers."""
-    added = np.int64(0)
+    added = signed(0)
     while done < count:
         node, done = work.order[done], done + 1
         for neighbor in graph.items[graph.start[node] : graph.start[node + 1]]:

@@ -15,8 +15,8 @@ from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.progress import BYTES, Meter, log, step
 from sgc_sparse._base.threads import ahead, spans, threaded
 from sgc_sparse._catlas.directory import open_catlas
-from sgc_sparse._catlas.tree import Catlas
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._catlas.tree import Hierarchy
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.dictionary import Dictionary, Runs
 from sgc_sparse._dna.read_files import Block
 from sgc_sparse._dna.records import read_records
@@ -35,7 +35,7 @@ _CELLS_AT_ONCE = 1 << 23
 
 
 def count_samples(
-    cdbg: Cdbg,
+    cdbg: CdbgDirectory,
     catlas_dir: Path,
     samples: Samples,
     directory: Path,
@@ -64,7 +64,7 @@ def count_samples(
 
 
 def sample_counts(
-    cdbg: Cdbg, dictionary: Dictionary, samples: Samples
+    cdbg: CdbgDirectory, dictionary: Dictionary, samples: Samples
 ) -> Iterator[tuple[str, Array, dict[str, int]]]:
     """For each sample in turn: its name, its k-mer count in each node, and its summary."""
     with step("counting k-mers", total_size(files_of(samples)), BYTES) as meter:
@@ -127,7 +127,7 @@ def _add(runs: Runs, counts: Array) -> None:
 class _Tables:
     """The two files that spacegraphcats writes for a sample, line for line."""
 
-    def __init__(self, kmers: Array, catlas: Catlas) -> None:
+    def __init__(self, kmers: Array, catlas: Hierarchy) -> None:
         self.kmers, self.catlas, self.pieces = kmers, catlas, catlas.ids_at(1)
         # A piece that joined the root early stands again for each level that it skipped, so that
         # every level adds up to the whole. The original lists those in the order of a Python set.

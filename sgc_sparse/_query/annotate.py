@@ -16,7 +16,7 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._catlas.directory import open_catlas
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE
 from sgc_sparse._dna.letters import dna_of, protein_of
 from sgc_sparse._dna.protein import FRAMES, ProteinIndex, hashed, translated
@@ -48,7 +48,7 @@ class Genes(NamedTuple):
 class Annotation:
     """The records that match the graph, in the order of the files, and the nodes of each."""
 
-    def __init__(self, cdbg: Cdbg, catlas_dir: str, genes: Genes) -> None:
+    def __init__(self, cdbg: CdbgDirectory, catlas_dir: str, genes: Genes) -> None:
         check_readable(genes.paths)
         self._cdbg, self._catlas_name = cdbg, path_as_text(catlas_dir)
         self._stem = layout.ANNOTATED_AS_PROTEIN if genes.protein_k else layout.ANNOTATED_AS_DNA
@@ -129,7 +129,7 @@ def _read(genes: Genes) -> tuple[list[tuple[str, str]], Sequences]:
     return names, Sequences.joined(parts)
 
 
-def _dna_hits(cdbg: Cdbg, dna: Sequences) -> Iterator[Array]:
+def _dna_hits(cdbg: CdbgDirectory, dna: Sequences) -> Iterator[Array]:
     """Blocks of two rows: a record, and a node that shares a k-mer with it."""
     dictionary = cdbg.dictionary()
 
@@ -141,7 +141,9 @@ def _dna_hits(cdbg: Cdbg, dna: Sequences) -> Iterator[Array]:
     return threaded(match, dna.spans(LETTERS_AT_ONCE))
 
 
-def _protein_hits(cdbg: Cdbg, sequences: Sequences, are_protein: bool, k: int) -> Iterator[Array]:
+def _protein_hits(
+    cdbg: CdbgDirectory, sequences: Sequences, are_protein: bool, k: int
+) -> Iterator[Array]:
     hashes, owners = hashed(sequences if are_protein else translated(sequences), k)
     index = ProteinIndex.of(hashes, owners if are_protein else owners // FRAMES)
 

@@ -14,7 +14,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, Ints, ints
 from sgc_sparse._base.progress import BYTES, log, step
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.dictionary import Dictionary
 from sgc_sparse._dna.libraries import ReadSet
 from sgc_sparse._dna.read_files import Batch
@@ -45,7 +45,9 @@ class NodeLists(NamedTuple):
     """The number of all lists."""
 
     @classmethod
-    def read(cls, cdbg: Cdbg, paths: Sequence[Path], rivals: Sequence[Path] = ()) -> "NodeLists":
+    def read(
+        cls, cdbg: CdbgDirectory, paths: Sequence[Path], rivals: Sequence[Path] = ()
+    ) -> "NodeLists":
         check_readable(everything := [*paths, *rivals])
         return cls(layout.list_names(paths), read_lists(everything, cdbg.size), len(everything))
 
@@ -91,7 +93,7 @@ class Written:
 
 
 def extract_reads(
-    cdbg: Cdbg,
+    cdbg: CdbgDirectory,
     lists: NodeLists,
     reads: ReadSet,
     directory: Path,
@@ -118,7 +120,7 @@ def extract_reads(
 
 
 def write_reads(
-    cdbg: Cdbg,
+    cdbg: CdbgDirectory,
     lists: NodeLists,
     reads: ReadSet,
     folder: Path,
@@ -145,7 +147,7 @@ def write_reads(
 
 
 def extract_contigs(
-    cdbg: Cdbg, lists: NodeLists, directory: Path, kind: layout.Extract = layout.CONTIGS
+    cdbg: CdbgDirectory, lists: NodeLists, directory: Path, kind: layout.Extract = layout.CONTIGS
 ) -> Summary:
     """Write the listed nodes' sequences under their ids, in the order of the database."""
 
@@ -164,7 +166,7 @@ def extract_contigs(
         return _summarize(lists, written, kind, draft)
 
 
-def dump_contigs(cdbg: Cdbg, path: Path) -> None:
+def dump_contigs(cdbg: CdbgDirectory, path: Path) -> None:
     """Write all nodes' sequences, as gzipped FASTA."""
     texts = cdbg.map_sequences(lambda ids, part: _as_fasta(ids, part)[0], "writing the contigs")
     with publishing_file(path) as draft:

@@ -8,7 +8,7 @@ from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._catlas.directory import open_catlas
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.hashing import sampled_hashes
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._dna.sketches import (
@@ -30,7 +30,9 @@ _SCALED = 10_000
 _COLUMNS = "hashval", "bp", "contigs"
 
 
-def query_hashvals(cdbg: Cdbg, catlas_dir: Path, path: Path, k: int, directory: Path) -> None:
+def query_hashvals(
+    cdbg: CdbgDirectory, catlas_dir: Path, path: Path, k: int, directory: Path
+) -> None:
     """Write each hash's piece. All come in the order of Python sets, as in spacegraphcats."""
     wanted = _read_hashvals(path)
     catlas, _ = open_catlas(catlas_dir, cdbg)
@@ -74,7 +76,7 @@ def _read_hashvals(path: Path) -> set[int]:
     return set(values)
 
 
-def _holders(cdbg: Cdbg, wanted: set[int], k: int) -> dict[int, int]:
+def _holders(cdbg: CdbgDirectory, wanted: set[int], k: int) -> dict[int, int]:
     """The node of each hash. Below the graph's k there may be several, and the last counts."""
     sought = np.fromiter(new_sketch(k, _SCALED, np.fromiter(wanted, np.uint64)).hashes, np.uint64)
     if skipped := len(wanted) - len(sought):

@@ -12,7 +12,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE, Dictionary, Runs
 from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes, sketched
 from sgc_sparse._dna.kmer_sets import distinct
@@ -40,7 +40,7 @@ class Hits(NamedTuple):
 class Matcher:
     """The graph's k-mers, indexed in one pass, for any number of queries on any threads."""
 
-    def __init__(self, cdbg: Cdbg, scaled: int) -> None:
+    def __init__(self, cdbg: CdbgDirectory, scaled: int) -> None:
         self.cdbg, self.sample = cdbg, Sample(cdbg.k, scaled)
         self._dictionary: Dictionary | None = cdbg.dictionary(sample=self.sample)
         self._of_thread, self._lock = threading.local(), threading.Lock()

@@ -6,7 +6,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.progress import log
-from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._dna.sketches import new_sketch
 from sgc_sparse._graph.rows import compact, looked_up, totals, where
 from sgc_sparse._query.matching import Hits, Matcher
@@ -24,11 +24,11 @@ class Pieces(NamedTuple):
     """The size of each piece."""
 
     @classmethod
-    def of(cls, catlas: Catlas, kmers: Array) -> "Pieces":
+    def of(cls, catlas: Hierarchy, kmers: Array) -> "Pieces":
         return cls(catlas.leaf, totals(catlas.leaf, kmers, int(catlas.leaf.max()) + 1))
 
 
-class Neighborhood:
+class FoundNodes:
     """The nodes of the pieces that a query touches, or else ``nodes``: matched or grown ones,
     ascending."""
 

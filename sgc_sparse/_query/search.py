@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._catlas.tree import Catlas
+from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._dna.queries import Query, read_query
 from sgc_sparse._dna.sketches import write_signature
 from sgc_sparse._files.spreadsheet import path_as_text, write_csv
@@ -16,7 +16,7 @@ from sgc_sparse._growth.growth import Grown, grow
 from sgc_sparse._query import layout
 from sgc_sparse._query.abundance import counts_for_growth
 from sgc_sparse._query.matching import Hits, Matcher
-from sgc_sparse._query.neighborhood import Neighborhood, Pieces, warn_if_unmatched
+from sgc_sparse._query.neighborhood import FoundNodes, Pieces, warn_if_unmatched
 from sgc_sparse._query.node_lists import write_ids
 from sgc_sparse._query.samples import Samples
 
@@ -34,7 +34,7 @@ class Method(NamedTuple):
 
 
 class Answer(NamedTuple):
-    neighborhood: Neighborhood
+    neighborhood: FoundNodes
     title: str
     """The name of its signature."""
     row: Row
@@ -54,7 +54,9 @@ class _Match(NamedTuple):
 class Search:
     """Queries, as files or already read, put to one catlas."""
 
-    def __init__(self, matcher: Matcher, catlas: Catlas, catlas_name: str, method: Method) -> None:
+    def __init__(
+        self, matcher: Matcher, catlas: Hierarchy, catlas_name: str, method: Method
+    ) -> None:
         self._matcher, self._catlas_name, self._method = matcher, catlas_name, method
         self._pieces = Pieces.of(catlas, matcher.cdbg.info.kmers)
 
@@ -96,7 +98,7 @@ class Search:
 
     def _answer(self, query: _Match, nodes: Array | None = None) -> Answer:
         nodes = query.hits.nodes if self._method.cdbg_only else nodes
-        found = Neighborhood(self._matcher, self._pieces, query.hits, nodes)
+        found = FoundNodes(self._matcher, self._pieces, query.hits, nodes)
         row = {"query": path_as_text(query.path), **found.figures()}
         title = f"nbhd:{query.name} from {Path(self._catlas_name).name}"
         return Answer(found, title, row | {"catlas_name": path_as_text(self._catlas_name)})

@@ -11,7 +11,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.queries import read_query
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._growth.bins import Bin
@@ -19,7 +19,7 @@ from sgc_sparse._growth.growth import Grown, grow, require_abundances
 from sgc_sparse._query.abundance import counts_for_growth
 from sgc_sparse._query.layout import output_names
 from sgc_sparse._query.matching import Hits, Matcher
-from sgc_sparse._query.neighborhood import Neighborhood, warn_if_unmatched
+from sgc_sparse._query.neighborhood import FoundNodes, warn_if_unmatched
 from sgc_sparse._query.samples import Samples, files_of
 from sgc_sparse._report.entries import Entry, load_entries, short_names
 from sgc_sparse._report.published import beside_published, read_published
@@ -82,7 +82,7 @@ class _Case(NamedTuple):
     """The hits of the query and its true genome together."""
 
 
-def compare(cdbg: Cdbg, request: Request) -> Comparison:
+def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
     genomes = list(dict.fromkeys([*filter(None, request.truths), *request.other_genomes]))
     check_readable([*request.queries, *genomes, *files_of(request.samples or {})])
     published = read_published(request.published) if request.published else None
@@ -108,13 +108,13 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
         return _Case(name, hits, placed, matcher.match(texts[truth]), both)
 
     def rows_of(case: _Case, grown: Grown | None) -> list[Row]:
-        found = {x.name: Neighborhood(matcher, x.pieces, case.query) for x in entries}
+        found = {x.name: FoundNodes(matcher, x.pieces, case.query) for x in entries}
         baselines = {
             x.name: next(y for y in entries if y.radius == x.radius or not request.per_radius).name
             for x in entries
         }
         if grown:
-            found[grown_name] = Neighborhood(matcher, entries[0].pieces, case.query, grown.nodes)
+            found[grown_name] = FoundNodes(matcher, entries[0].pieces, case.query, grown.nodes)
             baselines[grown_name] = entries[0].name
         rows = [
             {"query": case.name, "catlas": name, "baseline": baselines[name]}
@@ -123,7 +123,7 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
         ]
         if not (members and case.truth and case.both):
             return rows
-        matched = Neighborhood(matcher, entries[0].pieces, case.query, case.query.nodes)
+        matched = FoundNodes(matcher, entries[0].pieces, case.query, case.query.nodes)
         start = {f"query_{x}": value for x, value in _quality(matched, case.truth, members).items()}
         return [
             row | _recovery(x, case.both) | _quality(x, case.truth, members) | start
@@ -147,7 +147,7 @@ def compare(cdbg: Cdbg, request: Request) -> Comparison:
     )
 
 
-def _changes(found: Neighborhood, baseline: Neighborhood) -> Row:
+def _changes(found: FoundNodes, baseline: FoundNodes) -> Row:
     figures, before = found.figures(), baseline.figures()
     shared = int(np.count_nonzero(found.holds(baseline.nodes)))
     return {
@@ -164,7 +164,7 @@ def _changes(found: Neighborhood, baseline: Neighborhood) -> Row:
     }
 
 
-def _quality(found: Neighborhood, truth: Hits, members: Hits) -> Row:
+def _quality(found: FoundNodes, truth: Hits, members: Hits) -> Row:
     """Its shares of exact k-mers. Those in no known genome are errors, and no contamination."""
     own, real = found.share_of(truth), found.share_of(members)
     return {
@@ -174,7 +174,7 @@ def _quality(found: Neighborhood, truth: Hits, members: Hits) -> Row:
     }
 
 
-def _recovery(found: Neighborhood, both: Hits) -> Row:
+def _recovery(found: FoundNodes, both: Hits) -> Row:
     """What it adds to the query, from the hits of the query and its true genome together."""
     kept = found.share_of(found.hits)
     missing, added = both.kmers - found.hits.kmers, found.kmers - kept

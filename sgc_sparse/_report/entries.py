@@ -14,8 +14,8 @@ from sgc_sparse._base.threads import threaded
 from sgc_sparse._base.usage import USAGE_FILE, Usage
 from sgc_sparse._catlas.directory import open_catlas
 from sgc_sparse._catlas.statistics import summarize
-from sgc_sparse._catlas.tree import Catlas
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._catlas.tree import Hierarchy
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._files.spreadsheet import printable
 from sgc_sparse._graph.layers import first_unreached, layers
 from sgc_sparse._graph.rows import Graph
@@ -25,14 +25,16 @@ from sgc_sparse._query.neighborhood import Pieces
 @dataclass(frozen=True)
 class Entry:
     name: str
-    catlas: Catlas
+    catlas: Hierarchy
     pieces: Pieces
     radius: int
     row: dict[str, Any]
     """Its line of ``catlases.csv``."""
 
 
-def load_entries(cdbg: Cdbg, directories: Sequence[Path], radius: int | None) -> list[Entry]:
+def load_entries(
+    cdbg: CdbgDirectory, directories: Sequence[Path], radius: int | None
+) -> list[Entry]:
     graph, kmers = cdbg.graph, cdbg.info.kmers
 
     def load(named: tuple[Path, str]) -> Entry:
@@ -78,7 +80,7 @@ def _radius_in_name(directory: Path) -> int | None:
     return int(told[-1]) if told and 1 <= int(told[-1]) <= MAX_RADIUS else None
 
 
-def _least_radius(directory: Path, graph: Graph, catlas: Catlas) -> int:
+def _least_radius(directory: Path, graph: Graph, catlas: Hierarchy) -> int:
     radius = min(max(int(layers(graph, catlas.dominators()).depth.max()), 1), MAX_RADIUS)
     log.info("%s is taken to have radius %d, the least that its dominators need", directory, radius)
     return radius

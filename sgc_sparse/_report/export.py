@@ -10,8 +10,8 @@ from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import spans
-from sgc_sparse._catlas.tree import Catlas
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._catlas.tree import Hierarchy
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._cdbg.formats.gfa import PREPARED_TAG
 from sgc_sparse._dna.sequences import SOURCE_REVERSED, TARGET_REVERSED, Sequences, overlapping
 from sgc_sparse._files.publishing import descriptor_of, publishing_file, publishing_text
@@ -25,7 +25,9 @@ _GOLDEN_RATIO = 0.6180339887
 class Export:
     """The nodes listed in ``ids``, or all, with their pieces at ``level``."""
 
-    def __init__(self, cdbg: Cdbg, catlas: Catlas, level: int, ids: Path | None) -> None:
+    def __init__(
+        self, cdbg: CdbgDirectory, catlas: Hierarchy, level: int, ids: Path | None
+    ) -> None:
         if level > catlas.levels:
             raise InputError(
                 f"there is no level {level}; the catlas has levels 1 to {catlas.levels}"

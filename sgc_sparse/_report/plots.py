@@ -47,7 +47,7 @@ def draw_all(comparison: Comparison) -> dict[str, bytes]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser's fonts draw the text
         return {
-            name: _svg(draw(comparison), comparison, with_grown=name == "recovery")
+            name: _svg(draw(comparison), comparison, with_grown=name in ("similarity", "recovery"))
             for name, draw in drawings.items()
         }
 
@@ -92,16 +92,20 @@ def _by_radius(comparison: Comparison) -> dict[int, list[Entry]]:
     return {radius: [x for x in comparison.entries if x.radius == radius] for radius in radii}
 
 
-def _dots(axes: Axes, comparison: Comparison, entries: list[Entry], column: str) -> None:
+def _dots(axes: Axes, comparison: Comparison, methods: list[str], column: str) -> None:
     """A row per query, with the catlases a little apart so that equal values all show."""
-    offsets = np.linspace(-0.5, 0.5, len(entries) + 2)[1:-1] * 0.8
-    for entry, offset in zip(entries, offsets, strict=True):
-        values = np.array([row.get(column) for row in comparison.of(entry.name)], float)
+    offsets = np.linspace(-0.5, 0.5, len(methods) + 2)[1:-1] * 0.8
+    for method, offset in zip(methods, offsets, strict=True):
+        values = np.array([row.get(column) for row in comparison.of(method)], float)
         rows = np.arange(len(values))
         axes.plot(
-            values, rows + offset, linestyle="none", clip_on=False, **_marks(comparison, entry)
+            values,
+            rows + offset,
+            linestyle="none",
+            clip_on=False,
+            **_marks_by_name(comparison, method),
         )
-    axes.set_yticks(rows, [_shortened(row["query"]) for row in comparison.of(entries[0].name)])
+    axes.set_yticks(rows, [_shortened(row["query"]) for row in comparison.of(methods[0])])
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.grid(False, axis="y")
@@ -117,10 +121,12 @@ def _dot_figure(comparison: Comparison, panels: int, per_row: int) -> tuple[Figu
 
 
 def _similarity(comparison: Comparison) -> Figure:
-    groups = _by_radius(comparison)
+    """A panel for each radius. Grown neighborhoods have no radius, so they are in every panel."""
+    grown = [comparison.grown] if comparison.grown else []
+    groups = {r: [x.name for x in some] + grown for r, some in _by_radius(comparison).items()}
     figure, panels = _dot_figure(comparison, len(groups), max(map(len, groups.values())))
-    for axes, (radius, entries) in zip(panels, groups.items(), strict=True):
-        _dots(axes, comparison, entries, "similarity")
+    for axes, (radius, methods) in zip(panels, groups.items(), strict=True):
+        _dots(axes, comparison, methods, "similarity")
         axes.set(title=f"radius {radius}", xlabel="Jaccard similarity", xlim=(0, 1))
     return figure
 

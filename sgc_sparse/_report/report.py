@@ -7,7 +7,7 @@ import jinja2
 
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.version import __version__
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._files.spreadsheet import printable, write_csv
 from sgc_sparse._report.comparison import Comparison, Request, Row, compare
@@ -25,7 +25,7 @@ _PUBLISHED_COLUMNS = [
 ]
 
 
-def make_report(cdbg: Cdbg, request: Request, directory: Path) -> Comparison:
+def make_report(cdbg: CdbgDirectory, request: Request, directory: Path) -> Comparison:
     with publishing(directory) as draft:
         comparison = compare(cdbg, request)
         with step(f"writing {directory / REPORT}"):

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -26,6 +27,19 @@ _ONLY_LOOKING = (
     "--detailed-summary --dag --rulegraph --filegraph --d3dag --lint --unlock --list-untracked "
     "--lu --print-compilation"
 )
+_SILENT_OPTIONS = re.compile(
+    r"-[jcCRUOTwe].*|-[fFk]+|--(jobs|cores|local-cores|config|force|forceall|forcerun|keep-going"
+    r"|nolock|until|omit-from|profile|executor|cluster.*|slurm.*|jobname|retries|restart-times"
+    r"|latency-wait|resources|default-resources|set-resources|set-threads|max-threads|notemp"
+    r"|rerun-incomplete|ri|scheduler|max-jobs-per-second|max-status-checks-per-second"
+    r"|seconds-between-status-checks)(=.*)?"
+)
+"""The options that change how jobs are run, and ask Snakemake to show nothing."""
+
+
+def asks_for_output(arguments: Sequence[str]) -> bool:
+    """Whether the user may want to see what Snakemake says, as with a dry run or an odd option."""
+    return any(x.startswith("-") and not _SILENT_OPTIONS.fullmatch(x) for x in arguments)
 
 
 class Invocation:

@@ -14,8 +14,9 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._base.shipped import CONF
 from sgc_sparse._base.threads import THREADS_VARIABLE, thread_count
 from sgc_sparse._files.publishing import publishing_text
+from sgc_sparse._workflow import quiet
 from sgc_sparse._workflow.config import DEFAULTS, check_config, read_config
-from sgc_sparse._workflow.invocation import Invocation, snakemake_command
+from sgc_sparse._workflow.invocation import Invocation, asks_for_output, snakemake_command
 from sgc_sparse._workflow.jobs import THREADS_KEY
 from sgc_sparse._workflow.run import STATE
 
@@ -30,7 +31,10 @@ def launch(
     threads: int | None,
     verbose: bool = False,
 ) -> NoReturn:
-    """Become Snakemake, so that its signals and its exit status are the user's."""
+    """Check the config of this name, and replace this process with Snakemake.
+
+    Signals thus reach Snakemake itself, and its exit status is the user's.
+    """
     arguments, overrides = _without_config_files(arguments)
     paths, config = [_find_config(name), *overrides], dict(DEFAULTS)
     for path in paths:
@@ -60,6 +64,8 @@ def launch(
     command = snakemake_command([*ours, *arguments])
     if verbose:
         log.info("%s", shlex.join(command))
+    elif not asks_for_output(arguments):
+        command = quiet.command(command, Path(str(config["outdir"]), STATE.parent, "log"))
     os.execv(command[0], command)
 
 

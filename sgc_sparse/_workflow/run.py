@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from sgc_sparse._base.errors import InputError
-from sgc_sparse._base.progress import log, show_progress
+from sgc_sparse._base.progress import end_progress, log, message_stream, show_progress
 from sgc_sparse._dna.libraries import ReadSet
 from sgc_sparse._files.claims import is_alive, try_to_claim
 from sgc_sparse._workflow import safekeeping, slurm
@@ -54,7 +54,8 @@ class Run:
             yield
         except InputError as error:
             sys.stdout.flush()
-            print(f"Error: {error}", file=sys.stderr, flush=True)
+            end_progress()
+            print(f"Error: {error}", file=message_stream(), flush=True)
             self._on_leaving.close()
             os._exit(1)
 

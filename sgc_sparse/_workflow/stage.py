@@ -14,6 +14,7 @@ from typing import Any
 
 from sgc_sparse._files.claims import is_alive
 from sgc_sparse._files.publishing import READY
+from sgc_sparse._workflow import summary
 from sgc_sparse._workflow.run import STATE, Run
 
 
@@ -110,6 +111,7 @@ class Stage:
     @cached_property
     def _trigger(self) -> str:
         if self.run.decides:
+            summary.expect(self.outputs[0])
             self._set_trigger(fire=self.is_stale())
             if self.keeps and self.may_run():
                 self.run.keep(self.outputs)

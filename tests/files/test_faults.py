@@ -29,7 +29,7 @@ from support import (
 )
 
 from sgc_sparse import InputError
-from sgc_sparse._cdbg.directory import Cdbg
+from sgc_sparse._cdbg.directory import CdbgDirectory
 
 # Each stage: the directory it writes, the command that changes it, a reader, and its content.
 STAGES = {
@@ -170,7 +170,7 @@ def test_rival_runs_leave_one_whole_result(copied):
 
 
 def test_a_reader_notices_a_replacement(copied):
-    cdbg = Cdbg(Path("cdbg"))
+    cdbg = CdbgDirectory(Path("cdbg"))
     assert cdbg.graph.size
     ok(*STAGES["prepare"][1])
     with pytest.raises(InputError, match="was replaced while being read"):

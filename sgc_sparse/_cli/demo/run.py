@@ -1,13 +1,21 @@
-"""Every stage on two strains, from their graph to the reads of their bins."""
+"""Every stage on two strains, from their graph to their completed bins."""
 
 import filecmp
 import shutil
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from sgc_sparse._api.catlas import build_catlas
 from sgc_sparse._api.cdbg import prepare
+from sgc_sparse._api.completion import complete
+from sgc_sparse._base.accelerate import Words
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
+from sgc_sparse._completion.bin_files import records_in
+from sgc_sparse._completion.folder import BINS
+from sgc_sparse._completion.reassembly import hashes_of
 from sgc_sparse._dna.libraries import ReadSet
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._query.extract import NodeLists, Summary, extract_reads
@@ -17,32 +25,58 @@ from sgc_sparse._report.report import make_report
 
 DATA = Path(__file__).parent / "data"
 SEARCH_DIR = "demo_k31_r1_search_oh0"
+REPORT_DIR, COMPLETED_DIR = "report", "completed"
 _ORIGINAL = "original_r1"
-_SCALED = 10  # the genomes are tiny, so the usual 1000 would leave a few dozen hashes
+_SCALED = 10
+"""The genomes are tiny, so the usual 1000 would leave a few dozen hashes."""
 
 
-def run_demo(directory: Path) -> tuple[Comparison, Summary]:
-    """The comparison with the original's catlas, and the summary of the bins' reads."""
+class Results(NamedTuple):
+    comparison: Comparison
+    """Our catlas and the grown bins, against the catlas of spacegraphcats."""
+    extracted: Summary
+    """A row for the reads of each grown bin."""
+    completed: Summary
+    """A row for each completed bin."""
+    completeness: dict[str, tuple[float, float]]
+    """For each bin, the share of its true genome in its FASTA file, before and after."""
+
+
+def run_demo(directory: Path) -> Results:
+    """Copy the demo's data into a folder, and write every stage's files beside it."""
     data, found = directory / "data", directory / SEARCH_DIR
     for source in DATA, DATA / _ORIGINAL:
         _copy(source, data / source.relative_to(DATA))
     bins = [str(data / f"bin-{strain}.fa") for strain in "ab"]
     genomes = [str(data / f"strain-{strain}.fa") for strain in "ab"]
 
-    with step("1/5 preparing the graph"):
+    with step("1/6 preparing the graph"):
         graph = prepare(data / "unitigs.fa.gz", directory / "demo_k31")
-    with step("2/5 building the catlas"):
+    with step("2/6 building the catlas"):
         catlas = build_catlas(graph, directory / "demo_k31_r1")
-    with step("3/5 searching with two bins"):
-        catlas.search_to(found, bins, scaled=_SCALED)
-    with step("4/5 growing the bins, and comparing with spacegraphcats"):
+    with step("3/6 growing two bins"):
+        catlas.search_to(found, bins, scaled=_SCALED, grow=True)
+    with step("4/6 comparing with spacegraphcats"):
         catlases = [data / _ORIGINAL, catlas.directory]
         request = Request(catlases, bins, genomes, _SCALED, confidence=CONFIDENCE)
-        comparison = make_report(graph._stored, request, directory / "report")
-    with step("5/5 extracting the bins' reads"):
+        comparison = make_report(graph._stored, request, directory / REPORT_DIR)
+    with step("5/6 extracting the grown bins' reads"):
         lists = NodeLists.read(graph._stored, [found / (x + IDS) for x in output_names(bins)])
         reads = ReadSet(undeclared=[str(data / "reads.fa.gz")])
-        return comparison, extract_reads(graph._stored, lists, reads, found)
+        extracted = extract_reads(graph._stored, lists, reads, found)
+    with step("6/6 completing the bins from paired reads"):
+        r1, r2 = (data / f"sample_R{mate}.fq.gz" for mate in (1, 2))
+        completed = complete(directory / COMPLETED_DIR, bins=bins, r1=r1, r2=r2)
+    completeness = {}
+    for given, genome in zip(bins, genomes, strict=True):
+        made = directory / COMPLETED_DIR / BINS / Path(given).name
+        truth, before, after = (_kmers(str(x), graph.k) for x in (genome, given, made))
+        completeness[made.stem] = np.isin(truth, before).mean(), np.isin(truth, after).mean()
+    return Results(comparison, extracted, completed, completeness)
+
+
+def _kmers(path: str, k: int) -> Words:
+    return hashes_of([record.dna for record in records_in(path)], k)
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-_MOST_ROWS = 50
-
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     """Print text flush left and numbers flush right. No line is ever wrapped or cut."""
@@ -15,11 +13,11 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
         print("  ".join(x.ljust(n) if left else x.rjust(n) for x, n, left in columns).rstrip())
 
 
-def print_rows(rows: Sequence[Mapping[str, object]]) -> None:
+def print_rows(rows: Sequence[Mapping[str, object]], most: int = 50) -> None:
     """A table of the first rows. The files that the command wrote have them all."""
-    print_table(list(rows[0]), [list(row.values()) for row in rows[:_MOST_ROWS]])
-    if len(rows) > _MOST_ROWS:
-        print(f"and {len(rows) - _MOST_ROWS:,} more")
+    print_table(list(rows[0]), [list(row.values()) for row in rows[:most]])
+    if len(rows) > most:
+        print(f"and {len(rows) - most:,} more")
 
 
 def _format(value: object) -> str:
