@@ -6,6 +6,7 @@ Exits 1 if a target is missed or a result differs from the original's.
 
 import argparse
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -14,13 +15,15 @@ from benchmarks import (
     annotation,
     compaction,
     completion,
+    differential,
     growth,
     job,
     original,
     paper,
+    pieces,
     recovery,
-    release,
     scale,
+    startup,
 )
 from benchmarks.inputs import Inputs
 from benchmarks.processes import ROOT, warm_up
@@ -33,13 +36,15 @@ SECTIONS = {
         original,
         compaction,
         scale,
-        release,
+        startup,
         algorithms,
         job,
         annotation,
         recovery,
         growth,
         completion,
+        pieces,
+        differential,
         paper,
     )
 }
@@ -76,6 +81,8 @@ def main() -> int:
         report.print_targets()
     for page in (ROOT / "docs").glob("*.md") if given.write_docs else ():
         report.write_into(page)
+    for picture in report.pictures if given.write_docs else ():
+        shutil.copy(picture, ROOT / "docs")
     return 1 if report.misses else 0
 
 

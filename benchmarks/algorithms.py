@@ -8,7 +8,7 @@ from typing import Any
 
 from benchmarks.inputs import Inputs
 from benchmarks.processes import SGC_SPARSE, ours, side_by_side, verified
-from benchmarks.report import Report, shown
+from benchmarks.report import Report
 
 # (graph, radius): the average congestion of the paper's C++ `ratio+`, and the target for --refine.
 CONGESTION = {
@@ -42,12 +42,18 @@ HOPELESS = [
 def measure(inputs: Inputs, report: Report) -> None:
     header = ["graph", "r", "`ratio+`", "dominators", "`--refine`", "dominators"]
     report.table("congestion", header, _congestion(inputs, report))
-    header = ["r", "partition", "whole `catlas`", "CV in nodes", "CV in k-mers"]
+    header = [
+        "r",
+        "partition",
+        "time of `catlas`, over that with `weight`",
+        "CV in nodes",
+        "CV in k-mers",
+    ]
     report.table("partitions", header, _partitions(report))
     report.table(
         "optima", ["graph", "algorithm", "cost", "proven", "seconds"], _optima(inputs, report)
     )
-    header = ["command", "plain", "with", f"and `--time-limit {LIMIT}`"]
+    header = ["command", "with", f"extra time at `--time-limit {LIMIT}`"]
     report.table("time-limits", header, _time_limits(inputs, report))
 
 
@@ -83,7 +89,7 @@ def _partitions(report: Report) -> Iterator[list[object]]:
             )
             seconds[name] = usage.seconds
             spreads = (f"{found[unit]['cv']:.3f}" for unit in ("piece_nodes", "piece_kmers"))
-            yield [radius, f"`{name}`", shown(usage), *spreads]
+            yield [radius, f"`{name}`", f"{usage.seconds / seconds['weight']:.1f}", *spreads]
         report.at_most(
             f"`layer`, r={radius}: times `weight`", seconds["layer"] / seconds["weight"], 3
         )
@@ -111,4 +117,4 @@ def _time_limits(inputs: Inputs, report: Report) -> Iterator[list[object]]:
         report.at_most(
             f"`{line} {options}`: seconds", limited.seconds, 1.2 * (LIMIT + plain), ".1f"
         )
-        yield [f"`{line}`", f"{plain:.1f} s", f"`{options}`", f"{limited.seconds:.1f} s"]
+        yield [f"`{line}`", f"`{options}`", f"{limited.seconds - plain:.1f} s"]

@@ -8,6 +8,7 @@ communities.py KIND FOLDER SEED GENOME...
     clean        three unrelated genomes of 60 kb
     poly-g       the same, with a tail of G on 3% of the second mates
     small-bins   four genomes of 150 kb, and sixteen of the size of a phage
+    experiment   the species of `crowd` in two groups of four samples, between which six change
 
 A species is a stretch of a real genome. `throng` takes each genome in eight spellings, by swapping
 letters so that base pairs remain pairs: the repeats stay real, and the composition is new. Strains
@@ -21,6 +22,7 @@ only two species in three have a bin, and every third bin holds 8 kb of another 
 
 import gzip
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +45,8 @@ UNRELATED = {
 SPARE = 50_000
 """The bases of a genome that are kept out of its species' ancestor, to make islands from."""
 SLOPE = 1.2
+CHANGES = 4, 4, 4, 1 / 4, 1 / 4, 1 / 4
+"""The factors by which some species differ in the treated samples of `experiment`."""
 Species = dict[str, list[np.ndarray]]
 """The strains of each species, as numbers 0 to 3."""
 
@@ -122,6 +126,26 @@ def write_with_strains(kind: str, folder: Path, seed: int, genomes: dict[str, st
         write_pairs(paths, members, seed * samples + sample)
 
 
+def write_experiment(kind: str, folder: Path, seed: int, genomes: dict[str, str]) -> None:
+    """The samples are control1 to treated4, and changed.txt names the species that differ."""
+    rng = np.random.default_rng(seed)
+    species = crowd_species("crowd", genomes, rng)
+    changed = dict(zip(rng.permutation(list(species)), CHANGES, strict=False))
+    depths = {}
+    for name, strains in species.items():
+        write_fasta(folder / f"members/{name}.fa", strains)
+        others = rng.uniform(0.15, 0.8, len(strains) - 1)
+        depths[name] = rng.lognormal(np.log(3), 0.5) * np.append(1, others)
+    (folder / "changed.txt").write_text("\n".join(changed) + "\n")
+    for number, (group, replicate) in enumerate(product(("control", "treated"), range(1, 5))):
+        members = []
+        for name, strains in species.items():
+            factor = rng.lognormal(0, 0.25) * (changed.get(name, 1) if group == "treated" else 1)
+            members += [(x, factor * y, SLOPE) for x, y in zip(strains, depths[name], strict=True)]
+        paths = [folder / f"{group}{replicate}_R{mate}.fq.gz" for mate in (1, 2)]
+        write_pairs(paths, members, 8 * seed + number)
+
+
 def write_unrelated(kind: str, folder: Path, seed: int, genomes: dict[str, str]) -> None:
     """Stretches of different genomes, at even depths of 12 to 30."""
     rng, paths, mates = np.random.default_rng(seed), list(genomes.values()), ([], [])
@@ -150,4 +174,5 @@ def write_unrelated(kind: str, folder: Path, seed: int, genomes: dict[str, str])
 if __name__ == "__main__":
     kind, folder, seed, *paths = sys.argv[1:]
     write = write_unrelated if kind in UNRELATED else write_with_strains
+    write = write_experiment if kind == "experiment" else write
     write(kind, Path(folder), int(seed), {Path(x).name.split(".")[0]: x for x in paths})

@@ -15,7 +15,7 @@ OURS = "compacted.fa"
 def measure(inputs: Inputs, report: Report) -> None:
     header = ["reads", "BCALM", "`compact`", "times faster", "same unitigs and counts"]
     report.table("compaction", header, _against_bcalm(inputs, report))
-    header = ["`compact`", "as usual", "so", "ratio of times"]
+    header = ["`compact` with", "time and memory", "times the usual time"]
     report.table("compaction-scale", header, _at_scale(inputs, report))
     Path(OURS).unlink()
 
@@ -47,21 +47,21 @@ def _at_scale(inputs: Inputs, report: Report) -> Iterator[list[str]]:
     command = "compact", *inputs.reads("mock"), "-o", OURS
     two, one = (ours(*command, "-t", threads, repeats=3) for threads in (2, 1))
     gain = report.at_least("two threads against one", one.seconds / two.seconds, 1.7, ".2f")
-    yield ["`mock` on one thread", shown(two), shown(one), gain]
+    yield ["one thread, on `mock`", shown(one), gain]
 
     mini = inputs.reads("mini")
     once, ten = (ours("compact", *mini * times, "-o", OURS) for times in (1, 10))
     slowdown = report.at_most("ten times the reads", ten.seconds / once.seconds, 11, ".1f")
-    yield ["`mini`'s reads ten times", shown(once), shown(ten), slowdown]
+    yield ["the reads of `mini` ten times over", shown(ten), slowdown]
 
     command = "compact", *inputs.reads("large"), "-o"
     free, bound = ours(*command, "unbounded.fa"), ours(*command, OURS, "--memory", 2)
     report.at_most("`large` with `--memory 2`: GB", bound.peak_mb / 1000, 2.5)
     report.holds("`--memory` does not show", filecmp.cmp("unbounded.fa", OURS, shallow=False))
     Path("unbounded.fa").unlink()
+    yield ["no bound, on `large`", shown(free), "1"]
     yield [
-        "`large` with `--memory 2`",
-        shown(free),
+        "`--memory 2`, on `large`",
         shown(bound),
         f"{bound.seconds / free.seconds:.2f}",
     ]

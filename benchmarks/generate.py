@@ -34,6 +34,10 @@ def write_shape(kind: str, folder: Path, size: int) -> None:
     else:
         edges = nodes[1:], nodes[:-1] * (kind == "path")
     write_gxt(folder / "cdbg.gxt", from_edges(len(nodes), *edges))
+    rows = (f"{node},0,{10 + node % 7}.000,{1 + node % 61}\n" for node in range(len(nodes)))
+    with (folder / "contigs.info.csv").open("w") as info:
+        info.write("contig_id,offset,mean_abund,n_kmers\n")
+        info.writelines(rows)
 
 
 def write_strains(folder: Path, count: int, genomes: list[list[str]]) -> None:

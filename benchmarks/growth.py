@@ -9,6 +9,7 @@ from typing import NamedTuple
 from benchmarks.inputs import RELATIVES, UNSEEN_SEEDS, Community, Inputs, Score, scores
 from benchmarks.processes import SECOND_RELEASE, ours, released, side_by_side
 from benchmarks.report import Report, shown
+from sgc_sparse._base.usage import Usage
 
 POOLED, SAMPLES, ALONE, REFERENCES = "pooled", "samples", "alone", "references"
 BANDS = 0.1, 0.3, 0.5, 0.7, 0.9, 0.99
@@ -75,7 +76,11 @@ def measure(inputs: Inputs, report: Report) -> None:
     report.table("calibration", header, zip(bands, *columns, strict=True))
     header = ["errors in the graph", "after cleaning", "most completeness that a member loses"]
     report.table("cleaning", header, [_cleaning(inputs, report)])
-    report.table("growing", ["", "plain", "with the option"], _costs(inputs, report))
+    report.table(
+        "growing",
+        ["command", "time and memory", "times the time without the option"],
+        _costs(inputs, report),
+    )
 
 
 def pair(some: Sequence[Score]) -> str:
@@ -177,8 +182,8 @@ def _cleaning(inputs: Inputs, report: Report) -> list[str]:
 def _costs(inputs: Inputs, report: Report) -> Iterator[list[str]]:
     mock = inputs.community("mock", UNSEEN_SEEDS[0]).name
     plain, clean = inputs.prepare(mock), inputs.prepare(f"{mock}_clean")
-    report.at_most("`--clean`: times the time", clean.seconds / plain.seconds, 2)
-    yield ["`prepare --clean`, `mock`", shown(plain), shown(clean)]
+    ratio = report.at_most("`--clean`: times the time", clean.seconds / plain.seconds, 2)
+    yield ["`prepare --clean`, `mock`", shown(clean), ratio]
     seconds = {}
     for kind in "crowd", "throng", "mock":
         community = inputs.community(kind, UNSEEN_SEEDS[0])
@@ -186,7 +191,7 @@ def _costs(inputs: Inputs, report: Report) -> Iterator[list[str]]:
         search = "search", *graphs, "found", "--query", *bins
         plain, grown = ours(*search, repeats=3), ours(*search, "--grow", repeats=3)
         seconds[kind] = grown.seconds
-        yield [f"`search --grow`, {len(bins)} bins of `{kind}`", shown(plain), shown(grown)]
+        yield [f"`search --grow`, {len(bins)} bins of `{kind}`", *_cost(plain, grown)]
     report.at_most("`throng`: times `crowd`'s time", seconds["throng"] / seconds["crowd"], 4)
     earlier = sorted(released(SECOND_RELEASE, *search, "--grow").seconds for _ in range(3))[1]
     report.at_most(f"`mock`: times the time of {SECOND_RELEASE}", seconds["mock"] / earlier, 1.5)
@@ -195,4 +200,8 @@ def _costs(inputs: Inputs, report: Report) -> Iterator[list[str]]:
     plain, grown = ours(*search), ours(*search, "--grow")
     ratio = grown.peak_mb / released(SECOND_RELEASE, *search, "--grow").peak_mb
     report.at_most(f"`large`: times the memory of {SECOND_RELEASE}", ratio, 1)
-    yield ["`search --grow`, 4 genomes of `large`", shown(plain), shown(grown)]
+    yield ["`search --grow`, 4 genomes of `large`", *_cost(plain, grown)]
+
+
+def _cost(plain: Usage, grown: Usage) -> list[str]:
+    return [shown(grown), f"{grown.seconds / plain.seconds:.1f}"]

@@ -22,16 +22,11 @@ def measure(inputs: Inputs, report: Report) -> None:
         run(*script("generate"), "interleave", READS, *inputs.reads("mini"))
     header = ["on `mini`", "original", "sgc-sparse", "times faster"]
     report.table("job", header, _against_the_original(inputs, report))
-    header = [
-        "reads of",
-        "sgc-sparse, all",
-        "BBDuk, one",
-        "the same reads",
-        "inflating",
-        "deflating",
-    ]
+    header = ["reads of", "BBDuk, for one", "our time for all, over that", "the same reads"]
     report.table("bbduk", header, _against_bbduk(inputs, report))
-    report.table("ten-times", ["on `mini`", "once", "ten times"], _ten_times(report))
+    report.table(
+        "ten-times", ["on `mini`", "times the time", "times the memory"], _ten_times(report)
+    )
 
 
 def _against_the_original(inputs: Inputs, report: Report) -> Iterator[list[str]]:
@@ -82,7 +77,6 @@ def _against_bbduk(inputs: Inputs, report: Report) -> Iterator[list[str]]:
         lists = sorted(Path(found).glob("*.cdbg_ids.txt.gz"), key=lambda x: x.stat().st_size)
         options = "--paired", "--reads", *reads, "-o", "extracted"
         usage = ours("extract-reads", cdbg, *lists, *options, anew="extracted")
-        floor = figures(*script("probe"), "floor", "extracted", *reads)
         ours("extract-contigs", cdbg, lists[0], "-o", "extracted")
         stem = "extracted/" + lists[0].name.removesuffix(".txt.gz")
         given = [f"in={reads[0]}", f"in2={reads[1]}" if reads[1:] else "int=t", "ow=t"]
@@ -91,16 +85,15 @@ def _against_bbduk(inputs: Inputs, report: Report) -> Iterator[list[str]]:
         one, other = (
             figures(*script("probe"), "digest", x) for x in ("bbduk.fq.gz", f"{stem}.reads.gz")
         )
-        report.at_most(
+        ratio = report.at_most(
             f"extraction on {name}: times BBDuk's time", usage.seconds / bbduk.seconds, 1
         )
         report.at_most(f"extraction on {name}: GB", usage.peak_mb / 1000, 1.5)
         yield [
             f"{len(lists)} neighborhoods of {name}",
-            shown(usage),
             shown(bbduk),
+            ratio,
             report.holds(f"BBDuk's reads on {name}", one == other),
-            *(f"{floor[work]:.1f} s" for work in ("inflate", "deflate")),
         ]
 
 
@@ -114,9 +107,9 @@ def _ten_times(report: Report) -> Iterator[list[str]]:
     for command in commands:
         few, many = (ours(*command, x, "-o", "trial", anew="trial") for x in (READS, "ten.fq.gz"))
         what = f"`{command[0]}`, ten times the reads"
-        report.at_most(f"{what}: time", many.seconds / few.seconds, 11, ".1f")
-        report.at_most(f"{what}: memory", many.peak_mb / few.peak_mb, 1.1)
-        yield [f"`{command[0]}`", shown(few), shown(many)]
+        time = report.at_most(f"{what}: time", many.seconds / few.seconds, 11, ".1f")
+        memory = report.at_most(f"{what}: memory", many.peak_mb / few.peak_mb, 1.1)
+        yield [f"`{command[0]}`", time, memory]
     Path("ten.fq.gz").unlink()
 
 

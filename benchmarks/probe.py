@@ -1,6 +1,5 @@
 """Figures that take memory to find, as JSON. A process of its own, for the reason in generate.py.
 
-probe.py floor FOLDER READS...    seconds on one core to inflate the reads and deflate the outputs
 probe.py digest FILE              of a gzipped FASTQ file's records, whatever their order
 probe.py unitigs FILE             a digest of its unitigs and their tags, whatever their order
 probe.py dictionary CDBG_DIR      its k-mers, nodes and bytes
@@ -9,30 +8,11 @@ probe.py dictionary CDBG_DIR      its k-mers, nodes and bytes
 import hashlib
 import json
 import sys
-import time
-from collections.abc import Iterator
 from pathlib import Path
 
 from isal import igzip
 
 from sgc_sparse._cdbg.directory import CdbgDirectory
-from sgc_sparse._files.gzipped import compress
-
-
-def _pieces(path: str | Path) -> Iterator[bytes]:
-    with igzip.open(path) as file:
-        yield from iter(lambda: file.read(1 << 20), b"")
-
-
-def floor(folder: str, *reads: str) -> dict[str, float]:
-    started = time.perf_counter()
-    size = sum(len(piece) for path in reads for piece in _pieces(path))
-    inflate, deflate = time.perf_counter() - started, 0.0
-    for piece in (x for path in Path(folder).glob("*.reads.gz") for x in _pieces(path)):
-        started = time.perf_counter()
-        compress(piece)
-        deflate += time.perf_counter() - started
-    return {"bytes": size, "inflate": inflate, "deflate": deflate}
 
 
 def digest(path: str) -> dict[str, str]:
@@ -60,5 +40,5 @@ def dictionary(directory: str) -> dict[str, int]:
 
 
 if __name__ == "__main__":
-    probes = {probe.__name__: probe for probe in (floor, digest, unitigs, dictionary)}
+    probes = {probe.__name__: probe for probe in (digest, unitigs, dictionary)}
     print(json.dumps(probes[sys.argv[1]](*sys.argv[2:])))

@@ -17,7 +17,7 @@ from sgc_sparse._base.usage import Usage, measure
 
 ROOT = Path(__file__).resolve().parent.parent
 SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
-FIRST_RELEASE, SECOND_RELEASE = "36d366b", "f04adf0"
+SECOND_RELEASE = "f04adf0"
 Item = TypeVar("Item")
 
 
@@ -85,6 +85,7 @@ def warm_up() -> None:
     ours("extract-reads", graph[0], ids, "--paired", "--reads", *mates, "-o", "warm/extracted")
     ours("annotate", *graph, "--translate", "--query", "warm/data/bin-a.fa", "-o", "warm/genes")
     ours("prepare", "warm/data/unitigs.fa.gz", "warm/cleaned", "--clean")
+    ours("search", *graph, "warm/grown", "--grow", "--query", *bins, "--samples", *mates)
     for options in "2 --refine --partition=branch", "9 --domset=mds --partition=qp":
         ours("catlas", graph[0], "warm/other", *options.split(), "--time-limit=20")
 

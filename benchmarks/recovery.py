@@ -20,10 +20,9 @@ def measure(inputs: Inputs, report: Report) -> None:
     four = "original_r1", "sparse_r1", "original_r2", "sparse_r2"
     search = ours("search", cdbg, "sparse_r1", "found", *queries, repeats=3)
     compare = ours("compare", cdbg, *four, *queries, "-o", "four", repeats=3)
-    report.at_most("`compare`: times one search", compare.seconds / search.seconds, 3)
-    report.table(
-        "compare", ["`search`", "`compare`, four catlases"], [[shown(search), shown(compare)]]
-    )
+    ratio = report.at_most("`compare`: times one search", compare.seconds / search.seconds, 3)
+    header = ["`compare` of four catlases on `reads`", "times the time of one `search`"]
+    report.table("compare", header, [[shown(compare), ratio]])
 
     ours("compare", cdbg, *names, "--per-radius", *queries, "-o", "nine")
     header = ["r", "catlas", "dominators", "congestion", "tied nodes", "SD in nodes"]

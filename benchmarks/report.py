@@ -16,6 +16,7 @@ class Report:
     def __init__(self) -> None:
         self.tables: dict[str, str] = {}
         self.targets: list[tuple[str, str, str, str]] = []
+        self.pictures: list[Path] = []
         self.misses = 0
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -15,16 +15,18 @@ MANY_THREADS = 32
 
 
 def measure(inputs: Inputs, report: Report) -> None:
-    header = ["stage", "`reads`", "`large`", "time per node, `large` / `reads`"]
+    header = ["stage", "on `large`", "time per node, over that on `reads`"]
     report.table("scale", [*header, "GB per million more nodes"], _stages(inputs, report))
-    header = ["graph", "k-mers", "nodes", "`abundance`", "bytes per k-mer: dictionary", "peak"]
+    header = ["graph", "k-mers", "nodes", "bytes per k-mer: the dictionary", "all of `abundance`"]
     report.table("dictionary", header, _dictionaries(inputs, report))
     if (cores := core_count()) > 1:
-        header = ["stage", "1 thread", f"{cores} threads", "serial share"]
+        header = ["stage", f"gain from {cores} threads", "serial share"]
         report.table(
             "threads", [*header, f"gain at {MANY_THREADS}, at best"], _threads(inputs, cores)
         )
-    report.table("memory", ["on `reads`", "few", "many"], _memory(inputs, report))
+    report.table(
+        "memory", ["on `reads`", "times the time", "times the memory"], _memory(inputs, report)
+    )
     report.table("shapes", ["graph", "r", "10⁵ nodes", "10⁶ nodes", "10⁷ nodes"], _shapes(report))
 
 
@@ -41,9 +43,9 @@ def _stages(inputs: Inputs, report: Report) -> Iterator[list[object]]:
         slowdown = report.at_most(f"`{stage}`: time per node, `large` / `reads`", ratio, 2)
         report.at_most(f"`{stage}`: GB on `large`", large.peak_mb / 1000, most_gb)
         growth = 1000 * (large.peak_mb - small.peak_mb) / (many - few)
-        yield [f"`{stage}`", shown(small), shown(large), slowdown, f"{growth:.2f}"]
+        yield [f"`{stage}`", shown(large), slowdown, f"{growth:.2f}"]
         if stage == "prepare":
-            yield ["`prepare`, no links, zstd", "", shown(_bare(inputs, report, large)), "", ""]
+            yield ["`prepare`, no links, zstd", shown(_bare(inputs, report, large)), "", ""]
 
 
 def _bare(inputs: Inputs, report: Report, linked: Usage) -> Usage:
@@ -69,7 +71,6 @@ def _dictionaries(inputs: Inputs, report: Report) -> Iterator[list[object]]:
         yield [
             f"`{name}`",
             *(f"{size[unit]:,}" for unit in ("kmers", "nodes")),
-            shown(usage),
             *(f"{x / size['kmers']:.1f}" for x in (size["bytes"], usage.peak_mb * 1e6)),
         ]
 
@@ -103,7 +104,7 @@ def _threads(inputs: Inputs, cores: int) -> Iterator[list[object]]:
         alone, together = min(times[0::2]), min(times[1::2])
         share = min(max((cores * together / alone - 1) / (cores - 1), 0), 1)
         gain = 1 / (share + (1 - share) / MANY_THREADS)
-        yield [name, f"{alone:.1f} s", f"{together:.1f} s", f"{share:.0%}", f"{gain:.1f}"]
+        yield [name, f"{alone / together:.2f}", f"{share:.0%}", f"{gain:.1f}"]
 
 
 def _nodes(cdbg: str) -> int:
@@ -114,12 +115,12 @@ def _nodes(cdbg: str) -> int:
 def _memory(inputs: Inputs, report: Report) -> Iterator[list[object]]:
     search = "search", "reads", "reads_r1", "trial", "--query"
     for name, commands in {
-        "`catlas`, r=1 and r=10": [["catlas", "reads", "trial", r] for r in (1, 10)],
-        "`search`, 20 and 200 genomes": [[*search, *inputs.strains(n)] for n in (20, 200)],
+        "`catlas` at r=10, over r=1": [["catlas", "reads", "trial", r] for r in (1, 10)],
+        "`search` for 200 genomes, over 20": [[*search, *inputs.strains(n)] for n in (20, 200)],
     }.items():
         few, many = (ours(*command, anew="trial") for command in commands)
-        report.at_most(f"{name}: ratio of memory", many.peak_mb / few.peak_mb, 1.5)
-        yield [name, shown(few), shown(many)]
+        memory = report.at_most(f"{name}: ratio of memory", many.peak_mb / few.peak_mb, 1.5)
+        yield [name, f"{many.seconds / few.seconds:.1f}", memory]
 
 
 def _shapes(report: Report) -> Iterator[list[object]]:

@@ -17,7 +17,13 @@ from support import DEMO, FIRST_RELEASE, SGC_SPARSE, need, ok, run  # noqa: E402
 def pytest_collection_modifyitems(items):
     """Keep a file's tests on one worker where they share something costly, or a port."""
     for item in items:
-        if item.path.stem in ("test_installation", "test_first_release", "test_slurm", "test_grow"):
+        if item.path.stem in (
+            "test_installation",
+            "test_first_release",
+            "test_slurm",
+            "test_grow",
+            "test_complete",
+        ):
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
 
 

@@ -30,7 +30,14 @@ def configure(**keys):
 
 
 def ours(*arguments, **options):
-    return run(*SGC_SPARSE, "run", "x.yaml", *arguments, **options).stderr
+    return with_log(run(*SGC_SPARSE, "run", "x.yaml", *arguments, **options))
+
+
+def with_log(finished, folder="."):
+    """What a run said, and then those lines of its log that it did not show."""
+    said, named = finished.stderr, re.search(r"log is (.*)", finished.stderr)
+    lines = Path(folder, named[1]).read_text().splitlines(keepends=True) if named else []
+    return said + "".join(line for line in lines if line not in said)
 
 
 def theirs(*arguments):
@@ -57,7 +64,7 @@ def write_paired_fastq():
 
 def started(log, *arguments, config="x.yaml"):
     with open(log, "w") as file:
-        command = [*SGC_SPARSE, "run", config, *arguments]
+        command = [*SGC_SPARSE, "run", config, "--verbose", *arguments]
         return subprocess.Popen(command, stdout=file, stderr=file, start_new_session=True)
 
 

@@ -1,4 +1,6 @@
-"""What callers may hand to the API, and the arrays that they get back."""
+"""Converting the queries and samples that callers give the API, and guarding the arrays it
+returns.
+"""
 
 import os
 import re
@@ -29,7 +31,10 @@ OneSample = PathLike | Iterable[PathLike]
 GivenSamples = Iterable[OneSample] | Mapping[str, OneSample]
 
 _BASES, _CODES = (re.compile(rf"[{x}\s]*", re.I) for x in ("ACGTUN", "-ACGTUNRYSWKMBDHV"))
-_LONGER_THAN_A_NAME, _LONGEST_PATH = 30, 4096
+_LONGER_THAN_A_NAME = 30
+"""A text longer than this may be DNA even if it holds ambiguity codes, which a name could too."""
+_LONGEST_PATH = 4096
+"""No file system takes a longer path, so a longer text must be a sequence."""
 
 
 def read_only(array: Array) -> Array:

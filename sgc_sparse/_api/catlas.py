@@ -1,4 +1,4 @@
-"""A graph's catlas, and searching it, for notebooks and scripts."""
+"""The public class ``Catlas``, which opens and searches a catlas, and ``build_catlas``."""
 
 import os
 import re
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from sgc_sparse._query.search import Search
 
 _LONGEST_STEM = 200
+"""A record's name is cut to this length when files are named after it."""
 
 
 class Catlas:

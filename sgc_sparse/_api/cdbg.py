@@ -1,4 +1,4 @@
-"""A sample's graph, for notebooks and scripts."""
+"""The public class ``Cdbg``, which opens a sample's graph, and ``prepare``, which makes one."""
 
 import os
 from functools import partial

@@ -7,15 +7,17 @@ from sgc_sparse._api.graphs import Labeled
 from sgc_sparse._base.accelerate import ints
 from sgc_sparse._base.install import require_original
 from sgc_sparse._catlas.recipe import Recipe, check_radius
+from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.edges import contract
-from sgc_sparse._graph.survey import Survey
 
 
 def rdomset(graph: Any, radius: int) -> Any:
     """As ``spacegraphcats.catlas.rdomset.rdomset``, with ``ratio+``. Leaves ``graph`` unchanged."""
     check_radius(radius)
     labeled = Labeled(graph, graph.arcs(1))
-    return _as_sorted_set(labeled.names(Recipe().dominators(Survey(labeled.graph, radius)).values))
+    return _as_sorted_set(
+        labeled.names(Recipe().dominators(BallIndex(labeled.graph, radius)).values)
+    )
 
 
 def domination_graph(graph: Any, domset: Iterable[int], radius: int) -> tuple[Any, Any]:

@@ -1,4 +1,4 @@
-"""The functions for any graph: users' own graph objects in, their own labels out."""
+"""The public functions that run the paper's algorithms on any graph, such as one of networkx."""
 
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
@@ -9,12 +9,12 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._catlas.recipe import Recipe, check_integer, check_radius
+from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.balls import total_congestion
 from sgc_sparse._graph.edges import from_edges
 from sgc_sparse._graph.layers import first_unreached
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import group
-from sgc_sparse._graph.survey import Survey
 
 
 class _Result:
@@ -100,7 +100,7 @@ def dominating_set(
     check_radius(radius)
     recipe = Recipe(domset=algorithm, refine=refine, seed=seed, time_limit=time_limit)
     labeled = Labeled(graph, graph.edges())
-    found = recipe.dominators(Survey(labeled.graph, radius))
+    found = recipe.dominators(BallIndex(labeled.graph, radius))
     dominators = _DominatingSet(labeled.names(found.values))
     dominators._note(found, algorithm)
     return dominators

@@ -8,15 +8,20 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
-from sgc_sparse._base.cache import LazyCache
+from sgc_sparse._base.cache import give_cache
 from sgc_sparse._base.progress import log
 
 Array = NDArray[Any]
+"""An array of any type, for code that is the same for all. The names below say what one holds."""
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 Words = NDArray[np.uint64]
 """Packed bases, hashes, or other fields of bits."""
+Bytes = NDArray[np.uint8]
+"""Text, such as the letters of DNA, or other raw bytes."""
+Structs = NDArray[Any]
+"""Records with named fields."""
 Function = TypeVar("Function", bound=Callable[..., Any])
 signed: Any = np.int64
 """For kernels, where an unsigned number and a signed one would add up to a float."""
@@ -25,7 +30,7 @@ signed: Any = np.int64
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and checks no bounds."""
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    compiled._cache = LazyCache(function)
+    give_cache(compiled)
     return compiled
 
 

@@ -1,4 +1,8 @@
-"""The seconds that the searches of one command share."""
+"""Sharing one time limit among the searches of a command.
+
+The exact algorithms and local search can take any time, so each gets a deadline from a
+``Budget``. Work that cannot be interrupted is begun only if it is expected to end in time.
+"""
 
 import math
 import time
@@ -6,8 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _QUICK_ITEMS = 20_000
+"""Work on at most this many items takes a moment, and is done whatever the time limit."""
 _SECONDS_PER_ITEM = 2e-7
-"""Generous, for the few passes of numpy that set up a search."""
+"""A generous estimate of the time that setting up a search takes for each item."""
 
 
 class Budget:

@@ -3,7 +3,11 @@
 It differs from numba's own cache in two ways, for neither of which numba has a public switch:
 
 * It holds for one state of the whole package, since helpers are inlined across modules.
-* Loading a kernel does not import numba's compiler.
+* Loading a kernel does not import numba's compiler. ``python -m benchmarks startup`` measures what
+  this saves.
+
+Both rest on numba's private classes. If a later numba has changed those, the kernels get its own
+cache instead, and merely start more slowly.
 """
 
 import hashlib
@@ -15,44 +19,65 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 from sgc_sparse._base.progress import log
 
+try:
+    from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
+except ImportError:
+    FunctionCache, rtsys = object, None
 
-class LazyCache:
+fits_numba = hasattr(FunctionCache, "_load_overload") and hasattr(rtsys, "initialize")
+"""Whether numba still has the private parts that this module builds on."""
+
+
+def give_cache(kernel: Any) -> None:
+    """Let a numba function keep its machine code on disk."""
+    if fits_numba and hasattr(kernel, "_cache"):
+        kernel._cache = _LazyCache(kernel.py_func)
+    else:
+        _with_a_folder(kernel.enable_caching)
+
+
+class _LazyCache:
     """A kernel's cache, which is looked for only if the kernel is called. Most never are."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
 
     @cached_property
-    def _real(self) -> "_PackageCache":
-        return _PackageCache(self._function)
+    def _real(self) -> Any:
+        real = _with_a_folder(lambda: _PackageCache(self._function))
+        if hasattr(getattr(real, "_cache_file", None), "_version"):
+            real._cache_file._version = numba.__version__, _package_digest()
+        return real
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._real, name)
 
 
 class _PackageCache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        try:
-            super().__init__(function)
-        except RuntimeError:  # numba can write neither beside the source nor under the home folder
-            numba.config.CACHE_DIR = _private_temporary_folder()
-            super().__init__(function)
-        self._cache_file._version = numba.__version__, _package_digest()
-
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        return self._load_overload(sig, target_context)
+        try:
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        except (AttributeError, TypeError):  # numba's private functions take other arguments now
+            return super().load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
             super().save_overload(sig, data)
         except OSError as error:
             _warn_once(error.strerror)
+
+
+def _with_a_folder(make_cache: Callable[[], Any]) -> Any:
+    try:
+        return make_cache()
+    except RuntimeError:  # numba can write neither beside the source nor under the home folder
+        numba.config.CACHE_DIR = _private_temporary_folder()
+        return make_cache()
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The one exception that users can cause."""
+"""``InputError``, the exception for input that cannot be used, and the wording of its messages."""
 
 from os import PathLike
 
@@ -8,6 +8,7 @@ class InputError(ValueError):
 
 
 def bad_file(path: str | PathLike[str], cause: str, line: int | None = None) -> InputError:
+    """The error for a fault in a file, worded as ``FILE, line N: CAUSE``."""
     place = "" if line is None else f", line {line}"
     return InputError(f"{path}{place}: {cause}")
 

@@ -10,11 +10,19 @@ MAX_EDGES = 1_000_000_000
 MAX_RADIUS = 1000
 MAX_PIECE_KMERS = 10**9
 MAX_SEED = 2**32 - 1
-MIN_K, MAX_K = 2, 1000
-MIN_COMPACTED_K, MAX_COMPACTED_K, MAX_BCALM_K = 11, 63, 127
-"""Reads are compacted by sgc-sparse from the first k to the second, and by BCALM to the third."""
+MIN_K = 2
+MAX_K = 1000
+"""A graph that is read from a file may have any k from ``MIN_K`` to this."""
+MIN_COMPACTED_K = 11
+"""The least k at which reads can be compacted."""
+MAX_COMPACTED_K = 63
+"""The greatest k of the built-in compactor."""
+MAX_BCALM_K = 127
+"""The greatest k of BCALM, which takes over above that."""
 MAX_COUNT = 2**31 - 1
+"""The greatest count of a k-mer that can be stored."""
 LEAST_COMPACTION_GB = 0.5
+"""The least bound on memory within which reads can be compacted."""
 _CGROUPS = Path("/sys/fs/cgroup")
 
 

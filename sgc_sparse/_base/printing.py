@@ -1,4 +1,4 @@
-"""Short tables on standard output."""
+"""Printing short tables on standard output, with their columns aligned."""
 
 from collections.abc import Mapping, Sequence
 

@@ -1,4 +1,4 @@
-"""What a result records of how it was made."""
+"""The command line that is running, which results record to tell how they were made."""
 
 import sys
 from pathlib import Path

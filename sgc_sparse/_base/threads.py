@@ -1,4 +1,6 @@
-"""Running kernels side by side. Results come back in order, so thread count never shows."""
+"""Running work on several threads. Results come back in order, so they never depend on the
+number.
+"""
 
 import os
 from collections import deque
@@ -21,6 +23,7 @@ MOST_BY_DEFAULT = 4
 
 
 def thread_count() -> int:
+    """The number of threads that was asked for, or else that of the cores, up to a few."""
     if asked := os.environ.get(THREADS_VARIABLE):
         if not asked.isdecimal() or int(asked) < 1:
             raise InputError(f"{THREADS_VARIABLE} is {asked!r}; it must be a number from 1 up")

@@ -1,4 +1,4 @@
-"""The time and peak memory of a whole process."""
+"""Measuring the time and the peak memory of a command."""
 
 import os
 import subprocess

@@ -10,15 +10,16 @@ from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.progress import step
 from sgc_sparse._catlas.recipe import Recipe
 from sgc_sparse._catlas.tree import Hierarchy
+from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.edges import contract, without_isolated
 from sgc_sparse._graph.rows import Graph, Rows, group, starts_of, totals, where
-from sgc_sparse._graph.survey import Survey
 
 UPPER_RADIUS = 1
+"""The radius of the pieces at every level above the first, as in spacegraphcats."""
 FEWEST_PIECES = 10
 """Building stops when no more pieces than this have a neighbor, as in spacegraphcats."""
 _SHARE_OF_A_SEARCH = 2 / 3
-"""Of the time limit that is left. The lowest level matters most, and is by far the largest."""
+"""One search may take this share of the time that is left, since lower levels matter most."""
 Resize = Callable[[Array], tuple[Array, Array]]
 """Given each node's piece, it returns a new piece for each, and a node to stand for each piece."""
 
@@ -43,10 +44,10 @@ def levels(
     budget = Budget(recipe.time_limit, _SHARE_OF_A_SEARCH)
     for number in range(1, graph.size + 1):
         with step(f"level {number}: {graph.size:,} nodes at radius {radius}"):
-            survey = Survey(graph, radius)
-            found = recipe.dominators(survey, budget)
-            count, congestion = len(found.values), survey.congestion(found.values) / graph.size
-            del survey
+            ball_index = BallIndex(graph, radius)
+            found = recipe.dominators(ball_index, budget)
+            count, congestion = len(found.values), ball_index.congestion(found.values) / graph.size
+            del ball_index
             weights = ints(graph.size, 1) if kmers is None else kmers
             split = recipe.pieces(graph, found.values, weights, budget)
             piece, dominators = split.values, found.values

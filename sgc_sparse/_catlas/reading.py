@@ -1,4 +1,7 @@
-"""Reading any catlas. What comes back is one tree whose leaves partition the graph's nodes."""
+"""Reading ``catlas.csv`` and ``first_doms.txt``, whichever program wrote them.
+
+Files are refused unless they describe one tree whose leaves partition the graph's nodes.
+"""
 
 from pathlib import Path
 
@@ -16,6 +19,7 @@ _ANOTHER_GRAPH = "is the file truncated, or is this the catlas of another graph?
 
 
 def read_catlas(directory: Path, nodes: int) -> Hierarchy:
+    """The catlas in a directory, for a graph of so many nodes."""
     vertex, level, children = _read_tree(_table(directory / TREE, b","), nodes)
     leaf = _read_pieces(_table(directory / PIECES), vertex, level, nodes)
     return Hierarchy(vertex, level, children, leaf)

@@ -13,9 +13,9 @@ from sgc_sparse._base.limits import MAX_PIECE_KMERS, MAX_RADIUS, MAX_SEED
 
 if TYPE_CHECKING:
     from sgc_sparse._base.accelerate import Array
+    from sgc_sparse._graph.ball_index import BallIndex
     from sgc_sparse._graph.outcome import Outcome
     from sgc_sparse._graph.rows import Graph
-    from sgc_sparse._graph.survey import Survey
 
 BALANCES = ("nodes", "kmers")
 PARTITION_NAMES = (*_partition.ALGORITHMS, *_partition.ALIASES)
@@ -64,16 +64,18 @@ class Recipe:
         sized = f", pieces of {self.piece_kmers:,} k-mers" if self.piece_kmers else ""
         return f"{self.domset}{refined}, {self.partition}{weighted}{sized}"
 
-    def dominators(self, survey: "Survey", budget: Budget | None = None) -> "Outcome":
+    def dominators(self, ball_index: "BallIndex", budget: Budget | None = None) -> "Outcome":
         """An r-dominating set, ascending."""
         budget = budget or Budget(self.time_limit)
-        found: Outcome = resolve_name(_domset.ALGORITHMS[self.domset])(survey, self.seed, budget)
+        found: Outcome = resolve_name(_domset.ALGORITHMS[self.domset])(
+            ball_index, self.seed, budget
+        )
         if not self.refine:
             return found
         from sgc_sparse._domset.refine import refine
 
         with budget.spending() as deadline:
-            return found._replace(values=refine(survey, found.values, self.seed, deadline))
+            return found._replace(values=refine(ball_index, found.values, self.seed, deadline))
 
     def pieces(
         self, graph: "Graph", landmarks: "Array", weights: "Array", budget: Budget | None = None

@@ -1,4 +1,8 @@
-"""``sgc-sparse.json``: how a catlas was made, and the proof that we made it. Loads no numba."""
+"""``sgc-sparse.json``, which tells how a catlas was made.
+
+It has digests of the catlas's files, and so also shows whether another program has rewritten
+them since. This module loads no numba, so the workflow can use it while it starts.
+"""
 
 import hashlib
 import json

@@ -1,4 +1,4 @@
-"""The figures that describe a catlas's first level."""
+"""The figures that describe a catlas's first level: its dominators, congestion and piece sizes."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ from sgc_sparse._partition.bags import compact_kernel
 
 @dataclass(frozen=True)
 class Spread:
+    """How the sizes of some pieces are distributed."""
+
     mean: float
     sd: float
     """The population standard deviation. It falls simply by having more, smaller pieces."""
@@ -51,6 +53,7 @@ def piece_sizes(catlas: Hierarchy, weights: Array | None = None) -> Array:
 
 
 def tied_share(graph: Graph, landmarks: Array) -> float:
+    """The share of the nodes that have more than one closest landmark."""
     return compact_kernel(graph, landmarks, ints(graph.size, 1)).tied_nodes() / graph.size
 
 

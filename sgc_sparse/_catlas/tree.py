@@ -1,4 +1,8 @@
-"""A catlas in memory."""
+"""A catlas in memory: a tree whose leaves are the pieces of a graph.
+
+Each node above the leaves is a union of neighboring pieces of the level below it, and the root
+stands for the whole graph.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,6 @@
-"""``catlas.csv`` and ``first_doms.txt``, line for line as spacegraphcats orders them."""
+"""Writing ``catlas.csv`` and ``first_doms.txt``, with their lines in the order of
+spacegraphcats.
+"""
 
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from sgc_sparse._files.integers import format_lines, write_lines
 from sgc_sparse._graph.rows import Rows
 
 _LINES_AT_ONCE = 1 << 16
+"""One thread formats this many lines at a time."""
 
 
 def write_tree(path: Path, catlas: Hierarchy) -> None:

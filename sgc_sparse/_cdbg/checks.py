@@ -1,4 +1,8 @@
-"""Is this file a compacted De Bruijn graph, and at which k?"""
+"""Checking that a file of unitigs is a compacted De Bruijn graph, and finding out its k.
+
+Few formats state k. It follows from the overlap of linked unitigs, or from the ratio of a
+unitig's total count to its mean count, or else from the overlaps of their ends.
+"""
 
 from collections.abc import Sequence
 
@@ -13,7 +17,9 @@ from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes
 from sgc_sparse._dna.sequences import Sequences, overlapping
 
 _SAMPLE = 200
+"""The value of k is inferred from this many links or unitigs."""
 _SAMPLED_LETTERS = 1 << 22
+"""This many bases from the start of a file are checked for repeated k-mers."""
 _SPADES = "SPAdes' and MEGAHIT's K is our k-1"
 
 

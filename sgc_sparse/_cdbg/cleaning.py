@@ -1,9 +1,12 @@
 """Removing sequencing errors from a cDBG.
 
-A wrong base makes a short detour beside the true path, or a short dead end. So a node goes if it
-is short and, at each end that leads anywhere, a rival at the same port is so much deeper that its
-errors explain the node. What is left is compacted, and judged again. Depth alone condemns no node,
-so a rare organism keeps all but the places where it is a near copy of an abundant one.
+A wrong base makes a short detour beside the true path, or a short dead end. A node's *rival* is
+the deepest node that leaves the same junction in the same direction. A node is removed if it is
+short and if, at each end that leads anywhere, its rival is so much deeper that misread copies of
+the rival explain it. What is left is compacted and judged again, until nothing changes.
+
+A node is never removed only because its depth is low. So a rare organism keeps everything but
+the places where it is a near copy of an abundant one.
 """
 
 import numpy as np
@@ -15,13 +18,17 @@ from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import where
 
 LONGEST = 3
-"""In units of k. One wrong base spoils k k-mers, and a few close ones not many more."""
+"""An error's node has at most this many times k k-mers. One wrong base spoils k of them."""
 ERROR_RATE = 0.004
 """A generous bound on how often a base is misread as one particular other."""
 _ONCE = 1.3
 """A depth that stands for one read, with a little of a second."""
-_DEVIATIONS, _SHALLOWER = 2.0, 0.9
-_BESIDE_A_KNOT = 5
+_DEVIATIONS = 2.0
+"""An error may be deeper than expected by this many standard deviations."""
+_SHALLOWER = 0.9
+"""An error must be shallower than this share of its rival's depth."""
+_BESIDE_A_CLUSTER = 5
+"""A cluster of errors is removed only beside a rival of at least this depth."""
 _USUAL_WORK = 2
 """About how many times its nodes a graph's rounds look at in all, for telling the time left."""
 
@@ -40,6 +47,7 @@ def cleaned(graph: Stranded, unwanted: Mask | None = None) -> tuple[Stranded, Ar
 
 
 def _errors(graph: Stranded) -> Array:
+    """A mask of the nodes that seem to be errors in this round."""
     depth, kmers = np.repeat(graph.depth.astype(np.float32), 2), graph.kmers
     deepest = np.zeros(2 * len(graph.is_palindrome), np.float32)
     np.maximum.at(deepest, graph.port, depth)
@@ -52,22 +60,22 @@ def _errors(graph: Stranded) -> Array:
     wrong = short & either & settled[::2] & settled[1::2]
     if wrong.any():
         return wrong
-    return _tangles(graph, short & (either | (graph.depth <= 2 * _ONCE)), outdone, rival)
+    return _clustered_errors(graph, short & (either | (graph.depth <= 2 * _ONCE)), outdone, rival)
 
 
-def _tangles(graph: Stranded, thin: Array, outdone: Array, rival: Array) -> Array:
-    """A mask of the errors that lie in knots.
+def _clustered_errors(graph: Stranded, thin: Array, outdone: Array, rival: Array) -> Array:
+    """A mask of the errors that lie in clusters.
 
     Reads with two errors join detours, and leave none with a rival at both its ends.
-    So a small knot of thin nodes goes as a whole, if it meets the rest only where it is outdone.
+    So a small cluster of thin nodes goes as a whole, if it meets the rest only where it is outdone.
     """
     size, junctions = len(thin), len(graph.is_palindrome)
     is_thin = np.repeat(thin, 2)
     inner = where(is_thin & ~outdone)
-    knot = components(size + junctions, inner >> 1, size + (graph.port[inner] >> 1))
-    count, knot_of_junction, knot = len(knot), knot[size:], knot[:size]
-    is_held = np.bincount(knot_of_junction[graph.port[~is_thin] >> 1], minlength=count) > 0
-    meets = where(is_thin & outdone & (rival >= _BESIDE_A_KNOT))
-    is_outdone = np.bincount(knot[meets >> 1], minlength=count) > 0
-    is_small = np.bincount(knot, graph.kmers, count) <= LONGEST**2 * graph.k
-    return thin & (is_outdone & is_small & ~is_held)[knot]
+    cluster = components(size + junctions, inner >> 1, size + (graph.port[inner] >> 1))
+    count, cluster_of_junction, cluster = len(cluster), cluster[size:], cluster[:size]
+    is_held = np.bincount(cluster_of_junction[graph.port[~is_thin] >> 1], minlength=count) > 0
+    meets = where(is_thin & outdone & (rival >= _BESIDE_A_CLUSTER))
+    is_outdone = np.bincount(cluster[meets >> 1], minlength=count) > 0
+    is_small = np.bincount(cluster, graph.kmers, count) <= LONGEST**2 * graph.k
+    return thin & (is_outdone & is_small & ~is_held)[cluster]

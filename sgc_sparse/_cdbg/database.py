@@ -15,7 +15,9 @@ from sgc_sparse._dna.sequences import NEWLINE, Sequences
 from sgc_sparse._files.integers import parse_block
 
 _IDS_PER_STATEMENT = 999
+"""Old versions of SQLite take no more parameters than this."""
 _OFFSETS_AT_ONCE = 1 << 21
+"""Rows are keyed by their place in the unitig file. A part spans this many of its bytes."""
 
 
 def first_length(path: Path) -> int:

@@ -31,6 +31,7 @@ _SCHEMA = f"""
     CREATE UNIQUE INDEX sequence_idx ON sequences (id);
 """
 _LETTERS_AT_ONCE = 1 << 21
+"""One thread takes about this many bases at a time."""
 _MOST_BESIDE_THE_SEQUENCE = 48
 """The bytes that a record takes for its header, its id, its hash and its abundance."""
 _NULL, _FOUR_BYTES, _FLOAT, _EMPTY_TEXT = 0, 4, 7, 13

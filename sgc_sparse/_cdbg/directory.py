@@ -1,4 +1,7 @@
-"""An existing cDBG directory, ours or that of spacegraphcats."""
+"""Reading a cDBG directory, whether sgc-sparse or spacegraphcats wrote it.
+
+It holds the edges, each node's size and abundance, and a database of the nodes' sequences.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial

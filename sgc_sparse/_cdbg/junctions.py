@@ -20,6 +20,7 @@ from sgc_sparse._graph.edges import from_edges
 from sgc_sparse._graph.rows import Graph, group
 
 _LETTERS_AT_ONCE = 1 << 20
+"""One thread takes about this many bases at a time."""
 _WORK_PER_HASHING = 6
 """Sorting the ends takes several times as long as hashing them."""
 

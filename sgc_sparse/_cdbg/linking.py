@@ -1,4 +1,4 @@
-"""The graph of a file's unitigs: from its links, or else from their overlaps."""
+"""Finding the edges between unitigs, from the links in their file or else from their overlaps."""
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from sgc_sparse._dna.sequences import reverse_complement
 from sgc_sparse._graph.edges import from_edges, one_way_arcs
 from sgc_sparse._graph.rows import Graph, from_pairs
 
-_MOST_AT_A_PORT = 8  # four k-mers, each of which may be at both ends of its unitig
+_MOST_AT_A_PORT = 8
+"""Four k-mers can share a port, and each may be at both ends of its unitig."""
 
 
 def linked(unitigs: Unitigs, k: int) -> Graph:
@@ -50,8 +51,8 @@ def _listed(unitigs: Unitigs) -> Graph | None:
 def _derived(unitigs: Unitigs, k: int) -> Graph:
     refuse_reads(unitigs, k)
     junctions = stranded(unitigs.sequences, np.zeros(0), k)
-    if (crowds := junctions.ends_at_ports()).max() > _MOST_AT_A_PORT:
-        _refuse_crowd(unitigs, np.flatnonzero(junctions.port == crowds.argmax()), k)
+    if (ends_at_port := junctions.ends_at_ports()).max() > _MOST_AT_A_PORT:
+        _refuse_overfull_port(unitigs, np.flatnonzero(junctions.port == ends_at_port.argmax()), k)
     graph = junctions.graph()
     if graph.size > 1 and not len(graph.items):
         log.warning(
@@ -60,7 +61,7 @@ def _derived(unitigs: Unitigs, k: int) -> Graph:
     return graph
 
 
-def _refuse_crowd(unitigs: Unitigs, ends: Array, k: int) -> None:
+def _refuse_overfull_port(unitigs: Unitigs, ends: Array, k: int) -> None:
     """Name the k-mer that so many ends at one port share. They would make their square in edges."""
     ends = ends[: _MOST_AT_A_PORT + 1]
     sequences = (unitigs.sequences.get(end >> 1) for end in ends)

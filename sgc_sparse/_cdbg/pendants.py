@@ -17,6 +17,7 @@ from sgc_sparse._dna.sequences import reverse_complement
 from sgc_sparse._graph.rows import Graph, group, starts_of, where
 
 MOST_PENDANT_ABUNDANCE = 1.1
+"""A dead end is a pendant up to this mean k-mer count, as in spacegraphcats."""
 
 
 @dataclass

@@ -1,4 +1,8 @@
-"""From a unitig file to the cDBG directory."""
+"""Turning unitigs into a cDBG directory that equals the one of spacegraphcats.
+
+The unitigs are linked, cleaned if that is asked for, numbered, rid of their pendants, and
+written.
+"""
 
 import glob
 import json

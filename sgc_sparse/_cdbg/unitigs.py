@@ -1,4 +1,4 @@
-"""Reading a compactor's file into arrays."""
+"""Reading a file of unitigs, in FASTA, FASTG or GFA, into arrays of sequences, tags and links."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

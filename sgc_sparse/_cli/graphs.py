@@ -56,14 +56,14 @@ def domset(
     check_radius(radius)
     recipe = Recipe(**choices)
     from sgc_sparse._files.edge_list import read_graph
-    from sgc_sparse._graph.survey import Survey
+    from sgc_sparse._graph.ball_index import BallIndex
 
     with publishing_text(output) as file:
         graph, labels = read_graph(graph_file, header)
         with step(f"dominating {graph.size:,} vertices at radius {radius}"):
-            found = recipe.dominators(survey := Survey(graph, radius))
+            found = recipe.dominators(ball_index := BallIndex(graph, radius))
         file.writelines(f"{labels[v]}\n" for v in found.values.tolist())
-    total = survey.congestion(found.values)
+    total = ball_index.congestion(found.values)
     log.info(
         "%d dominators, total congestion %d, average %.3f",
         len(found.values),

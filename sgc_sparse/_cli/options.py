@@ -1,4 +1,4 @@
-"""Arguments and options that several commands share."""
+"""The arguments and options that several commands share, each with its description."""
 
 from collections.abc import Callable
 from functools import partial, wraps

@@ -6,18 +6,15 @@ import signal
 import sys
 import threading
 from contextlib import suppress
-from pkgutil import resolve_name
 from typing import Any, NoReturn
 
 import click
 
+from sgc_sparse._base import deferred_imports
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import end_progress, show_progress
 from sgc_sparse._cli.help_pages import TaskGroups
 from sgc_sparse._files.publishing import abandon
-
-_DEFERRED = "scipy.optimize", "scipy.stats"
-"""sourmash takes a second to import these, for estimates of identity that we never ask for."""
 
 
 class Commands(TaskGroups):
@@ -43,11 +40,11 @@ class Commands(TaskGroups):
 
 
 def run_and_exit(commands: click.Group) -> NoReturn:
+    """Run the command that the arguments name, and end the process with its status."""
     _answer_signals()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra here, so no pool
     gc.set_threshold(200_000)  # importing numba makes many objects and no garbage
-    for module in _DEFERRED:
-        sys.modules.setdefault(module, _Deferred(module))  # type: ignore[arg-type]
+    deferred_imports.is_allowed = True
     sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # type: ignore[union-attr]
     status = 0
     try:
@@ -60,27 +57,6 @@ def run_and_exit(commands: click.Group) -> NoReturn:
         print(f"Error: standard output cannot be written: {error.strerror}", file=sys.stderr)
         status = 1
     os._exit(status)  # taking numba apart would cost longer than a small command
-
-
-class _Deferred:
-    """Stands for a module, or a name in one, and imports it only when that is used."""
-
-    def __init__(self, module: str, name: str | None = None) -> None:
-        self._module, self._name = module, name
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(self._real(), name) if self._name else _Deferred(self._module, name)
-
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        return self._real()(*arguments, **options)
-
-    def _real(self) -> Any:
-        for module in _DEFERRED:
-            if isinstance(sys.modules.get(module), _Deferred):
-                del sys.modules[module]
-        return resolve_name(f"{self._module}:{self._name}")
 
 
 def _answer_signals() -> None:

@@ -32,17 +32,25 @@ from sgc_sparse._files.reading import total_size
 
 Result = TypeVar("Result")
 _BLOCKS_AT_ONCE = 6
-_BUCKET_BYTES, _FINISHED_BYTES = 1 << 21, 1 << 23
-"""The size aimed at for a bucket of parts, which should fit the cache, and for one of unitigs."""
+"""One thread cuts this many blocks of reads into runs at a time."""
+_BUCKET_BYTES = 1 << 21
+"""The size aimed at for a bucket of parts, which should fit the cache."""
+_FINISHED_BYTES = 1 << 23
+"""The size aimed at for a bucket of finished unitigs."""
 _USUAL_BUCKETS = 128
 """Gathering takes the square of the number of buckets, so there are more only to bound memory."""
 _LEFT_BY_A_ROUND = 0.6
-_PROCESS_BYTES, _THREAD_BYTES = 250e6, 40e6
-"""What Python and its libraries take, and what each thread takes besides its bucket."""
-_STORED_SHARE, _COPIES_OF_A_BUCKET = 0.7, 8
-"""Stored buckets get this share of the remaining memory. The threads get the rest, and each holds
-up to this many times the bucket that it works on."""
+"""About this share of the parts is still open after a round of joining."""
+_PROCESS_BYTES = 250e6
+"""The memory that Python and its libraries take."""
+_THREAD_BYTES = 40e6
+"""The memory that each thread takes besides its bucket."""
+_STORED_SHARE = 0.7
+"""Stored buckets get this share of the remaining memory, and the threads get the rest."""
+_COPIES_OF_A_BUCKET = 8
+"""A thread needs about this many times the size of the bucket that it works on."""
 _DEFAULT_SHARE = 0.5
+"""Without a bound from the user, this share of the allowed memory is the bound."""
 
 
 class Options(NamedTuple):

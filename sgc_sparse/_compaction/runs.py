@@ -21,7 +21,11 @@ BUCKETS = SHARES = 256
 """Each bucket is cut into up to this many shares, so that the counts of one fit the cache."""
 SHARE_SHIFT, JUNCTIONS_SHIFT, HAS_BEFORE_SHIFT, HAS_AFTER_SHIFT = 56, 50, 49, 48
 _NOTE_BASES = 8
-_LONGEST_MINIMIZER, _FEWEST_WINDOWS = 11, 4
+"""The room, in bases, that a run's record keeps for the fields above."""
+_LONGEST_MINIMIZER = 11
+"""A minimizer has this many bases, unless k is too small for that."""
+_FEWEST_WINDOWS = 4
+"""A junction must have about this many minimizers to choose from, or runs get too short."""
 
 
 class Layout(NamedTuple):

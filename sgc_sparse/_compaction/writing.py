@@ -24,8 +24,10 @@ _LENGTH, _TOTAL, _MEAN, _LINK = (
 )
 _NAME, _POINT, _COLON, _PLUS, _ZERO = b">.:+0"
 _TO_MINUS = ord("-") - ord("+")
-_HEADER_BYTES, _LINK_BYTES = 80, 17
-"""Bounds on a header without its links, and on one link."""
+_HEADER_BYTES = 80
+"""No header is longer than this, without its links."""
+_LINK_BYTES = 17
+"""No link in a header is longer than this."""
 _FOUR_LETTERS = np.frombuffer(b"ACTG", np.uint8)[np.arange(256)[:, None] >> [0, 2, 4, 6] & 3]
 _FOUR_LETTERS = np.ascontiguousarray(_FOUR_LETTERS).view("<u4").ravel().astype(np.uint64)
 """The text of each byte of four bases."""

@@ -97,14 +97,14 @@ class Assembly:
 
     def _joins(self, walks: dict[int, Walk]) -> dict[int, Join]:
         """The join at each end that has one. No join closes a circle."""
-        wishes = sorted(
+        proposals = sorted(
             {tuple(sorted((x, y.reached))) for x, y in walks.items() if y.reached != NO_END}
         )
-        suitors = Counter(end for wish in wishes for end in wish)
+        proposals_at = Counter(end for proposal in proposals for end in proposal)
         joins: dict[int, Join] = {}
         far_end = {2 * x + side: 2 * x + 1 - side for x in self._contigs for side in (0, 1)}
-        for one, other in wishes:
-            if suitors[one] > 1 or suitors[other] > 1 or far_end[one] == other:
+        for one, other in proposals:
+            if proposals_at[one] > 1 or proposals_at[other] > 1 or far_end[one] == other:
                 continue
             for source, target in (one, other), (other, one):
                 walk = walks.get(source)

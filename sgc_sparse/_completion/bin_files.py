@@ -19,6 +19,7 @@ from sgc_sparse._query.layout import bare_name
 
 _HEADINGS = re.compile(r"[\w -]*(contig|scaffold|cluster|bin|sequence)[a-z_ -]*", re.IGNORECASE)
 _LONGEST_NAME = 200
+"""A bin with a longer name, in bytes, could not give it to its files."""
 
 
 class Record(NamedTuple):

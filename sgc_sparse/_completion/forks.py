@@ -25,7 +25,10 @@ from sgc_sparse._completion.read_paths import ReadPaths
 from sgc_sparse._completion.settings import Settings
 
 IN_DOUBT = -1
-_MOST_WAYS, _MOST_SPAN = 8, 100
+_MOST_WAYS = 8
+"""No fork of a De Bruijn graph has more ways on than this."""
+_MOST_SPAN = 100
+"""A fragment is compared with at most this many of a walk's latest nodes."""
 _UNTOLD, _DISAGREES = 0, -1
 
 

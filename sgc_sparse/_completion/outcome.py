@@ -12,6 +12,7 @@ from sgc_sparse._files.spreadsheet import printable
 DROPPED_COLUMNS = "bin", "contig", "length", "reason"
 COMPLETED, UNCHANGED = "completed", "unchanged"
 _LINE = 80
+"""The number of bases on a line of FASTA."""
 
 
 @dataclass

@@ -26,8 +26,10 @@ from sgc_sparse._dna.sequences import Sequences
 
 _PROGRAMS = {"megahit": ("megahit",), "spades": ("spades.py", "spades")}
 """The names under which each assembler may be installed."""
-_MOST_LOST, _MOST_OUTSIDE = 0.01, 0.02
-"""The other result may hold this share of the grown k-mers less, and this share more besides."""
+_MOST_LOST = 0.01
+"""The other result may hold less of the grown k-mers than ours, by this share."""
+_MOST_OUTSIDE = 0.02
+"""It may have more of its k-mers outside the grown nodes, by this share."""
 _LEAST_INSIDE = 0.5
 """A contig with a smaller share of its k-mers in the grown nodes is not the bin's."""
 _LEAST_HELD = 0.9

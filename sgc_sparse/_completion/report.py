@@ -19,11 +19,18 @@ from sgc_sparse._completion.visits import GraphIndex
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
 
-MOST_POINTS, SHORTEST_POINT = 150, 200
-"""A plot has at most so many points of each kind, and none for a sequence of fewer bases."""
+MOST_POINTS = 150
+"""A plot has at most this many points of each kind."""
+SHORTEST_POINT = 200
+"""A sequence of fewer bases gets no point."""
 _LEFT, _RIGHT, _TOP, _BOTTOM = 44, 330, 10, 180
 """The edges of a plot's area, in the units of the template's SVG."""
-_LEAST_GC_RANGE, _LEAST_DEPTH_RATIO, _LEAST_DEPTH = 15, 4, 0.5
+_LEAST_GC_RANGE = 15
+"""A plot spans at least this many percentage points of GC content."""
+_LEAST_DEPTH_RATIO = 4
+"""A plot spans at least this factor in depth."""
+_LEAST_DEPTH = 0.5
+"""A lower depth is drawn as this one, since the axis is logarithmic."""
 
 
 class Point(NamedTuple):

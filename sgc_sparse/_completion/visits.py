@@ -16,6 +16,7 @@ from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import starts_of
 
 _LETTERS_AT_ONCE = 1 << 20
+"""One thread takes about this many bases at a time."""
 
 
 class Visits(NamedTuple):

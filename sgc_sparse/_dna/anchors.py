@@ -17,7 +17,10 @@ from sgc_sparse._dna.minimizers import SuperKmers
 from sgc_sparse._dna.packed import agreement, breaks_before, canonical_hash, fetch_around
 
 _U = np.uint64
-_DEALT_AT_ONCE, _MOST_PILE_BITS = 1 << 18, 10
+_DEALT_AT_ONCE = 1 << 18
+"""This many entries are sorted into blocks at a time, which fits the cache."""
+_MOST_BLOCK_BITS = 10
+"""The blocks are told apart by at most this many of a hash's top bits."""
 
 
 class Table(NamedTuple):
@@ -49,12 +52,12 @@ class Matches(NamedTuple):
 _MATCH_TYPES = np.int32, np.int32, np.int64, np.int32, bool
 
 
-class _Piles(NamedTuple):
+class _Blocks(NamedTuple):
     entries: Array
     cuts: Array
-    """By pile and stretch of the entries: where that pile begins in it."""
+    """By block and stretch of the entries: where that block begins in it."""
     before: Array
-    """How many entries the earlier piles have in all."""
+    """How many entries the earlier blocks have in all."""
 
 
 def entries_of(cells: Array, anchors: Array, width: int, hash_shift: int) -> Array:
@@ -67,23 +70,23 @@ def new_table(entries: Array, hash_shift: int, width: int, most: int | None = No
     """A table of the entries, which it shuffles. Without ``most``, no bucket is crowded.
 
     They are dealt out twice by their top bits, each time within the cache: a stretch of them into
-    piles, and then each pile into its buckets.
+    blocks, and then each block into its buckets.
     """
     size = len(entries)
     bits = max(1, min(size.bit_length() - 1, 64 - hash_shift))
-    pile_bits = max(1, min(bits - 15, _MOST_PILE_BITS))
+    block_bits = max(1, min(bits - 15, _MOST_BLOCK_BITS))
     first = np.zeros((1 << bits) + 1, np.uint32 if size < 2**32 else np.int64)
     table = Table(np.empty_like(entries), first, 64 - bits, hash_shift, width, 0)
 
     def deal(begin: int, stop: int) -> Array:
-        ends, some = np.zeros((1 << pile_bits) + 1, np.int64), entries[begin:stop]
-        _deal(some.copy(), 64 - pile_bits, ends, some)
+        ends, some = np.zeros((1 << block_bits) + 1, np.int64), entries[begin:stop]
+        _deal(some.copy(), 64 - block_bits, ends, some)
         return begin + ends
 
-    doing, none = "sorting the index", np.zeros((1 << pile_bits) + 1, np.int64)
+    doing, none = "sorting the index", np.zeros((1 << block_bits) + 1, np.int64)
     cuts = np.stack([none, *in_spans(deal, size, _DEALT_AT_ONCE, doing, "entries")], axis=1)
-    piles = _Piles(entries, cuts, cuts.sum(axis=1) - cuts[0].sum())
-    largest = in_spans(partial(_fill_buckets, piles, table), 1 << pile_bits, 16, doing, "")
+    blocks = _Blocks(entries, cuts, cuts.sum(axis=1) - cuts[0].sum())
+    largest = in_spans(partial(_fill_buckets, blocks, table), 1 << block_bits, 16, doing, "")
     first[-1] = size
     return table._replace(most=most or max(largest))
 
@@ -123,29 +126,29 @@ def _deal(entries: Array, shift: int, first: Array, dealt: Array) -> None:
     """Sort entries by their top bits, and note where each value of those begins."""
     for entry in entries:
         first[entry >> _U(shift)] += 1
-    for pile in range(1, len(first)):
-        first[pile] += first[pile - 1]
+    for block in range(1, len(first)):
+        first[block] += first[block - 1]
     for entry in entries:
         first[entry >> _U(shift)] -= 1
         dealt[_U(first[entry >> _U(shift)])] = entry
 
 
 @kernel
-def _fill_buckets(piles: _Piles, table: Table, first_pile: int, stop: int) -> int:
-    """Move some piles into the table. Return the size of their largest bucket."""
+def _fill_buckets(blocks: _Blocks, table: Table, first_block: int, stop: int) -> int:
+    """Move some blocks into the table. Return the size of their largest bucket."""
     first, shift, largest = table.first, _U(table.bucket_shift), 0
-    per_pile = (len(first) - 1) // (len(piles.cuts) - 1)
-    for pile in range(first_pile, stop):
-        for stretch in range(piles.cuts.shape[1]):
-            for i in range(piles.cuts[pile, stretch], piles.cuts[pile + 1, stretch]):
-                first[piles.entries[_U(i)] >> shift] += 1
-        end = piles.before[pile]
-        for bucket in range(pile * per_pile, (pile + 1) * per_pile):
+    per_block = (len(first) - 1) // (len(blocks.cuts) - 1)
+    for block in range(first_block, stop):
+        for stretch in range(blocks.cuts.shape[1]):
+            for i in range(blocks.cuts[block, stretch], blocks.cuts[block + 1, stretch]):
+                first[blocks.entries[_U(i)] >> shift] += 1
+        end = blocks.before[block]
+        for bucket in range(block * per_block, (block + 1) * per_block):
             largest, end = max(largest, signed(first[bucket])), end + signed(first[bucket])
             first[bucket] = end
-        for stretch in range(piles.cuts.shape[1]):
-            for i in range(piles.cuts[pile, stretch], piles.cuts[pile + 1, stretch]):
-                entry = piles.entries[_U(i)]
+        for stretch in range(blocks.cuts.shape[1]):
+            for i in range(blocks.cuts[block, stretch], blocks.cuts[block + 1, stretch]):
+                entry = blocks.entries[_U(i)]
                 first[entry >> shift] -= 1
                 table.entries[first[entry >> shift]] = entry
     return largest

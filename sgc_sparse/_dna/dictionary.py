@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, kernel, signed
+from sgc_sparse._base.growing_array import GrowingArray
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._base.pile import Pile
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._dna.anchors import Matches, Table, entries_of, look_up, new_table, position
@@ -39,6 +39,7 @@ MOST_IN_BUCKET = 32
 
 _U = np.uint64
 _BUCKETS_AT_ONCE = 1 << 16
+"""One thread looks through this many buckets for crowded ones at a time."""
 
 
 class Runs(NamedTuple):
@@ -96,10 +97,13 @@ class Plan(NamedTuple):
 class Dictionary:
     def __init__(self, plan: Plan, parts: Iterable[Part]) -> None:
         self.k, m, shift = plan.k, plan.m, plan.hash_shift
-        ids, cells = Pile(plan.nodes, np.int32), Pile(2 * plan.positions // CELL, np.uint64)
-        entries = Pile(plan.nodes + 2 * plan.kmers // (plan.k - m + 1), np.uint64)
-        singles = Pile(plan.kmers // 64, np.uint64)
-        tied = Pile(plan.kmers // 1024, np.int64)
+        ids, cells = (
+            GrowingArray(plan.nodes, np.int32),
+            GrowingArray(2 * plan.positions // CELL, np.uint64),
+        )
+        entries = GrowingArray(plan.nodes + 2 * plan.kmers // (plan.k - m + 1), np.uint64)
+        singles = GrowingArray(plan.kmers // 64, np.uint64)
+        tied = GrowingArray(plan.kmers // 1024, np.int64)
         cells.add(PADDING)
         self.part_places: list[int] = []
         """The place of the first k-mer of each part. Its later places follow its text."""

@@ -13,15 +13,18 @@ from sgc_sparse._base.intrinsics import load_word, swap_bytes
 from sgc_sparse._dna.sequences import complement
 
 SOURMASH_SEED = 42
+"""The seed with which sourmash hashes by default."""
 LETTERS_AT_ONCE = 1 << 19
 """A good amount of text for one call: the hashes still fit in the cache."""
 NO_KMER = 0
+"""This stands in place of a hash where the text has no k-mer."""
 
 _U = np.uint64
 _C1, _C2 = _U(0x87C37B91114253D5), _U(0x4CF5AD432745937F)
 _IS_BASE = -np.isin(np.arange(256), list(b"ACGT")).astype(np.int64)
 """All ones for a base, as a mask."""
 _TILE = 512
+"""This many k-mers are hashed together."""
 
 
 class _Tile(NamedTuple):

@@ -9,26 +9,27 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, kernel
 from sgc_sparse._dna.hashing import NO_KMER
 
-_PILE_BITS = 9
+_BLOCK_BITS = 9
+"""The first pass sorts the hashes by this many of their top bits."""
 
 
 def distinct(parts: list[Array]) -> Array:
     """The k-mer hashes of all parts, ascending and each once."""
-    sizes, shift = np.zeros(1 << _PILE_BITS, np.int64), 64 - _PILE_BITS
+    sizes, shift = np.zeros(1 << _BLOCK_BITS, np.int64), 64 - _BLOCK_BITS
     for part in parts:
         _tally(part, shift, sizes)
-    piles, ends = np.empty(sizes.sum(), np.uint64), sizes.cumsum() - sizes
+    blocks, ends = np.empty(sizes.sum(), np.uint64), sizes.cumsum() - sizes
     for part in parts:
-        _deal(part, shift, ends, piles)
+        _deal(part, shift, ends, blocks)
 
-    bits, kept = (len(piles) >> _PILE_BITS).bit_length() + 1, 0
+    bits, kept = (len(blocks) >> _BLOCK_BITS).bit_length() + 1, 0
     dealt = np.empty(sizes.max(), np.uint64)
     for end, size in zip(ends[sizes > 0].tolist(), sizes[sizes > 0].tolist(), strict=True):
         counts = np.zeros(1 << bits, np.int64)
-        _tally(piles[end - size : end], shift - bits, counts)
-        _deal(piles[end - size : end], shift - bits, counts.cumsum() - counts, dealt)
-        kept = _insert(dealt[:size], piles, kept)
-    return piles[:kept]
+        _tally(blocks[end - size : end], shift - bits, counts)
+        _deal(blocks[end - size : end], shift - bits, counts.cumsum() - counts, dealt)
+        kept = _insert(dealt[:size], blocks, kept)
+    return blocks[:kept]
 
 
 @kernel
@@ -41,9 +42,9 @@ def _tally(hashes: Array, shift: int, counts: Array) -> None:
 def _deal(hashes: Array, shift: int, ends: Array, dealt: Array) -> None:
     for value in hashes:
         if value != NO_KMER:
-            pile = (value >> np.uint64(shift)) & np.uint64(len(ends) - 1)
-            dealt[ends[pile]] = value
-            ends[pile] += 1
+            block = (value >> np.uint64(shift)) & np.uint64(len(ends) - 1)
+            dealt[ends[block]] = value
+            ends[block] += 1
 
 
 @kernel

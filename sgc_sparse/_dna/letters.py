@@ -1,4 +1,4 @@
-"""The sequences of FASTA or FASTQ records as DNA or protein: in upper case, and checked."""
+"""Checking that the records of a file hold DNA or protein, and putting them into upper case."""
 
 import re
 from typing import Any
@@ -13,7 +13,8 @@ from sgc_sparse._dna.sequences import NEWLINE, Sequences, gathered, is_base
 _T, _U, _N, _LOWER_A, _LOWER_Z = b"TUNaz"
 _NUCLEOTIDE_CODES = b"ACGTNRYSWKMBDHVX-.*\n"
 _PROTEIN_ONLY = b"EFILPQ"
-_TELLING_LENGTH = 30  # a shorter peptide may well be of A, C, G and T
+_TELLING_LENGTH = 30
+"""A protein of fewer letters may well consist of A, C, G and T alone."""
 _SPACES = re.compile(rb"[ \t]|\xc2?\xa0")
 
 

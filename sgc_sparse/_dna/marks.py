@@ -1,4 +1,4 @@
-"""A set of positions, one bit each, that is marked a stretch at a time."""
+"""A set of positions with one bit for each, to which whole stretches can be added at once."""
 
 import numpy as np
 

@@ -17,6 +17,7 @@ from sgc_sparse._dna.sequences import NEWLINE
 _UNRELATED, _EQUAL, _SLASHED, _ONE_WORD, _NUMBERED = range(5)
 _ONE, _TWO, _THREE, _SLASH, _DOT, _UNDERSCORE, _ZERO, _NINE, _COLON, _HASH = b"123/._09:#"
 _LOOK_AHEAD = 2
+"""Whether a read has a mate can depend on this many of the reads after it."""
 
 
 class Endings(NamedTuple):

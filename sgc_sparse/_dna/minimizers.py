@@ -21,9 +21,13 @@ TIED, BROKEN = -1, -2
 """In place of a minimizer's position: the k-mers have none, or they hold a break."""
 
 _U, _U32 = np.uint64, np.uint32
-_TILE, _PLACE_BITS = 2048, 12  # a tile and the k - m positions beyond it are numbered in 12 bits
+_TILE = 2048
+"""The minimizers of this many k-mers are found together."""
+_PLACE_BITS = 12
+"""A tile, and the k - m positions beyond it, are numbered in this many bits."""
 _PLACES = (1 << _PLACE_BITS) - 1
 _GROUP = 16
+"""An m-mer is ranked by this many bases of each strand, and so many are ranked at once."""
 
 
 class SuperKmers(NamedTuple):

@@ -1,4 +1,4 @@
-"""Reading a query: all its sequences as one text."""
+"""Reading a query, such as a bin or a genome, with all of its sequences joined into one text."""
 
 from typing import NamedTuple
 

@@ -18,6 +18,7 @@ from sgc_sparse._files.reading import is_pipe
 from sgc_sparse._graph.rows import Rows
 
 _NAMES_TO_JUDGE_BY = 1000
+"""The layout of a file's mates is inferred from this many of its first reads."""
 _NUMBER_IN_WORD = re.compile(rb"(?<=.)[/._]([123])(?=$|[:#])")
 _NUMBER_IN_COMMENT = re.compile(rb"\S+\s+([123]):[YN]:|.*\s.*/([123])$")
 

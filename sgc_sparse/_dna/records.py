@@ -19,8 +19,10 @@ from sgc_sparse._dna.sequences import NEWLINE
 from sgc_sparse._files.reading import pieces
 
 BLOCK_BYTES = 1 << 20
+"""A file is parsed in blocks of about this size."""
 FASTA, FASTQ, SPACE, _PLUS = b">@ +"
 _MOST_AT_ONCE = 1 << 16
+"""A block of very short records is parsed this many records at a time."""
 _FIRST_LETTER = re.compile(rb"(?:[\x01- ]|\xef\xbb\xbf)*+(.)")
 
 _GOOD, _NOT_A_HEADER, _ONLY_A_NAME, _NO_QUALITIES, _OTHER_LENGTH = range(5)

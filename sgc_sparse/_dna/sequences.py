@@ -1,4 +1,4 @@
-"""Many DNA sequences in one array, and how their ends overlap."""
+"""Holding many DNA sequences in one array, and checking that the ends of linked ones overlap."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial

@@ -1,4 +1,9 @@
-"""sourmash sketches and signature files. sourmash is slow to import, so it is imported late."""
+"""Making, reading and writing the sketches of sourmash.
+
+A *sketch* keeps the hashes of one in ``scaled`` k-mers, which is enough to estimate containment
+and similarity. A *signature* is a named sketch. sourmash is slow to import, so it is imported
+late.
+"""
 
 from functools import cached_property
 from pathlib import Path
@@ -7,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.deferred_imports import import_without
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._dna.hashing import SOURMASH_SEED, sampled_hashes
 from sgc_sparse._dna.sequences import Sequences
@@ -14,14 +20,17 @@ from sgc_sparse._files.reading import check_readable
 from sgc_sparse._files.spreadsheet import printable
 
 DEFAULT_SCALED = 1000
+"""A sketch keeps one k-mer in this many, as in spacegraphcats."""
 Sketch = Any
 """A ``sourmash.MinHash``."""
 
 
-def new_sketch(k: int, scaled: int, hashes: Array | None = None) -> Sketch:
-    from sourmash import MinHash
+def _sourmash() -> Any:
+    return import_without("sourmash", ["scipy.optimize", "scipy.stats"])
 
-    sketch = MinHash(0, k, scaled=scaled)
+
+def new_sketch(k: int, scaled: int, hashes: Array | None = None) -> Sketch:
+    sketch = _sourmash().MinHash(0, k, scaled=scaled)
     if hashes is not None:
         sketch.add_many(np.sort(hashes).tolist())  # it inserts into a sorted list
     return sketch
@@ -49,11 +58,10 @@ class Sample:
 
 def read_hashes(path: Path, k: int, scaled: int) -> Array:
     """Those that ``scaled`` keeps of the one DNA sketch at ``k`` in a signature file."""
-    from sourmash import load_file_as_signatures
-
+    load = _sourmash().load_file_as_signatures
     check_readable([path])
     try:
-        found = list(load_file_as_signatures(str(path), ksize=k, select_moltype="DNA"))
+        found = list(load(str(path), ksize=k, select_moltype="DNA"))
     except Exception as error:  # sourmash raises many kinds, and some of them bare
         raise bad_file(path, f"is no sourmash signature: {error}") from None
     if len(found) != 1:
@@ -67,13 +75,10 @@ def read_hashes(path: Path, k: int, scaled: int) -> Array:
 
 
 def new_signature(sketch: Sketch, filename: str, name: str = "") -> Any:
-    from sourmash import SourmashSignature
-
-    return SourmashSignature(sketch, name=printable(name), filename=printable(filename))
+    return _sourmash().SourmashSignature(sketch, name=printable(name), filename=printable(filename))
 
 
 def write_signature(path: Path, sketch: Sketch, filename: str, name: str = "") -> None:
-    from sourmash import signature
-
+    signature = _sourmash().signature
     save = getattr(signature, "save_signatures_to_json", None) or signature.save_signatures
     path.write_bytes(save([new_signature(sketch, filename, name)]))

@@ -17,6 +17,7 @@ from sgc_sparse._dna.records import NO_RECORDS, Records, joined
 from sgc_sparse._graph.rows import Rows, starts_of
 
 _MOST_ORPHANS_IN_A_ROW = 10_000
+"""Two files are out of step if their names do not agree again within this many reads."""
 _MOST_AT_THE_END = 10
 """A longer run of orphans at the end of a file means that the other file was cut short. Twice the
 longest earlier run is allowed on top of this."""

@@ -27,7 +27,10 @@ Score = tuple[int, int]
 # before. Block 0 is none; it links to the blocks that are free again, and counts those ever used.
 _LINK, _FRESH, _SIZE, _FIRST, _FILLED = range(5)
 _USED = 1
-_WIDTH, _RECENT = 16, 4093
+_WIDTH = 16
+"""A block holds this many numbers, which is one cache line."""
+_RECENT = 4093
+"""The size of the table of recently used buckets. It is a prime."""
 
 
 class Queue(NamedTuple):
@@ -45,6 +48,7 @@ class Queue(NamedTuple):
 
 
 def new_queue(size: int, rule: int, seed: int) -> Queue:
+    """An empty queue for so many nodes, which ranks their scores by this rule."""
     blocks = np.empty((size + 1, _WIDTH), np.int32)  # few are ever touched
     blocks[0] = 0
     return Queue(
@@ -53,7 +57,7 @@ def new_queue(size: int, rule: int, seed: int) -> Queue:
 
 
 @helper
-def lead(rule: int, one: Score, other: Score) -> int:
+def compare_scores(rule: int, one: Score, other: Score) -> int:
     """Positive if the first score is the better, zero if they are equal."""
     by_count, by_share = one[0] - other[0], one[0] * other[1] - other[0] * one[1]
     first, second = (by_count, by_share) if rule in (DEGREE, DEGREE_PLUS) else (by_share, by_count)
@@ -61,7 +65,7 @@ def lead(rule: int, one: Score, other: Score) -> int:
 
 
 @helper
-def file(queue: Queue, v: int, score: Score) -> None:
+def enqueue(queue: Queue, v: int, score: Score) -> None:
     """Let a node wait, unless it has nothing left to dominate."""
     blocks = queue.blocks
     if score[0] == 0:
@@ -82,7 +86,7 @@ def file(queue: Queue, v: int, score: Score) -> None:
 def take_best(queue: Queue) -> tuple[int, Score]:
     """Move all nodes of the best score to ``tied``, shuffled. Return their number and the score."""
     best, count = _score(queue, queue.heap[1]), 0
-    while queue.heap[0] and lead(queue.rule, _score(queue, queue.heap[1]), best) == 0:
+    while queue.heap[0] and compare_scores(queue.rule, _score(queue, queue.heap[1]), best) == 0:
         count = _empty(queue, _pop(queue), count)
     tied, draws = queue.tied, queue.draws[0]
     for i in range(count):
@@ -123,7 +127,7 @@ def _open(queue: Queue, v: int, score: Score) -> None:
     queue.recent[_slot(score)] = head
     heap[0] += 1
     at = signed(heap[0])
-    while at > 1 and lead(queue.rule, score, _score(queue, heap[at // 2])) > 0:
+    while at > 1 and compare_scores(queue.rule, score, _score(queue, heap[at // 2])) > 0:
         heap[at] = heap[at // 2]
         at //= 2
     heap[at] = head
@@ -139,9 +143,12 @@ def _pop(queue: Queue) -> int:
     while child <= heap[0]:
         if child < heap[0]:
             child += (
-                lead(queue.rule, _score(queue, heap[child + 1]), _score(queue, heap[child])) > 0
+                compare_scores(
+                    queue.rule, _score(queue, heap[child + 1]), _score(queue, heap[child])
+                )
+                > 0
             )
-        if lead(queue.rule, _score(queue, heap[child]), _score(queue, last)) <= 0:
+        if compare_scores(queue.rule, _score(queue, heap[child]), _score(queue, last)) <= 0:
             break
         heap[at] = heap[child]
         at, child = child, 2 * child

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, random_below
-from sgc_sparse._base.pulse import must_stop
+from sgc_sparse._base.monitor import must_stop
 from sgc_sparse._graph.rows import Rows
 
 # `worth` sums the penalties of the elements that the set alone covers or, if it is not
@@ -36,15 +36,15 @@ class Cover(NamedTuple):
     selected: Array
     uncovered: Array
     best: Array
-    pulse: Array
+    monitor: Array
 
 
-def new_cover(room: int, pulse: Array) -> Cover:
+def new_cover(room: int, monitor: Array) -> Cover:
     """Room for instances of at most ``room`` (set, element) pairs."""
     members, holders = (Rows(ints(room + 2), ints(room)) for _ in range(2))
     states = np.zeros(room, _SET), np.zeros(room, _ELEMENT)
     selected, uncovered, best = (ints(room + 1) for _ in range(3))
-    return Cover(members, holders, *states, selected, uncovered, best, pulse)
+    return Cover(members, holders, *states, selected, uncovered, best, monitor)
 
 
 @helper
@@ -57,11 +57,11 @@ def improve(cover: Cover, set_count: int, element_count: int, budget: int, seed:
         _add(cover, best[i])
         cost += sets[best[i]].cost
     for turn in range(_SWEEPS * set_count):
-        if must_stop(cover.pulse):
+        if must_stop(cover.monitor):
             break
         cost -= _exchange(cover, (turn + seed) % set_count)
     least, step, work = cost, 0, 0
-    while work < budget and not (step and must_stop(cover.pulse)):
+    while work < budget and not (step and must_stop(cover.monitor)):
         step += 1
         added = -1
         if uncovered[0]:

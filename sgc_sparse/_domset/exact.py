@@ -14,40 +14,41 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.budget import Budget, has_time_for, unless_quick
 from sgc_sparse._base.errors import InputError
-from sgc_sparse._base.pulse import OutOfTimeError, check_time
+from sgc_sparse._base.monitor import OutOfTimeError, check_time
 from sgc_sparse._domset.buckets import DEGREE, DEGREE_PLUS, RATIO, RATIO_PLUS
 from sgc_sparse._domset.greedy import picks
 from sgc_sparse._domset.reduce import Reduced, reduce
 from sgc_sparse._domset.refine import refine
+from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.balls import all_balls
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import Program, smallest_first, solve
 from sgc_sparse._graph.rows import Rows, group, starts_of, totals, where
-from sgc_sparse._graph.survey import Survey
 
 _RULES = RATIO_PLUS, DEGREE_PLUS, RATIO, DEGREE
 MOST_NONZEROS = 100_000_000
+"""An integer program with more nonzero coefficients would not fit a usual machine's memory."""
 
 
-def mds(survey: Survey, seed: int, budget: Budget) -> Outcome:
+def mds(ball_index: BallIndex, seed: int, budget: Budget) -> Outcome:
     """A dominating set of fewest nodes."""
-    return _optimize(survey, seed, budget, by_congestion=False)
+    return _optimize(ball_index, seed, budget, by_congestion=False)
 
 
-def mac(survey: Survey, seed: int, budget: Budget) -> Outcome:
+def mac(ball_index: BallIndex, seed: int, budget: Budget) -> Outcome:
     """A dominating set of least total, and so least average, congestion."""
-    return _optimize(survey, seed, budget, by_congestion=True)
+    return _optimize(ball_index, seed, budget, by_congestion=True)
 
 
-def _optimize(survey: Survey, seed: int, budget: Budget, by_congestion: bool) -> Outcome:
-    n, sizes = survey.graph.size, survey.sizes[survey.close.new]
+def _optimize(ball_index: BallIndex, seed: int, budget: Budget, by_congestion: bool) -> Outcome:
+    n, sizes = ball_index.graph.size, ball_index.sizes[ball_index.renumbered.new]
     cost, nonzeros = sizes if by_congestion else ints(n, 1), int(sizes.sum(dtype=np.int64))
     plain_bound = n if by_congestion else -(-n // int(sizes.max(initial=1)))
     rule = RATIO_PLUS if by_congestion else DEGREE_PLUS
-    greedy = {rule: picks(survey, rule, seed)}
+    greedy = {rule: picks(ball_index, rule, seed)}
     with budget.spending() as deadline:
-        best = _best_heuristic(survey, greedy, seed, cost, by_congestion, deadline)
+        best = _best_heuristic(ball_index, greedy, seed, cost, by_congestion, deadline)
         heuristic = Outcome(best, int(cost[best].sum()), plain_bound)
         if heuristic.proven or not has_time_for(nonzeros, deadline):
             return heuristic
@@ -55,12 +56,14 @@ def _optimize(survey: Survey, seed: int, budget: Budget, by_congestion: bool) ->
             if deadline < math.inf:
                 return heuristic
             raise InputError(
-                f"at radius {survey.radius} the integer program has {nonzeros:,} nonzeros, past "
-                f"the limit of {MOST_NONZEROS:,}; lower the radius, or give a time limit to accept "
-                "a heuristic set"
+                f"at radius {ball_index.radius} the integer program has {nonzeros:,} nonzeros, "
+                f"past the limit of {MOST_NONZEROS:,}; lower the radius, or give a time limit to "
+                "accept a heuristic set"
             )
         try:
-            balls = all_balls(survey.graph, survey.radius, sizes, unless_quick(deadline, nonzeros))
+            balls = all_balls(
+                ball_index.graph, ball_index.radius, sizes, unless_quick(deadline, nonzeros)
+            )
         except OutOfTimeError:
             return heuristic
         reduced, bound = reduce(balls, cost, best, deadline), 0
@@ -71,7 +74,7 @@ def _optimize(survey: Survey, seed: int, budget: Budget, by_congestion: bool) ->
 
 
 def _best_heuristic(
-    survey: Survey,
+    ball_index: BallIndex,
     greedy: dict[int, Array],
     seed: int,
     cost: Array,
@@ -79,15 +82,15 @@ def _best_heuristic(
     deadline: float,
 ) -> Array:
     """The best of the greedy sets, refined. Given time, what ``--refine`` gives is a candidate."""
-    hurry = unless_quick(deadline, int(survey.sizes.sum(dtype=np.int64)))
+    hurry = unless_quick(deadline, int(ball_index.sizes.sum(dtype=np.int64)))
     with suppress(OutOfTimeError):
         for rule in (rule for rule in _RULES if rule not in greedy):
             check_time(hurry)
-            greedy[rule] = picks(survey, rule, seed, hurry)
+            greedy[rule] = picks(ball_index, rule, seed, hurry)
     best = min((rule for rule in _RULES if rule in greedy), key=lambda x: cost[greedy[x]].sum())
     ways = dict.fromkeys([(RATIO_PLUS, by_congestion), (best, by_congestion), (RATIO_PLUS, True)])
     refined = {
-        (rule, aim): refine(survey, greedy[rule], seed, deadline, aim)
+        (rule, aim): refine(ball_index, greedy[rule], seed, deadline, aim)
         for rule, aim in sorted(ways, key=lambda way: way != (best, by_congestion))
         if rule in greedy
     }

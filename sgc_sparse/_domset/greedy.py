@@ -22,23 +22,23 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, ints, kernel, signed
 from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._base.pulse import OutOfTimeError, must_stop, pulsing, tell
+from sgc_sparse._base.monitor import OutOfTimeError, monitored_step, must_stop, report_done
 from sgc_sparse._domset.buckets import (
     DEGREE,
     DEGREE_PLUS,
     RATIO,
     RATIO_PLUS,
     Queue,
-    file,
-    lead,
+    compare_scores,
+    enqueue,
     new_queue,
     take_best,
 )
+from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.balls import Walker, fetch_ahead, new_walker, twins, walk
 from sgc_sparse._graph.bits import fetch_bit, include, lacks, no_nodes
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph, looked_up, where
-from sgc_sparse._graph.survey import Survey
 
 MOST_RECOUNTS = 32
 """A ball is counted again at most once for each of its nodes. On average, that must stay below."""
@@ -54,10 +54,10 @@ class _Counts(NamedTuple):
     """How many undominated nodes have their ball walked from it."""
 
 
-def _algorithm(rule: int) -> Callable[[Survey, int, Budget], Outcome]:
-    def dominators(survey: Survey, seed: int, budget: Budget) -> Outcome:
-        chosen = np.zeros(survey.graph.size, bool)
-        chosen[picks(survey, rule, seed)] = True
+def _algorithm(rule: int) -> Callable[[BallIndex, int, Budget], Outcome]:
+    def dominators(ball_index: BallIndex, seed: int, budget: Budget) -> Outcome:
+        chosen = np.zeros(ball_index.graph.size, bool)
+        chosen[picks(ball_index, rule, seed)] = True
         return Outcome(where(chosen))
 
     return dominators
@@ -66,29 +66,31 @@ def _algorithm(rule: int) -> Callable[[Survey, int, Budget], Outcome]:
 degree, degree_plus, ratio, ratio_plus = map(_algorithm, (DEGREE, DEGREE_PLUS, RATIO, RATIO_PLUS))
 
 
-def picks(survey: Survey, rule: int, seed: int, deadline: float = math.inf) -> Array:
+def picks(ball_index: BallIndex, rule: int, seed: int, deadline: float = math.inf) -> Array:
     """The dominators in the order that ``rule`` chooses them.
 
     >>> from sgc_sparse._graph.edges import from_edges
     >>> path = from_edges(3, np.array([0, 1]), np.array([1, 2]))
-    >>> picks(Survey(path, 1), RATIO_PLUS, seed=0).tolist()
+    >>> picks(BallIndex(path, 1), RATIO_PLUS, seed=0).tolist()
     [1]
     """
-    graph, sizes, n = survey.close.graph, survey.sizes, survey.graph.size
+    graph, sizes, n = ball_index.renumbered.graph, ball_index.sizes, ball_index.graph.size
     queue, chosen = new_queue(n, rule, seed), ints(n)
-    with pulsing("choosing dominators", n, "nodes", deadline) as pulse:
-        if survey.power and _are_small(sizes):
-            count = _choose_by_recounting(survey.power, queue, no_nodes(n), chosen, pulse)
+    with monitored_step("choosing dominators", n, "nodes", deadline) as monitor:
+        if ball_index.power and _are_small(sizes):
+            count = _choose_by_recounting(ball_index.power, queue, no_nodes(n), chosen, monitor)
         else:
-            stands_for = np.bincount(twins(graph, survey.radius), minlength=n).astype(np.int32)
+            stands_for = np.bincount(twins(graph, ball_index.radius), minlength=n).astype(np.int32)
             counts, walkers = (
                 _Counts(sizes.copy(), sizes, stands_for),
                 (new_walker(graph), new_walker(graph)),
             )
-            count = _choose_by_updating(graph, survey.radius, queue, counts, walkers, chosen, pulse)
+            count = _choose_by_updating(
+                graph, ball_index.radius, queue, counts, walkers, chosen, monitor
+            )
     if count < 0:
         raise OutOfTimeError
-    return looked_up(survey.close.old, chosen[:count])
+    return looked_up(ball_index.renumbered.old, chosen[:count])
 
 
 def _are_small(sizes: Array) -> bool:
@@ -98,18 +100,18 @@ def _are_small(sizes: Array) -> bool:
 
 @kernel
 def _choose_by_recounting(
-    power: Graph, queue: Queue, dominated: Array, chosen: Array, pulse: Array
+    power: Graph, queue: Queue, dominated: Array, chosen: Array, monitor: Array
 ) -> int:
     """Fill ``chosen`` and return its length, or -1 if told to stop."""
     start, items = power
     count = done = 0
     for v in range(len(chosen)):
         size = signed(start[v + 1] - start[v]) + 1
-        file(queue, v, (size, size))
+        enqueue(queue, v, (size, size))
     while queue.heap[0]:
         tied, best = take_best(queue)
         for i in range(tied):
-            if must_stop(pulse):
+            if must_stop(monitor):
                 return -1
             prefetch(start, queue.tied[min(i + 2 * AHEAD, tied - 1)])
             later = _U(queue.tied[min(i + AHEAD, tied - 1)])
@@ -121,14 +123,14 @@ def _choose_by_recounting(
             for arc in range(first, stop):
                 fresh += lacks(dominated, items[_U(arc)])
             score = fresh, signed(stop - first) + 1
-            if lead(queue.rule, score, best):
-                file(queue, v, score)
+            if compare_scores(queue.rule, score, best):
+                enqueue(queue, v, score)
                 continue
             include(dominated, v)
             for arc in range(first, stop):
                 include(dominated, items[_U(arc)])
             chosen[count], count, done = v, count + 1, done + fresh
-            tell(pulse, done)
+            report_done(monitor, done)
     return count
 
 
@@ -140,13 +142,13 @@ def _choose_by_updating(
     counts: _Counts,
     walkers: tuple[Walker, Walker],
     chosen: Array,
-    pulse: Array,
+    monitor: Array,
 ) -> int:
     """Fill ``chosen`` and return its length, or -1 if told to stop."""
     (fresh, size, stands_for), (outer, inner) = counts, walkers
     count = done = 0
     for v in range(len(chosen)):
-        file(queue, v, (signed(size[v]), signed(size[v])))
+        enqueue(queue, v, (signed(size[v]), signed(size[v])))
     while queue.heap[0]:
         tied, best = take_best(queue)
         for i in range(tied):
@@ -155,17 +157,17 @@ def _choose_by_updating(
             prefetch(size, queue.tied[min(i + AHEAD, tied - 1)])
             v = queue.tied[i]
             score = signed(fresh[v]), signed(size[v])
-            if lead(queue.rule, score, best):
-                file(queue, v, score)
+            if compare_scores(queue.rule, score, best):
+                enqueue(queue, v, score)
                 continue
             chosen[count], count = v, count + 1
             for j in range(walk(graph, v, radius, outer)):
                 w = outer.ball[j]
-                if must_stop(pulse):
+                if must_stop(monitor):
                     return -1
                 if stands_for[w]:
                     for x in range(walk(graph, w, radius, inner)):
                         fresh[inner.ball[x]] -= stands_for[w]
                     done, stands_for[w] = done + stands_for[w], 0
-                    tell(pulse, done)
+                    report_done(monitor, done)
     return count

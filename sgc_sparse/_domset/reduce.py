@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, kernel
-from sgc_sparse._base.pulse import must_stop, pulsing, tell
+from sgc_sparse._base.monitor import monitored_step, must_stop, report_done
 from sgc_sparse._graph.rows import Rows
 
 
@@ -34,22 +34,22 @@ def reduce(balls: Rows, cost: Array, start: Array, deadline: float) -> Reduced:
     state.chosen[start] = True
     changes = 1
     while changes:
-        with pulsing("a round of reductions", n, "nodes", deadline) as pulse:
-            changes = _apply_rules(balls, cost, state, pulse)
+        with monitored_step("a round of reductions", n, "nodes", deadline) as monitor:
+            changes = _apply_rules(balls, cost, state, monitor)
     return state
 
 
 @kernel
-def _apply_rules(balls: Rows, cost: Array, state: Reduced, pulse: Array) -> int:
+def _apply_rules(balls: Rows, cost: Array, state: Reduced, monitor: Array) -> int:
     changes = 0
     for v in range(len(cost)):
-        if must_stop(pulse):
+        if must_stop(monitor):
             break
         if state.elements[v]:
             changes += _use_element(balls, state, v)
         if state.sets[v]:
             changes += _drop_set(balls, cost, state, v)
-        tell(pulse, v)
+        report_done(monitor, v)
     return changes
 
 

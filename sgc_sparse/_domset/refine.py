@@ -14,16 +14,18 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel
 from sgc_sparse._base.budget import unless_quick
-from sgc_sparse._base.pulse import must_stop, pulsing, tell
+from sgc_sparse._base.monitor import monitored_step, must_stop, report_done
 from sgc_sparse._domset.cover_search import Cover, improve, new_cover
+from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.balls import Walker, new_walker, walk
 from sgc_sparse._graph.rows import Graph
-from sgc_sparse._graph.survey import Survey
 
 PASSES = 4
+"""The windows sweep over the graph this many times."""
 WINDOW_DOMINATORS = 10
+"""A window frees this many dominators."""
 WORK_PER_PAIR = 40
-"""Array steps for each (set, element) pair of a window."""
+"""A window's search gets this many array steps for each of its (set, element) pairs."""
 MOST_PAIRS = 1 << 20
 """A window with more pairs is left as it is."""
 
@@ -50,20 +52,20 @@ class _Window(NamedTuple):
 
 
 def refine(
-    survey: Survey, dominators: Array, seed: int, deadline: float, by_congestion: bool = True
+    ball_index: BallIndex, dominators: Array, seed: int, deadline: float, by_congestion: bool = True
 ) -> Array:
     """A dominating set, ascending, of no greater congestion than this one, or no greater size."""
-    (graph, old, new), n = survey.close, survey.graph.size
-    deadline = unless_quick(deadline, int(survey.sizes.sum(dtype=np.int64)))
+    (graph, old, new), n = ball_index.renumbered, ball_index.graph.size
+    deadline = unless_quick(deadline, int(ball_index.sizes.sum(dtype=np.int64)))
     if time.monotonic() >= deadline:
         return np.sort(dominators)
     chosen = np.zeros(n, np.uint8)
     chosen[new[dominators]] = 1
-    cost = survey.sizes if by_congestion else ints(n, 1)
+    cost = ball_index.sizes if by_congestion else ints(n, 1)
     window = _Window(ints(n + 1), ints(n + 1), ints(n + 1), ints(n), ints(n), ints(n))
-    with pulsing("refining", PASSES * n, deadline=deadline) as pulse:
+    with monitored_step("refining", PASSES * n, deadline=deadline) as monitor:
         state = _Domination(graph, cost, chosen, ints(n), new_walker(graph))
-        _sweep(state, survey.radius, window, new_cover(MOST_PAIRS, pulse), seed)
+        _sweep(state, ball_index.radius, window, new_cover(MOST_PAIRS, monitor), seed)
     return np.sort(old[chosen == 1])
 
 
@@ -75,11 +77,11 @@ def _sweep(state: _Domination, radius: int, window: _Window, cover: Cover, seed:
             _count(state, radius, v, 1, window.elements)
     for turn in range(1, PASSES + 1):
         for i in range(n):
-            tell(cover.pulse, (turn - 1) * n + i)
+            report_done(cover.monitor, (turn - 1) * n + i)
             v = i if turn % 2 else n - 1 - i
             if state.times[v] == 1 or window.last_pass[v] == turn:
                 continue
-            if must_stop(cover.pulse):
+            if must_stop(cover.monitor):
                 return
             _free_dominators(state, radius, window, v, turn)
             pairs = _pose(state, radius, window, cover)

@@ -14,7 +14,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-HEARTBEAT_SECONDS, SILENT_SECONDS = 5, 120
+HEARTBEAT_SECONDS = 5
+"""The owner of a claim touches its file this often."""
+SILENT_SECONDS = 120
+"""A claim whose file has not been touched for this long is dead."""
 
 
 class Claim:

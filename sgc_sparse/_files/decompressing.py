@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import IO, Any, NamedTuple
 
 _STORED_AT_ONCE = 1 << 17
+"""This many compressed bytes are read at a time."""
 _GZIP, _LONGEST_MAGIC = b"\x1f\x8b", 8
 _SKIPPABLE = tuple(bytes([0x50 + i]) + b"\x2a\x4d\x18" for i in range(16))
 """The beginnings of the frames that zstd and lz4 pass over. The next four bytes are a length."""

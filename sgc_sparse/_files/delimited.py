@@ -9,6 +9,7 @@ from sgc_sparse._base.errors import bad_file
 
 _COMMENTS = ("#", "%", "//")
 _SAMPLE = 200
+"""The delimiter is inferred from this many of the last lines."""
 
 
 class Row(NamedTuple):

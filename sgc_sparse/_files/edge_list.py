@@ -30,6 +30,7 @@ _ANY_COLUMN, _SOURCE_COLUMN, _TARGET_COLUMN = (
 )
 _GXT_START = re.compile(rb"\s*\d+[ \t]*(\n\s*(\d+[ \t]+\d+[ \t]*(\n|$)|$)|$)")
 _MOST_HEADING_ROWS = 6
+"""At most this many rows at the top of a file can be titles or column names."""
 
 
 class LabeledGraph(NamedTuple):

@@ -11,7 +11,12 @@ from isal import igzip
 
 from sgc_sparse._base.threads import threaded
 
-_HELD_IN_ALL, _LARGEST_MEMBER, _SMALLEST_MEMBER = 1 << 27, 1 << 20, 1 << 12
+_HELD_IN_ALL = 1 << 27
+"""All files together hold back about this many bytes of text."""
+_LARGEST_MEMBER = 1 << 20
+"""One file's text is compressed once it has this many bytes, even if there is more room."""
+_SMALLEST_MEMBER = 1 << 12
+"""However many files there are, each holds back this much, since less compresses badly."""
 
 
 def compress(text: bytes | bytearray | memoryview) -> bytes:

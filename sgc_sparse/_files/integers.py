@@ -1,4 +1,4 @@
-"""Tables of whole numbers as text, read and written in bulk."""
+"""Reading and writing text files of whole numbers, such as edges and pieces, in bulk."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -8,15 +8,17 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel, signed
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
+from sgc_sparse._base.growing_array import GrowingArray
 from sgc_sparse._base.intrinsics import load_word, store_word, trailing_zeros
-from sgc_sparse._base.pile import Pile
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._files.reading import total_size
 from sgc_sparse._graph.rows import Rows
 
 LARGEST = 2**31 - 1
+"""The greatest number that is read, since nodes are numbered with 32 bits."""
 _CELLS_AT_ONCE = 1 << 18
+"""One thread formats this many numbers at a time."""
 _U = np.uint64
 _EACH_BYTE = 0x0101010101010101
 _EIGHT_DIGITS = 10**8
@@ -54,7 +56,7 @@ def parse(
 ) -> Table:
     """Numbers from 0 to ``LARGEST``, set apart by spaces, tabs or any of ``separators``."""
     room = (total_size([path]) or 0) // 4
-    values, counts = Pile(room, np.int32), Pile(room, np.int32)
+    values, counts = GrowingArray(room, np.int32), GrowingArray(room, np.int32)
     parsed = threaded(lambda block: parse_block(block, separators), filter(None, blocks))
     for some_values, some_counts, bad in parsed:
         values.add(some_values)

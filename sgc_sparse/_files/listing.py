@@ -1,4 +1,4 @@
-"""Many inputs named at once: by a folder, or by a file of paths."""
+"""Expanding a folder, or a file that lists paths, into the input files that it stands for."""
 
 import os
 import re
@@ -18,6 +18,7 @@ NO_BIN = re.compile(r"(.*[._-])?(unbinned|tooshort|lowdepth|noclass)([._-].*)?",
 """The names that binners give to the contigs that they could not place."""
 _GENES = re.compile(r".*\.(faa|ffn)(\.(gz|bz2|xz|zst|lz4))?", re.IGNORECASE)
 _MOST_NAMED = 6
+"""A note names at most this many of the files that were skipped."""
 
 
 def with_folders_opened(

@@ -30,8 +30,11 @@ _FILE_DRAFT = ".sgc-sparse-file-"
 _LOCK = ".sgc-sparse-lock"
 _OBSOLETE = ".sgc-sparse-obsolete"
 _MANY_FILES = 256
+"""With more files than this, they are synced and removed in bulk."""
 _MOST_SYMLINKS = 8
-_AT_ONCE = 8  # removals, which mostly wait for the disk
+"""At most this many links are followed from a name such as ``/dev/stdout``."""
+_AT_ONCE = 8
+"""This many threads remove files, since each mostly waits for the disk."""
 
 _committing = threading.RLock()
 _cleanups: list[Callable[[], object]] = []

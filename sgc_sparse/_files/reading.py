@@ -17,6 +17,7 @@ from sgc_sparse._base.progress import BYTES, Meter, log, step
 from sgc_sparse._files.decompressing import DamageError, decompressed
 
 BLOCK_BYTES = 1 << 21
+"""By default, a file is read in pieces of this size."""
 _ZIP = b"PK\x03\x04"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

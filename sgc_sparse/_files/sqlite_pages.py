@@ -16,6 +16,7 @@ from sgc_sparse._base.accelerate import Array, Ints, helper, kernel
 from sgc_sparse._base.intrinsics import copy_bytes
 
 PAGE = 16384
+"""The size of a page in bytes."""
 _LONGEST_VARINT = 8
 """In bytes, for numbers below 2^56. No larger one is written here."""
 _LOCK_PAGE = 2**30 // PAGE + 1
@@ -25,6 +26,7 @@ _LEAF_HEADER, _PAGE_COUNT_AT = 8, 28
 _MOST_LOCAL, _LEAST_LOCAL = PAGE - 35, (PAGE - 12) * 32 // 255 - 23
 """A longer record keeps only a part in its leaf, of at least the second length."""
 _MOST_CHILDREN = 800
+"""An interior page gets at most this many children, which fit even with the longest keys."""
 _INDEX_CELL = 13, 3, 4, 5
 """The start of an index's cell: 13 bytes follow, with a 4-byte key and a 6-byte row id."""
 

@@ -1,4 +1,10 @@
-"""r-balls N^r[v], walked on demand and stored only if small, so that any radius fits."""
+"""The balls of a graph. The *ball* N^r[v] is the set of nodes within r steps of the node v.
+
+A ball is found by a breadth-first search from its center, which is called a *walk*, in time
+linear in the ball's edges. All balls together can be quadratic in the graph, so they are walked
+on demand, and stored only if they are small. G^r is the graph that links each node to all of its
+ball.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +12,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._base.pulse import OutOfTimeError, must_stop, pulsing, tell
+from sgc_sparse._base.monitor import OutOfTimeError, monitored_step, must_stop, report_done
 from sgc_sparse._base.threads import in_spans, thread_count
 from sgc_sparse._graph.rows import Graph, Rows, end_to_end, starts_of, where
 
@@ -128,9 +134,9 @@ def power(graph: Graph, radius: int, most_items: int) -> Graph | None:
 def all_balls(graph: Graph, radius: int, sizes: Array, deadline: float) -> Rows:
     """The closed neighborhoods of G^r, each ascending, for the exact solvers."""
     balls = Rows(starts_of(sizes), ints(int(sizes.sum())))
-    with pulsing("listing the balls", graph.size, "nodes", deadline) as pulse:
+    with monitored_step("listing the balls", graph.size, "nodes", deadline) as monitor:
         if not _list_balls(
-            graph, radius, new_walker(graph), balls.start.copy(), balls.items, pulse
+            graph, radius, new_walker(graph), balls.start.copy(), balls.items, monitor
         ):
             raise OutOfTimeError
     return balls
@@ -159,15 +165,15 @@ def _fill_rows(graph: Graph, radius: int, walker: Walker, first: int, rows: Rows
 
 @kernel
 def _list_balls(
-    graph: Graph, radius: int, walker: Walker, end: Array, items: Array, pulse: Array
+    graph: Graph, radius: int, walker: Walker, end: Array, items: Array, monitor: Array
 ) -> bool:
     """Return whether it got to the end."""
     for v in range(len(walker.seen)):
-        if must_stop(pulse):
+        if must_stop(monitor):
             return False
         for i in range(walk(graph, v, radius, walker)):
             w = walker.ball[i]  # v is in the ball of w too, and filing it there keeps rows sorted
             items[end[w]] = v
             end[w] += 1
-        tell(pulse, v)
+        report_done(monitor, v)
     return True

@@ -1,4 +1,4 @@
-"""A set of nodes at a bit each, which stays in the cache when an array of flags would not."""
+"""A set of nodes with one bit for each, which fits the cache where an array of flags would not."""
 
 import numpy as np
 

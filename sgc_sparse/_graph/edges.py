@@ -21,7 +21,10 @@ from sgc_sparse._graph.rows import (
     where,
 )
 
-_NODES_AT_ONCE, _ARCS_AT_ONCE = 1 << 15, 1 << 19
+_NODES_AT_ONCE = 1 << 15
+"""One thread takes this many nodes at a time."""
+_ARCS_AT_ONCE = 1 << 19
+"""One thread takes this many arcs at a time."""
 _U = np.uint64
 
 

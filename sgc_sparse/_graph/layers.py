@@ -1,4 +1,4 @@
-"""Breadth-first search: the layers around landmarks."""
+"""The distance of every node from a set of *landmarks*, by one breadth-first search in O(n + m)."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ class Layers(NamedTuple):
 
 
 def layers(graph: Graph, landmarks: Array) -> Layers:
+    """Search outward from all landmarks at once."""
     depth, order = ints(graph.size, -1), ints(graph.size + 1)
     depth[landmarks] = 0
     order[: len(landmarks)] = landmarks

@@ -1,4 +1,4 @@
-"""What a dominator or partition algorithm returns."""
+"""``Outcome``, the result that every dominator algorithm and partition algorithm returns."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Integer programs on HiGHS, and how independent parts share a time limit."""
+"""Solving integer programs with HiGHS, and sharing a time limit among independent ones."""
 
 import math
 import time

@@ -43,6 +43,7 @@ Graph = Rows
 
 
 def starts_of(lengths: Array) -> Array:
+    """Where each row begins if rows of these lengths lie end to end, and where the last ends."""
     start = ints(len(lengths) + 1)
     np.cumsum(lengths, dtype=np.int32, out=start[1:])
     return start
@@ -55,6 +56,7 @@ def ranges(firsts: Array, lengths: Array) -> Array:
 
 
 def where(mask: Array) -> Array:
+    """The positions at which a mask is true, as the 32-bit integers that number nodes."""
     return np.flatnonzero(mask).astype(np.int32)
 
 
@@ -79,6 +81,7 @@ def sorted_rows(start: Array, items: Array) -> Rows:
 
 
 def end_to_end(parts: list[Rows]) -> Rows:
+    """The rows of all parts, in turn."""
     lengths = np.concatenate([ints(0), *(part.lengths() for part in parts)])
     return Rows(starts_of(lengths), np.concatenate([ints(0), *(part.items for part in parts)]))
 

@@ -9,6 +9,7 @@ from sgc_sparse._growth.species import Species
 
 TOO_SMALL = "not grown: the query is too small a part of a genome to tell whose it is"
 _MOST_NAMES = 3
+"""A warning names at most this many other queries."""
 
 
 def absent(query: Bin) -> str:

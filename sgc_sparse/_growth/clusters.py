@@ -23,6 +23,7 @@ from sgc_sparse._growth.strains import Strains
 _MOST_EXAMPLES = 200_000
 """Only the longest free chains are clustered, which bounds the time on a very large graph."""
 _LEAST_FREE = 0.1
+"""Chains that are less likely than this to be in no bin would weigh little, and are skipped."""
 
 
 class Clustering(NamedTuple):

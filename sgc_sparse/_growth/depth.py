@@ -22,9 +22,11 @@ from sgc_sparse._growth.model import Model
 _T6_PEAK = 0.383
 """The density of Student's t with six degrees of freedom at its mean."""
 _LEAST_DEPTH = 0.1
+"""Depths are raised to this, so that their logarithms exist."""
 _LEAST_SHARE = 1e-3
 """Even a sample that an organism is absent from may hold a few of its k-mers by error."""
 _MOST_LOG_FIT = 50.0
+"""Log likelihood ratios are cut off here, so that their exponentials do not overflow."""
 
 
 class Depths(NamedTuple):

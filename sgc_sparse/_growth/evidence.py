@@ -23,7 +23,9 @@ from sgc_sparse._growth.depth import Depths, observed_depths, weighted_median
 from sgc_sparse._growth.model import Model
 
 _CHAINS_AT_ONCE = 1 << 12
+"""One thread takes this many chains at a time."""
 _MOST_LOG_BIAS = 1.5
+"""The fitted logarithm of the GC bias is held within this, against wild extrapolation."""
 
 
 class ChainEvidence(NamedTuple):

@@ -43,6 +43,7 @@ from sgc_sparse._growth.organisms import (
 )
 
 _LEAST_CLAIM = 0.02
+"""Another bin's claim on a chain is skipped, to save time, if it is less likely than this."""
 _LEAST_REST = 1e-4
 """The least share of the background that is left without the bin, whatever rounding does."""
 

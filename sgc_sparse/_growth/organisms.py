@@ -28,8 +28,11 @@ ONCE, REPEATED, COMPANIONS, LEVELS = 0, WITH_MAIN, 3 * WITH_MAIN, 2 * WITH_MAIN 
 """Where each group of an organism's levels begins: its strains' sums with the main strain once,
 the same two and three times, and the sums of its companions alone. The last is their number."""
 _LEAST_LEVEL_WEIGHT = 0.02
+"""A depth level of less weight is skipped, to save time."""
 _CELLS_AT_ONCE = 1 << 18
+"""This many pairs of a chain and an organism are scored at a time."""
 _LEAST_SHARE = 1e-6
+"""This is added to a prior share, so that it is never 0."""
 
 
 class Organism(NamedTuple):

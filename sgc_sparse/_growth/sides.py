@@ -28,7 +28,9 @@ from sgc_sparse._growth.species import Species, values_at
 from sgc_sparse._growth.strains import MEMBERS, WITH_MAIN
 
 _LEAST_FIT = 1e-3
+"""This is added to a likelihood, so that it is never 0."""
 _LEAST_SWAPPED = 0.02
+"""However true a bin's contigs seem, this share of their sides may be another strain's."""
 
 
 class NodeBeliefs(NamedTuple):

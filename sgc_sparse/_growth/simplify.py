@@ -15,14 +15,17 @@ from sgc_sparse._base.threads import in_spans
 from sgc_sparse._cdbg.cleaning import cleaned
 from sgc_sparse._cdbg.junctions import Stranded, by_first_place, compacted, rearranged
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import Rows, group
-from sgc_sparse._graph.survey import Survey
 from sgc_sparse._growth.model import Model
 
 _TIP_ROUNDS = 3
+"""Dead ends are removed this many times, since removing one may lay bare another."""
 _LONGEST_PERIOD = 3
+"""Sequence is of low complexity if it repeats a unit of at most this many bases."""
 _NODES_AT_ONCE = 1 << 16
+"""One thread takes this many nodes at a time."""
 
 
 class Simplified(NamedTuple):
@@ -122,7 +125,7 @@ def _in_standard_form(graph: Stranded, node_of: Ints) -> tuple[Stranded, Ints]:
     """
     size, edges = graph.sequences.size, graph.graph()
     by_id, rank = by_first_place(node_of[node_of >= 0], size)
-    close = Survey(contract(edges, rank, size), 1).close
+    close = BallIndex(contract(edges, rank, size), 1).close
     # The order in which depths were added up shows in their last bits, so those are dropped.
     graph = graph._replace(depth=graph.depth.astype(np.float32).astype(float))
     return rearranged(graph, by_id[close.old]), np.append(close.new[rank], np.int32(-1))[node_of]

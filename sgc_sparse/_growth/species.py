@@ -13,6 +13,7 @@ from sgc_sparse._growth.organisms import Organism
 from sgc_sparse._growth.strains import fit_strains
 
 _ROBUST_ITERATIONS = 4
+"""The fit to a bin's contigs is reweighted this many times."""
 _WORTH_LEARNING_AGAIN = 0.02
 """The strains are fitted again when the kept contigs have changed by this share."""
 
@@ -130,8 +131,7 @@ class Species:
         self.composition = self._own_composition = self.shares @ self.contig_compositions
 
     def _robust_shares(self) -> Floats:
-        """Weigh the kept contigs by their lengths, but an outlier for less, as under Student's
-        t."""
+        """The weight of each kept contig: its length, or less for an outlier (Student's t)."""
         model, lengths = self._model, self.lengths * self.is_kept
         expected = model.window / np.maximum(self.lengths, 1) + model.unknown_distance
         shares = lengths / lengths.sum()

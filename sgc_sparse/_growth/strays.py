@@ -22,6 +22,7 @@ from sgc_sparse._growth.overlaps import Kin
 from sgc_sparse._growth.species import Species, values_at
 
 _ITERATIONS = 15
+"""The number of rounds of expectation maximization."""
 _FORK_DISCOUNT = 0.7
 """A chain that forks may be shared, so it is the less likely to stand for a contig."""
 _MOST_LEFT_OUT = 0.6

@@ -1,7 +1,11 @@
-"""Neighborhood partitions. An algorithm is ``f(graph, landmarks, weights, budget) -> Outcome``.
+"""The algorithms that cut a graph into pieces around its dominators.
 
-The landmarks ascend and reach every node. The result gives each node the position of its
-landmark. The table names its functions instead of importing them, so reading it loads no numba.
+A *neighborhood partition* gives every node to one of its closest *landmarks*, such that each
+landmark's piece is connected. It is more *balanced* the smaller the sum of the squared piece
+sizes is. Each algorithm is a function ``f(graph, landmarks, weights, budget)``. The landmarks
+ascend and reach every node, and the ``Outcome`` gives each node the position of its landmark.
+
+The table names its functions instead of importing them, so reading it loads no numba.
 """
 
 ALGORITHMS = {

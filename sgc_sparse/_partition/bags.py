@@ -1,4 +1,12 @@
-"""The compact neighborhood kernel: bags of nodes that share a piece in every partition."""
+"""The compact neighborhood kernel, which leaves only the real choices of a partition.
+
+A node must join the piece of a neighbor that is one step closer to the landmarks. If all such
+neighbors are bound to share a piece, the node has no choice. A *bag* is a set of nodes that so
+share a piece in every partition. Each landmark has a bag, and a node with a choice opens a
+*free* one. One breadth-first search finds all bags, in O(n + m).
+
+Reference: Mizutani, Staker and Sullivan, KDD 2022, section 4.1.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +14,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, helper, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._base.pulse import pulsing, tell
+from sgc_sparse._base.monitor import monitored_step, report_done
 from sgc_sparse._graph.balls import fetch_ahead
 from sgc_sparse._graph.rows import Graph, Rows, totals
 
@@ -57,20 +65,20 @@ def compact_kernel(graph: Graph, landmarks: Array, weights: Array) -> Bags:
     search = _Search(ints(n, _UNSEEN), ints(n + 1), ints(n), ints(n), parents)
     search.state[landmarks] = search.bag[:count] = np.arange(count)
     search.order[:count] = landmarks
-    with pulsing("finding each node's closest dominators", n, "nodes") as pulse:
-        size = _fill(graph, search, count, pulse)
+    with monitored_step("finding each node's closest dominators", n, "nodes") as monitor:
+        size = _fill(graph, search, count, monitor)
     parents = Rows(parents.start[: size + 1], parents.items[: parents.start[size]])
     return Bags(count, search.state, totals(search.state, weights, size), parents)
 
 
 @kernel
-def _fill(graph: Graph, search: _Search, count: int, pulse: Array) -> int:
+def _fill(graph: Graph, search: _Search, count: int, monitor: Array) -> int:
     """Go out from the ``count`` landmarks, layer by layer. Return the number of bags."""
     first, stop = 0, count
     while first < stop < len(search.state):
         first, stop = stop, _reach(graph, search, first, stop)
         count = _settle(graph, search, first, stop, count)
-        tell(pulse, stop)
+        report_done(monitor, stop)
     return count
 
 

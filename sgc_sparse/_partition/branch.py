@@ -21,6 +21,7 @@ from sgc_sparse._partition.bags import Bags
 from sgc_sparse._partition.parts import solve_by_parts
 
 _WORK_BETWEEN_CLOCKS = 2_000_000
+"""The search looks at the clock after this many steps."""
 
 
 class _Search(NamedTuple):

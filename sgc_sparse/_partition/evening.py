@@ -12,6 +12,7 @@ from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, signed
 from sgc_sparse._graph.rows import Graph, totals
 
 _MOST_TRIES = 12
+"""A piece takes part in at most this many attempts."""
 _GROWN = 1
 """The part of the nodes that the small piece has or takes. Those of the rest count on from it."""
 

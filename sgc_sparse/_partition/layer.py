@@ -1,4 +1,8 @@
-"""``layer``: an exactly balanced assignment of each layer in turn. Optimal at radius 1.
+"""``layer``: the nodes at each distance from the landmarks are shared out in turn, each time
+optimally.
+
+Each layer is a balanced assignment problem. At radius 1 there is only one layer, so the whole
+partition is optimal.
 
 Reference: Mizutani, Staker and Sullivan, KDD 2022, algorithm 3.
 """
@@ -10,8 +14,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.budget import Budget
+from sgc_sparse._base.monitor import check_time
 from sgc_sparse._base.progress import step
-from sgc_sparse._base.pulse import check_time
 from sgc_sparse._graph.layers import layers
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph, from_pairs, starts_of

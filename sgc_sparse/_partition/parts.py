@@ -1,4 +1,8 @@
-"""What ``branch`` and ``qp`` share: independent parts, a good start, and a lower bound."""
+"""Splitting a partition problem into independent parts, which an exact solver takes one by one.
+
+Each part starts from the better of two heuristic partitions, and has a lower bound on its cost.
+A part whose start already meets its bound needs no solver.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,7 +12,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.budget import Budget, has_time_for
 from sgc_sparse._base.errors import InputError
-from sgc_sparse._base.pulse import OutOfTimeError
+from sgc_sparse._base.monitor import OutOfTimeError
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import smallest_first

@@ -14,7 +14,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.budget import Budget, has_time_for
-from sgc_sparse._base.pulse import OutOfTimeError, check_time
+from sgc_sparse._base.monitor import OutOfTimeError, check_time
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import Program, solve
 from sgc_sparse._graph.rows import Graph, Rows, from_pairs, pack, starts_of, totals, where

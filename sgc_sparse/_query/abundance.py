@@ -32,6 +32,7 @@ from sgc_sparse._query.samples import Samples, files_of
 _COLUMN, _PIECE_IDS = ".column", "pieces"
 _ANY_SAMPLES = ["*" + suffix for suffix in layout.PER_SAMPLE]
 _CELLS_AT_ONCE = 1 << 23
+"""This many counts are held at a time while the table of all samples is written."""
 
 
 def count_samples(

@@ -32,6 +32,7 @@ from sgc_sparse._query.assignment import any_match, best_match
 from sgc_sparse._query.node_lists import read_lists
 
 _GATHERED_AT_ONCE = 1 << 22
+"""About this many bytes of output are copied together at a time."""
 _SINGLE = layout.MATES.index("single")
 Summary = list[dict[str, Any]]
 

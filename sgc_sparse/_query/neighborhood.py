@@ -1,4 +1,8 @@
-"""A query's neighborhood: the level-1 pieces that share a k-mer with it."""
+"""A query's neighborhood, and the figures of ``results.csv`` that describe it.
+
+The neighborhood is made of the level-1 pieces that share a k-mer with the query. Its *overhead*
+is the share of its k-mers that the query lacks.
+"""
 
 from typing import Any, NamedTuple
 
@@ -12,6 +16,7 @@ from sgc_sparse._graph.rows import compact, looked_up, totals, where
 from sgc_sparse._query.matching import Hits, Matcher
 
 _RESPONSE_POINTS = 200
+"""A response curve has about this many points, as in spacegraphcats."""
 _SORTING_COST = 16
 """Sorting an item costs about as much as passing over this many."""
 
@@ -29,8 +34,11 @@ class Pieces(NamedTuple):
 
 
 class FoundNodes:
-    """The nodes of the pieces that a query touches, or else ``nodes``: matched or grown ones,
-    ascending."""
+    """The nodes that were found for a query, with their sketch.
+
+    These are the nodes of the pieces that the query touches, unless ``nodes`` gives others, such
+    as grown ones, in ascending order.
+    """
 
     def __init__(
         self, matcher: Matcher, pieces: Pieces, hits: Hits, nodes: Array | None = None

@@ -1,4 +1,4 @@
-"""Naming samples on the command line."""
+"""Parsing the arguments that name a sample's read files, such as ``gut=R1.fq,R2.fq``."""
 
 import os
 from collections.abc import Sequence

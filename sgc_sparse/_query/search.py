@@ -1,4 +1,4 @@
-"""Answering queries, and writing the search directory."""
+"""Finding or growing the neighborhoods of queries, and writing the files of a search directory."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path

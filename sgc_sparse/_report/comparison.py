@@ -1,4 +1,7 @@
-"""Every query against every catlas, from one pass of the graph."""
+"""Searching several catlases with the same queries, and measuring how the results differ.
+
+The queries are matched against the graph only once, since that does not depend on a catlas.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

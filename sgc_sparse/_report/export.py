@@ -1,4 +1,4 @@
-"""The graph and its pieces in other programs' formats."""
+"""Writing a graph and its pieces as GFA, GraphML or CSV, for other programs to show or analyze."""
 
 import colorsys
 from collections.abc import Iterator

@@ -17,9 +17,11 @@ from sgc_sparse._report.comparison import Comparison
 from sgc_sparse._report.entries import Entry
 
 _WIDTH = 9.0
+"""The width of a figure in inches."""
 _COLORS = ("#444444", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#6a3d9a", "#56b4e9")
 _GROWN: dict[str, Any] = {"color": "#e69f00", "marker": "*", "markersize": 11, "alpha": 0.9}
 _MOST_LABELS = 24
+"""With more queries than this, their points are not labelled."""
 _MARKERS = "os^Dv<>PX*"
 _STYLE: Any = {
     "svg.fonttype": "none",

@@ -1,4 +1,4 @@
-"""An earlier ``results.csv``, set beside the baseline's results."""
+"""Reading an earlier ``results.csv``, such as a published one, and pairing its rows with ours."""
 
 import csv
 import math

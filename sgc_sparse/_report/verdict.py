@@ -1,10 +1,11 @@
-"""The comparison in plain sentences."""
+"""Summing up a comparison of catlases in a few plain sentences."""
 
 from statistics import mean
 
 from sgc_sparse._report.comparison import Comparison, Row
 
 _NOTICEABLE = 0.0005
+"""A smaller change in similarity does not show in three decimals."""
 
 
 def verdicts(comparison: Comparison) -> list[str]:

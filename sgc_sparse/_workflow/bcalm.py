@@ -26,6 +26,7 @@ _BCALM_BREAKS_AT = bytes(x if x in b"ACGT\n" else ord("N") for x in range(256))
 """BCALM breaks a read at N alone, and would take any other letter for some base."""
 _GLUING = b"UF constructed", b"Done disk partitioning", b"Finding links"
 _LINKING_PASSES = 8
+"""BCALM finds its links in this many passes."""
 
 
 def run_bcalm(reads: Sequence[str], k: int, directory: Path) -> None:

@@ -1,4 +1,9 @@
-"""Getting a published sample: downloads that are checked before they get their name."""
+"""Downloading a published sample, whose files are checked before they get their names.
+
+This uses the standard library. A sample has many gigabytes, so a download must go on from the
+byte where it broke off. pooch starts such a file again, and urllib3's retries cover a request,
+not its body.
+"""
 
 import gzip
 import hashlib
@@ -17,7 +22,9 @@ from sgc_sparse._base.progress import BYTES, log, step
 from sgc_sparse._files.publishing import publishing, publishing_file
 
 _CHUNK = 1 << 20
+"""This many bytes are read at a time."""
 _PATIENCE = 120
+"""A server that is silent for this many seconds is asked again."""
 _PAUSES = 1, 5, 30, 120
 """Seconds before each further try, while none brings a new byte."""
 _DAMAGE = (EOFError, gzip.BadGzipFile, zlib.error, tarfile.TarError)

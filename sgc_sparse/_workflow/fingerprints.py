@@ -10,9 +10,12 @@ from contextlib import suppress
 from sgc_sparse._files.listing import SEQUENCE_FILE
 
 _READ_WHOLE = 1 << 24
-_SAMPLES, _SAMPLE_BYTES = 16, 1 << 14
-"""Of a larger file, so many evenly spaced stretches are read. A compressed file has its checksum
-in the last of them."""
+"""A file of up to this many bytes is read whole."""
+_SAMPLES = 16
+"""Of a larger file, this many evenly spaced stretches are read. One of them is its end, where a
+compressed file has its checksum."""
+_SAMPLE_BYTES = 1 << 14
+"""The length of each such stretch."""
 
 
 def fingerprint(path: str) -> str | None:

@@ -1,4 +1,4 @@
-"""What ``evaluate`` builds and compares, from a checked config."""
+"""Listing the catlases that ``evaluate`` builds, and the true genomes of its queries."""
 
 from itertools import product
 from pathlib import Path

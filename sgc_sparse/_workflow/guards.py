@@ -1,4 +1,4 @@
-"""What a run must not replace: a catlas that we did not write, and the graph under it."""
+"""Finding the results that a run must not replace: another program's catlas, and its graph."""
 
 import glob
 import sqlite3

@@ -13,6 +13,7 @@ from sgc_sparse._catlas.recipe import Recipe
 THREADS_KEY = "_sgc_sparse_threads"
 """Carries ``--threads`` to the rules, in the copy of the config that cluster jobs read too."""
 _MB_PER_THREAD = 100
+"""Each thread past the usual number needs about this much for its block of input."""
 _PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
 SGC_SPARSE = f"SGC_SPARSE_THREADS={{threads}} {_PYTHON} -m sgc_sparse "
 STEP = SGC_SPARSE + "step "

@@ -23,8 +23,10 @@ _TELLTALES = {
     "algorithm": "domset_algorithm",
 }
 """An unknown key was meant for us if it has one of these stems, and a value of that key."""
-_LEAST_LIKENESS, _LEAST_AT_ONE_LENGTH = 0.84, 0.8
-"""By difflib's ratio. The second lets one wrong letter in five, or two swapped ones, be a typo."""
+_LEAST_LIKENESS = 0.84
+"""An unknown key is a typo if it is this much like a known one, by difflib's ratio."""
+_LEAST_AT_ONE_LENGTH = 0.8
+"""The same for keys of one length. It allows one wrong letter in five, or two swapped ones."""
 
 
 def rules_of(key: str) -> dict[str, Any]:

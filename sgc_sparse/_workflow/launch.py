@@ -1,4 +1,4 @@
-"""Starting Snakemake on one of our workflows."""
+"""Merging and checking the configs of a command, and starting Snakemake on one of our workflows."""
 
 import hashlib
 import json

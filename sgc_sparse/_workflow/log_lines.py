@@ -43,6 +43,7 @@ _CHATTER = re.compile(
     r"|Shutting down|Exiting because|Complete log|Removing|Trying to restart|\d+ of \d+ steps"
 )
 _MOST_LINES_OF_A_CAUSE = 15
+"""At most this many lines of the log are shown for a failure."""
 
 
 class LogReader:

@@ -1,4 +1,8 @@
-"""One run of a workflow among others: those alive beside it, and those that were killed before."""
+"""The state of one run of a workflow, and how it gets along with other runs in the same folder.
+
+A run announces itself with a claim. If it finds only the claims of dead runs, it waits for their
+cluster jobs, lifts their locks, and puts back the results that they had set aside.
+"""
 
 import atexit
 import logging

@@ -1,4 +1,7 @@
-"""Nothing lost under Snakemake, which deletes a rule's outputs before it runs the rule."""
+"""Setting a job's outputs aside, so that they can be put back if the job fails.
+
+Snakemake deletes a rule's outputs before it runs the rule, which would else lose the old result.
+"""
 
 import os
 import shutil

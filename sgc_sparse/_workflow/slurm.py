@@ -1,4 +1,9 @@
-"""What we ask Slurm ourselves."""
+"""What a run asks of Slurm directly, and two ways around faults of Snakemake's Slurm executor.
+
+The executor does not start without the program ``which``, and it calls ``srun`` without the
+variable that tells where the cluster's configuration is. Neither has a setting. Each stand-in is
+put on the PATH only where its fault would strike, and does no harm once the fault is mended.
+"""
 
 import os
 import shutil
@@ -10,6 +15,7 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._base.shipped import WORKFLOWS
 
 _LONGEST_PAUSE = 30
+"""While waiting for jobs, Slurm is asked at least once in this many seconds."""
 _STAND_INS = WORKFLOWS / "stand-ins"
 
 

@@ -1,4 +1,9 @@
-"""When a rule must run again although its files are newer than its inputs."""
+"""Deciding when a job must run again although its outputs are newer than its inputs.
+
+Snakemake compares only dates here. A ``Stage`` also notes the settings and the user's files that
+a job's outputs were made from. If they have changed, it gives the job a *trigger*, which is an
+input file with a new date.
+"""
 
 import hashlib
 import json

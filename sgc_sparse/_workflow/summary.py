@@ -10,6 +10,7 @@ from sgc_sparse._base.printing import print_rows
 from sgc_sparse._query import layout
 
 _MOST_ROWS = 10
+"""At most this many queries are shown."""
 _PLACES = {
     "bcalm.unitigs.db": "The graph is in {folder}",
     "catlas.csv": "The catlas is in {folder}",

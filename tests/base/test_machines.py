@@ -51,6 +51,14 @@ def package():
     return lambda first="": run(sys.executable, "-B", "-c", first + code, env=environment)
 
 
+def test_kernels_are_cached_in_the_ordinary_way_if_numbas_private_parts_change(package):
+    from sgc_sparse._base import cache
+
+    assert cache.fits_numba, "numba has changed, so every command starts more slowly"
+    change = "import numba.core.caching as c; del c.FunctionCache;"
+    assert [package(change).stdout for _ in range(2)] == ["1 0\n", "1 1\n"]
+
+
 def test_an_upgraded_helper_is_compiled_again(package):
     assert [package().stdout for _ in range(2)] == ["1 0\n", "1 1\n"]
     inner = Path("sgc_sparse/inner.py")

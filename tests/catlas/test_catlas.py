@@ -138,7 +138,7 @@ def test_a_catlas_of_format_1_still_opens_and_is_still_ours():
 
 def test_a_record_of_a_later_format_is_refused(copied):
     record = Path("catlas/sgc-sparse.json")
-    record.write_text(record.read_text().replace('"format": 1', '"format": 2'))
+    record.write_text(record.read_text().replace('"format": 1', '"format": 3'))
     assert "needs a later sgc-sparse" in refused("catlas", "cdbg", "catlas", 1)
 
 

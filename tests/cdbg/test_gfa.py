@@ -92,7 +92,7 @@ def test_without_abundances_pendants_are_kept_aloud():
     [
         ("S\ta\t*\tLN:i:9\n", "line 1: the sequence is missing"),
         ("H\tVN:Z:2.0\nE\te\ta+\tb+\n", "line 2: a link is malformed"),
-        ("H\tVN:Z:1.0\nX\ta\n", "line 2: expected a line of GFA"),
+        ("H\tVN:Z:1.0\nACGT\ta\n", "line 2: expected a line of GFA"),
         ("S\ta\tACGTT\tDP:f:-1\n", "line 1: a tag does not hold a usable number"),
         ("S\ta\tACGTT\nS\tb\tGTTAC\nL\ta\t+\tb\t+\t1M1I\n", "line 3: expected the same overlap"),
         (
@@ -171,3 +171,12 @@ def test_bad_exports_are_refused(copied):
     assert "other letters than ACGT" in refused(*command)
     Path("ids").write_text("1\n99999\n")
     assert "ids, line 2: node 99999 is not among" in refused(*command, "--ids", "ids")
+
+
+def test_lines_of_an_unknown_type_are_skipped_with_a_note():
+    lines = ["S\ta\tACGGT\n", "S\tb\tGGTAA\n", "L\ta\t+\tb\t+\t3M\n"]
+    Path("plain").write_text("".join(lines))
+    Path("odd").write_text("X\tmine\n".join(lines))
+    ok("prepare", "plain", "a")
+    assert "odd: skipped 2 lines of a type" in ok("prepare", "odd", "b").stderr
+    assert Path("b/cdbg.gxt").read_text() == Path("a/cdbg.gxt").read_text() == "2\n0 1\n1 0\n"

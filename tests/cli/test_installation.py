@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,10 +15,23 @@ from running import (
     rules_run,
     stamps,
     theirs,
+    with_log,
     write_genes,
     write_paired_fastq,
 )
-from support import BINS, ROOT, SGC_SPARSE, need, ok, python, run, table, unzipped
+from support import (
+    BINS,
+    ROOT,
+    SGC_SPARSE,
+    fasta_kmers,
+    kmers,
+    need,
+    ok,
+    python,
+    run,
+    table,
+    unzipped,
+)
 
 AS_A_USER = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "PYTHONPATH"))}
 
@@ -51,6 +65,8 @@ from sgc_sparse._cli.process import run_and_exit
 
 @click.command()
 def identity():
+    from sgc_sparse._dna.sketches import new_sketch
+    new_sketch(31, 10)
     from sourmash.distance_utils import containment_to_distance
     print("scipy.stats._stats_py" in sys.modules)
     print(containment_to_distance(0.5, 31, 10, n_unique_kmers=9999, estimate_ci=True).ani_low)
@@ -61,6 +77,17 @@ run_and_exit(identity)
 
     expected = containment_to_distance(0.5, 31, 10, n_unique_kmers=9999, estimate_ci=True).ani_low
     assert run(sys.executable, "-c", script).stdout.split() == ["False", str(expected)]
+
+
+def test_a_library_that_the_stand_ins_do_not_suit_is_imported_in_the_ordinary_way(monkeypatch):
+    from sgc_sparse._base import deferred_imports
+
+    Path("slow_part.py").write_text("class Base: size = 7")
+    Path("changed.py").write_text("from slow_part import Base\nclass Child(Base): pass")
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.setattr(deferred_imports, "is_allowed", True)
+    child = deferred_imports.import_without("changed", ["slow_part"]).Child
+    assert child.size == 7 and child.__base__ is sys.modules["slow_part"].Base
 
 
 def test_bars_appear_only_on_a_terminal(copied):
@@ -103,7 +130,13 @@ def test_the_demo_in_a_read_only_install(plain):
     assert "Containment is preserved" in first.stdout
     found = Path("sgc-sparse-demo/demo_k31_r1_search_oh0")
     reads = unzipped(found / "bin-b.fa.cdbg_ids.reads.gz").count(">")
-    assert f"{reads:,}" in first.stdout.splitlines()[-2] and reads > 2000
+    grown = table("sgc-sparse-demo/report/queries.csv")[-1]
+    assert grown["catlas"] == "grown" and float(grown["completeness"]) > 0.95
+    assert re.search(rf"bin-b.fa +{int(grown['nodes']):,} +{reads:,} ", first.stdout)
+    truth = fasta_kmers("sgc-sparse-demo/data/strain-b.fa", 31)
+    completed = Path("sgc-sparse-demo/completed/bins/bin-b.fa").read_text().partition("\n")[2]
+    share = len(kmers(completed.replace("\n", ""), 31) & truth) / len(truth)
+    assert share > 0.99 and first.stdout.endswith(f"and now holds {share:.1%}.\n")
     original, ours = table("sgc-sparse-demo/report/catlases.csv")
     assert float(ours["average_congestion"]) < float(original["average_congestion"])
 
@@ -162,5 +195,5 @@ def test_projects_made_on_python_3_11_are_carried_on(plain, first_release):
         configure(**FROM_READS, domset_algorithm=name, partition_algorithm=name, outdir=folder)
         before = stamps(f"{folder}/x_k31", f"{folder}/x_k31_r1")
         said = run(plain / "bin" / "sgc-sparse", "run", "x.yaml", "extract_reads", env=environment)
-        assert rules_run(said.stderr) == {"search", "sparse_extract_reads"}
+        assert rules_run(with_log(said)) == {"search", "sparse_extract_reads"}
         assert stamps(f"{folder}/x_k31", f"{folder}/x_k31_r1") == before

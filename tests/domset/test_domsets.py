@@ -10,7 +10,7 @@ from support import SHARED, need, ok, random_graph
 from sgc_sparse import InputError, average_congestion, dominating_set
 from sgc_sparse._api.graphs import Labeled
 from sgc_sparse._domset import buckets, exact, greedy, refine
-from sgc_sparse._graph import survey
+from sgc_sparse._graph import ball_index
 
 RULES = {
     "degree": buckets.DEGREE,
@@ -23,10 +23,10 @@ RULES = {
 @pytest.mark.parametrize("radius", range(1, 6))
 @pytest.mark.parametrize("algorithm", RULES)
 def test_greedy_makes_the_papers_choices_in_both_ways(algorithm, radius, monkeypatch):
-    monkeypatch.setattr(survey, "MOST_STORED", 1000)
+    monkeypatch.setattr(ball_index, "MOST_STORED", 1000)
     for seed in range(24):
         graph = random_graph(seed, 70)
-        surveyed, ways = survey.Survey(Labeled(graph, graph.edges).graph, radius), []
+        surveyed, ways = ball_index.BallIndex(Labeled(graph, graph.edges).graph, radius), []
         for most in 0, 1000:
             monkeypatch.setattr(greedy, "MOST_RECOUNTS", most)
             ways.append(picks := greedy.picks(surveyed, RULES[algorithm], seed).tolist())

@@ -15,10 +15,10 @@ from support import ok, write_gxt
 from sgc_sparse import dominating_set, neighborhood_partition
 from sgc_sparse._api.graphs import Labeled
 from sgc_sparse._base.budget import Budget
-from sgc_sparse._base.pulse import OutOfTimeError, alarmed
+from sgc_sparse._base.monitor import OutOfTimeError, monitor_until
 from sgc_sparse._domset import buckets, greedy
+from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.balls import all_balls
-from sgc_sparse._graph.survey import Survey
 from sgc_sparse._partition.layer import layered_pieces
 
 LARGE = nx.random_regular_graph(4, 6000, seed=1)
@@ -40,11 +40,11 @@ def test_without_time_only_the_plain_greedy_result_is_made(radius):
 
 @pytest.mark.parametrize("radius", [1, 3])
 def test_kernels_stop_when_told(radius):
-    survey = Survey(Labeled(LARGE, LARGE.edges).graph, radius)
+    ball_index = BallIndex(Labeled(LARGE, LARGE.edges).graph, radius)
     with pytest.raises(OutOfTimeError):
-        greedy.picks(survey, buckets.RATIO, 0, deadline=time.monotonic())
+        greedy.picks(ball_index, buckets.RATIO, 0, deadline=time.monotonic())
     with pytest.raises(OutOfTimeError):
-        all_balls(survey.close.graph, radius, survey.sizes, deadline=time.monotonic())
+        all_balls(ball_index.renumbered.graph, radius, ball_index.sizes, deadline=time.monotonic())
 
 
 def test_many_thin_layers_stop_at_the_deadline():
@@ -56,7 +56,10 @@ def test_many_thin_layers_stop_at_the_deadline():
 
 
 def test_the_alarm_reaches_a_pulse():
-    with alarmed(time.monotonic() + 0.01) as soon, alarmed(time.monotonic() + 9999) as late:
+    with (
+        monitor_until(time.monotonic() + 0.01) as soon,
+        monitor_until(time.monotonic() + 9999) as late,
+    ):
         for _ in range(3000):
             time.sleep(0 if soon.any() else 0.01)
         assert soon.any() and not late.any()

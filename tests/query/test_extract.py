@@ -147,12 +147,6 @@ def test_lanes_and_files_of_orphans_in_any_order(community, order):
     check(community, expected, *(files[i] for i in order), "--paired")
 
 
-def test_two_lanes_whose_reads_have_the_same_names(community):
-    lanes = named(community.pairs[:150]), named(community.pairs[150:])
-    (a1, a2), (b1, b2) = two_files(lanes[0], "a"), two_files(lanes[1], "b")
-    check(community, lanes[0] + lanes[1], a1, b1, a2, b2, "--paired")
-
-
 def test_reads_of_another_sample_that_are_long_odd_or_in_lower_case(any_k):
     rng = random.Random(2)
     strain = mutated(rng, "".join(any_k.genomes), 1 / any_k.k)
@@ -253,13 +247,8 @@ def without(data, line, count=1):
             lambda x: re.sub(rb"(d9/2\n.).", rb"\1!", x),
             "R2, line 33: this sequence holds '!', which is no",
         ),
-        (
-            lambda x: without(x, 801, 4),
-            "R2, line 801: 'read202/2' is not the mate of 'read201/1' at line 801 of R1; the two",
-        ),
-        (lambda x: without(x, 1, 4), "R2, line 1: 'read2/2' is not the mate of 'read1/1'"),
-        (lambda x: without(x, 1197, 4), "R2: ends before the mate of 'read300/1' at line 1197 of"),
-        (lambda x: x + b"@z\nA\n+\nI\n", "R1: ends before the mate of 'z' at line 1201 of R2"),
+        (lambda x: without(x, 801, 400), "R2: ends before the mate of 'read201/1' at line 801 of"),
+        (lambda x: x + b"@z\nA\n+\nI\n" * 50, "R1: ends before the mate of 'z' at line 1201 of R2"),
         (lambda x: x.replace(b"read", b"other"), "no two have the names of mates: R1 begins with"),
         (lambda x: x.replace(b"/2", b"/1"), "no two have the names of mates"),
         (lambda x: b"BAM\1", "R2, line 1: expected FASTA or FASTQ"),

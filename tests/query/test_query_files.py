@@ -2,7 +2,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+import sourmash
 from support import BINS, SAVED_AS, cli, id_list, ok, refused, table
+
+from sgc_sparse import InputError
+from sgc_sparse._dna.sketches import read_hashes, write_signature
 
 SEARCH = "search", "cdbg", "catlas", "out"
 LAYOUTS = {
@@ -60,3 +64,16 @@ def test_a_folder_and_a_file_of_paths(copied):
         *SEARCH, "--query-from-file", "list"
     )
     assert cli(*SEARCH).exit_code == 2
+
+
+def test_a_genbank_record_with_an_empty_origin_is_refused(copied):
+    Path("empty.gbk").write_text("LOCUS a\nORIGIN\n 1 acgt\n//\nLOCUS b\nORIGIN\n//\n")
+    message = refused("search", "cdbg", "catlas", "out", "--query", "empty.gbk")
+    assert "empty.gbk, line 5: this record holds no sequence" in message
+
+
+def test_a_signature_with_another_seed_is_refused():
+    sketch = sourmash.MinHash(0, 31, scaled=10, seed=7)
+    write_signature(Path("other.sig"), sketch, "genome")
+    with pytest.raises(InputError, match=r"other\.sig: its hashes were made with the seed 7"):
+        read_hashes(Path("other.sig"), 31, 100)

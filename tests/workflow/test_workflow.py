@@ -23,6 +23,7 @@ from running import (
     rules_run,
     started,
     wait_until,
+    with_log,
     write_genes,
     write_paired_fastq,
 )
@@ -135,9 +136,9 @@ def test_the_originals_commands_and_config_files():
     shown = run(*SGC_SPARSE, "showconf", "x", "--configfile=more.yaml").stdout
     assert yaml.safe_load(shown).items() >= {"ksize": 31, "radius": 2, "catlas_base": "x"}.items()
     assert not list(Path().glob("x_k31*"))
-    said = run(*SGC_SPARSE, "build", "x.yaml").stderr
+    said = with_log(run(*SGC_SPARSE, "build", "x.yaml"))
     assert rules_run(said) == {"sparse_prepare", "sparse_catlas"} and said.count("kmer_index") == 1
-    said = run(*SGC_SPARSE, "search", "x.yaml", "--configfile", "more.yaml", "build").stderr
+    said = with_log(run(*SGC_SPARSE, "search", "x.yaml", "--configfile", "more.yaml", "build"))
     assert rules_run(said) == {"sparse_catlas", "search"}
     assert len(table("x_k31_r2_search_oh0/results.csv")) == 2
     assert rules_run(ours("build", "-F")) == {"sparse_prepare", "sparse_catlas"}

@@ -1,4 +1,7 @@
-"""Words, numbers and names in a text that ends with a newline, so that no scan runs off it."""
+"""Reading words, numbers and names from text, inside kernels.
+
+The text must end with a newline, which stops every scan.
+"""
 
 from typing import Any
 

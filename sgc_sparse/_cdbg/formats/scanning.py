@@ -35,6 +35,7 @@ FAULTS = {
 }
 COLON, PLUS, MINUS = b":+-"
 MOST_ABUNDANCE = 2e9
+"""A greater abundance or length is refused, since it would not fit 32 bits."""
 
 _BASES = np.zeros(256, np.uint8)
 _BASES[list(b"ACGTacgt")] = list(b"ACGTACGT")

@@ -1,7 +1,8 @@
-"""A graph made ready for walking all its balls of one radius.
+"""A graph that is made ready for walking all of its balls of one radius.
 
-cDBG nodes are numbered by hash, so every step of a walk would miss the cache. A survey numbers
-them again in depth-first order, and measures the balls once for all algorithms that follow.
+The nodes of a cDBG are numbered by hash, so every step of a walk would miss the cache. A
+``BallIndex`` numbers them again in depth-first order, which takes O(n + m), and measures the
+balls once for all the algorithms that follow.
 """
 
 from functools import cached_property, partial
@@ -11,7 +12,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, ints, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._base.pulse import pulsing, tell
+from sgc_sparse._base.monitor import monitored_step, report_done
 from sgc_sparse._base.threads import in_spans
 from sgc_sparse._graph.balls import ball_sizes, power
 from sgc_sparse._graph.bits import include, lacks, no_nodes
@@ -20,6 +21,7 @@ from sgc_sparse._graph.rows import Graph, looked_up
 MOST_STORED = 8
 """G^r is stored up to this mean degree."""
 _NODES_AT_ONCE = 1 << 16
+"""One thread takes this many nodes at a time."""
 _U = np.uint64
 
 
@@ -30,47 +32,53 @@ class Renumbered(NamedTuple):
     new: Array
 
 
-class Survey:
-    """Each part is worked out when it is first needed."""
+class BallIndex:
+    """A graph and a radius, with what is known of the balls. Each part is worked out when
+    needed.
+    """
 
     def __init__(self, graph: Graph, radius: int) -> None:
         self.graph, self.radius = graph, int(radius)
 
     @cached_property
-    def close(self) -> Renumbered:
+    def renumbered(self) -> Renumbered:
         """The graph with neighbors close in memory."""
         graph, size = self.graph, self.graph.size
         jumps, old = looked_up(graph.start, graph.items), ints(size + 1)
-        with pulsing("ordering the nodes", size, "nodes") as pulse:
-            _depth_first(graph, jumps, no_nodes(size), ints(size + 1), old, pulse)
-        close = Renumbered(Graph(ints(size + 1), jumps), old[:-1], np.empty(size, np.int32))
-        in_spans(partial(_invert, graph, close), size, _NODES_AT_ONCE, "renumbering")
-        np.cumsum(close.graph.start, dtype=np.int32, out=close.graph.start)
-        in_spans(partial(_copy_rows, graph, close), size, _NODES_AT_ONCE, "renumbering")
-        return close
+        with monitored_step("ordering the nodes", size, "nodes") as monitor:
+            _depth_first(graph, jumps, no_nodes(size), ints(size + 1), old, monitor)
+        renumbered = Renumbered(Graph(ints(size + 1), jumps), old[:-1], np.empty(size, np.int32))
+        in_spans(partial(_invert, graph, renumbered), size, _NODES_AT_ONCE, "renumbering")
+        np.cumsum(renumbered.graph.start, dtype=np.int32, out=renumbered.graph.start)
+        in_spans(partial(_copy_rows, graph, renumbered), size, _NODES_AT_ONCE, "renumbering")
+        return renumbered
 
     @cached_property
     def sizes(self) -> Array:
-        """|N^r[v]| for each node of ``close``."""
+        """|N^r[v]| for each node of ``renumbered``."""
         if self.power:
             return self.power.lengths() + np.int32(1)
-        return ball_sizes(self.close.graph, self.radius)
+        return ball_sizes(self.renumbered.graph, self.radius)
 
     @cached_property
     def power(self) -> Graph | None:
-        """G^r in the numbers of ``close``, if it is sparse enough to store."""
+        """G^r in the numbers of ``renumbered``, if it is sparse enough to store."""
         if self.radius == 1:
-            return self.close.graph
-        return power(self.close.graph, self.radius, min(MOST_STORED * self.graph.size, 2**31 - 1))
+            return self.renumbered.graph
+        return power(
+            self.renumbered.graph, self.radius, min(MOST_STORED * self.graph.size, 2**31 - 1)
+        )
 
     def congestion(self, dominators: Array) -> int:
         """The sum over all nodes of the dominators within the radius."""
-        return int(looked_up(self.sizes, looked_up(self.close.new, dominators)).sum(dtype=np.int64))
+        return int(
+            looked_up(self.sizes, looked_up(self.renumbered.new, dominators)).sum(dtype=np.int64)
+        )
 
 
 @kernel
 def _depth_first(
-    graph: Graph, jumps: Array, seen: Array, stack: Array, old: Array, pulse: Array
+    graph: Graph, jumps: Array, seen: Array, stack: Array, old: Array, monitor: Array
 ) -> None:
     """List the nodes as a search first sees them.
 
@@ -102,28 +110,28 @@ def _depth_first(
                 is_new = lacks(seen, w)
                 include(seen, w)
                 count, height, arc = count + is_new, height + is_new, arc + _U(1)
-            tell(pulse, count)
+            report_done(monitor, count)
 
 
 @kernel
-def _invert(graph: Graph, close: Renumbered, first: int, stop: int) -> None:
+def _invert(graph: Graph, renumbered: Renumbered, first: int, stop: int) -> None:
     """Fill in the new numbers, and in place of each row's end its length."""
     for i in range(first, stop):
-        prefetch(close.new, close.old[min(i + 2 * AHEAD, stop - 1)])
-        prefetch(graph.start, close.old[min(i + 2 * AHEAD, stop - 1)])
-        v = close.old[i]
-        close.new[v], close.graph.start[i + 1] = i, graph.start[v + 1] - graph.start[v]
+        prefetch(renumbered.new, renumbered.old[min(i + 2 * AHEAD, stop - 1)])
+        prefetch(graph.start, renumbered.old[min(i + 2 * AHEAD, stop - 1)])
+        v = renumbered.old[i]
+        renumbered.new[v], renumbered.graph.start[i + 1] = i, graph.start[v + 1] - graph.start[v]
 
 
 @kernel
-def _copy_rows(graph: Graph, close: Renumbered, first: int, stop: int) -> None:
-    start, items = close.graph
+def _copy_rows(graph: Graph, renumbered: Renumbered, first: int, stop: int) -> None:
+    start, items = renumbered.graph
     for i in range(first, stop):
-        prefetch(graph.start, close.old[min(i + 2 * AHEAD, stop - 1)])
-        prefetch(graph.items, graph.start[close.old[min(i + AHEAD, stop - 1)]])
-        shift = graph.start[close.old[i]] - start[i]
+        prefetch(graph.start, renumbered.old[min(i + 2 * AHEAD, stop - 1)])
+        prefetch(graph.items, graph.start[renumbered.old[min(i + AHEAD, stop - 1)]])
+        shift = graph.start[renumbered.old[i]] - start[i]
         for arc in range(start[i], start[i + 1]):
             items[_U(arc)] = graph.items[_U(arc + shift)]
     for arc in range(start[first], start[stop]):
-        prefetch(close.new, items[_U(min(arc + 2 * AHEAD, start[stop] - 1))])
-        items[_U(arc)] = close.new[_U(items[_U(arc)])]
+        prefetch(renumbered.new, items[_U(min(arc + 2 * AHEAD, start[stop] - 1))])
+        items[_U(arc)] = renumbered.new[_U(items[_U(arc)])]
