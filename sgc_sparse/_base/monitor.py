@@ -13,7 +13,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper
+from sgc_sparse._base.accelerate import Array, Ints, helper
 from sgc_sparse._base.intrinsics import load_shared
 from sgc_sparse._base.progress import step
 
@@ -54,10 +54,10 @@ def check_time(deadline: float) -> None:
 
 
 @helper
-def report_done(monitor: Array, done: int) -> None:
+def report_done(monitor: Ints, done: int) -> None:
     monitor[_DONE] = done
 
 
 @helper
-def must_stop(monitor: Array) -> bool:
+def must_stop(monitor: Ints) -> bool:
     return load_shared(monitor, _STOP) != 0

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, Ints, Mask, ints
 from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.progress import step
 from sgc_sparse._catlas.recipe import Recipe
@@ -27,12 +27,12 @@ Resize = Callable[[Array], tuple[Array, Array]]
 class Level(NamedTuple):
     """The pieces of one graph. Those with a neighbor are the nodes of the next."""
 
-    dominators: Array
-    piece: Array
+    dominators: Ints
+    piece: Ints
     """Of each node."""
     members: Rows
     """Of each piece."""
-    linked: Array
+    linked: Mask
     """Whether each piece has a neighbor."""
     account: dict[str, Any]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Ints, Mask, ints, kernel
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._catlas.record import PIECES, TREE
 from sgc_sparse._catlas.tree import Hierarchy
@@ -30,16 +30,14 @@ def _table(path: Path, separators: bytes = b"") -> Table:
         return parse(path, blocks(path, meter), separators)
 
 
-def _refuse(
-    table: Table, wrong: Array, cause: str, values: Array, rows: Array | None = None
-) -> None:
+def _refuse(table: Table, wrong: Mask, cause: str, values: Ints, rows: Ints | None = None) -> None:
     """Name the first wrong entry. ``rows`` holds each entry's row, unless entries are rows."""
     if wrong.any():
         at = int(wrong.argmax())
         raise table.fault(at if rows is None else rows[at], cause.format(values[at]))
 
 
-def _split(table: Table, width: int, expected: str) -> tuple[list[Array], Rows]:
+def _split(table: Table, width: int, expected: str) -> tuple[list[Ints], Rows]:
     """The first columns of a table, and the rest of each row."""
     rows = table.rows()
     if rows.size == 0:
@@ -53,7 +51,7 @@ def _split(table: Table, width: int, expected: str) -> tuple[list[Array], Rows]:
 
 
 @kernel
-def _take_apart(values: Array, columns: Array, rest: Rows) -> None:
+def _take_apart(values: Ints, columns: Ints, rest: Rows) -> None:
     for row in range(columns.shape[1]):
         shift = (row + 1) * len(columns)
         for column in range(len(columns)):
@@ -62,19 +60,19 @@ def _take_apart(values: Array, columns: Array, rest: Rows) -> None:
             rest.items[np.uint64(i)] = values[np.uint64(i + shift)]
 
 
-def _present(values: Array, size: int) -> Array:
+def _present(values: Ints, size: int) -> Mask:
     present = np.zeros(size, bool)
     present[values] = True
     return present
 
 
-def _repeated(values: Array, size: int) -> Array:
+def _repeated(values: Ints, size: int) -> Mask:
     if np.count_nonzero(_present(values, size)) == len(values):
         return np.zeros(len(values), bool)
     return np.bincount(values, minlength=size)[values] > 1
 
 
-def _read_tree(table: Table, nodes: int) -> tuple[Array, Array, Rows]:
+def _read_tree(table: Table, nodes: int) -> tuple[Ints, Ints, Rows]:
     (ids, vertex, level), children = _split(table, 3, "an id, a vertex and a level")
     size, child, holder = len(ids), children.items, children.owners()
     _refuse(table, ids >= size, f"id {{}} in a file of {size} lines; is it truncated?", ids)
@@ -100,7 +98,7 @@ def _read_tree(table: Table, nodes: int) -> tuple[Array, Array, Rows]:
     return vertex[row_of], level[row_of], children.take(row_of)
 
 
-def _read_pieces(table: Table, vertex: Array, level: Array, nodes: int) -> Array:
+def _read_pieces(table: Table, vertex: Ints, level: Ints, nodes: int) -> Ints:
     (dominators,), members = _split(table, 1, "a dominator")
     member, holder = members.items, members.owners()
     cause = f"node {{}} is not among the graph's {nodes} nodes; this catlas is of another graph"

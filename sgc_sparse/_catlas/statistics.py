@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Ints, ints
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._graph.balls import total_congestion
 from sgc_sparse._graph.rows import Graph, totals
@@ -23,7 +23,7 @@ class Spread:
     max: int
 
     @classmethod
-    def of(cls, sizes: Array) -> "Spread":
+    def of(cls, sizes: Ints) -> "Spread":
         mean, sd = float(sizes.mean()), float(sizes.std())
         return cls(mean, sd, sd / mean, int(sizes.max()))
 
@@ -44,7 +44,7 @@ class Summary:
     piece_kmers: Spread | None
 
 
-def piece_sizes(catlas: Hierarchy, weights: Array | None = None) -> Array:
+def piece_sizes(catlas: Hierarchy, weights: Ints | None = None) -> Ints:
     """The weight of each level-1 piece; by default its number of nodes."""
     sizes = (
         np.bincount(catlas.leaf) if weights is None else totals(catlas.leaf, weights, catlas.root)
@@ -52,12 +52,12 @@ def piece_sizes(catlas: Hierarchy, weights: Array | None = None) -> Array:
     return sizes[catlas.ids_at(1)]
 
 
-def tied_share(graph: Graph, landmarks: Array) -> float:
+def tied_share(graph: Graph, landmarks: Ints) -> float:
     """The share of the nodes that have more than one closest landmark."""
     return compact_kernel(graph, landmarks, ints(graph.size, 1)).tied_nodes() / graph.size
 
 
-def summarize(graph: Graph, catlas: Hierarchy, radius: int | None, kmers: Array | None) -> Summary:
+def summarize(graph: Graph, catlas: Hierarchy, radius: int | None, kmers: Ints | None) -> Summary:
     """The figures of a catlas of this radius, or of none if its pieces have a chosen size."""
     dominators = catlas.dominators()
     return Summary(

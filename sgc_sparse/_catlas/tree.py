@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, Ints, ints
 from sgc_sparse._graph.rows import Rows, totals, where
 
 
 class Hierarchy(NamedTuple):
     """The tree, as arrays by catlas id. The root has the highest id; leaves are at level 1."""
 
-    vertex: Array
+    vertex: Ints
     """The cDBG node that dominates each piece."""
-    level: Array
+    level: Ints
     children: Rows
-    leaf: Array
+    leaf: Ints
     """For each cDBG node, the catlas id of its level-1 piece."""
 
     @property
@@ -36,10 +36,10 @@ class Hierarchy(NamedTuple):
         parent[self.children.items] = self.children.owners()
         return parent
 
-    def ids_at(self, level: int) -> Array:
+    def ids_at(self, level: int) -> Ints:
         return where(self.level == level)
 
-    def dominators(self) -> Array:
+    def dominators(self) -> Ints:
         return np.sort(self.vertex[self.level == 1])
 
     def totals(self, values: Array) -> Array:

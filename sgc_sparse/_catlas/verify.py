@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, Ints, ints, kernel
 from sgc_sparse._catlas.build import UPPER_RADIUS
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._graph.edges import contract, from_edges
@@ -58,7 +58,7 @@ def find_level_1_fault(graph: Graph, catlas: Hierarchy, radius: int | None) -> s
 
 
 def find_partition_fault(
-    graph: Graph, dominators: Array, piece: Array, radius: int | None
+    graph: Graph, dominators: Ints, piece: Ints, radius: int | None
 ) -> str | None:
     """Each piece holds one of the dominators. Nodes of piece -1 take no part."""
     depth = layers(graph, dominators).depth
@@ -85,7 +85,7 @@ def _depths_within_pieces(graph: Graph, dominators: Array, piece: Array) -> Arra
 
 
 @kernel
-def _all_follow_a_neighbor(graph: Graph, depth: Array, piece: Array) -> bool:
+def _all_follow_a_neighbor(graph: Graph, depth: Ints, piece: Ints) -> bool:
     """Has every node but the dominators a neighbor in its piece that is one step closer?"""
     for v in range(len(depth)):
         follows = depth[v] <= 0

@@ -4,7 +4,7 @@ spacegraphcats.
 
 from pathlib import Path
 
-from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Ints, ints, kernel
 from sgc_sparse._base.intrinsics import prefetch
 from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._catlas.tree import Hierarchy
@@ -27,12 +27,12 @@ def write_tree(path: Path, catlas: Hierarchy) -> None:
     write_lines(path, threaded(lines, spans(len(order), _LINES_AT_ONCE)), len(order))
 
 
-def write_pieces(path: Path, dominators: Array, members: Rows) -> None:
+def write_pieces(path: Path, dominators: Ints, members: Rows) -> None:
     write_lines(path, format_lines([dominators], b" ", members), len(dominators))
 
 
 @kernel
-def _depth_first(children: Rows, stack: Array, order: Array) -> None:
+def _depth_first(children: Rows, stack: Ints, order: Ints) -> None:
     height = 1
     for i in range(len(order)):
         height -= 1

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Array, Ints, Words
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._cdbg.junctions import stranded
@@ -92,7 +92,7 @@ def refuse_false_links(unitigs: Unitigs, k: int) -> None:
         raise unitigs.fault(source, f"{cause}, but they do not overlap by {k - 1} bases (k={k})")
 
 
-def refuse_repeats(unitigs: Unitigs, hashes: Array, holders: Array) -> None:
+def refuse_repeats(unitigs: Unitigs, hashes: Words, holders: Ints) -> None:
     """Refuse unitigs that share a k-mer, given sorted hashes and the unitig of each."""
     if (shared := (hashes[1:] == hashes[:-1]) & (holders[1:] != holders[:-1])).any():
         one, other = np.sort(holders[shared.argmax() :][:2])

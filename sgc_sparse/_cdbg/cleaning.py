@@ -11,7 +11,7 @@ the places where it is a near copy of an abundant one.
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Mask
+from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.progress import step
 from sgc_sparse._cdbg.junctions import Stranded, compacted
 from sgc_sparse._graph.edges import components
@@ -33,9 +33,9 @@ _USUAL_WORK = 2
 """About how many times its nodes a graph's rounds look at in all, for telling the time left."""
 
 
-def cleaned(graph: Stranded, unwanted: Mask | None = None) -> tuple[Stranded, Array]:
+def cleaned(graph: Stranded, unwanted: Mask | None = None) -> tuple[Stranded, Ints]:
     """The graph without errors and ``unwanted`` nodes, and each former node's number, or -1."""
-    number = np.arange(graph.sequences.size, dtype=np.int32)
+    number: Ints = np.arange(graph.sequences.size, dtype=np.int32)
     wrong = _errors(graph) if unwanted is None else _errors(graph) | unwanted
     with step("removing errors, round by round", _USUAL_WORK * len(number), minor=True) as meter:
         while True:
@@ -46,7 +46,7 @@ def cleaned(graph: Stranded, unwanted: Mask | None = None) -> tuple[Stranded, Ar
                 return graph, number
 
 
-def _errors(graph: Stranded) -> Array:
+def _errors(graph: Stranded) -> Mask:
     """A mask of the nodes that seem to be errors in this round."""
     depth, kmers = np.repeat(graph.depth.astype(np.float32), 2), graph.kmers
     deepest = np.zeros(2 * len(graph.is_palindrome), np.float32)
@@ -63,7 +63,7 @@ def _errors(graph: Stranded) -> Array:
     return _clustered_errors(graph, short & (either | (graph.depth <= 2 * _ONCE)), outdone, rival)
 
 
-def _clustered_errors(graph: Stranded, thin: Array, outdone: Array, rival: Array) -> Array:
+def _clustered_errors(graph: Stranded, thin: Mask, outdone: Mask, rival: Floats) -> Mask:
     """A mask of the errors that lie in clusters.
 
     Reads with two errors join detours, and leave none with a rival at both its ends.

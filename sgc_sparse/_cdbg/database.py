@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.threads import spans
 from sgc_sparse._dna.sequences import NEWLINE, Sequences
@@ -49,7 +49,7 @@ def parts(path: Path) -> Iterator[int]:
         end = first + _OFFSETS_AT_ONCE
 
 
-def read_part(path: Path, first: int) -> tuple[Array, Sequences]:
+def read_part(path: Path, first: int) -> tuple[Ints, Sequences]:
     """Node ids and their sequences. SQLite joins the rows, so none becomes a Python object."""
     query = (
         "SELECT CAST(group_concat(id) AS BLOB), CAST(group_concat(sequence, '\n') AS BLOB) "

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, Words, kernel, signed
+from sgc_sparse._base.accelerate import Bytes, Ints, Words, kernel, signed
 from sgc_sparse._base.intrinsics import copy_bytes
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
@@ -41,7 +41,7 @@ _POWERS = np.array([10**exponent for exponent in range(1, 20)], np.uint64)
 
 class _Columns(NamedTuple):
     ids: Ints
-    text: Array
+    text: Bytes
     first: Ints
     length: Ints
     """These three give the sequences."""

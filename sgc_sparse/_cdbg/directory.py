@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, Ints, Mask, ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._base.progress import step
@@ -98,7 +98,7 @@ class CdbgDirectory:
         if meter.done != len(kmers) or not seen.all():
             raise mismatch
 
-    def sequences(self, chosen: Array) -> tuple[Sequences, Array]:
+    def sequences(self, chosen: Mask) -> tuple[Sequences, Ints]:
         """The sequences of the nodes that a mask picks, and each node's position among them."""
         ids, parts = zip(*self.map_sequences(partial(_picked, chosen)), strict=True)
         sequences, position = Sequences.joined(list(parts)), ints(self.size, -1)
@@ -110,12 +110,12 @@ class CdbgDirectory:
         self._check_unchanged()
         return found
 
-    def dictionary(self, chosen: Array | None = None, sample: Sample | None = None) -> Dictionary:
+    def dictionary(self, chosen: Mask | None = None, sample: Sample | None = None) -> Dictionary:
         """The dictionary of the nodes that a mask picks, or of all. This also fills ``sample``."""
         kmers = self.info.kmers if chosen is None else self.info.kmers[chosen]
         plan = Plan(self.k, len(kmers), int(kmers.sum()))
 
-        def prepare(ids: Array, sequences: Sequences) -> Part:
+        def prepare(ids: Ints, sequences: Sequences) -> Part:
             if chosen is not None:
                 ids, sequences = _picked(chosen, ids, sequences)
             if sample is not None:
@@ -125,6 +125,6 @@ class CdbgDirectory:
         return Dictionary(plan, self.map_sequences(prepare, f"indexing {plan.kmers:,} k-mers"))
 
 
-def _picked(chosen: Array, ids: Array, sequences: Sequences) -> tuple[Array, Sequences]:
+def _picked(chosen: Mask, ids: Ints, sequences: Sequences) -> tuple[Ints, Sequences]:
     picked = np.flatnonzero(chosen[ids])
     return ids[picked], sequences.take(picked)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Floats, Ints, ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._files.integers import format_lines, parse, write_lines
 from sgc_sparse._files.reading import blocks, reading
@@ -15,8 +15,8 @@ _HEADER = b"contig_id,offset,mean_abund,n_kmers"
 
 
 class Info(NamedTuple):
-    abundance: Array
-    kmers: Array
+    abundance: Floats
+    kmers: Ints
 
 
 def write_info(path: Path, info: Info) -> None:

@@ -10,7 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import (
+    Bytes,
+    Floats,
+    Ints,
+    Mask,
+    Words,
+    helper,
+    ints,
+    kernel,
+)
 from sgc_sparse._base.intrinsics import AHEAD, copy_bytes, prefetch
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
@@ -28,21 +37,21 @@ _WORK_PER_HASHING = 6
 class Stranded(NamedTuple):
     k: int
     sequences: Sequences
-    depth: Array
-    port: Array
+    depth: Floats
+    port: Ints
     """The port of each end."""
-    is_palindrome: Array
+    is_palindrome: Mask
     """Whether each junction is one. All its ends are then at its first port, and linked."""
 
     @property
-    def kmers(self) -> Array:
+    def kmers(self) -> Ints:
         return self.sequences.lengths() - (self.k - 1)
 
-    def opposite(self) -> Array:
+    def opposite(self) -> Ints:
         """For each end, the port that it is linked to."""
         return self.port ^ ~self.is_palindrome[self.port >> 1]
 
-    def ends_at_ports(self) -> Array:
+    def ends_at_ports(self) -> Ints:
         return np.bincount(self.port, minlength=2 * len(self.is_palindrome))
 
     def graph(self) -> Graph:
@@ -50,7 +59,7 @@ class Stranded(NamedTuple):
         return from_edges(self.sequences.size, linked.owners() >> 1, linked.items >> 1)
 
 
-def stranded(sequences: Sequences, depth: Array, k: int) -> Stranded:
+def stranded(sequences: Sequences, depth: Floats, k: int) -> Stranded:
     """The graph of these unitigs, whose junctions are told apart by 62-bit hashes."""
 
     def hash_part(span: tuple[int, int]) -> None:
@@ -66,7 +75,7 @@ def stranded(sequences: Sequences, depth: Array, k: int) -> Stranded:
     return Stranded(k, sequences, depth, port, is_palindrome[:count])
 
 
-def compacted(graph: Stranded, kept: Array) -> tuple[Stranded, Array]:
+def compacted(graph: Stranded, kept: Mask) -> tuple[Stranded, Ints]:
     """The kept nodes with each unbranched path joined, and each node's number there, or -1."""
     ends = np.flatnonzero(np.repeat(kept, 2)).astype(np.int32)
     ports = graph.port[ends]
@@ -94,7 +103,7 @@ def compacted(graph: Stranded, kept: Array) -> tuple[Stranded, Array]:
     return Stranded(graph.k, joined, total / kmers, port, graph.is_palindrome[used]), path
 
 
-def rearranged(graph: Stranded, order: Array) -> Stranded:
+def rearranged(graph: Stranded, order: Ints) -> Stranded:
     """The nodes in this order, and the junctions as these meet them.
 
     Each node is on the strand that leaves from the lesser of its former ports.
@@ -109,7 +118,7 @@ def rearranged(graph: Stranded, order: Array) -> Stranded:
     return Stranded(graph.k, sequences, graph.depth[order], port, graph.is_palindrome[junctions])
 
 
-def by_first_place(values: Array, size: int) -> tuple[Array, Array]:
+def by_first_place(values: Ints, size: int) -> tuple[Ints, Ints]:
     """The numbers below ``size`` in the order in which they first occur, and the rank of each."""
     first, rank = ints(size, len(values)), ints(size)
     np.minimum.at(first, values, np.arange(len(values), dtype=np.int32))
@@ -119,7 +128,7 @@ def by_first_place(values: Array, size: int) -> tuple[Array, Array]:
 
 
 @kernel
-def _hash_ends(cells: Array, start: Array, width: int, keys: Array) -> None:
+def _hash_ends(cells: Words, start: Ints, width: int, keys: Words) -> None:
     for v in range(len(start) - 1):
         forward, reverse = strand_hashes(cells, CELL + start[v], width)
         keys[2 * v] = _key(reverse, forward)
@@ -136,7 +145,7 @@ def _key(outward: np.uint64, inward: np.uint64) -> np.uint64:
 
 
 @kernel
-def _number(keys: Array, order: Array, port: Array, is_palindrome: Array) -> int:
+def _number(keys: Words, order: Ints, port: Ints, is_palindrome: Mask) -> int:
     count, previous = 0, np.uint64(1)
     for i in range(len(order)):
         later = order[min(i + AHEAD, len(order) - 1)]
@@ -151,7 +160,7 @@ def _number(keys: Array, order: Array, port: Array, is_palindrome: Array) -> int
 
 
 @kernel
-def _walk(partner: Array, ends: Array, entries: Array, path: Array) -> None:
+def _walk(partner: Ints, ends: Ints, entries: Ints, path: Ints) -> None:
     """List the end by which each node is entered, path after path, and then cycle after cycle."""
     count = paths = 0
     for cycles in (False, True):
@@ -164,7 +173,7 @@ def _walk(partner: Array, ends: Array, entries: Array, path: Array) -> None:
 
 
 @kernel
-def _spell(sequences: Sequences, entries: Array, path: Array, k: int, text: Array) -> None:
+def _spell(sequences: Sequences, entries: Ints, path: Ints, k: int, text: Bytes) -> None:
     to, last = 0, len(entries) - 1
     for i in range(len(entries)):
         prefetch(sequences.start, entries[min(i + 2 * AHEAD, last)] >> 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Ints, Words
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._dna.hashing import LETTERS_AT_ONCE, SOURMASH_SEED, kmer_hashes, sketched
@@ -12,10 +12,10 @@ _ONE = np.uint64(1)
 _POWERS = np.array([10**exponent for exponent in range(20)], np.uint64)
 
 
-def hash_unitigs(sequences: Sequences, k: int, seed: int, scaled: int) -> tuple[Array, Array]:
+def hash_unitigs(sequences: Sequences, k: int, seed: int, scaled: int) -> tuple[Words, Words]:
     """Each unitig's least hash under ``seed``, and the hashes for a sketch of them all."""
 
-    def hash_part(span: tuple[int, int]) -> tuple[Array, Array]:
+    def hash_part(span: tuple[int, int]) -> tuple[Words, Words]:
         part = sequences.part(*span)
         hashes = kmer_hashes(part.text, k)
         sketch = sketched(hashes, scaled)
@@ -30,7 +30,7 @@ def hash_unitigs(sequences: Sequences, k: int, seed: int, scaled: int) -> tuple[
     return np.concatenate(least), np.concatenate(sketch)
 
 
-def text_order(values: Array) -> Array:
+def text_order(values: Words) -> Ints:
     """The order that sorts uint64 values by their decimal digits, so 10 before 9."""
     digits = np.searchsorted(_POWERS, values, side="right")
     leading = np.where(digits == 20, values // np.uint64(10), values * _POWERS[19 - digits])

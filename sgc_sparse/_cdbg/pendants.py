@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, Floats, Ints, Mask, ints
 from sgc_sparse._cdbg.unitigs import Unitigs
 from sgc_sparse._dna.sequences import reverse_complement
 from sgc_sparse._graph.rows import Graph, group, starts_of, where
@@ -25,14 +25,14 @@ class Nodes:
     """The unitigs, in file order, as pendant removal changes them."""
 
     graph: Graph
-    abundance: Array
-    kmers: Array
-    alive: Array
+    abundance: Floats
+    kmers: Ints
+    alive: Mask
     merged: dict[int, bytes] = field(default_factory=dict)
     """The sequences that grew."""
 
 
-def remove_pendants(nodes: Nodes, unitigs: Unitigs, number: Array, k: int) -> None:
+def remove_pendants(nodes: Nodes, unitigs: Unitigs, number: Ints, k: int) -> None:
     graph, sources = nodes.graph, nodes.graph.owners()
     pendant = (graph.lengths() <= 1) & (nodes.abundance <= MOST_PENDANT_ABUNDANCE)
     to_pendant = pendant[graph.items]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Ints, Words, ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import together
@@ -133,13 +133,13 @@ def _indexes(directory: Path) -> list[str]:
     return [*within, *(f"{beside}{name}.pickle" for name in pickles)]
 
 
-def _order(unitigs: Unitigs, least: Array) -> Array:
+def _order(unitigs: Unitigs, least: Words) -> Ints:
     order = text_order(least)
     refuse_repeats(unitigs, least[order], order)
     return np.argsort(unitigs.records["name"]) if unitigs.prepared else order
 
 
-def _ranks(order: Array, size: int) -> Array:
+def _ranks(order: Ints, size: int) -> Ints:
     rank = ints(size, -1)
     rank[order] = np.arange(len(order), dtype=np.int32)
     return rank

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Bytes, Ints, Structs, ints
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.limits import too_large
 from sgc_sparse._base.progress import log
@@ -24,12 +24,12 @@ class Unitigs:
     """Unitigs in file order, and their links by position in that order."""
 
     path: Path
-    records: Array
+    records: Structs
     """One for each, of the type ``scanning.UNITIG``."""
     sequences: Sequences
-    sources: Array
-    targets: Array
-    strands: Array
+    sources: Ints
+    targets: Ints
+    strands: Bytes
     links_listed_twice: bool
     """Whether each link must stand at both its ends, as in FASTA and not in GFA."""
     declared_k: int | None
@@ -65,7 +65,7 @@ def read_unitigs(path: Path) -> Unitigs:
 
 def _scan_all(
     path: Path, blocks: Iterator[bytes], scan: Callable[[Block], tuple[int, int]]
-) -> tuple[Array, Array, Array, int]:
+) -> tuple[Structs, Structs, Bytes, int]:
     """The unitigs, the links, the letters, and the overlap if the links state one."""
 
     def scan_one(data: bytes) -> tuple[bytes, Block, int, int]:
@@ -100,7 +100,7 @@ def _scan_all(
     return *tables, np.frombuffer(letters, np.uint8), overlap
 
 
-def _resolve(path: Path, records: Array, links: Array) -> tuple[Array, Array, Array]:
+def _resolve(path: Path, records: Structs, links: Structs) -> tuple[Ints, Ints, Bytes]:
     """The sources, targets and strands of the links, with names turned into positions."""
     if not len(links):  # so the names mean nothing
         return ints(0), ints(0), links["strands"].copy()
@@ -112,7 +112,7 @@ def _resolve(path: Path, records: Array, links: Array) -> tuple[Array, Array, Ar
         earlier, later = records["line"][order[twice.argmax() :][:2]]
         raise bad_file(path, f"this unitig has the same name as that of line {earlier}", later)
 
-    def find(wanted: Array) -> Array:
+    def find(wanted: Ints) -> Ints:
         if in_order:
             at = wanted - names[0]
             return np.where((at >= 0) & (at < size), at, -1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, Words, helper, kernel, signed
+from sgc_sparse._base.accelerate import Array, Bytes, Ints, Words, helper, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch, store_word
 from sgc_sparse._compaction.numbering import Links, Numbering, is_circle, linked_ends
 from sgc_sparse._compaction.parts import HEADER
@@ -71,7 +71,7 @@ class Batch(NamedTuple):
         means = self.totals.astype(np.float32) / (self.lengths - (k - 1)).astype(np.float32)
         return np.rint(means.astype(float) * 10).astype(np.int64)
 
-    def letters(self) -> Array:
+    def letters(self) -> Bytes:
         """Their sequences, a line each."""
         text = np.empty(CELL * len(self.words), np.uint8)
         return text[: _spell_all(self, _FOUR_LETTERS, text)]
@@ -102,7 +102,7 @@ def _list_links(links: Links, first: int, counts: Ints, targets: Ints, strands: 
 
 
 @helper
-def _spell(words: Words, record: int, letters: Words, text: Array, at: int) -> int:
+def _spell(words: Words, record: int, letters: Words, text: Bytes, at: int) -> int:
     """Write a record's bases and a newline, and return where that ends. More is spoiled after."""
     bases = signed(words[U(record)])
     for i in range(words_for(bases)):
@@ -115,7 +115,7 @@ def _spell(words: Words, record: int, letters: Words, text: Array, at: int) -> i
 
 
 @kernel
-def _spell_all(batch: Batch, letters: Words, text: Array) -> int:
+def _spell_all(batch: Batch, letters: Words, text: Bytes) -> int:
     at = 0
     for record in batch.records:
         at = _spell(batch.words, record, letters, text, at)
@@ -123,13 +123,13 @@ def _spell_all(batch: Batch, letters: Words, text: Array) -> int:
 
 
 @helper
-def _put_tag(text: Array, at: int, tag: np.uint64, length: int, value: int) -> int:
+def _put_tag(text: Bytes, at: int, tag: np.uint64, length: int, value: int) -> int:
     store_word(text, at, tag)
     return put_number(text, at + length, value)
 
 
 @kernel
-def _format(batch: Batch, mean_tenths: Ints, letters: Words, text: Array) -> int:
+def _format(batch: Batch, mean_tenths: Ints, letters: Words, text: Bytes) -> int:
     at = link = 0
     for i, record in enumerate(batch.records):
         prefetch(batch.words, batch.records[U(min(i + AHEAD, len(batch.records) - 1))])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Bytes
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.progress import log
 from sgc_sparse._dna.letters import dna_of, sequences_of
@@ -42,7 +42,7 @@ class GivenBin(NamedTuple):
     """The file that it came from."""
     records: list[Record]
 
-    def text(self) -> Array:
+    def text(self) -> Bytes:
         """Its sequences, a line each."""
         return Sequences.of_texts(x.dna for x in self.records).text
 

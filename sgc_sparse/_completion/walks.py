@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, Ints, helper, kernel
 from sgc_sparse._completion.forks import (
     IN_DOUBT,
     Guide,
@@ -190,7 +190,7 @@ def _first_unsure(guide: Guide, backward: Path, first: int, stop: int) -> int:
 
 
 @kernel
-def _spell(path: Path, ways: Ways, letters: Array) -> int:
+def _spell(path: Path, ways: Ways, letters: Bytes) -> int:
     (text, start), done = ways.sequences, 0
     for i, entry in enumerate(path.entry):
         kmers = ways.kmers[entry >> 1]

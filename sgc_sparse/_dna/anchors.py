@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel, signed
+from sgc_sparse._base.accelerate import Array, Ints, Mask, Words, helper, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.threads import in_spans
 from sgc_sparse._dna.minimizers import SuperKmers
@@ -24,8 +24,8 @@ _MOST_BLOCK_BITS = 10
 
 
 class Table(NamedTuple):
-    entries: Array
-    first: Array
+    entries: Words
+    first: Ints
     """For each value of a hash's top bits, where the entries with them begin."""
     bucket_shift: int
     hash_shift: int
@@ -39,13 +39,13 @@ class Table(NamedTuple):
 class Matches(NamedTuple):
     """Stretches of k-mers that a query shares with the text, on either strand."""
 
-    at: Array
+    at: Ints
     """Where the first starts in the query."""
-    kmers: Array
-    place: Array
+    kmers: Ints
+    place: Ints
     """Where the first starts in the text."""
-    sequence: Array
-    flipped: Array
+    sequence: Ints
+    flipped: Mask
     """Whether the query runs along the text's other strand."""
 
 
@@ -53,20 +53,20 @@ _MATCH_TYPES = np.int32, np.int32, np.int64, np.int32, bool
 
 
 class _Blocks(NamedTuple):
-    entries: Array
-    cuts: Array
+    entries: Words
+    cuts: Ints
     """By block and stretch of the entries: where that block begins in it."""
-    before: Array
+    before: Ints
     """How many entries the earlier blocks have in all."""
 
 
-def entries_of(cells: Array, anchors: Array, width: int, hash_shift: int) -> Array:
+def entries_of(cells: Words, anchors: Ints, width: int, hash_shift: int) -> Words:
     entries = np.empty(len(anchors), np.uint64)
     _make_entries(cells, anchors.astype(np.int64, copy=False), width, hash_shift, entries)
     return entries
 
 
-def new_table(entries: Array, hash_shift: int, width: int, most: int | None = None) -> Table:
+def new_table(entries: Words, hash_shift: int, width: int, most: int | None = None) -> Table:
     """A table of the entries, which it shuffles. Without ``most``, no bucket is crowded.
 
     They are dealt out twice by their top bits, each time within the cache: a stretch of them into
@@ -75,10 +75,10 @@ def new_table(entries: Array, hash_shift: int, width: int, most: int | None = No
     size = len(entries)
     bits = max(1, min(size.bit_length() - 1, 64 - hash_shift))
     block_bits = max(1, min(bits - 15, _MOST_BLOCK_BITS))
-    first = np.zeros((1 << bits) + 1, np.uint32 if size < 2**32 else np.int64)
+    first: Array = np.zeros((1 << bits) + 1, np.uint32 if size < 2**32 else np.int64)
     table = Table(np.empty_like(entries), first, 64 - bits, hash_shift, width, 0)
 
-    def deal(begin: int, stop: int) -> Array:
+    def deal(begin: int, stop: int) -> Ints:
         ends, some = np.zeros((1 << block_bits) + 1, np.int64), entries[begin:stop]
         _deal(some.copy(), 64 - block_bits, ends, some)
         return begin + ends
@@ -92,8 +92,8 @@ def new_table(entries: Array, hash_shift: int, width: int, most: int | None = No
 
 
 def look_up(
-    table: Table, text: Array, query: Array, probes: SuperKmers, k: int
-) -> tuple[Matches, Array]:
+    table: Table, text: Words, query: Words, probes: SuperKmers, k: int
+) -> tuple[Matches, Mask]:
     """The matches of the probes' k-mers, and a mask of the probes that met a crowded bucket."""
     hashes, first, size = np.empty((3, len(probes.anchor)), np.int64)
     _hash_anchors(query, probes.anchor, table.width, hashes.view(np.uint64))
@@ -104,7 +104,8 @@ def look_up(
     found = Matches(*(np.empty(count, kind) for kind in _MATCH_TYPES))
     _compare(text, query, probes, table.width, k, whose, places, found)
     real = np.flatnonzero(found.kmers > 0)
-    return Matches(*(column.take(real) for column in found)), crowded
+    kept: list[Array] = [column.take(real) for column in found]
+    return Matches(*kept), crowded
 
 
 @helper
@@ -113,16 +114,14 @@ def position(table: Table, entry: np.uint64) -> int:
 
 
 @kernel
-def _make_entries(
-    cells: Array, anchors: Array, width: int, hash_shift: int, entries: Array
-) -> None:
+def _make_entries(cells: Words, anchors: Ints, width: int, hash_shift: int, entries: Words) -> None:
     kept = ~_U(0) << _U(hash_shift) | _U(1)
     for i in range(len(anchors)):
         entries[i] = (canonical_hash(cells, anchors[i], width) & kept) | _U(anchors[i] << 1)
 
 
 @kernel
-def _deal(entries: Array, shift: int, first: Array, dealt: Array) -> None:
+def _deal(entries: Words, shift: int, first: Ints, dealt: Words) -> None:
     """Sort entries by their top bits, and note where each value of those begins."""
     for entry in entries:
         first[entry >> _U(shift)] += 1
@@ -155,13 +154,13 @@ def _fill_buckets(blocks: _Blocks, table: Table, first_block: int, stop: int) ->
 
 
 @kernel
-def _hash_anchors(cells: Array, anchors: Array, width: int, hashes: Array) -> None:
+def _hash_anchors(cells: Words, anchors: Ints, width: int, hashes: Words) -> None:
     for i in range(len(anchors)):
         hashes[i] = canonical_hash(cells, signed(anchors[i]), width)
 
 
 @kernel
-def _find_buckets(table: Table, hashes: Array, first: Array, size: Array) -> None:
+def _find_buckets(table: Table, hashes: Words, first: Ints, size: Ints) -> None:
     shift, last = _U(table.bucket_shift), len(hashes) - 1
     for i in range(len(hashes)):
         prefetch(table.first, hashes[_U(min(i + 2 * AHEAD, last))] >> shift)
@@ -171,7 +170,7 @@ def _find_buckets(table: Table, hashes: Array, first: Array, size: Array) -> Non
 
 @kernel
 def _propose(
-    table: Table, hashes: Array, first: Array, size: Array, whose: Array, places: Array
+    table: Table, hashes: Words, first: Ints, size: Ints, whose: Ints, places: Ints
 ) -> int:
     """List the probes' places, doubled and plus 1 for the other strand. Return how many."""
     count, last = 0, len(hashes) - 1
@@ -190,13 +189,13 @@ def _propose(
 
 @kernel
 def _compare(
-    text: Array,
-    query: Array,
+    text: Words,
+    query: Words,
     probes: SuperKmers,
     width: int,
     k: int,
-    whose: Array,
-    places: Array,
+    whose: Ints,
+    places: Ints,
     found: Matches,
 ) -> None:
     """Extend each proposal both ways. Where fewer than k bases agree, it has no k-mers or fewer."""

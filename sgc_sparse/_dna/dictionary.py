@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, kernel, signed
+from sgc_sparse._base.accelerate import Array, Bytes, Ints, Mask, Words, kernel, signed
 from sgc_sparse._base.growing_array import GrowingArray
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.progress import step
@@ -45,23 +45,23 @@ _BUCKETS_AT_ONCE = 1 << 16
 class Runs(NamedTuple):
     """Stretches of a text's k-mers, each within one node. No k-mer is in two of them."""
 
-    at: Array
+    at: Ints
     """Where the first k-mer starts in the text."""
-    kmers: Array
-    node: Array
-    place: Array
+    kmers: Ints
+    node: Ints
+    place: Ints
     """The stretch's k-mers are numbered from this up. A k-mer of the graph has one number."""
-    flipped: Array
+    flipped: Mask
     """Whether the text runs along the other strand of the node."""
 
 
 class Part(NamedTuple):
     """Some nodes made ready for the dictionary, with positions counted within the part."""
 
-    ids: Array
-    cells: Array
-    entries: Array
-    tied: Array
+    ids: Ints
+    cells: Words
+    entries: Words
+    tied: Ints
     """The positions of the k-mers without a minimizer."""
 
 
@@ -85,7 +85,7 @@ class Plan(NamedTuple):
     def hash_shift(self) -> int:
         return self.positions.bit_length() + 1
 
-    def part(self, ids: Array, sequences: Sequences) -> Part:
+    def part(self, ids: Ints, sequences: Sequences) -> Part:
         """The part of some sequences of A, C, G and T. Parts can be made side by side."""
         cells = pack(sequences.text)
         first, stop, anchor = super_kmers(cells, self.k, self.m)
@@ -132,7 +132,7 @@ class Dictionary:
         tables = *self._by_minimizer[:2], *self._by_kmer[:2]
         return sum(array.nbytes for array in (self._ids, self._text, *tables))
 
-    def find(self, text: Array) -> Runs:
+    def find(self, text: Bytes) -> Runs:
         """The k-mers of upper-case text that are in the dictionary.
 
         One that is in two nodes, as none of a true cDBG is, counts for neither.
@@ -140,7 +140,7 @@ class Dictionary:
         parts = [self._find(*window) for window in windows(text, self.k, LETTERS_AT_ONCE)]
         return Runs(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _find(self, offset: int, text: Array) -> Runs:
+    def _find(self, offset: int, text: Bytes) -> Runs:
         query = pack(text)
         cut = super_kmers(query, self.k, self._by_minimizer.width)
         anchored = np.flatnonzero(cut.anchor >= 0)
@@ -152,7 +152,8 @@ class Dictionary:
         if len(starts := ranges(cut.first[apart], cut.stop[apart] - cut.first[apart])):
             probes = SuperKmers(starts, starts + np.int32(1), starts)
             more, _ = look_up(self._by_kmer, self._text, query, probes, self.k)
-            found = Matches(*map(np.concatenate, zip(found, more, strict=True)))
+            both: list[Array] = list(map(np.concatenate, zip(found, more, strict=True)))
+            found = Matches(*both)
 
         if _any_twice(found, new_marks(CELL * len(query) // 2)):
             found = _each_once(found)
@@ -172,7 +173,7 @@ class Dictionary:
 
 
 @kernel
-def _list_kmers(table: Table, text: Array, entries: Array, k: int, starts: Array) -> int:
+def _list_kmers(table: Table, text: Words, entries: Words, k: int, starts: Ints) -> int:
     count = 0
     for i in range(len(entries)):
         fetch_around(text, position(table, entries[min(i + AHEAD, len(entries) - 1)]))
@@ -184,7 +185,7 @@ def _list_kmers(table: Table, text: Array, entries: Array, k: int, starts: Array
 
 
 @kernel
-def _any_twice(found: Matches, seen: Array) -> bool:
+def _any_twice(found: Matches, seen: Words) -> bool:
     """Do two matches share a position of the query?"""
     repeats = 0
     for i in range(len(found.at)):
@@ -210,7 +211,7 @@ def _each_once(found: Matches) -> Matches:
 
 
 @kernel
-def _to_nodes(sequences: Array, ids: Array) -> None:
+def _to_nodes(sequences: Ints, ids: Ints) -> None:
     for i in range(len(sequences)):
         prefetch(ids, sequences[min(i + 2 * AHEAD, len(sequences) - 1)])
         sequences[i] = ids[sequences[i]]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, Ints, Words, helper, kernel
 from sgc_sparse._base.intrinsics import load_word, swap_bytes
 from sgc_sparse._dna.sequences import complement
 
@@ -30,31 +30,31 @@ _TILE = 512
 class _Tile(NamedTuple):
     """Some k-mers whose hashes are worked out together, a round at a time, in vector registers."""
 
-    at: Array
+    at: Ints
     """Where each starts in the text."""
-    lesser: Array
+    lesser: Ints
     """Where it starts on the strand that is hashed."""
-    words: Array
+    words: Words
     """Two rows: the sixteen letters that are next to be mixed in."""
-    state: Array
+    state: Words
     """Two rows, the first of which ends as the hashes."""
 
 
-def kmer_hashes(text: Array, k: int, seed: int = SOURMASH_SEED) -> Array:
+def kmer_hashes(text: Bytes, k: int, seed: int = SOURMASH_SEED) -> Words:
     """The hash of the k-mer at each position; ``NO_KMER`` where one has a letter not in ACGT."""
     hashes = np.zeros(len(text), np.uint64)
     _hash_all(_with_room(text), k, seed, _new_tile(), _U(0), np.zeros(0, np.int64), hashes)
     return hashes
 
 
-def sampled_hashes(text: Array, k: int, scaled: int) -> tuple[Array, Array]:
+def sampled_hashes(text: Bytes, k: int, scaled: int) -> tuple[Ints, Words]:
     """The positions and hashes of the k-mers that a sketch keeps, and at most a hair more."""
     at, hashes = np.empty(len(text) + 1, np.int64), np.empty(len(text), np.uint64)
     count = _hash_all(_with_room(text), k, SOURMASH_SEED, _new_tile(), _most(scaled), at, hashes)
     return at[:count].copy(), hashes[:count].copy()
 
 
-def sketched(hashes: Array, scaled: int) -> Array:
+def sketched(hashes: Words, scaled: int) -> Words:
     """Those of the hashes that ``sampled_hashes`` would give."""
     kept = np.empty_like(hashes)
     return kept[: _keep(hashes, _most(scaled), kept)].copy()
@@ -64,7 +64,7 @@ def _most(scaled: int) -> np.uint64:
     return _U(min(2**64 // scaled + 4096, 2**64 - 1))
 
 
-def _with_room(text: Array) -> Array:
+def _with_room(text: Bytes) -> Bytes:
     """A copy with room for the other strand, and for reading whole words at its end."""
     both_strands = np.empty(2 * len(text) + 16, np.uint8)
     both_strands[: len(text)] = text
@@ -76,7 +76,7 @@ def _new_tile() -> _Tile:
 
 
 @kernel
-def _keep(hashes: Array, most: np.uint64, kept: Array) -> int:
+def _keep(hashes: Words, most: np.uint64, kept: Words) -> int:
     count = 0
     for value in hashes:
         if value - _U(1) < most:  # which NO_KMER is not
@@ -86,7 +86,7 @@ def _keep(hashes: Array, most: np.uint64, kept: Array) -> int:
 
 @kernel
 def _hash_all(
-    text: Array, k: int, seed: int, tile: _Tile, most: np.uint64, at: Array, hashes: Array
+    text: Bytes, k: int, seed: int, tile: _Tile, most: np.uint64, at: Ints, hashes: Words
 ) -> int:
     """Put each hash at its position. Given ``most``, list those up to it, and return how many."""
     size, found = len(hashes), tile.state[0]
@@ -114,7 +114,7 @@ def _hash_all(
 
 
 @helper
-def _lesser(text: Array, one: int, other: int, k: int) -> int:
+def _lesser(text: Bytes, one: int, other: int, k: int) -> int:
     at = 0
     while load_word(text, one + at) == load_word(text, other + at) and at + 8 < k:
         at += 8
@@ -124,7 +124,7 @@ def _lesser(text: Array, one: int, other: int, k: int) -> int:
 
 
 @helper
-def _murmur(text: Array, tile: _Tile, count: int, k: int, seed: int) -> None:
+def _murmur(text: Bytes, tile: _Tile, count: int, k: int, seed: int) -> None:
     low, high, first, second = tile.words[0], tile.words[1], tile.state[0], tile.state[1]
     for i in range(count):
         first[i] = second[i] = _U(seed)
@@ -144,7 +144,7 @@ def _murmur(text: Array, tile: _Tile, count: int, k: int, seed: int) -> None:
 
 
 @helper
-def _load_words(text: Array, tile: _Tile, count: int, offset: int) -> None:
+def _load_words(text: Bytes, tile: _Tile, count: int, offset: int) -> None:
     low, high = tile.words[0], tile.words[1]
     for i in range(count):
         at = tile.lesser[i] + offset

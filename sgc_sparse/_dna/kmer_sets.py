@@ -6,14 +6,14 @@ twice, the second time within the cache, sorts them several times faster than co
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, kernel
+from sgc_sparse._base.accelerate import Ints, Words, kernel
 from sgc_sparse._dna.hashing import NO_KMER
 
 _BLOCK_BITS = 9
 """The first pass sorts the hashes by this many of their top bits."""
 
 
-def distinct(parts: list[Array]) -> Array:
+def distinct(parts: list[Words]) -> Words:
     """The k-mer hashes of all parts, ascending and each once."""
     sizes, shift = np.zeros(1 << _BLOCK_BITS, np.int64), 64 - _BLOCK_BITS
     for part in parts:
@@ -33,13 +33,13 @@ def distinct(parts: list[Array]) -> Array:
 
 
 @kernel
-def _tally(hashes: Array, shift: int, counts: Array) -> None:
+def _tally(hashes: Words, shift: int, counts: Ints) -> None:
     for value in hashes:
         counts[(value >> np.uint64(shift)) & np.uint64(len(counts) - 1)] += value != NO_KMER
 
 
 @kernel
-def _deal(hashes: Array, shift: int, ends: Array, dealt: Array) -> None:
+def _deal(hashes: Words, shift: int, ends: Ints, dealt: Words) -> None:
     for value in hashes:
         if value != NO_KMER:
             block = (value >> np.uint64(shift)) & np.uint64(len(ends) - 1)
@@ -48,7 +48,7 @@ def _deal(hashes: Array, shift: int, ends: Array, dealt: Array) -> None:
 
 
 @kernel
-def _insert(nearly_sorted: Array, result: Array, size: int) -> int:
+def _insert(nearly_sorted: Words, result: Words, size: int) -> int:
     """Insertion sort onto the end of ``result``, without repeats."""
     for value in nearly_sorted:
         at = size

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, kernel
+from sgc_sparse._base.accelerate import Bytes, kernel
 from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._dna.records import Records
 from sgc_sparse._dna.sequences import NEWLINE, Sequences, gathered, is_base
@@ -55,7 +55,7 @@ def _checked(path: str, records: Records, text: bytes, unit: str) -> Sequences:
 
 
 @kernel
-def _as_dna(text: Array) -> bool:
+def _as_dna(text: Bytes) -> bool:
     """Change the letters in place. Return whether any is now other than A, C, G, T and N."""
     unusual = np.uint8(0)
     for i in range(len(text)):

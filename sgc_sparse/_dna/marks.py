@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper
+from sgc_sparse._base.accelerate import Words, helper
 from sgc_sparse._base.intrinsics import count_ones, prefetch
 
 _U = np.uint64
 
 
-def new_marks(positions: int) -> Array:
+def new_marks(positions: int) -> Words:
     return np.zeros(positions // 64 + 2, np.uint64)
 
 
 @helper
-def mark(marks: Array, first: int, count: int) -> int:
+def mark(marks: Words, first: int, count: int) -> int:
     """Mark one position or more. Return how many of them were not marked before."""
     fresh, stop = 0, first + count
     while True:
@@ -29,5 +29,5 @@ def mark(marks: Array, first: int, count: int) -> int:
 
 
 @helper
-def fetch_mark(marks: Array, position: int) -> None:
+def fetch_mark(marks: Words, position: int) -> None:
     prefetch(marks, position >> 6)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, Ints, helper, kernel
 from sgc_sparse._dna.records import SPACE, Records
 from sgc_sparse._dna.sequences import NEWLINE
 
@@ -90,7 +90,7 @@ def _group(records: Records, rule: Rule, stop: int, in_run: bool, bounds: Ints) 
 
 
 @helper
-def _relation(text: Array, one: int, other_text: Array, other: int) -> tuple[int, int]:
+def _relation(text: Bytes, one: int, other_text: Bytes, other: int) -> tuple[int, int]:
     """How the names at these two places are related, and for how many letters they agree."""
     same, in_first_word = 0, True
     while text[one + same] == other_text[other + same] != NEWLINE:
@@ -113,7 +113,7 @@ def _relation(text: Array, one: int, other_text: Array, other: int) -> tuple[int
 
 
 @helper
-def _differ_in_mate_numbers(text: Array, at: int, other_text: Array, other_at: int) -> bool:
+def _differ_in_mate_numbers(text: Bytes, at: int, other_text: Bytes, other_at: int) -> bool:
     """Whether two words, from these places to their ends, differ in nothing but mate numbers."""
     while max(text[at], other_text[other_at]) > SPACE:
         x, y = text[at], other_text[other_at]
@@ -130,7 +130,7 @@ def _differ_in_mate_numbers(text: Array, at: int, other_text: Array, other_at: i
 
 @helper
 def _agree_but_for_endings(
-    text: Array, one: int, other_text: Array, other: int, endings: Endings
+    text: Bytes, one: int, other_text: Bytes, other: int, endings: Endings
 ) -> bool:
     length = _word_length(text, one) - endings.first
     if length != _word_length(other_text, other) - endings.second:
@@ -142,7 +142,7 @@ def _agree_but_for_endings(
 
 
 @helper
-def _word_length(text: Array, at: int) -> int:
+def _word_length(text: Bytes, at: int) -> int:
     length = 0
     while text[at + length] > SPACE:
         length += 1
@@ -150,7 +150,7 @@ def _word_length(text: Array, at: int) -> int:
 
 
 @helper
-def _counts_on(text: Array, one: int, later: int, stem: int) -> bool:
+def _counts_on(text: Bytes, one: int, later: int, stem: int) -> bool:
     """Is ``x.1`` followed by ``x.3`` or the like? Then such numbers count reads, not mates."""
     for i in range(stem):
         if text[one + i] != text[later + i]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Ints, Words, helper, kernel
 from sgc_sparse._base.intrinsics import trailing_zeros
 from sgc_sparse._dna.packed import CELL, bases, breaks, lowest_bits
 
@@ -33,9 +33,9 @@ _GROUP = 16
 class SuperKmers(NamedTuple):
     """The i-th has the k-mers that start from ``first[i]`` up to ``stop[i]``."""
 
-    first: Array
-    stop: Array
-    anchor: Array
+    first: Ints
+    stop: Ints
+    anchor: Ints
     """Where their minimizer starts, or ``TIED`` or ``BROKEN``."""
 
 
@@ -44,7 +44,7 @@ def minimizer_length(k: int, kmers: int) -> int:
     return min((kmers.bit_length() // 2 + 3) | 1, (k - 1) | 1, 31)
 
 
-def super_kmers(cells: Array, k: int, m: int) -> SuperKmers:
+def super_kmers(cells: Words, k: int, m: int) -> SuperKmers:
     size = CELL * (len(cells) // 2 - 2)
     first, anchor = np.empty(size + 1, np.int32), np.empty(size + 1, np.int32)
     count = _cut(cells, k, m, np.empty((5, _PLACES + 1), np.uint32), first, anchor)
@@ -52,7 +52,7 @@ def super_kmers(cells: Array, k: int, m: int) -> SuperKmers:
 
 
 @helper
-def kmers_of_minimizer(cells: Array, at: int, k: int, m: int) -> tuple[int, int]:
+def kmers_of_minimizer(cells: Words, at: int, k: int, m: int) -> tuple[int, int]:
     """The first and the stop of the k-mers whose minimizer is the m-mer at ``at``."""
     own, first, last = rank_at(cells, at, m), at, at
     while at - first < k - m and rank_at(cells, first - 1, m) > own:
@@ -63,7 +63,7 @@ def kmers_of_minimizer(cells: Array, at: int, k: int, m: int) -> tuple[int, int]
 
 
 @helper
-def rank_at(cells: Array, at: int, m: int) -> np.uint32:
+def rank_at(cells: Words, at: int, m: int) -> np.uint32:
     """The rank of the m-mer at a position of a packed text."""
     return _rank(bases(cells, at, False), bases(cells, at + m, True), breaks(cells, at), m)
 
@@ -78,7 +78,7 @@ def _rank(forward: np.uint64, reverse: np.uint64, broken: np.uint64, m: int) -> 
 
 
 @kernel
-def _cut(cells: Array, k: int, m: int, rows: Array, first: Array, anchor: Array) -> int:
+def _cut(cells: Words, k: int, m: int, rows: Ints, first: Ints, anchor: Ints) -> int:
     size, window = CELL * (len(cells) // 2 - 2), k - m + 1
     ranks, leftmost, rightmost = rows[0], rows[1], rows[2]
     count, previous = 0, BROKEN - 1
@@ -109,7 +109,7 @@ def _cut(cells: Array, k: int, m: int, rows: Array, first: Array, anchor: Array)
 
 
 @helper
-def _rank_all(cells: Array, first: int, count: int, m: int, ranks: Array) -> None:
+def _rank_all(cells: Words, first: int, count: int, m: int, ranks: Ints) -> None:
     for group in range(0, count, _GROUP):
         at, some = first + group, ranks[group : group + _GROUP]
         forward, broken = bases(cells, at, False), breaks(cells, at)
@@ -122,7 +122,7 @@ def _rank_all(cells: Array, first: int, count: int, m: int, ranks: Array) -> Non
 
 @helper
 def _least(
-    ranks: Array, flip: int, count: int, window: int, one: Array, other: Array, least: Array
+    ranks: Ints, flip: int, count: int, window: int, one: Ints, other: Ints, least: Ints
 ) -> None:
     """Each window's least rank and its place, with ``flip`` deciding ties. Widths double."""
     for i in range(count + window - 1):
@@ -135,6 +135,6 @@ def _least(
 
 
 @helper
-def _lesser(one: Array, other: Array, count: int, result: Array) -> None:
+def _lesser(one: Ints, other: Ints, count: int, result: Ints) -> None:
     for i in range(count):
         result[i] = min(one[i], other[i])

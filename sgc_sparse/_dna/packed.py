@@ -11,7 +11,7 @@ A cell of breaks comes first and two come last, so reading near the ends needs n
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, Words, helper, kernel
 from sgc_sparse._base.intrinsics import (
     count_ones,
     leading_zeros,
@@ -32,7 +32,7 @@ _BREAK = 4
 PADDING = np.array([0, _LOW_HALF], np.uint64)
 
 
-def pack(text: Array) -> Array:
+def pack(text: Bytes) -> Words:
     """The cells of upper-case text."""
     count = -(-len(text) // CELL)
     cells = np.empty(2 * (count + 3), np.uint64)
@@ -42,7 +42,7 @@ def pack(text: Array) -> Array:
 
 
 @kernel
-def _pack(text: Array, codes: Array, cells: Array) -> None:
+def _pack(text: Bytes, codes: Bytes, cells: Words) -> None:
     for i in range(len(text)):
         codes[i] = (text[i] >> 1) & 3 if is_base(text[i]) else _BREAK  # A, C, T, G: 0 to 3
     for i in range(len(text), len(codes)):
@@ -57,7 +57,7 @@ def _pack(text: Array, codes: Array, cells: Array) -> None:
 
 
 @helper
-def lowest_bits(values: Array, at: int, shift: int) -> np.uint64:
+def lowest_bits(values: Bytes, at: int, shift: int) -> np.uint64:
     """The lowest bit of each of 32 bytes, once they are shifted down."""
     bits = _U(0)
     for part in range(4):
@@ -75,7 +75,7 @@ def _pairs_together(word: np.uint64) -> np.uint64:
 
 
 @helper
-def bases(cells: Array, at: int, backward: bool) -> np.uint64:
+def bases(cells: Words, at: int, backward: bool) -> np.uint64:
     """The 32 bases from ``at`` on, or the reverse complement of those before it."""
     at -= CELL * backward
     i, shift = _U(2 * (at >> 5)), _U(2 * (at & 31))
@@ -96,20 +96,20 @@ def _swapped(word: np.uint64, bits: int, lower: int) -> np.uint64:
 
 
 @helper
-def breaks(cells: Array, at: int) -> np.uint64:
+def breaks(cells: Words, at: int) -> np.uint64:
     """A bit for each position from ``at`` to the end of the next cell."""
     i = _U(2 * (at >> 5) + 1)
     return ((cells[i] & _LOW_HALF) | cells[i + _U(2)] << _U(32)) >> _U(at & 31)
 
 
 @helper
-def breaks_before(cells: Array, at: int) -> int:
+def breaks_before(cells: Words, at: int) -> int:
     word = cells[_U(2 * (at >> 5) + 1)]
     return np.int64(word >> _U(32)) + count_ones(word & ((_U(1) << _U(at & 31)) - _U(1)))
 
 
 @helper
-def fetch_around(cells: Array, at: int) -> None:
+def fetch_around(cells: Words, at: int) -> None:
     """Start loading the cells that a comparison in both directions from ``at`` reads first."""
     prefetch(cells, 2 * (at >> 5) - 2)
     prefetch(cells, 2 * (at >> 5) + 3)
@@ -117,7 +117,7 @@ def fetch_around(cells: Array, at: int) -> None:
 
 @helper
 def agreement(
-    text: Array, at: int, backward: bool, other: Array, there: int, other_backward: bool, most: int
+    text: Words, at: int, backward: bool, other: Words, there: int, other_backward: bool, most: int
 ) -> int:
     """For how many bases two strands agree, up to ``most`` or a break in ``text``."""
     done = 0
@@ -136,14 +136,14 @@ def agreement(
 
 
 @helper
-def canonical_hash(cells: Array, at: int, width: int) -> np.uint64:
+def canonical_hash(cells: Words, at: int, width: int) -> np.uint64:
     """A hash of ``width`` bases that both strands share, but for its lowest bit."""
     forward, reverse = strand_hashes(cells, at, width)
     return ((forward + reverse) & ~_U(1)) | _U(forward > reverse)
 
 
 @helper
-def strand_hashes(cells: Array, at: int, width: int) -> tuple[np.uint64, np.uint64]:
+def strand_hashes(cells: Words, at: int, width: int) -> tuple[np.uint64, np.uint64]:
     forward = reverse = _U(0)
     for done in range(0, width, CELL):
         mask = _ALL >> _U(2 * max(CELL + done - width, 0))

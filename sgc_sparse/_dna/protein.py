@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, kernel, signed
+from sgc_sparse._base.accelerate import Array, Bytes, Ints, Words, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._dna.sequences import NEWLINE, Sequences
 
@@ -44,7 +44,7 @@ def translated(dna: Sequences) -> Sequences:
     return Sequences(text[: start[-1]], start)
 
 
-def hashed(proteins: Sequences, k: int) -> tuple[Array, Array]:
+def hashed(proteins: Sequences, k: int) -> tuple[Words, Ints]:
     """The hash of every k-mer, and the number of its protein."""
     hashes, owners = np.empty(len(proteins.text), np.uint64), np.empty(len(proteins.text), np.int32)
     count = _hash(proteins, k, _U(pow(int(_BASE), k, 2**64)), hashes, owners)
@@ -54,9 +54,9 @@ def hashed(proteins: Sequences, k: int) -> tuple[Array, Array]:
 class ProteinIndex(NamedTuple):
     """Some k-mers' hashes in ascending order, and an owner for each."""
 
-    hashes: Array
-    owners: Array
-    first: Array
+    hashes: Words
+    owners: Ints
+    first: Ints
     """For each value of a hash's top bits, where the hashes with them begin."""
     shift: int
 
@@ -67,7 +67,7 @@ class ProteinIndex(NamedTuple):
         first[1:] = np.bincount((hashes >> _U(64 - bits)).astype(np.int64), minlength=1 << bits)
         return cls(hashes[order], owners[order], np.cumsum(first, out=first), 64 - bits)
 
-    def shared(self, hashes: Array, others: Array) -> Array:
+    def shared(self, hashes: Words, others: Ints) -> Ints:
         """Two rows: an owner, and one of ``others`` that has a hash of it. Few pairs repeat."""
         room = len(hashes) // 8 + 1
         while True:
@@ -78,7 +78,7 @@ class ProteinIndex(NamedTuple):
 
 
 @kernel
-def _translate(dna: Sequences, text: Array, start: Array) -> None:
+def _translate(dna: Sequences, text: Bytes, start: Ints) -> None:
     to = 0
     for i in range(len(dna.start) - 1):
         first, codons = dna.start[i], dna.start[i + 1] - dna.start[i] - 3
@@ -95,7 +95,7 @@ def _translate(dna: Sequences, text: Array, start: Array) -> None:
 
 
 @kernel
-def _hash(proteins: Sequences, k: int, oldest: np.uint64, hashes: Array, owners: Array) -> int:
+def _hash(proteins: Sequences, k: int, oldest: np.uint64, hashes: Words, owners: Ints) -> int:
     """A rolling polynomial, in which the letter that leaves has the weight ``oldest``."""
     count = 0
     for i in range(len(proteins.start) - 1):
@@ -111,7 +111,7 @@ def _hash(proteins: Sequences, k: int, oldest: np.uint64, hashes: Array, owners:
 
 
 @kernel
-def _share(index: ProteinIndex, hashes: Array, others: Array, pairs: Array) -> int:
+def _share(index: ProteinIndex, hashes: Words, others: Ints, pairs: Ints) -> int:
     """Return the number of pairs, even if beyond room."""
     shift, last, count, latest = _U(index.shift), len(hashes) - 1, 0, (-1, -1)
     for i in range(len(hashes)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Bytes
 from sgc_sparse._dna.letters import dna_of
 from sgc_sparse._dna.records import parse_records, read_records
 
@@ -14,7 +14,7 @@ class Query(NamedTuple):
     """Its file, or what stands for one in messages and tables."""
     name: str
     """The name of its first record."""
-    text: Array
+    text: Bytes
     """Its sequences in upper case, a line each."""
 
 

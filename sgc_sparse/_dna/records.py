@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, Ints, helper, kernel
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.intrinsics import copy_bytes, find_byte
 from sgc_sparse._base.progress import Meter
@@ -37,12 +37,12 @@ _FAULTS = {
 class Records(NamedTuple):
     """Record ``i`` is ``text[start[i]:start[i + 1]]``."""
 
-    text: Array
-    start: Array
-    sequence: Array
+    text: Bytes
+    start: Ints
+    sequence: Ints
     """Where its sequence begins in the text."""
-    length: Array
-    line: Array
+    length: Ints
+    line: Ints
     """Of its name in the file."""
 
     @property
@@ -137,7 +137,7 @@ class _Line(NamedTuple):
 
 @kernel
 def _parse(
-    text: Array, at: int, number: int, marker: int, final: bool, out: Records
+    text: Bytes, at: int, number: int, marker: int, final: bool, out: Records
 ) -> tuple[int, int, int, int]:
     """Return the count of whole records, the position and line after them, and any fault there."""
     count, to, fault = 0, 0, _GOOD
@@ -188,13 +188,13 @@ def _ends_sequence(letter: int, marker: int) -> bool:
 
 
 @helper
-def _append(plain: Array, to: int, text: Array, first: int, stop: int) -> int:
+def _append(plain: Bytes, to: int, text: Bytes, first: int, stop: int) -> int:
     copy_bytes(plain, to, text, first, stop - first)
     return to + stop - first
 
 
 @helper
-def _line(text: Array, at: int, number: int) -> _Line:
+def _line(text: Bytes, at: int, number: int) -> _Line:
     while at < len(text):
         if text[at] == 0xEF and text[at + 1] == 0xBB and text[at + 2] == 0xBF:
             at += 3  # files joined by cat keep their byte-order marks

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, Floats, Ints, Mask, helper, kernel
 from sgc_sparse._base.intrinsics import AHEAD, copy_bytes, load_word, prefetch, swap_bytes
 from sgc_sparse._base.threads import in_spans
 
@@ -21,11 +21,11 @@ _COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 class Sequences(NamedTuple):
     """Upper-case sequences, each followed by a newline. The i-th begins at ``start[i]``."""
 
-    text: Array
-    start: Array
+    text: Bytes
+    start: Ints
 
     @classmethod
-    def of_lines(cls, text: Array) -> "Sequences":
+    def of_lines(cls, text: Bytes) -> "Sequences":
         return cls(text, np.concatenate([[0], np.flatnonzero(text == NEWLINE) + 1]))
 
     @classmethod
@@ -43,7 +43,7 @@ class Sequences(NamedTuple):
     def size(self) -> int:
         return len(self.start) - 1
 
-    def lengths(self) -> Array:
+    def lengths(self) -> Ints:
         return np.diff(self.start) - 1
 
     def get(self, i: int) -> bytes:
@@ -53,18 +53,18 @@ class Sequences(NamedTuple):
         start = self.start[first : stop + 1]
         return Sequences(self.text[start[0] : start[-1]], start - start[0])
 
-    def take(self, some: Array) -> "Sequences":
+    def take(self, some: Ints) -> "Sequences":
         lengths = self.start[some + 1] - self.start[some]
         text = gathered(self.text, self.start[some], lengths)
         return Sequences(text, np.concatenate([[0], np.cumsum(lengths)]))
 
-    def holders(self, positions: Array) -> Array:
+    def holders(self, positions: Ints) -> Ints:
         """The sequence at each position of the text. Quick where the positions mostly ascend."""
         found = np.empty(len(positions), np.int32)
         _find_holders(self.start, positions, found)
         return found
 
-    def gc_contents(self) -> Array:
+    def gc_contents(self) -> Floats:
         """The share of G and C in each. They must hold no other letters than A, C, G and T."""
         shares = np.empty(self.size)
         _measure_gc(self, shares)
@@ -81,12 +81,12 @@ class Sequences(NamedTuple):
 
 
 class _Links(NamedTuple):
-    sources: Array
-    targets: Array
-    strands: Array
+    sources: Ints
+    targets: Ints
+    strands: Bytes
 
 
-def gathered(text: Array, firsts: Array, lengths: Array) -> Array:
+def gathered(text: Bytes, firsts: Ints, lengths: Ints) -> Bytes:
     """These stretches of a text, end to end. Both arrays are int64."""
     result = np.empty(lengths.sum(), np.uint8)
     _gather(text, firsts, lengths, result)
@@ -94,7 +94,7 @@ def gathered(text: Array, firsts: Array, lengths: Array) -> Array:
 
 
 @kernel
-def _gather(text: Array, firsts: Array, lengths: Array, result: Array) -> None:
+def _gather(text: Bytes, firsts: Ints, lengths: Ints, result: Bytes) -> None:
     to = 0
     for i in range(len(firsts)):
         copy_bytes(result, to, text, firsts[i], lengths[i])
@@ -102,7 +102,7 @@ def _gather(text: Array, firsts: Array, lengths: Array, result: Array) -> None:
 
 
 @kernel
-def _find_holders(start: Array, positions: Array, found: Array) -> None:
+def _find_holders(start: Ints, positions: Ints, found: Ints) -> None:
     holder = 0
     for i in range(len(positions)):
         while start[holder] > positions[i]:
@@ -113,7 +113,7 @@ def _find_holders(start: Array, positions: Array, found: Array) -> None:
 
 
 @kernel
-def _measure_gc(sequences: Sequences, shares: Array) -> None:
+def _measure_gc(sequences: Sequences, shares: Floats) -> None:
     for v in range(len(shares)):
         bases, strong = sequences.text[sequences.start[v] : sequences.start[v + 1] - 1], 0
         for letter in bases:
@@ -122,7 +122,7 @@ def _measure_gc(sequences: Sequences, shares: Array) -> None:
 
 
 @kernel
-def _any_other_letter(text: Array) -> bool:
+def _any_other_letter(text: Bytes) -> bool:
     other = np.uint8(0)
     for i in range(len(text)):
         other = np.uint8(other | (not (is_base(text[i]) | (text[i] == NEWLINE))))
@@ -134,7 +134,7 @@ def is_base(letter: int) -> bool:
     return (letter == _A) | (letter == _C) | (letter == _G) | (letter == _T)
 
 
-def windows(text: Array, k: int, size: int) -> Iterator[tuple[int, Array]]:
+def windows(text: Bytes, k: int, size: int) -> Iterator[tuple[int, Bytes]]:
     """Parts of a text and where they start, such that each k-mer is whole in just one."""
     for first in range(0, max(len(text) - k + 1, 1), size):
         yield first, text[first : first + size + k - 1]
@@ -150,8 +150,8 @@ def complement(base: int) -> int:
 
 
 def overlapping(
-    sequences: Sequences, sources: Array, targets: Array, strands: Array, width: int
-) -> Array:
+    sequences: Sequences, sources: Ints, targets: Ints, strands: Bytes, width: int
+) -> Mask:
     """For each link: are the source's last ``width`` bases the target's first? None is shorter."""
     found = np.zeros(len(sources), bool)
 
@@ -162,7 +162,7 @@ def overlapping(
 
 @kernel
 def _compare_ends(
-    sequences: Sequences, links: _Links, width: int, found: Array, first: int, stop: int
+    sequences: Sequences, links: _Links, width: int, found: Mask, first: int, stop: int
 ) -> None:
     text, start = sequences
     for link in range(first, stop):
@@ -177,7 +177,7 @@ def _compare_ends(
 
 
 @helper
-def _are_equal(text: Array, here: int, there: int, width: int, flipped: int) -> bool:
+def _are_equal(text: Bytes, here: int, there: int, width: int, flipped: int) -> bool:
     """Are two stretches the same, or if ``flipped`` each other's reverse complement?"""
     differs = _U(0)
     for i in range(width if width < 8 else 0):

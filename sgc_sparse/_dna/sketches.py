@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Array, Ints, Words, ints
 from sgc_sparse._base.deferred_imports import import_without
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._dna.hashing import SOURMASH_SEED, sampled_hashes
@@ -29,7 +29,7 @@ def _sourmash() -> Any:
     return import_without("sourmash", ["scipy.optimize", "scipy.stats"])
 
 
-def new_sketch(k: int, scaled: int, hashes: Array | None = None) -> Sketch:
+def new_sketch(k: int, scaled: int, hashes: Words | None = None) -> Sketch:
     sketch = _sourmash().MinHash(0, k, scaled=scaled)
     if hashes is not None:
         sketch.add_many(np.sort(hashes).tolist())  # it inserts into a sorted list
@@ -49,7 +49,7 @@ class Sample:
         self._parts.append((ids[sequences.holders(at)], hashes))
 
     @cached_property
-    def columns(self) -> tuple[Array, Array]:
+    def columns(self) -> tuple[Ints, Words]:
         """The nodes, ascending, and the hash that each stands beside."""
         nodes, hashes = map(np.concatenate, zip(*self._parts, strict=True))
         order = np.argsort(nodes)

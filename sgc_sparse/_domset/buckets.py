@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, random_below, signed
+from sgc_sparse._base.accelerate import Ints, helper, ints, random_below, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 
 DEGREE = 0
@@ -36,14 +36,14 @@ _RECENT = 4093
 class Queue(NamedTuple):
     rule: int
     seed: int
-    blocks: Array
-    heap: Array
+    blocks: Ints
+    heap: Ints
     """The buckets' heads, from index 1; index 0 holds their number."""
-    recent: Array
+    recent: Ints
     """Heads by a hash of their score. A miss only opens a second bucket of that score."""
-    tied: Array
+    tied: Ints
     """The nodes that were taken last."""
-    draws: Array
+    draws: Ints
     """How many random numbers have been used."""
 
 
@@ -109,7 +109,7 @@ def _slot(score: Score) -> np.uint64:
 
 
 @helper
-def _new_block(blocks: Array) -> int:
+def _new_block(blocks: Ints) -> int:
     block = blocks[0, _LINK]
     if block:
         blocks[0, _LINK] = blocks[block, _LINK]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, random_below
+from sgc_sparse._base.accelerate import Ints, Structs, helper, ints, random_below
 from sgc_sparse._base.monitor import must_stop
 from sgc_sparse._graph.rows import Rows
 
@@ -31,15 +31,15 @@ class Cover(NamedTuple):
 
     members: Rows
     holders: Rows
-    sets: Array
-    elements: Array
-    selected: Array
-    uncovered: Array
-    best: Array
-    monitor: Array
+    sets: Structs
+    elements: Structs
+    selected: Ints
+    uncovered: Ints
+    best: Ints
+    monitor: Ints
 
 
-def new_cover(room: int, monitor: Array) -> Cover:
+def new_cover(room: int, monitor: Ints) -> Cover:
     """Room for instances of at most ``room`` (set, element) pairs."""
     members, holders = (Rows(ints(room + 2), ints(room)) for _ in range(2))
     states = np.zeros(room, _SET), np.zeros(room, _ELEMENT)
@@ -204,14 +204,14 @@ def _credit(cover: Cover, element: int, amount: int) -> int:
 
 
 @helper
-def _enlist(listed: Array, states: Array, x: int) -> None:
+def _enlist(listed: Ints, states: Structs, x: int) -> None:
     listed[0] += 1
     listed[listed[0]] = x
     states[x].place = listed[0]
 
 
 @helper
-def _delist(listed: Array, states: Array, x: int) -> None:
+def _delist(listed: Ints, states: Structs, x: int) -> None:
     last = listed[listed[0]]
     listed[0] -= 1
     listed[states[x].place] = last

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints, kernel, signed
+from sgc_sparse._base.accelerate import Ints, Words, ints, kernel, signed
 from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.monitor import OutOfTimeError, monitored_step, must_stop, report_done
@@ -48,9 +48,9 @@ _U = np.uint64
 class _Counts(NamedTuple):
     """The scores that are kept up to date, as arrays by node."""
 
-    fresh: Array
-    size: Array
-    stands_for: Array
+    fresh: Ints
+    size: Ints
+    stands_for: Ints
     """How many undominated nodes have their ball walked from it."""
 
 
@@ -66,7 +66,7 @@ def _algorithm(rule: int) -> Callable[[BallIndex, int, Budget], Outcome]:
 degree, degree_plus, ratio, ratio_plus = map(_algorithm, (DEGREE, DEGREE_PLUS, RATIO, RATIO_PLUS))
 
 
-def picks(ball_index: BallIndex, rule: int, seed: int, deadline: float = math.inf) -> Array:
+def picks(ball_index: BallIndex, rule: int, seed: int, deadline: float = math.inf) -> Ints:
     """The dominators in the order that ``rule`` chooses them.
 
     >>> from sgc_sparse._graph.edges import from_edges
@@ -93,14 +93,14 @@ def picks(ball_index: BallIndex, rule: int, seed: int, deadline: float = math.in
     return looked_up(ball_index.renumbered.old, chosen[:count])
 
 
-def _are_small(sizes: Array) -> bool:
+def _are_small(sizes: Ints) -> bool:
     recounts = np.einsum("i,i", sizes, sizes, dtype=np.int64)
     return bool(recounts <= MOST_RECOUNTS * sizes.sum(dtype=np.int64))
 
 
 @kernel
 def _choose_by_recounting(
-    power: Graph, queue: Queue, dominated: Array, chosen: Array, monitor: Array
+    power: Graph, queue: Queue, dominated: Words, chosen: Ints, monitor: Ints
 ) -> int:
     """Fill ``chosen`` and return its length, or -1 if told to stop."""
     start, items = power
@@ -141,8 +141,8 @@ def _choose_by_updating(
     queue: Queue,
     counts: _Counts,
     walkers: tuple[Walker, Walker],
-    chosen: Array,
-    monitor: Array,
+    chosen: Ints,
+    monitor: Ints,
 ) -> int:
     """Fill ``chosen`` and return its length, or -1 if told to stop."""
     (fresh, size, stands_for), (outer, inner) = counts, walkers

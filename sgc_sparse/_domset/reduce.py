@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Array, Ints, Mask, helper, kernel
 from sgc_sparse._base.monitor import monitored_step, must_stop, report_done
 from sgc_sparse._graph.rows import Rows
 
@@ -20,10 +20,10 @@ from sgc_sparse._graph.rows import Rows
 class Reduced(NamedTuple):
     """One flag per node in each array."""
 
-    sets: Array
-    elements: Array
-    forced: Array
-    chosen: Array
+    sets: Mask
+    elements: Mask
+    forced: Mask
+    chosen: Mask
     """A cover of what remains. With ``forced``, it costs no more than the starting set."""
 
 
@@ -40,7 +40,7 @@ def reduce(balls: Rows, cost: Array, start: Array, deadline: float) -> Reduced:
 
 
 @kernel
-def _apply_rules(balls: Rows, cost: Array, state: Reduced, monitor: Array) -> int:
+def _apply_rules(balls: Rows, cost: Ints, state: Reduced, monitor: Ints) -> int:
     changes = 0
     for v in range(len(cost)):
         if must_stop(monitor):
@@ -71,7 +71,7 @@ def _use_element(balls: Rows, state: Reduced, element: int) -> int:
 
 
 @helper
-def _drop_set(balls: Rows, cost: Array, state: Reduced, v: int) -> int:
+def _drop_set(balls: Rows, cost: Ints, state: Reduced, v: int) -> int:
     rarest, count = _smallest(balls, v, state.elements)
     if count == 0:
         state.sets[v] = state.chosen[v] = False
@@ -88,7 +88,7 @@ def _drop_set(balls: Rows, cost: Array, state: Reduced, v: int) -> int:
 
 
 @helper
-def _smallest(balls: Rows, v: int, alive: Array) -> tuple[int, int]:
+def _smallest(balls: Rows, v: int, alive: Mask) -> tuple[int, int]:
     """Of the live nodes in the ball of ``v``: the one whose own ball is least, and their number."""
     pick, least, count = -1, len(alive) + 1, 0
     for i in range(balls.start[v], balls.start[v + 1]):
@@ -101,7 +101,7 @@ def _smallest(balls: Rows, v: int, alive: Array) -> tuple[int, int]:
 
 
 @helper
-def _within(balls: Rows, inner: int, outer: int, alive: Array) -> bool:
+def _within(balls: Rows, inner: int, outer: int, alive: Mask) -> bool:
     """Are the live nodes of one ball all in the other?"""
     low, end = np.int64(balls.start[outer]), np.int64(balls.start[outer + 1])
     for i in range(balls.start[inner], balls.start[inner + 1]):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, Bytes, Ints, helper, ints, kernel
 from sgc_sparse._base.budget import unless_quick
 from sgc_sparse._base.monitor import monitored_step, must_stop, report_done
 from sgc_sparse._domset.cover_search import Cover, improve, new_cover
@@ -32,9 +32,9 @@ MOST_PAIRS = 1 << 20
 
 class _Domination(NamedTuple):
     graph: Graph
-    cost: Array
-    chosen: Array
-    times: Array
+    cost: Ints
+    chosen: Bytes
+    times: Ints
     """How many dominators reach each node."""
     walker: Walker
 
@@ -42,13 +42,13 @@ class _Domination(NamedTuple):
 class _Window(NamedTuple):
     """Each list has its length at index 0."""
 
-    region: Array
-    elements: Array
-    sets: Array
-    set_of: Array
+    region: Ints
+    elements: Ints
+    sets: Ints
+    set_of: Ints
     """One more than a node's index among the window's sets; 0 if it is none of them."""
-    in_region: Array
-    last_pass: Array
+    in_region: Ints
+    last_pass: Ints
 
 
 def refine(
@@ -100,7 +100,7 @@ def _sweep(state: _Domination, radius: int, window: _Window, cover: Cover, seed:
 
 
 @helper
-def _count(state: _Domination, radius: int, v: int, change: int, bare: Array) -> None:
+def _count(state: _Domination, radius: int, v: int, change: int, bare: Ints) -> None:
     """Add or remove the dominator ``v``, and list the nodes left without one in ``bare``."""
     state.chosen[v] = change > 0
     for i in range(walk(state.graph, v, radius, state.walker)):

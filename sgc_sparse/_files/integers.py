@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel, signed
+from sgc_sparse._base.accelerate import Bytes, Ints, Mask, helper, ints, kernel, signed
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.growing_array import GrowingArray
 from sgc_sparse._base.intrinsics import load_word, store_word, trailing_zeros
@@ -30,15 +30,15 @@ class Table(NamedTuple):
 
     path: Path
     first_line: int
-    values: Array
-    counts: Array
+    values: Ints
+    counts: Ints
 
     def rows(self) -> Rows:
         """The lines that are not blank. A file may hold over 2³¹ numbers, so starts are int64."""
         ends = np.cumsum(self.counts[self.counts > 0], dtype=np.int64)
         return Rows(np.append(0, ends), self.values)
 
-    def columns(self, width: int, expected: str) -> Array:
+    def columns(self, width: int, expected: str) -> Ints:
         wrong = self.counts != width
         if wrong.any() and (wrong := wrong & (self.counts != 0)).any():
             line = int(wrong.argmax())
@@ -67,7 +67,7 @@ def parse(
     return Table(path, first_line, values.whole(), counts.whole())
 
 
-def parse_block(block: bytes, separators: bytes) -> tuple[Array, Array, bytes | None]:
+def parse_block(block: bytes, separators: bytes) -> tuple[Ints, Ints, bytes | None]:
     """The numbers, how many stand on each line, and the line at which reading stopped, if any."""
     separates = np.zeros(256, bool)
     separates[list(b" \t\n" + separators)] = True
@@ -80,9 +80,7 @@ def parse_block(block: bytes, separators: bytes) -> tuple[Array, Array, bytes | 
     return values[:found], counts[:lines], bad
 
 
-def format_lines(
-    columns: Sequence[Array], ends: bytes, tail: Rows | None = None
-) -> Iterator[bytes]:
+def format_lines(columns: Sequence[Ints], ends: bytes, tail: Rows | None = None) -> Iterator[bytes]:
     """Text in blocks. Each column is followed by its byte of ``ends``, if that is not NUL.
 
     A line's row of ``tail`` comes last, joined by spaces.
@@ -111,7 +109,7 @@ def write_lines(path: Path, blocks: Iterable[bytes], lines: int, header: bytes =
 
 
 @kernel
-def _parse(text: Array, separates: Array, values: Array, counts: Array) -> tuple[int, int, int]:
+def _parse(text: Bytes, separates: Mask, values: Ints, counts: Ints) -> tuple[int, int, int]:
     """Return the numbers and lines read, and where reading stopped. A newline ends ``text``."""
     found = lines = line_began = at = 0
     while at < len(text):
@@ -145,7 +143,7 @@ def _leading_number(word: np.uint64) -> tuple[int, int]:
 
 
 @kernel
-def _format(table: Array, separators: Array, tail: Rows, text: Array) -> int:
+def _format(table: Ints, separators: Bytes, tail: Rows, text: Bytes) -> int:
     at = 0
     for line in range(table.shape[1]):
         for column in range(table.shape[0]):
@@ -162,7 +160,7 @@ def _format(table: Array, separators: Array, tail: Rows, text: Array) -> int:
 
 
 @helper
-def put_number(text: Array, at: int, value: int) -> int:
+def put_number(text: Bytes, at: int, value: int) -> int:
     """Write a number, and return where it ends. Up to seven bytes after it are spoiled."""
     unit = 1
     while value >= _EIGHT_DIGITS and value // unit >= _EIGHT_DIGITS:

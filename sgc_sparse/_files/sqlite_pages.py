@@ -12,7 +12,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, Ints, helper, kernel
 from sgc_sparse._base.intrinsics import copy_bytes
 
 PAGE = 16384
@@ -34,7 +34,7 @@ _INDEX_CELL = 13, 3, 4, 5
 class Records(NamedTuple):
     """Rows of a table in SQLite's record format. Row ``i`` is ``text[start[i]:start[i + 1]]``."""
 
-    text: Array
+    text: Bytes
     start: Ints
     row_ids: Ints
     """These ascend."""
@@ -149,7 +149,7 @@ def varint_size(number: int) -> int:
 
 
 @helper
-def put_varint(text: Array, at: int, number: int) -> int:
+def put_varint(text: Bytes, at: int, number: int) -> int:
     """Write seven bits a byte, the highest first. Return the position after them."""
     size = varint_size(number)
     for i in range(size):
@@ -158,7 +158,7 @@ def put_varint(text: Array, at: int, number: int) -> int:
 
 
 @helper
-def put_integer(text: Array, at: int, number: int, size: int) -> int:
+def put_integer(text: Bytes, at: int, number: int, size: int) -> int:
     """Write so many bytes, the highest first. Return the position after them."""
     for i in range(size):
         text[at + i] = (number >> 8 * (size - 1 - i)) & 255
@@ -166,7 +166,7 @@ def put_integer(text: Array, at: int, number: int, size: int) -> int:
 
 
 @kernel
-def _fill_leaves(records: Records, local: Ints, overflow: Ints, pages: Array, last: Ints) -> int:
+def _fill_leaves(records: Records, local: Ints, overflow: Ints, pages: Bytes, last: Ints) -> int:
     """Pack the rows into zeroed pages. Note each page's last row id, and return their number."""
     count = cells = top = 0
     for row, row_id in enumerate(records.row_ids):

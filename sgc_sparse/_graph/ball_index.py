@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints, kernel, signed
+from sgc_sparse._base.accelerate import Ints, Words, ints, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.monitor import monitored_step, report_done
 from sgc_sparse._base.threads import in_spans
@@ -28,8 +28,8 @@ _U = np.uint64
 class Renumbered(NamedTuple):
     graph: Graph
     """Its rows are not sorted, which walks do not need."""
-    old: Array
-    new: Array
+    old: Ints
+    new: Ints
 
 
 class BallIndex:
@@ -54,7 +54,7 @@ class BallIndex:
         return renumbered
 
     @cached_property
-    def sizes(self) -> Array:
+    def sizes(self) -> Ints:
         """|N^r[v]| for each node of ``renumbered``."""
         if self.power:
             return self.power.lengths() + np.int32(1)
@@ -69,7 +69,7 @@ class BallIndex:
             self.renumbered.graph, self.radius, min(MOST_STORED * self.graph.size, 2**31 - 1)
         )
 
-    def congestion(self, dominators: Array) -> int:
+    def congestion(self, dominators: Ints) -> int:
         """The sum over all nodes of the dominators within the radius."""
         return int(
             looked_up(self.sizes, looked_up(self.renumbered.new, dominators)).sum(dtype=np.int64)
@@ -78,7 +78,7 @@ class BallIndex:
 
 @kernel
 def _depth_first(
-    graph: Graph, jumps: Array, seen: Array, stack: Array, old: Array, monitor: Array
+    graph: Graph, jumps: Ints, seen: Words, stack: Ints, old: Ints, monitor: Ints
 ) -> None:
     """List the nodes as a search first sees them.
 

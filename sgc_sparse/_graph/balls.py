@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, Bytes, Ints, helper, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.monitor import OutOfTimeError, monitored_step, must_stop, report_done
 from sgc_sparse._base.threads import in_spans, thread_count
@@ -24,8 +24,8 @@ _MOST_SKEW = 4
 class Walker(NamedTuple):
     """Room for one walk at a time."""
 
-    seen: Array
-    ball: Array
+    seen: Bytes
+    ball: Ints
 
 
 def new_walker(graph: Graph) -> Walker:
@@ -87,7 +87,7 @@ def twins(graph: Graph, radius: int) -> Array:
     return twin
 
 
-def ball_sizes(graph: Graph, radius: int, centers: Array | None = None) -> Array:
+def ball_sizes(graph: Graph, radius: int, centers: Ints | None = None) -> Ints:
     """|N^r[v]| for each of ``centers``, or for every node."""
     if radius == 1:
         return (graph.lengths() if centers is None else graph.lengths()[centers]) + np.int32(1)
@@ -108,7 +108,7 @@ def _share(balls: int) -> int:
     return balls // (16 * thread_count()) + 100
 
 
-def total_congestion(graph: Graph, radius: int, dominators: Array) -> int:
+def total_congestion(graph: Graph, radius: int, dominators: Ints) -> int:
     """The sum over all nodes of the dominators within ``radius``: n times the average."""
     return int(ball_sizes(graph, radius, dominators).sum(dtype=np.int64))
 
@@ -143,7 +143,7 @@ def all_balls(graph: Graph, radius: int, sizes: Array, deadline: float) -> Rows:
 
 
 @kernel
-def _measure(graph: Graph, radius: int, centers: Array, walker: Walker, size: Array) -> None:
+def _measure(graph: Graph, radius: int, centers: Ints, walker: Walker, size: Ints) -> None:
     for i in range(len(centers)):
         fetch_ahead(graph, centers, i, len(centers), graph.start)
         size[centers[i]] = walk(graph, centers[i], radius, walker)
@@ -165,7 +165,7 @@ def _fill_rows(graph: Graph, radius: int, walker: Walker, first: int, rows: Rows
 
 @kernel
 def _list_balls(
-    graph: Graph, radius: int, walker: Walker, end: Array, items: Array, monitor: Array
+    graph: Graph, radius: int, walker: Walker, end: Ints, items: Ints, monitor: Ints
 ) -> bool:
     """Return whether it got to the end."""
     for v in range(len(walker.seen)):

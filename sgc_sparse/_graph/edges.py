@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel, mixed
+from sgc_sparse._base.accelerate import Array, Ints, helper, ints, kernel, mixed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.threads import in_spans
 from sgc_sparse._graph.rows import (
@@ -28,14 +28,14 @@ _ARCS_AT_ONCE = 1 << 19
 _U = np.uint64
 
 
-def from_edges(size: int, sources: Array, targets: Array) -> Graph:
+def from_edges(size: int, sources: Ints, targets: Ints) -> Graph:
     """The simple undirected graph with these edges. Self-loops and repeats are dropped."""
     proper = sources != targets
     sources, targets = sources[proper], targets[proper]
     return from_pairs(size, np.append(sources, targets), np.append(targets, sources))
 
 
-def from_sorted_arcs(size: int, pairs: Array) -> Graph | None:
+def from_sorted_arcs(size: int, pairs: Ints) -> Graph | None:
     """The graph of (source, target) pairs that ascend and hold each edge both ways; else None."""
     graph = Graph(ints(size + 1), np.empty(len(pairs) // 2, np.int32))
     work = partial(_file_sorted, pairs, graph)
@@ -60,7 +60,7 @@ def one_way_arcs(arcs: Graph) -> tuple[Array, Array]:
     return sources[lone], arcs.items[lone]
 
 
-def contract(graph: Graph, piece: Array, pieces: int, members: Rows | None = None) -> Graph:
+def contract(graph: Graph, piece: Ints, pieces: int, members: Rows | None = None) -> Graph:
     """The graph with one node per piece. Nodes of piece -1 are left out."""
     own, nodes = compact(piece), members or group(piece, pieces)
 
@@ -73,7 +73,7 @@ def contract(graph: Graph, piece: Array, pieces: int, members: Rows | None = Non
     return end_to_end(in_spans(rows_of, pieces, _NODES_AT_ONCE, "joining the pieces", "pieces"))
 
 
-def without_isolated(graph: Graph) -> tuple[Graph, Array]:
+def without_isolated(graph: Graph) -> tuple[Graph, Ints]:
     """The graph on the nodes that have a neighbor, and their former numbers."""
     degree = graph.lengths()
     kept = where(degree > 0)
@@ -81,7 +81,7 @@ def without_isolated(graph: Graph) -> tuple[Graph, Array]:
     return Graph(starts_of(degree[kept]), looked_up(number, graph.items)), kept
 
 
-def components(size: int, sources: Array, targets: Array) -> Array:
+def components(size: int, sources: Ints, targets: Ints) -> Ints:
     """Number the connected components, in order of their least nodes."""
     label = np.arange(size, dtype=np.int32)
     _join(label, sources, targets)
@@ -89,7 +89,7 @@ def components(size: int, sources: Array, targets: Array) -> Array:
 
 
 @kernel
-def _file_sorted(pairs: Array, graph: Graph, first: int, stop: int) -> bool:
+def _file_sorted(pairs: Ints, graph: Graph, first: int, stop: int) -> bool:
     """Fill in the arcs of a span, and the starts of their rows. False at one that is amiss."""
     size = len(graph.start) - 1
     row, previous = (pairs[2 * first - 2], pairs[2 * first - 1]) if first else (-1, -1)
@@ -123,7 +123,7 @@ def _arc_hash(u: int, v: int) -> np.uint64:
 
 
 @kernel
-def _to_other_pieces(rows: Rows, first: int, piece: Array) -> None:
+def _to_other_pieces(rows: Rows, first: int, piece: Ints) -> None:
     """Replace the nodes in the rows of the pieces from ``first`` on by their pieces, if others."""
     start, items = rows
     for i in range(len(items)):
@@ -139,7 +139,7 @@ def _to_other_pieces(rows: Rows, first: int, piece: Array) -> None:
 
 
 @kernel
-def _join(parent: Array, sources: Array, targets: Array) -> None:
+def _join(parent: Ints, sources: Ints, targets: Ints) -> None:
     """Union-find with splicing (Rem's algorithm): a parent is never above its child."""
     for edge in range(len(sources)):
         u, v = sources[edge], targets[edge]

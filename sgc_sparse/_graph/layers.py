@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Ints, ints, kernel
 from sgc_sparse._graph.balls import fetch_ahead
 from sgc_sparse._graph.rows import Graph
 
@@ -10,13 +10,13 @@ from sgc_sparse._graph.rows import Graph
 class Layers(NamedTuple):
     """The paper's neighborhood kernel: its arcs are the edges from one depth to the next."""
 
-    depth: Array
+    depth: Ints
     """Distance to the closest landmark; -1 where none reaches."""
-    order: Array
+    order: Ints
     """The reached nodes in breadth-first order, from the landmarks in their given order."""
 
 
-def layers(graph: Graph, landmarks: Array) -> Layers:
+def layers(graph: Graph, landmarks: Ints) -> Layers:
     """Search outward from all landmarks at once."""
     depth, order = ints(graph.size, -1), ints(graph.size + 1)
     depth[landmarks] = 0
@@ -24,7 +24,7 @@ def layers(graph: Graph, landmarks: Array) -> Layers:
     return Layers(depth, order[: _spread(graph, depth, order, len(landmarks))])
 
 
-def first_unreached(graph: Graph, landmarks: Array, radius: int | None = None) -> int | None:
+def first_unreached(graph: Graph, landmarks: Ints, radius: int | None = None) -> int | None:
     """A node that has no landmark within ``radius``, or at any distance."""
     depth = layers(graph, landmarks).depth
     missed = (depth < 0) | (depth > (radius or graph.size))
@@ -32,7 +32,7 @@ def first_unreached(graph: Graph, landmarks: Array, radius: int | None = None) -
 
 
 @kernel
-def _spread(graph: Graph, depth: Array, order: Array, size: int) -> int:
+def _spread(graph: Graph, depth: Ints, order: Ints, size: int) -> int:
     done = 0
     while done < size < len(depth):
         fetch_ahead(graph, order, done, size, depth)

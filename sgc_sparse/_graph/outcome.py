@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.progress import log
 
 
 class Outcome(NamedTuple):
     """A solution and, from an exact algorithm, its cost and a lower bound on any cost."""
 
-    values: Array
+    values: Ints
     cost: int | None = None
     bound: int | None = None
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Array, Floats
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import step
 from sgc_sparse._graph.rows import Rows
@@ -68,14 +68,14 @@ class _Attempt:
         is_optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
         self.bound = self.cost(self.best) if is_optimal else info.mip_dual_bound
 
-    def cost(self, solution: Array) -> int:
+    def cost(self, solution: Floats) -> int:
         return round(float(self.program.cost @ solution))
 
     def _note(self, event: Any) -> None:
         self.best = self._better(self.best, event.data_out.mip_solution)
         self.bound = event.data_out.mip_dual_bound
 
-    def _better(self, known: Array, values: Any) -> Array:
+    def _better(self, known: Floats, values: Any) -> Floats:
         found = np.array(values, float)
         return found if len(found) == len(known) and self.cost(found) < self.cost(known) else known
 

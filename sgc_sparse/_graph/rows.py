@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, Ints, Mask, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.threads import in_spans
 
@@ -13,24 +13,24 @@ from sgc_sparse._base.threads import in_spans
 class Rows(NamedTuple):
     """Row ``i`` is ``items[start[i]:start[i + 1]]``. Both arrays are int32 and never change."""
 
-    start: Array
-    items: Array
+    start: Ints
+    items: Ints
 
     @property
     def size(self) -> int:
         return len(self.start) - 1
 
-    def row(self, i: int) -> Array:
+    def row(self, i: int) -> Ints:
         return self.items[self.start[i] : self.start[i + 1]]
 
-    def lengths(self) -> Array:
+    def lengths(self) -> Ints:
         return np.diff(self.start)
 
-    def owners(self) -> Array:
+    def owners(self) -> Ints:
         """The row of each item."""
         return np.repeat(np.arange(self.size, dtype=np.int32), self.lengths())
 
-    def take(self, rows: Array) -> "Rows":
+    def take(self, rows: Ints) -> "Rows":
         """The given rows, in the given order."""
         start = starts_of(self.start[rows + 1] - self.start[rows])
         taken = Rows(start, np.empty(start[-1], self.items.dtype))
@@ -55,26 +55,26 @@ def ranges(firsts: Array, lengths: Array) -> Array:
     return shift + np.arange(len(shift), dtype=firsts.dtype)
 
 
-def where(mask: Array) -> Array:
+def where(mask: Mask) -> Ints:
     """The positions at which a mask is true, as the 32-bit integers that number nodes."""
     return np.flatnonzero(mask).astype(np.int32)
 
 
-def group(keys: Array, size: int) -> Rows:
+def group(keys: Ints, size: int) -> Rows:
     """Row ``k`` lists, ascending, the positions that hold key ``k``. Negative keys are dropped."""
     start, filled = ints(size + 1), np.empty(len(keys), np.int32)
     _scatter(compact(keys), None, start, filled)
     return Rows(start, filled[: start[-1]])
 
 
-def from_pairs(size: int, rows: Array, items: Array) -> Rows:
+def from_pairs(size: int, rows: Ints, items: Ints) -> Rows:
     """Sorted rows without repeats, from (row, item) pairs in any order. A counting sort."""
     start, filled = ints(size + 1), np.empty(len(items), np.int32)
     _scatter(compact(rows), compact(items), start, filled)
     return sorted_rows(start, filled)
 
 
-def sorted_rows(start: Array, items: Array) -> Rows:
+def sorted_rows(start: Ints, items: Ints) -> Rows:
     """The rows ascending and without repeats. They take over both arrays."""
     _sort_rows(start, items)
     return Rows(start, items[: start[-1]])
@@ -105,7 +105,7 @@ def compact(values: Array) -> Array:
     return np.ascontiguousarray(values, np.int32)
 
 
-def pack(rows: Array, items: Array) -> Array:
+def pack(rows: Ints, items: Ints) -> Ints:
     """Pairs as single numbers in the same order, to be searched."""
     packed = rows.astype(np.int64)
     packed <<= 32
@@ -121,14 +121,14 @@ def _look_up(table: Array, keys: Array, found: Array, first: int, stop: int) -> 
 
 
 @kernel
-def _add_up(keys: Array, values: Array, sums: Array) -> None:
+def _add_up(keys: Ints, values: Ints, sums: Ints) -> None:
     for i in range(len(keys)):
         prefetch(sums, keys[min(i + 2 * AHEAD, len(keys) - 1)])
         sums[keys[i]] += values[i]
 
 
 @kernel
-def _copy_rows(source: Rows, rows: Array, taken: Rows) -> None:
+def _copy_rows(source: Rows, rows: Ints, taken: Rows) -> None:
     last = len(rows) - 1
     for i in range(len(rows)):
         prefetch(source.start, rows[min(i + 2 * AHEAD, last)])
@@ -139,7 +139,7 @@ def _copy_rows(source: Rows, rows: Array, taken: Rows) -> None:
 
 
 @kernel
-def _scatter(rows: Array, items: Array | None, start: Array, filled: Array) -> None:
+def _scatter(rows: Ints, items: Ints | None, start: Ints, filled: Ints) -> None:
     """File each item, or else its position, in its row, unless that is negative."""
     last = len(rows) - 1
     for i in range(len(rows)):
@@ -157,7 +157,7 @@ def _scatter(rows: Array, items: Array | None, start: Array, filled: Array) -> N
 
 
 @kernel
-def _sort_rows(start: Array, items: Array) -> None:
+def _sort_rows(start: Ints, items: Ints) -> None:
     """Sort each row and drop repeats. On a cDBG's short rows, this Shellsort is insertion."""
     kept = 0
     for row in range(len(start) - 1):

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Floats, Ints, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, Floats, Ints, helper, kernel
 from sgc_sparse._dna.sequences import is_base
 from sgc_sparse._growth.model import Model
 
@@ -40,7 +40,7 @@ class Stretches(NamedTuple):
     weight: Floats
 
 
-def count_words(text: Array, stretches: Stretches, rows: int) -> Floats:
+def count_words(text: Bytes, stretches: Stretches, rows: int) -> Floats:
     """A table with a column for each word. Words that hold an ambiguity code are left out."""
     counts = np.zeros((rows, WORDS), np.float32)
     first, stop, row = (x.astype(np.int64) for x in stretches[:3])
@@ -93,7 +93,7 @@ def _random_covariance() -> Floats:
 
 
 @kernel
-def _count_words(text: Array, stretches: Stretches, columns: Ints, counts: Floats) -> None:
+def _count_words(text: Bytes, stretches: Stretches, columns: Ints, counts: Floats) -> None:
     for i in range(len(stretches.row)):
         row, weight, word, unbroken = counts[stretches.row[i]], stretches.weight[i], 0, 0
         for letter in text[stretches.first[i] : stretches.stop[i]]:

@@ -125,7 +125,7 @@ def _in_standard_form(graph: Stranded, node_of: Ints) -> tuple[Stranded, Ints]:
     """
     size, edges = graph.sequences.size, graph.graph()
     by_id, rank = by_first_place(node_of[node_of >= 0], size)
-    close = BallIndex(contract(edges, rank, size), 1).close
+    close = BallIndex(contract(edges, rank, size), 1).renumbered
     # The order in which depths were added up shows in their last bits, so those are dropped.
     graph = graph._replace(depth=graph.depth.astype(np.float32).astype(float))
     return rearranged(graph, by_id[close.old]), np.append(close.new[rank], np.int32(-1))[node_of]

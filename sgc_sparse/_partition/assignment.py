@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, Ints, helper, ints, kernel
 from sgc_sparse._graph.rows import Rows, from_pairs, totals, where
 
 
@@ -21,14 +21,14 @@ class _Flow(NamedTuple):
     """The agents of each task."""
     offers: Rows
     """The tasks of each agent."""
-    holder: Array
-    load: Array
-    group: Array
+    holder: Ints
+    load: Ints
+    group: Ints
     """Where in the order of agents each one's half begins."""
-    steps: Array
+    steps: Ints
     """Hand-overs from an agent to one below the threshold; -1 if no chain leads there."""
-    cursor: Array
-    queue: Array
+    cursor: Ints
+    queue: Ints
 
 
 def balance(options: Rows, base: Array) -> Array:
@@ -51,7 +51,7 @@ def balance(options: Rows, base: Array) -> Array:
 
 
 @kernel
-def _halve(flow: _Flow, order: Array, end_of: Array) -> None:
+def _halve(flow: _Flow, order: Ints, end_of: Ints) -> None:
     first = 0
     while first < len(order):
         end = end_of[first]
@@ -80,7 +80,7 @@ def _halve(flow: _Flow, order: Array, end_of: Array) -> None:
 
 
 @helper
-def _label(flow: _Flow, order: Array, first: int, end: int, threshold: int) -> None:
+def _label(flow: _Flow, order: Ints, first: int, end: int, threshold: int) -> None:
     """Search backwards from the agents below the threshold."""
     size = 0
     for i in range(first, end):

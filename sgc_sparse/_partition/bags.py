@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, Ints, helper, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.monitor import monitored_step, report_done
 from sgc_sparse._graph.balls import fetch_ahead
@@ -26,8 +26,8 @@ class Bags(NamedTuple):
     """The bags. Landmark ``i`` has bag ``i``, and the free ones follow, breadth-first."""
 
     landmarks: int
-    of_node: Array
-    weight: Array
+    of_node: Ints
+    weight: Ints
     parents: Rows
     """A free bag joins the piece of one of its parents. It has two or more, all before it."""
 
@@ -41,13 +41,13 @@ class Bags(NamedTuple):
 
 
 class _Search(NamedTuple):
-    state: Array
+    state: Ints
     """Each node's bag. In the newest layer: ``_TIED``, or -2 minus its in-neighbors' bag."""
-    order: Array
+    order: Ints
     """The nodes, breadth-first."""
-    bag: Array
+    bag: Ints
     """Of each of those."""
-    scratch: Array
+    scratch: Ints
     """By bag: its first node while it is opened; later, minus the last bag that listed it."""
     parents: Rows
 
@@ -58,7 +58,7 @@ def sum_of_squares(loads: Array) -> int:
     return int(loads @ loads) if fits else sum(load * load for load in loads.tolist())
 
 
-def compact_kernel(graph: Graph, landmarks: Array, weights: Array) -> Bags:
+def compact_kernel(graph: Graph, landmarks: Ints, weights: Ints) -> Bags:
     """The bags. A node joins the one of all its in-neighbors, or else opens one. O(n + m)."""
     n, count = graph.size, len(landmarks)
     parents = Rows(ints(n + 1), np.empty(len(graph.items) // 2, np.int32))
@@ -72,7 +72,7 @@ def compact_kernel(graph: Graph, landmarks: Array, weights: Array) -> Bags:
 
 
 @kernel
-def _fill(graph: Graph, search: _Search, count: int, monitor: Array) -> int:
+def _fill(graph: Graph, search: _Search, count: int, monitor: Ints) -> int:
     """Go out from the ``count`` landmarks, layer by layer. Return the number of bags."""
     first, stop = 0, count
     while first < stop < len(search.state):

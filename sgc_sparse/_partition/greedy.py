@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, kernel
+from sgc_sparse._base.accelerate import Array, Ints, kernel
 from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._graph.outcome import Outcome
@@ -10,7 +10,7 @@ from sgc_sparse._graph.rows import Graph, Rows, looked_up
 from sgc_sparse._partition.bags import Bags, compact_kernel
 
 
-def weight(graph: Graph, landmarks: Array, weights: Array, budget: Budget) -> Outcome:
+def weight(graph: Graph, landmarks: Ints, weights: Ints, budget: Budget) -> Outcome:
     """The paper's greedy: each bag joins the lightest piece it can, the first among equals.
 
     Reference: Mizutani, Staker and Sullivan, KDD 2022, section 4.1.2.
@@ -28,7 +28,7 @@ def first_come(graph: Graph, landmarks: Array, weights: Array, budget: Budget) -
     return Outcome(looked_up(lightest_pieces(bags, np.zeros_like(bags.weight)), bags.of_node))
 
 
-def lightest_pieces(bags: Bags, weights: Array) -> Array:
+def lightest_pieces(bags: Bags, weights: Ints) -> Ints:
     """The piece of each bag."""
     piece = np.arange(len(weights), dtype=np.int32)
     _join_lightest(bags.parents, weights, weights[: bags.landmarks].copy(), piece)
@@ -36,7 +36,7 @@ def lightest_pieces(bags: Bags, weights: Array) -> Array:
 
 
 @kernel
-def _join_lightest(parents: Rows, weights: Array, load: Array, piece: Array) -> None:
+def _join_lightest(parents: Rows, weights: Ints, load: Ints, piece: Ints) -> None:
     for bag in range(len(load), len(piece)):
         for ahead in range(2 * AHEAD, 2 * AHEAD + 3):
             later = parents.items[min(parents.start[bag] + ahead, len(parents.items) - 1)]

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, kernel
+from sgc_sparse._base.accelerate import Array, Ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.progress import BYTES, Meter, log, step
 from sgc_sparse._base.threads import ahead, spans, threaded
@@ -107,7 +107,7 @@ def add_counts(
         for path in files:
             yield from (Block(path, records) for records in read_records(path, meter))
 
-    def match(block: Block) -> tuple[Runs, Array]:
+    def match(block: Block) -> tuple[Runs, Ints]:
         dna = block.dna()
         return dictionary.find(dna.text), dna.lengths()
 
@@ -119,7 +119,7 @@ def add_counts(
 
 
 @kernel
-def _add(runs: Runs, counts: Array) -> None:
+def _add(runs: Runs, counts: Ints) -> None:
     for i in range(len(runs.node)):
         prefetch(counts, runs.node[min(i + 2 * AHEAD, len(runs.node) - 1)])
         counts[runs.node[i]] += runs.kmers[i]

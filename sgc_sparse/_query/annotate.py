@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Array, Ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
@@ -133,7 +133,7 @@ def _dna_hits(cdbg: CdbgDirectory, dna: Sequences) -> Iterator[Array]:
     """Blocks of two rows: a record, and a node that shares a k-mer with it."""
     dictionary = cdbg.dictionary()
 
-    def match(span: tuple[int, int]) -> Array:
+    def match(span: tuple[int, int]) -> Ints:
         part = dna.part(*span)
         runs = dictionary.find(part.text)
         return np.stack([part.holders(runs.at) + np.int32(span[0]), runs.node])
@@ -147,7 +147,7 @@ def _protein_hits(
     hashes, owners = hashed(sequences if are_protein else translated(sequences), k)
     index = ProteinIndex.of(hashes, owners if are_protein else owners // FRAMES)
 
-    def match(ids: Array, part: Sequences) -> Array:
+    def match(ids: Ints, part: Sequences) -> Ints:
         hashes, frames = hashed(translated(part), k)
         return index.shared(hashes, np.repeat(ids, FRAMES)[frames])
 

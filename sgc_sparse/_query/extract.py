@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, ints
+from sgc_sparse._base.accelerate import Bytes, Ints, ints
 from sgc_sparse._base.progress import BYTES, log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import CdbgDirectory
@@ -64,7 +64,7 @@ class Rules(NamedTuple):
 class _Selection(NamedTuple):
     """A block of records, and which of them each output file gets."""
 
-    text: Array
+    text: Bytes
     first: Ints
     """Where each record begins in the text."""
     size: Ints
@@ -226,7 +226,7 @@ def _summarize(lists: NodeLists, written: Written, kind: layout.Extract, folder:
     return summary
 
 
-def _as_fasta(ids: Ints, sequences: Sequences) -> tuple[Array, Ints]:
+def _as_fasta(ids: Ints, sequences: Sequences) -> tuple[Bytes, Ints]:
     """The text of the sequences under their ids, and where each record starts."""
     lines = (b">" + b"".join(format_lines([ids], b"\0")).replace(b"\n", b"\n>"))[:-1]
     both = Sequences.joined([Sequences.of_lines(np.frombuffer(lines, np.uint8)), sequences])

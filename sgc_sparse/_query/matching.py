@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints, kernel
+from sgc_sparse._base.accelerate import Array, Bytes, Ints, Words, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE, Dictionary, Runs
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 class Hits(NamedTuple):
     """What the graph holds of a query."""
 
-    nodes: Array
-    counts: Array
+    nodes: Ints
+    counts: Ints
     """How many distinct k-mers of the query each of those nodes holds."""
     kmers: int
     """How many it has, in the graph or not."""
@@ -59,14 +59,14 @@ class Matcher:
         """The hits of the texts taken together."""
         return self._match(texts, lambda *_: None)
 
-    def match_bin(self, name: str, text: Array) -> tuple[Hits, "Bin"]:
+    def match_bin(self, name: str, text: Bytes) -> tuple[Hits, "Bin"]:
         """The hits of a query, and the query as a bin to be grown, which knows its contigs."""
         from sgc_sparse._growth.bins import BIN_SCALED, place_bin
         from sgc_sparse._growth.model import Model
 
         parts, sampled = [], []
 
-        def keep(offset: int, runs: Runs, hashes: Array) -> None:
+        def keep(offset: int, runs: Runs, hashes: Words) -> None:
             parts.append(runs._replace(at=runs.at + offset))
             sampled.append(sketched(hashes, BIN_SCALED))
 
@@ -76,7 +76,7 @@ class Matcher:
         hashes = np.unique(np.concatenate(sampled))
         return hits, place_bin(name, text, hits.kmers, present, runs, hashes, Model())
 
-    def _match(self, texts: Sequence[Array], look: Callable[[int, Runs, Array], None]) -> Hits:
+    def _match(self, texts: Sequence[Bytes], look: Callable[[int, Runs, Array], None]) -> Hits:
         """``look`` is shown each window of a text: where it starts, its runs and its hashes."""
         k, scaled = self.cdbg.k, self.sample.scaled
         # The tallies are as long as the graph, so each thread keeps them from query to query. A
@@ -103,7 +103,7 @@ class Matcher:
         kmers = int(found.sum()) + len(distinct(absent))
         return Hits(nodes, found, kmers, new_sketch(k, scaled, np.concatenate(sampled)))
 
-    def _new_tallies(self) -> tuple[Array, Array]:
+    def _new_tallies(self) -> tuple[Ints, Words]:
         """A count for each node, and a mark for each place of the dictionary."""
         return ints(self.cdbg.size), new_marks(self.dictionary.places)
 
@@ -116,7 +116,7 @@ def _unmark(runs: Runs, seen: Array) -> None:
 
 
 @kernel
-def _count(runs: Runs, seen: Array, counts: Array, hashes: Array) -> int:
+def _count(runs: Runs, seen: Words, counts: Ints, hashes: Words) -> int:
     """Count the k-mers not seen before. Move the absent ones' hashes up, and return how many."""
     for i in range(len(runs.at)):
         later = min(i + AHEAD, len(runs.at) - 1)

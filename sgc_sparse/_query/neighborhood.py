@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Array, Ints, Mask
 from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._dna.sketches import new_sketch
@@ -24,12 +24,12 @@ _SORTING_COST = 16
 class Pieces(NamedTuple):
     """The first level of a catlas, which is all that a search needs of it."""
 
-    of_node: Array
-    kmers: Array
+    of_node: Ints
+    kmers: Ints
     """The size of each piece."""
 
     @classmethod
-    def of(cls, catlas: Hierarchy, kmers: Array) -> "Pieces":
+    def of(cls, catlas: Hierarchy, kmers: Ints) -> "Pieces":
         return cls(catlas.leaf, totals(catlas.leaf, kmers, int(catlas.leaf.max()) + 1))
 
 
@@ -41,7 +41,7 @@ class FoundNodes:
     """
 
     def __init__(
-        self, matcher: Matcher, pieces: Pieces, hits: Hits, nodes: Array | None = None
+        self, matcher: Matcher, pieces: Pieces, hits: Hits, nodes: Ints | None = None
     ) -> None:
         self.hits, self.k = hits, matcher.cdbg.k
         self._kmers = matcher.cdbg.info.kmers
@@ -60,7 +60,7 @@ class FoundNodes:
         sampled_nodes, hashes = matcher.sample.columns
         self.sketch = new_sketch(self.k, matcher.sample.scaled, hashes[self.holds(sampled_nodes)])
 
-    def holds(self, nodes: Array) -> Array:
+    def holds(self, nodes: Ints) -> Mask:
         """A mask of those among these nodes that are in the neighborhood."""
         if self._mask is not None:
             return self._mask[nodes]
@@ -100,14 +100,14 @@ class FoundNodes:
         return "".join(lines)
 
 
-def _matches_by_piece(pieces: Pieces, hits: Hits) -> tuple[Array, Array]:
+def _matches_by_piece(pieces: Pieces, hits: Hits) -> tuple[Ints, Ints]:
     """The pieces that a query touches, ascending, and its number of k-mers in each."""
     piece = looked_up(pieces.of_node, hits.nodes)
     if _SORTING_COST * len(piece) < len(pieces.kmers):
         touched, index = np.unique(piece, return_inverse=True)
         return touched, totals(index, hits.counts, len(touched))
     matches = totals(piece, hits.counts, len(pieces.kmers))
-    return (touched := where(matches > 0)), matches[touched]
+    return (matched := where(matches > 0)), matches[matched]
 
 
 def warn_if_unmatched(name: str, hits: Hits, k: int) -> None:
@@ -119,7 +119,7 @@ def warn_if_unmatched(name: str, hits: Hits, k: int) -> None:
         log.warning("%s is too short for its sketch to hold a hash; lower --scaled", name)
 
 
-def _sorted(*columns: Array) -> list[Array]:
+def _sorted(*columns: Array) -> list[Ints]:
     """The columns with their rows ascending. Rows that fit in one word sort far faster."""
     widths = [int(column.max(initial=0)).bit_length() for column in columns]
     if sum(widths) > 63:

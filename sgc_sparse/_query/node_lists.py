@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, ints
+from sgc_sparse._base.accelerate import Ints, ints
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import step
 from sgc_sparse._files.gzipped import compress
@@ -14,11 +14,11 @@ from sgc_sparse._files.reading import blocks
 from sgc_sparse._graph.rows import Rows, from_pairs
 
 
-def write_ids(path: Path, ids: Array, if_none: bytes = b"") -> None:
+def write_ids(path: Path, ids: Ints, if_none: bytes = b"") -> None:
     path.write_bytes(compress(b"".join(format_lines([ids], b"\0")) or if_none))
 
 
-def read_ids(path: Path, size: int) -> Array:
+def read_ids(path: Path, size: int) -> Ints:
     table = parse(path, blocks(path))
     (ids,) = table.columns(1, "one node id a line")
     if (wrong := ids >= size).any():
@@ -34,7 +34,7 @@ def read_lists(paths: Sequence[Path], size: int) -> Rows:
     return lists_of_nodes(lists, size)
 
 
-def lists_of_nodes(lists: Sequence[Array], size: int) -> Rows:
+def lists_of_nodes(lists: Sequence[Ints], size: int) -> Rows:
     """For each of so many nodes, the numbers of those of these lists that hold it."""
     lengths = list(map(len, lists))
     if sum(lengths) > LARGEST:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._catlas.tree import Hierarchy
@@ -96,7 +96,7 @@ class Search:
         warn_if_unmatched(query.path, hits, self._matcher.cdbg.k)
         return _Match(query.path, query.name, hits, placed)
 
-    def _answer(self, query: _Match, nodes: Array | None = None) -> Answer:
+    def _answer(self, query: _Match, nodes: Ints | None = None) -> Answer:
         nodes = query.hits.nodes if self._method.cdbg_only else nodes
         found = FoundNodes(self._matcher, self._pieces, query.hits, nodes)
         row = {"query": path_as_text(query.path), **found.figures()}

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array
+from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import CdbgDirectory
@@ -56,7 +56,7 @@ class Comparison:
     results: list[Row]
     """One row per query and catlas, query by query."""
     published: list[Row]
-    kmers: Array
+    kmers: Ints
     k: int
     scaled: int
 

@@ -104,6 +104,15 @@ def test_the_radius_comes_from_the_record_the_name_the_option_or_the_pieces(copi
     )
 
 
+def test_the_similarity_plot_shows_grown_neighborhoods(copied):
+    compare("catlas", "--query", *BINS, "--grow")
+    picture = re.search(r'base64,([^"]*)', Path("report/report.html").read_text())[1]
+    similarity = ElementTree.fromstring(base64.b64decode(picture))
+    assert {"Jaccard similarity", "grown"} <= set(similarity.itertext())
+    marks = [x for x in similarity.findall(".//{*}use") if "fill: #e69f00" in x.get("style", "")]
+    assert len(marks) == len(BINS) + 1  # one is in the legend
+
+
 def test_names_stay_text_and_the_page_needs_no_network(copied):
     names = ["<img src=x onerror=alert(1)>.fa", "=SUM(A1).fa", "$\\frac{$ 菌.fa", "empty.fa"]
     for name in names:

@@ -8,7 +8,7 @@
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel, signed
+from sgc_sparse._base.accelerate import Bytes, helper, kernel, signed
 from sgc_sparse._cdbg.formats import scanning
 from sgc_sparse._cdbg.formats.fields import next_field, read_decimal, read_integer, read_name
 from sgc_sparse._cdbg.formats.scanning import COLON, GOOD, MINUS, PLUS, Block
@@ -83,7 +83,7 @@ def _read_header(block: Block, line: int) -> tuple[int, int]:
 
 
 @helper
-def _name(text: Array, at: int, end: int) -> tuple[int, int]:
+def _name(text: Bytes, at: int, end: int) -> tuple[int, int]:
     """As ``read_name``, but here 007 is 7."""
     number, after = read_integer(text, at)
     return (number, 0) if number >= 0 and after == end else read_name(text, at, end)
@@ -105,7 +105,7 @@ def _read_fastg_header(block: Block, line: int, stop: int) -> bool:
 
 
 @helper
-def _strand(text: Array, at: int, stop: int, separator: int) -> tuple[int, int, int]:
+def _strand(text: Bytes, at: int, stop: int, separator: int) -> tuple[int, int, int]:
     """A FASTG name, its sign, and where it ends."""
     end = at
     while end < stop and text[end] != separator:
@@ -115,7 +115,7 @@ def _strand(text: Array, at: int, stop: int, separator: int) -> tuple[int, int, 
 
 
 @helper
-def _number_after(key: Array, text: Array, at: int, stop: int) -> float:
+def _number_after(key: Bytes, text: Bytes, at: int, stop: int) -> float:
     """The number after a key, up to an underscore or ``stop``; NaN if there is no usable one."""
     for first in range(at + len(key), stop):
         same = 0

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper
+from sgc_sparse._base.accelerate import Bytes, helper
 from sgc_sparse._dna.sequences import NEWLINE
 
 _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _LOWER_E = b" +-.0e"
@@ -15,7 +15,7 @@ _POWERS = np.array([float(10**exponent) for exponent in range(309)])
 
 
 @helper
-def next_field(text: Array, at: int) -> tuple[int, int]:
+def next_field(text: Bytes, at: int) -> tuple[int, int]:
     """Where the next field of this line begins and ends. At the line's end it is empty."""
     while text[at] <= _SPACE and text[at] != NEWLINE:
         at += 1
@@ -31,7 +31,7 @@ def _is_digit(letter: int) -> bool:
 
 
 @helper
-def read_integer(text: Array, at: int) -> tuple[int, int]:
+def read_integer(text: Bytes, at: int) -> tuple[int, int]:
     """The digits at ``at`` and where they end. The value is -1 for none, or more than 18."""
     value, end = 0, at
     while _is_digit(text[end]):
@@ -41,7 +41,7 @@ def read_integer(text: Array, at: int) -> tuple[int, int]:
 
 
 @helper
-def read_decimal(text: Array, at: int, end: int) -> float:
+def read_decimal(text: Bytes, at: int, end: int) -> float:
     """A number from 0 up, or else NaN. Up to 15 digits it is rounded as by ``float``."""
     digits, scale, exponent, seen = 0.0, 0, 0, 0
     at += text[at] == _PLUS
@@ -62,7 +62,7 @@ def read_decimal(text: Array, at: int, end: int) -> float:
 
 
 @helper
-def read_name(text: Array, at: int, end: int) -> tuple[Any, Any]:
+def read_name(text: Bytes, at: int, end: int) -> tuple[Any, Any]:
     """A name's code, and the code that it would have if its last number were 0.
 
     A number stands for itself. Any other name is a negative FNV-1a hash plus the number at its

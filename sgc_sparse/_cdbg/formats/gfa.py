@@ -10,7 +10,7 @@ import re
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, kernel
+from sgc_sparse._base.accelerate import Bytes, helper, kernel
 from sgc_sparse._cdbg.formats import scanning
 from sgc_sparse._cdbg.formats.fields import next_field, read_integer, read_name
 from sgc_sparse._cdbg.formats.scanning import GOOD, MINUS, PLUS, Block
@@ -64,7 +64,7 @@ def scan_gfa(block: Block) -> tuple[int, int]:
 
 
 @helper
-def _is_record_type(text: Array, at: int, end: int) -> bool:
+def _is_record_type(text: Bytes, at: int, end: int) -> bool:
     """Whether a line's first field may name a type of record, and is not what damage leaves.
 
     Damage may leave the rest of a wrapped sequence, or a line that has lost its first tab.

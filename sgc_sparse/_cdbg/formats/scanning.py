@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, helper, signed
+from sgc_sparse._base.accelerate import Bytes, Structs, helper, signed
 from sgc_sparse._cdbg.formats.fields import next_field, read_decimal, read_integer
 from sgc_sparse._dna.sequences import NEWLINE
 
@@ -51,11 +51,11 @@ _TALLY = np.dtype(
 class Block(NamedTuple):
     """A block of text, and room for what it holds. ``tally[0]`` says how much is filled."""
 
-    text: Array
-    unitigs: Array
-    links: Array
-    letters: Array
-    tally: Array
+    text: Bytes
+    unitigs: Structs
+    links: Structs
+    letters: Bytes
+    tally: Structs
 
 
 def new_block(data: bytes) -> Block:
@@ -107,7 +107,7 @@ def add_link(block: Block, source: int, target: int, sign: int, other_sign: int)
 
 
 @helper
-def _tag(text: Array, at: int, end: int) -> int:
+def _tag(text: Bytes, at: int, end: int) -> int:
     """The two letters of a field such as ``LN:i:44``, or 0."""
     if end - at < 5 or text[at + 2] != COLON or text[at + 4] != COLON:
         return 0
@@ -134,7 +134,7 @@ def read_tag(block: Block, at: int, end: int) -> bool:
 
 
 @helper
-def is_counts(text: Array, at: int, end: int) -> bool:
+def is_counts(text: Bytes, at: int, end: int) -> bool:
     return _tag(text, at, end) == _COUNTS
 
 
