@@ -1,8 +1,13 @@
-"""Checking that a catlas is a hierarchy of neighborhood partitions of its graph."""
+"""Checking that a catlas is a valid hierarchy of pieces of its graph.
+
+At each level, the nodes are cut into *pieces*, each around one node, its *dominator*. A piece
+must be connected, and each node must be with a closest dominator, within the radius. The pieces
+are the nodes of the next level. Each function returns the first fault in words, or None.
+"""
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, ints, kernel
+from sgc_sparse._base.accelerate import Ints, ints, kernel
 from sgc_sparse._catlas.build import UPPER_RADIUS
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._graph.edges import contract, from_edges
@@ -11,64 +16,75 @@ from sgc_sparse._graph.rows import Graph, totals, where
 
 
 def find_fault(graph: Graph, catlas: Hierarchy, radius: int) -> str | None:
-    """The first fault from the bottom up. Reading has already checked the shape of the tree."""
+    """The first fault from the bottom up. The shape of the tree was checked when it was loaded."""
     return find_level_1_fault(graph, catlas, radius) or _find_upper_fault(graph, catlas)
 
 
-def find_sized_fault(graph: Graph, catlas: Hierarchy, kmers: Array, aim: int) -> str | None:
-    """As ``find_fault``, for first-level pieces of a chosen size.
+def find_sized_fault(graph: Graph, catlas: Hierarchy, node_kmers: Ints, aim: int) -> str | None:
+    """As ``find_fault``, for a first level whose pieces should have about ``aim`` k-mers each.
 
     Each must be connected, and have at most twice the aim unless it is a single node.
     """
-    if (cut_off := _depths_within_pieces(graph, catlas.dominators(), catlas.leaf) < 0).any():
+    piece_of_node, piece_count = catlas.leaf, len(catlas.level)
+    if (cut_off := _depths_within_pieces(graph, catlas.dominators(), piece_of_node) < 0).any():
         return f"level 1: the piece of node {cut_off.argmax()} is not connected"
-    sizes, nodes = (
-        totals(catlas.leaf, kmers, catlas.root),
-        np.bincount(catlas.leaf, None, catlas.root),
-    )
-    if (wrong := (sizes > 2 * aim) & (nodes > 1)).any():
+    kmers = totals(piece_of_node, node_kmers, piece_count)
+    nodes = np.bincount(piece_of_node, minlength=piece_count)
+    if (wrong := (kmers > 2 * aim) & (nodes > 1)).any():
         piece = wrong.argmax()
-        return f"level 1: piece {piece} has {sizes[piece]:,} k-mers, which is over twice {aim:,}"
+        return f"level 1: piece {piece} has {kmers[piece]:,} k-mers, which is over twice {aim:,}"
     return _find_upper_fault(graph, catlas)
 
 
 def _find_upper_fault(graph: Graph, catlas: Hierarchy) -> str | None:
-    parent, size = catlas.parents(), len(catlas.level)
-    graph = contract(graph, catlas.leaf, size)  # from here on nodes are catlas ids
+    """The first fault from level 2 up.
+
+    Here the nodes are pieces of the level below, known by their ids in the catlas. A piece's
+    ``vertex`` is the cDBG node that stands for it, and it inherits that from its dominator.
+    """
+    parent, piece_count = catlas.parents(), len(catlas.level)
+    graph = contract(graph, catlas.leaf, piece_count)
     for level in range(2, catlas.levels + 1):
-        below = catlas.level == level - 1
-        early = below & (parent == catlas.root)
-        if (wrong := early & (graph.lengths() > 0)).any():
+        is_below = catlas.level == level - 1
+        joins_root = is_below & (parent == catlas.root)
+        if (wrong := joins_root & (graph.lengths() > 0)).any():
             return f"level {level}: node {wrong.argmax()} has a neighbor, but is in no piece"
-        nodes = where(below & ~early)
-        leads = nodes[catlas.vertex[nodes] == catlas.vertex[parent[nodes]]]
-        if len(unled := np.setdiff1d(catlas.ids_at(level), parent[leads])):
-            return f"level {level}: the vertex of piece {unled[0]} is that of none of its children"
-        piece = ints(size, -1)
+        nodes = where(is_below & ~joins_root)
+        dominators = nodes[catlas.vertex[nodes] == catlas.vertex[parent[nodes]]]
+        if len(lacking := np.setdiff1d(catlas.ids_at(level), parent[dominators])):
+            cause = f"the vertex of piece {lacking[0]} is that of none of its children"
+            return f"level {level}: {cause}"
+        piece = ints(piece_count, -1)
         piece[nodes] = parent[nodes]
-        if fault := find_partition_fault(graph, leads, piece, UPPER_RADIUS):
+        if fault := _find_partition_fault(graph, dominators, piece, UPPER_RADIUS):
             return f"level {level}: {fault}"
-        graph = contract(graph, piece, size)
+        graph = contract(graph, piece, piece_count)
     return None
 
 
 def find_level_1_fault(graph: Graph, catlas: Hierarchy, radius: int | None) -> str | None:
-    fault = find_partition_fault(graph, catlas.dominators(), catlas.leaf, radius)
+    """The first fault of level 1. If the radius is None, any distance is allowed."""
+    fault = _find_partition_fault(graph, catlas.dominators(), catlas.leaf, radius)
     return fault and f"level 1: {fault}"
 
 
-def find_partition_fault(
+def _find_partition_fault(
     graph: Graph, dominators: Ints, piece: Ints, radius: int | None
 ) -> str | None:
-    """Each piece holds one of the dominators. Nodes of piece -1 take no part."""
+    """Find a node that is beyond the radius, cut off from its piece, or not with a closest
+    dominator.
+
+    Each piece must hold one of the dominators. Nodes of piece -1 must have no neighbor.
+    """
     depth = layers(graph, dominators).depth
     if (wrong := (piece >= 0) & ((depth < 0) | (depth > (radius or graph.size)))).any():
         within = f" within radius {radius}" if radius else ""
         return f"node {wrong.argmax()} is not dominated{within}"
     if _all_follow_a_neighbor(graph, depth, piece):
         return None
+    # That quick check has failed. The rest only finds out what to say.
     inside = _depths_within_pieces(graph, dominators, piece)
-    if (wrong := inside < np.minimum(depth, 0)).any():
+    if (wrong := (inside < 0) & (depth >= 0)).any():
         return f"the piece of node {wrong.argmax()} is not connected"
     node = (inside > depth).argmax()
     return (
@@ -77,7 +93,7 @@ def find_partition_fault(
     )
 
 
-def _depths_within_pieces(graph: Graph, dominators: Array, piece: Array) -> Array:
+def _depths_within_pieces(graph: Graph, dominators: Ints, piece: Ints) -> Ints:
     """Each node's distance from its dominator without leaving their piece, or -1."""
     sources = graph.owners()
     inner = piece[sources] == piece[graph.items]

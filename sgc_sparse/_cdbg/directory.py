@@ -35,6 +35,8 @@ class CdbgDirectory:
     def __init__(
         self, directory: Path, contigs_db: Path | None = None, k: int | None = None
     ) -> None:
+        if (directory / "catlas.csv").exists() and not (directory / GXT).exists():
+            raise bad_file(directory, "is a catlas, and the folder of its graph belongs here")
         self._given_k = k
         self.directory, self.database = directory, contigs_db or directory / DATABASE
         self._check_unchanged = watch(directory, [GXT, INFO, DATABASE])

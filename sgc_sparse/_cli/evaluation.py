@@ -36,7 +36,8 @@ if TYPE_CHECKING:
     "truths",
     multiple=True,
     metavar="FILE...",
-    help="The true genome of each query, in order; the word none where it is unknown.",
+    help="The true genome of each query, in order, or the word none. The files of a folder of "
+    "queries are in the order of their names.",
 )
 @click.option(
     "--other-genomes",
@@ -128,10 +129,13 @@ def demo(directory: Path) -> None:
     from sgc_sparse._cli.demo import run
 
     results = run.run_demo(directory)
+    print("The catlas original_r1 is that of spacegraphcats, and demo_k31_r1 is ours.\n")
     _print_comparison(results.comparison, directory / run.REPORT_DIR)
     print()
     print_rows(results.extracted)
     print(f"Each grown bin's reads are in {directory / run.SEARCH_DIR / 'NAME'}{READS.suffix}\n")
+    print("The same bins are now completed from other reads, which are paired, and in which one")
+    print("strain is twice as deep as the other. That makes the two easier to tell apart.\n")
     print_completed(results.completed, directory / run.COMPLETED_DIR)
     for name, (before, after) in results.completeness.items():
         print(f"{name} held {before:.1%} of its true genome, and now holds {after:.1%}.")
@@ -156,7 +160,7 @@ def _print_comparison(comparison: "Comparison", directory: Path) -> None:
         per_query |= {
             "complete": "completeness",
             "contaminated": "contamination",
-            "errors": "errors",
+            "misread k-mers": "errors",
         }
     print_table(
         list(per_catlas), [[row[key] for key in per_catlas.values()] for row in comparison.catlases]
@@ -167,4 +171,5 @@ def _print_comparison(comparison: "Comparison", directory: Path) -> None:
             list(per_query),
             [[row.get(key) for key in per_query.values()] for row in comparison.results],
         )
-    print("", *verdicts(comparison), f"The report is {directory / REPORT}", sep="\n")
+    print("", *verdicts(comparison), sep="\n")
+    print(f"The report, {directory / REPORT}, has plots, and explains each column under Terms.")

@@ -63,7 +63,7 @@ class ReadFile:
         self.path, self._meter = path, meter
         self._pipe = ahead(read_records(path, meter)) if is_pipe(path) else None
 
-    def look(self) -> None:
+    def read_first_names(self) -> None:
         """Read the first names. This must be called once, before anything else."""
         first = next(self._pipe or read_records(self.path), NO_RECORDS)
         if self._pipe and first.size:
@@ -87,14 +87,14 @@ class ReadFile:
     def shares_names_with(self, other: "ReadFile") -> bool:
         return 2 * len(self.stems & other.stems) > min(len(self.stems), len(other.stems))
 
-    def has_number_of(self, other: "ReadFile") -> bool:
+    def has_same_mate_number_as(self, other: "ReadFile") -> bool:
         """Whether the names of both files say that they hold the same mate of their pairs."""
         return bool(self.mate_number) and self.mate_number == other.mate_number
 
     def may_hold_mates_of(self, other: "ReadFile") -> bool:
         if self.is_interleaved or other.is_interleaved:
             return False
-        is_same_mate = self.has_number_of(other) and len(self.names) > 1
+        is_same_mate = self.has_same_mate_number_as(other) and len(self.names) > 1
         return self.shares_names_with(other) and not is_same_mate
 
 

@@ -1,8 +1,9 @@
-"""Read files as one stream of *fragments*: single reads, and pairs that stay whole.
+"""Turning files of reads into one stream of *fragments*, which are single reads and whole pairs.
 
-Libraries that the user has declared are read as declared, and the names of their reads are a check.
-For other files, the names of their first reads tell which hold each other's mates, so neither the
-files' names nor their order matter.
+The two reads of a pair are *mates*, and a read whose mate is missing is an *orphan*. A *library*
+is a file, or two files of mates, whose layout the user has declared. It is read as declared, and
+the names of its reads are only a check. For the other files, the names of the first reads tell
+which files hold each other's mates.
 """
 
 from collections.abc import Iterator
@@ -34,23 +35,30 @@ class _Source(NamedTuple):
 
 
 class Reads:
-    """The reads of one job. Making this looks at each file's first reads, and may refuse them."""
+    """The opened files of a ``ReadSet``. Opening reads each file's first names, and may refuse
+    it.
+    """
 
     def __init__(self, reads: ReadSet, meter: Meter | None = None, is_quiet: bool = False) -> None:
-        self._set, self._is_quiet = reads, is_quiet
+        self._given, self._is_quiet = reads, is_quiet
         self._files = [ReadFile(path, meter) for path in reads.files]
-        for file in self._files:  # all pipes are being read by now, so their writer cannot stall
-            file.look()
+        # Each pipe has its own reading thread by now, so a program that fills several cannot stall.
+        for file in self._files:
+            file.read_first_names()
             if not file.names:
                 self._warn("%s holds no reads", file.path)
         formats = {file.is_fastq for file in self._files if file.names}
         self.are_mixed, self.are_fastq = len(formats) > 1, False not in formats
-        files = iter(self._files)
+        files = iter(self._files)  # those of the libraries come first, in their order
         declared = [self._declared(x, [next(files) for _ in x.files]) for x in reads.libraries]
         self._sources = [*declared, *self._guessed([file for file in files if file.names])]
 
     def batches(self) -> Iterator[Batch]:
-        """The fragments, file by file. Two files of mates come in the place of the earlier."""
+        """The fragments of the libraries, and then those of the other files, each in their
+        order.
+
+        Two files of mates are read at the position of the first of them.
+        """
         any_pair = False
         for source in self._sources:
             pairs = singles = 0
@@ -59,40 +67,52 @@ class Reads:
                 yield batch
             any_pair |= pairs > 0
             self._report(source, pairs, singles)
-        if self._set.needs_pairs and not any_pair and any(file.names for file in self._files):
+        if self._given.needs_pairs and not any_pair and any(file.names for file in self._files):
             raise self._no_pairs()
 
     def check(self) -> None:
         """Refuse what the first reads show to be wrong. No file may be a pipe."""
         firsts = [next(source.batches(), None) for source in self._sources]
-        if self._set.needs_pairs and not any(batch and batch.pairs for batch in firsts):
-            any(batch.pairs for batch in self.batches())  # a file may begin with many orphans
+        if self._given.needs_pairs and not any(batch and batch.pairs for batch in firsts):
+            # A file may begin with many orphans. `batches` refuses it if it ends without a pair.
+            for batch in self.batches():
+                if batch.pairs:
+                    return
 
     def _declared(self, library: Library, files: list[ReadFile]) -> _Source:
+        """How to read a library.
+
+        Where its mates' names differ in an unknown way, as with ``_fwd`` and ``_rev``, the
+        ``Endings`` tell how many letters to ignore. A file's ``words`` are the first words of
+        its first ``names``.
+        """
         first, endings = files[0], Endings()
         if library.layout == "single":
             return _Source((first,), partial(_singles, first), False)
         if library.layout == "two files":
-            if first.has_number_of(files[1]) and len(first.names) > 1:
+            if first.has_same_mate_number_as(files[1]) and len(first.names) > 1:
                 cause = f"its names say that it holds the same mates as {first.path} does"
                 raise bad_file(files[1].path, f"{cause}: {excerpt(files[1].names[0])}")
             if not first.shares_names_with(files[1]):
                 endings = endings_between(first.words, files[1].words) or endings
             return _Source(tuple(files), partial(side_by_side, first, files[1], endings), True)
+        # It is said to be interleaved. Reads that all have one name then go two by two.
         if first.names and not first.is_interleaved and first.names[:1] != first.names[1:2]:
             if not (found := endings_between(first.words[::2], first.words[1::2])):
                 names = " and ".join(map(excerpt, first.names[:2]))
                 cause = f"is said to be interleaved, but it begins with {names}, which are no mates"
                 raise bad_file(first.path, cause)
             endings = found
-        return _Source((first,), partial(_neighbors, first, Rule(True, True, endings)), True)
+        rule = Rule(loose=True, runs_pair_up=True, endings=endings)
+        return _Source((first,), partial(_neighbors, first, rule), expects_pairs=True)
 
     def _guessed(self, waiting: list[ReadFile]) -> Iterator[_Source]:
-        guesses, undeclared = self._set.guesses_mates, list(waiting)
+        """How to read the files that were not declared, some of which may pair up."""
+        may_guess, undeclared = self._given.guesses_mates, list(waiting)
         while waiting:
             file = waiting.pop(0)
             other = next(filter(file.may_hold_mates_of, waiting), None)
-            if other and guesses:
+            if other and may_guess:
                 self._refuse_rivals(file, other, undeclared)
                 waiting.remove(other)
                 is_swapped = other.mate_number == b"1" and file.mate_number > b"1"
@@ -102,7 +122,8 @@ class Reads:
             if other:
                 advice = "to keep pairs whole, give --paired, or paired_reads: true in a config"
                 self._warn("%s seems to hold the mates of %s; %s", other.path, file.path, advice)
-            yield _Source((file,), partial(_neighbors, file, Rule(guesses, guesses)), False)
+            rule = Rule(loose=may_guess, runs_pair_up=may_guess)
+            yield _Source((file,), partial(_neighbors, file, rule), expects_pairs=False)
 
     def _refuse_rivals(self, file: ReadFile, other: ReadFile, files: list[ReadFile]) -> None:
         """Refuse to pair two files if a third could take the place of either."""
@@ -120,10 +141,10 @@ class Reads:
 
     def _report(self, source: _Source, pairs: int, singles: int) -> None:
         paths = " and ".join(file.path for file in source.files)
-        if singles and (source.expects_pairs or (pairs and self._set.guesses_mates)):
+        if singles and (source.expects_pairs or (pairs and self._given.guesses_mates)):
             count = "1 read has no mate" if singles == 1 else f"{singles:,} reads have no mate"
             self._warn("%s: %s; such orphans are taken as single reads", paths, count)
-        elif singles and not pairs and self._set.needs_pairs and not self._is_quiet:
+        elif singles and not pairs and self._given.needs_pairs and not self._is_quiet:
             log.info("no mates were found for the reads of %s", paths)
 
     def _warn(self, *message: Any) -> None:
@@ -157,11 +178,15 @@ def _singles(file: ReadFile) -> Iterator[Batch]:
 
 
 def _neighbors(file: ReadFile, rule: Rule) -> Iterator[Batch]:
-    """The fragments of one file, in which mates follow each other."""
+    """The fragments of one file, in which mates follow each other.
+
+    The last reads of a block are held back, since their mates may be in the next. ``in_run``
+    tells whether the block ended amid many reads of one name.
+    """
     held, in_run = NO_RECORDS, False
     for block in chain(file.blocks(), [NO_RECORDS]):
         records = joined([held, block])
-        bounds, in_run = group_neighbors(records, rule, block is NO_RECORDS, in_run)
+        bounds, in_run = group_neighbors(records, rule, final=block is NO_RECORDS, in_run=in_run)
         held = records.part(bounds[-1], records.size)
         members = np.arange(bounds[-1], dtype=np.int32)
         yield Batch((Block(file.path, records.part(0, bounds[-1])),), Rows(bounds, members))

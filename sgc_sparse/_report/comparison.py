@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints
-from sgc_sparse._base.progress import step
+from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.queries import read_query
@@ -28,6 +28,8 @@ from sgc_sparse._report.entries import Entry, load_entries, short_names
 from sgc_sparse._report.published import beside_published, read_published
 
 Row = dict[str, Any]
+_CLEARLY_MORE = 0.1
+"""Another genome fits a query better than its own if it holds this share more of it."""
 
 
 class Request(NamedTuple):
@@ -136,6 +138,7 @@ def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
     given = zip(short_names(request.queries), request.queries, request.truths, strict=True)
     with step("searching", len(request.queries), "queries") as meter:
         cases = list(meter.counting(threaded(match, given)))
+    _warn_of_swapped_truths(cases, request.truths)
     grown_name = output_names([*(x.name for x in entries), "grown"])[-1]
     counts = counts_for_growth(matcher, request.samples)
     bins = [x.bin for x in cases if x.bin]
@@ -148,6 +151,19 @@ def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
     return Comparison(
         entries, grown_name if grown else None, results, beside, cdbg.info.kmers, k, request.scaled
     )
+
+
+def _warn_of_swapped_truths(cases: Sequence[_Case], paths: Sequence[str | None]) -> None:
+    truths = {
+        path: case.truth.sketch for path, case in zip(paths, cases, strict=True) if case.truth
+    }
+    for case, own in zip(cases, paths, strict=True):
+        if own and len(case.query.sketch):
+            held = {path: case.query.sketch.contained_by(x) for path, x in truths.items()}
+            best = max(held, key=held.__getitem__)
+            if held[best] > held[own] + _CLEARLY_MORE:
+                message = "%s is more like %s than like its true genome, %s; is their order right?"
+                log.warning(message, case.name, best, own)
 
 
 def _changes(found: FoundNodes, baseline: FoundNodes) -> Row:

@@ -83,7 +83,7 @@ def check_config(config: dict[str, Any]) -> list[str]:
     Numbers and flags that were given as text, as ``--config`` gives them, are converted in place.
     """
     config.update({key: keys.converted(key, value) for key, value in config.items()})
-    warnings = list(keys.unknown_keys(config))
+    warnings = keys.check_key_names(config)
     if not config.get("catlas_base"):
         raise InputError("the key catlas_base is missing; it names the output directories")
     if why := _why_samples_are_not_ours(config):

@@ -6,7 +6,7 @@ unknown key only gets a warning, since other workflows keep their own keys in th
 
 import difflib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,16 +22,17 @@ _TELLTALES = {
     "balance": "balance_by",
     "algorithm": "domset_algorithm",
 }
-"""An unknown key was meant for us if it has one of these stems, and a value of that key."""
+"""An unknown key is a typo if it holds one of these stems, and its value fits the key beside it."""
 _LEAST_LIKENESS = 0.84
 """An unknown key is a typo if it is this much like a known one, by difflib's ratio."""
-_LEAST_AT_ONE_LENGTH = 0.8
-"""The same for keys of one length. It allows one wrong letter in five, or two swapped ones."""
+_LEAST_LIKENESS_AT_SAME_LENGTH = 0.8
+"""Less is enough between keys of the same length: one wrong letter in five, or two swapped."""
 
 
 def rules_of(key: str) -> dict[str, Any]:
     """What the schema says of a key, with the definition that it refers to."""
-    return SCHEMA["$defs"].get(KEYS[key].get("$ref", "").rpartition("/")[2], {}) | KEYS[key]
+    definition = KEYS[key].get("$ref", "").rpartition("/")[2]
+    return SCHEMA["$defs"].get(definition, {}) | KEYS[key]
 
 
 def converted(key: str, value: Any) -> Any:
@@ -42,11 +43,13 @@ def converted(key: str, value: Any) -> Any:
     if kind == "integer" and isinstance(value, str) and value.isdecimal():
         return int(value)
     if key == "experiment" and not isinstance(value, list | dict | None):
-        return str(value) if value or type(value) is not bool else ""
+        # YAML makes numbers and flags of some words. As in spacegraphcats, false means none.
+        return "" if value is False else str(value)
     return value
 
 
 def fits(key: str, value: Any) -> bool:
+    """Whether the schema allows this value under this key."""
     return bool(_validator().is_valid({key: _with_text_keys(value)}))
 
 
@@ -64,30 +67,34 @@ def check_value(key: str, value: Any, called: str = "") -> None:
     raise InputError(f"{called or key} is {value!r}; {advice}")
 
 
-def unknown_keys(config: Mapping[str, Any]) -> Iterator[str]:
-    """A warning for each key that neither program knows. A near miss is refused."""
+def check_key_names(config: Mapping[str, Any]) -> list[str]:
+    """Refuse a key that seems to be a typo, and return a warning for each other unknown key."""
+    warnings = []
     for key, value in config.items():
-        if key in KEYS or str(key).startswith("_sgc_sparse"):
+        if key in KEYS or str(key).startswith("_sgc_sparse"):  # those carry our own options
             continue
         meant = _nearest(str(key), value)
         # Other workflows are known to have `sample`, and lists such as `ksizes`.
         is_anothers = key == "sample" or (key == f"{meant}s" and isinstance(value, list))
         if meant and not is_anothers:
             raise InputError(f"there is no key {key}; did you mean {meant}?")
-        yield f"the config's key {key} is none of sgc-sparse or spacegraphcats, and has no effect"
+        warnings.append(f"neither sgc-sparse nor spacegraphcats uses the config's key {key}")
+    return warnings
 
 
 def _nearest(key: str, value: Any) -> str | None:
+    """The known key that an unknown one seems to be a misspelling of, if any."""
     spelled = key.lower().replace("-", "_").replace(" ", "_")
     for stem, meant in _TELLTALES.items():
         if stem in spelled and value in KEYS[meant]["enum"]:
             return meant
     if spelled == "refine":
         return "domset_refine"
+    # No other workflow has keys that begin like this, so they are refused however they go on.
     cutoff = 0 if spelled.startswith(("domset", "partition_alg")) else _LEAST_LIKENESS
     as_long = [x for x in KEYS if len(x) == len(spelled)]
     close = difflib.get_close_matches(spelled, KEYS, 1, cutoff)
-    close += difflib.get_close_matches(spelled, as_long, 1, _LEAST_AT_ONE_LENGTH)
+    close += difflib.get_close_matches(spelled, as_long, 1, _LEAST_LIKENESS_AT_SAME_LENGTH)
     return next(iter(close), None)
 
 

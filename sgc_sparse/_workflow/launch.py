@@ -21,6 +21,7 @@ from sgc_sparse._workflow.jobs import THREADS_KEY
 from sgc_sparse._workflow.run import STATE
 
 _CONFIG_OPTIONS = "--configfile", "--configfiles"
+_CONFIG_ENDINGS = ".yaml", ".yml", ".json", ".conf"
 
 
 def launch(
@@ -37,6 +38,9 @@ def launch(
     """
     arguments, overrides = _without_config_files(arguments)
     paths, config = [_find_config(name), *overrides], dict(DEFAULTS)
+    later = next((x for x in arguments if x.endswith(_CONFIG_ENDINGS)), None)
+    if later and not paths[0].exists():
+        raise InputError(f"there is no config {name}; give {later} first, and the targets after it")
     for path in paths:
         config = _merged(config, read_config(path))
     if outdir:
@@ -80,7 +84,7 @@ def _without_config_files(arguments: Sequence[str]) -> tuple[list[str], list[Pat
             others.append(argument)
         elif value or waiting:
             files.append(Path(value or waiting.pop(0)))
-            while waiting and waiting[0].endswith((".yaml", ".yml", ".json", ".conf")):
+            while waiting and waiting[0].endswith(_CONFIG_ENDINGS):
                 files.append(Path(waiting.pop(0)))
         else:
             raise InputError(f"{option} needs a file")

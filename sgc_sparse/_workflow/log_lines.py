@@ -5,6 +5,7 @@ print for people. If a later one words that differently, the lines for the stage
 the run, its warnings and its exit status stay the same.
 """
 
+import difflib
 import re
 from collections import deque
 from contextlib import ExitStack
@@ -27,7 +28,7 @@ _STAGES = {
     "sparse_abundance_part": "counting the samples' k-mers",
     "compare": "comparing the catlases",
     "clean": "deleting the graph, the catlas and the search",
-    "check": "the config is valid",
+    "check": "checking the config",
 }
 """The line for the jobs of each rule. Any other rule that writes files is called by its name."""
 _UNTOLD = "bcalm_cdbg_inpfiles"
@@ -41,7 +42,12 @@ _CHATTER = re.compile(
     r"\s*$|\[\w{3} \w{3} .*\]$|    (input|output|jobid|reason|threads|resources|wildcards|shell):"
     r"|Building DAG|Using shell|Provided|Rules claiming|Select jobs|Execute \d|Assuming unre|host:"
     r"|Shutting down|Exiting because|Complete log|Removing|Trying to restart|\d+ of \d+ steps"
+    r"|SNAKEMAKE$|=+$|  (Date|Workflow ID|Platform|Host|User|\w+ version|Command|Snakefile"
+    r"|\w+ directory|Config [\w()]+):"
 )
+_MISSING_FILES = re.compile(r"affected files:\n((?: +.*\n?)+)")
+_UNKNOWN_TARGET = re.compile(r"No rule to produce (.*?)(?: \(if you use|$)", re.MULTILINE)
+_USUAL_TARGETS = "build", "search", "extract_reads", "extract_contigs", "abundance", "clean"
 _MOST_LINES_OF_A_CAUSE = 15
 """At most this many lines of the log are shown for a failure."""
 
@@ -91,7 +97,15 @@ class LogReader:
 
     def cause(self) -> str:
         """Why the run failed: our own messages, or without any, the last lines that may tell."""
-        return "\n".join(self._errors or [*self._failure, *self._latest])
+        text = "\n".join(self._errors or [*self._failure, *self._latest])
+        if missing := _MISSING_FILES.search(text):
+            paths = (line.strip() for line in missing[1].splitlines())
+            return "\n".join(f"Error: the input file {path} does not exist" for path in paths)
+        if unknown := _UNKNOWN_TARGET.search(text):
+            close = difflib.get_close_matches(unknown[1], _USUAL_TARGETS, 1)
+            advice = f"did you mean {close[0]}?" if close else "--list-target-rules lists them"
+            return f"Error: there is no target {unknown[1]}; {advice}"
+        return text
 
     def _begin(self, job: str) -> None:
         rule, self._rule = self._rule, ""

@@ -77,11 +77,11 @@ class Run:
                 path.unlink(missing_ok=True)
         self.claim(STATE / f"running-{uuid.uuid4().hex}")
 
-    def keep(self, paths: Sequence[str], by_copy: bool = True) -> None:
+    def keep(self, paths: Sequence[str], may_copy: bool = True) -> None:
         """Put these files, all of one folder, back at the end if their job fails."""
         if self.asked.executes and not self.asked.deletes:
             files = [Path(path).absolute() for path in paths if os.path.isfile(path)]
-            if files and (folder := safekeeping.set_aside(files, by_copy)):
+            if files and (folder := safekeeping.set_aside(files, may_copy)):
                 self._on_leaving.callback(safekeeping.put_back, folder)
 
     def note(self, text: str, level: int = logging.INFO) -> None:

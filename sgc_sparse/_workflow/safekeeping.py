@@ -1,6 +1,7 @@
 """Setting a job's outputs aside, so that they can be put back if the job fails.
 
-Snakemake deletes a rule's outputs before it runs the rule, which would else lose the old result.
+Snakemake deletes a rule's outputs before it runs the rule, so a failed job would lose the old
+result. Our jobs publish their files only when all are whole, so any new file means success.
 """
 
 import os
@@ -12,15 +13,21 @@ from pathlib import Path
 from sgc_sparse._files.publishing import READY, link_or_copy
 
 _PREVIOUS = ".sgc-sparse-previous"
+_DEEPEST_OUTPUTS = 2
+"""Outputs lie at most this many folders below the working folder, as in ``catlases/NAME``."""
 
 
-def set_aside(files: Sequence[Path], by_copy: bool) -> Path | None:
-    """Link the files into a hidden folder beside them. None where that cannot be done."""
+def set_aside(files: Sequence[Path], may_copy: bool) -> Path | None:
+    """Back up some files of one folder, and return the hidden folder beside them that holds this.
+
+    The backups are hard links. On a file system without those they are copies, if ``may_copy``.
+    The result is None if no backup could be made.
+    """
     folder = None
     try:
         folder = Path(tempfile.mkdtemp(prefix=_PREVIOUS, dir=files[0].parent))
         for file in files:
-            (link_or_copy if by_copy else os.link)(file, folder / file.name)
+            (link_or_copy if may_copy else os.link)(file, folder / file.name)
     except OSError:
         if folder:
             shutil.rmtree(folder, ignore_errors=True)
@@ -29,18 +36,27 @@ def set_aside(files: Sequence[Path], by_copy: bool) -> Path | None:
 
 
 def put_back(folder: Path) -> None:
-    """Restore the files that were deleted for a job that then failed."""
-    kept = {file: folder.parent / file.name for file in folder.glob("*")}
-    replaced = any(place.exists() and not place.samefile(file) for file, place in kept.items())
-    if not (replaced or (folder.parent / READY).exists()):
-        for file, place in kept.items():
-            if not place.exists():
-                file.rename(place)
+    """Delete a folder of backups, after restoring the missing files if their job has not succeeded.
+
+    It has succeeded if one of the files is new, or if new ones wait in the folder ``READY``.
+    """
+    originals = {backup: folder.parent / backup.name for backup in folder.glob("*")}
+    any_is_new = any(x.exists() and not _is_backup_of(backup, x) for backup, x in originals.items())
+    if not (any_is_new or (folder.parent / READY).exists()):
+        for backup, original in originals.items():
+            if not original.exists():
+                backup.rename(original)
     shutil.rmtree(folder, ignore_errors=True)
 
 
 def put_all_back() -> None:
-    """Restore what killed runs in the working folder had set aside."""
-    for depth in range(3):
+    """Restore what killed runs had set aside. No other run may be alive in the working folder."""
+    for depth in range(_DEEPEST_OUTPUTS + 1):
         for folder in list(Path().glob("*/" * depth + _PREVIOUS + "*")):
             put_back(folder)
+
+
+def _is_backup_of(backup: Path, file: Path) -> bool:
+    """A link and a copy both have the size and the date of their original."""
+    one, other = backup.stat(), file.stat()
+    return (one.st_size, one.st_mtime_ns) == (other.st_size, other.st_mtime_ns)

@@ -74,7 +74,8 @@ def _print_queries(results: Path, has_reads: bool) -> None:
         print()
         print_rows(rows, _MOST_ROWS)
         print("Containment is the share of a query that its neighborhood holds. Similarity is the")
-        print("Jaccard index of the two, which falls as the neighborhood adds sequence.\n")
+        print("Jaccard index of the two, which falls as the neighborhood adds sequence. Both are")
+        print("estimated from one k-mer in 1,000, so they are rough for a small query.\n")
 
 
 def _read(path: Path) -> list[dict[str, str]]:

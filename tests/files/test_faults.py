@@ -198,3 +198,21 @@ def test_ctrl_c_ends_a_hopeless_solve_and_changes_nothing(options, number):
         assert process.wait() == 128 + number
         assert "Traceback" not in process.stderr.read()
     assert snapshot(Path()) == before
+
+
+@pytest.mark.parametrize("has_hard_links", [True, False])
+def test_outputs_are_put_back_if_snakemake_had_deleted_only_some(has_hard_links, monkeypatch):
+    from sgc_sparse._workflow import safekeeping
+
+    def no_link(*_):
+        raise PermissionError
+
+    if not has_hard_links:
+        monkeypatch.setattr(os, "link", no_link)
+    files = [Path(name).absolute() for name in "ab"]
+    for file in files:
+        file.write_text("old")
+    backups = safekeeping.set_aside(files, may_copy=True)
+    files[0].unlink()
+    safekeeping.put_back(backups)
+    assert snapshot(".") == {"a": b"old", "b": b"old"}

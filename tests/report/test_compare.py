@@ -104,6 +104,14 @@ def test_the_radius_comes_from_the_record_the_name_the_option_or_the_pieces(copi
     )
 
 
+def test_swapped_true_genomes_get_a_warning_and_swapped_folders_a_plain_message(copied):
+    truths = [DEMO / f"strain-{x}.fa" for x in "ab"]
+    command = "compare", "cdbg", "catlas", "--query", *BINS, "--scaled", 10, "-o", "report"
+    assert "warning" not in ok(*command, "--truth", *truths).stderr
+    assert ok(*command, "--truth", *truths[::-1]).stderr.count("is their order right?") == 2
+    assert "catlas: is a catlas, and" in refused("compare", "catlas", "cdbg", *command[3:])
+
+
 def test_the_similarity_plot_shows_grown_neighborhoods(copied):
     compare("catlas", "--query", *BINS, "--grow")
     picture = re.search(r'base64,([^"]*)', Path("report/report.html").read_text())[1]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from community import Read, write_reads
 from running import FROM_READS, SEARCH, configure
-from support import BINS, SGC_SPARSE, run, table
+from support import BINS, SGC_SPARSE, refused, run, table
 
 RUN = *SGC_SPARSE, "run", "x.yaml"
 STAGES = [
@@ -54,7 +54,10 @@ def test_a_failure_shows_its_cause_and_names_the_log():
     assert "Error in rule search" in log_of(said)
     configure(search=["gone.fa"])
     said = run(*RUN, status=1).stderr
-    assert "Missing input files" in said and "gone.fa" in said and "log is" in said
+    assert said.splitlines()[:-1] == [f"Error: the input file {Path.cwd()}/gone.fa does not exist"]
+    said = run(*RUN, "extract-reads", status=1).stderr
+    assert said.startswith("Error: there is no target extract-reads; did you mean extract_reads?")
+    assert "give x.yaml first" in refused("run", "extract_reads", "x.yaml")
 
 
 def test_a_job_that_dies_without_a_message_of_ours_shows_its_last_words():

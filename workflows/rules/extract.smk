@@ -67,7 +67,7 @@ def or_nothing_to_do(target, files):
 
 def one_list(kind):
     def path(wildcards):
-        run.keep([f"{search_dir}/{wildcards.query}{kind.suffix}"], by_copy=False)
+        run.keep([f"{search_dir}/{wildcards.query}{kind.suffix}"], may_copy=False)
         return f"{search_dir}/{wildcards.query}{layout.IDS}"
 
     return path

@@ -57,7 +57,7 @@ def unless_protected(wildcards):
         if orphaning and (graph.would_replace() or run.asked.deletes):
             raise orphaning
     if orphaning and not graph.may_run():
-        run.keep(graph.outputs, by_copy=False)
+        run.keep(graph.outputs, may_copy=False)
     return graph.trigger()
 
 
