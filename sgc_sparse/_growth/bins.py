@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Bytes, Floats, Ints
+from sgc_sparse._base.accelerate import Array, Bytes, Floats, Ints, Words
 from sgc_sparse._dna.dictionary import Runs
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import pack, ranges
@@ -64,7 +64,7 @@ class Bin(NamedTuple):
 
 
 def place_bin(
-    name: str, text: Bytes, kmers: int, present: float, runs: Runs, hashes: Ints, model: Model
+    name: str, text: Bytes, kmers: int, present: float, runs: Runs, hashes: Words, model: Model
 ) -> Bin:
     """Describe a query whose ``text`` has a line for each record, and these ``runs`` in the graph.
 

@@ -26,7 +26,7 @@ from sgc_sparse._files.integers import format_lines
 from sgc_sparse._files.publishing import publishing, publishing_file
 from sgc_sparse._files.reading import check_readable, total_size
 from sgc_sparse._files.spreadsheet import write_csv
-from sgc_sparse._graph.rows import Rows, from_pairs
+from sgc_sparse._graph.rows import Rows, from_pairs, group
 from sgc_sparse._query import layout
 from sgc_sparse._query.assignment import any_match, best_match
 from sgc_sparse._query.node_lists import read_lists
@@ -195,7 +195,8 @@ def _select_reads(
         mate = ints(dna.size, 1)
         mate[fragments.items[fragments.start[:-1]]] = np.where(fragments.lengths() > 1, 0, _SINGLE)
         file = len(layout.MATES) * chosen.owners() + mate[chosen.items]
-        chosen = from_pairs(len(layout.MATES) * chosen.size, file, chosen.items)
+        places = group(file, len(layout.MATES) * chosen.size)
+        chosen = Rows(places.start, chosen.items[places.items])
     records = joined([block.records for block in batch.blocks])
     first, stop = records.start[:-1], records.start[1:]
     if no_qualities:

@@ -55,7 +55,12 @@ def test_kernels_are_cached_in_the_ordinary_way_if_numbas_private_parts_change(p
     from sgc_sparse._base import cache
 
     assert cache.fits_numba, "numba has changed, so every command starts more slowly"
-    change = "import numba.core.caching as c; del c.FunctionCache;"
+    # Our module is imported while a private method is missing, as if numba had renamed it.
+    change = (
+        "from numba.core.caching import Cache; kept = Cache._load_overload;"
+        "del Cache._load_overload; from sgc_sparse._base import cache;"
+        "Cache._load_overload = kept; assert not cache.fits_numba;"
+    )
     assert [package(change).stdout for _ in range(2)] == ["1 0\n", "1 1\n"]
 
 

@@ -44,6 +44,6 @@ def test_the_passes_of_a_job_reach_their_totals(monkeypatch):
 
 def test_the_demo_names_its_stages_and_no_level():
     said = ok("demo")
-    assert re.findall(r"(?m)^(\d)/5 [^:\n]*$", said.stderr) == list("12345")
+    assert re.findall(r"(?m)^(\d)/6 [^:\n]*$", said.stderr) == list("123456")
     assert "level 1" not in said.stderr and "indexing" not in said.stderr
     assert "Containment is preserved" in said.stdout

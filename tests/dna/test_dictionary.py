@@ -65,9 +65,9 @@ def check(nodes, lines, k, rng):
 
     made = dictionary_of(nodes, k, rng)
     runs = list(zip(*(column.tolist() for column in made.find(as_text(lines))), strict=True))
-    found = [(at + i, node) for at, count, node, _ in runs for i in range(count)]
+    found = [(at + i, node) for at, count, node, _, _ in runs for i in range(count)]
     assert sorted(found) == sorted(expected.items())
-    places = {place + i for _, count, _, place in runs for i in range(count)}
+    places = {place + i for _, count, _, place, _ in runs for i in range(count)}
     assert len(places) == len({words[at] for at in expected})
     return made, expected
 

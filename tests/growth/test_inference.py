@@ -73,7 +73,8 @@ def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
     ids = np.arange(len(nodes), dtype=np.int32)
     size = len(nodes[0]) - K + 1
     dictionary = Dictionary(plan, [plan.part(ids, graph.sequences)])
-    query = place_bin("bin", as_text(nodes[:1]), size, size, dictionary, model)
+    text, no_hashes = as_text(nodes[:1]), np.zeros(0, np.uint64)
+    query = place_bin("bin", text, size, 1.0, dictionary.find(text), no_hashes, model)
     evidence = gather_evidence(graph, np.zeros((len(nodes), 0)), [query], [query.placement], model)
     links = evidence.chains.links
     species = Species(query, query.placement, evidence, model)

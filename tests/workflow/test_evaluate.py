@@ -120,7 +120,7 @@ def test_end_to_end_with_interruptions(server):
             assert killed.poll() is None
             time.sleep(0.05)
         os.killpg(killed.pid, signal.SIGKILL)
-    said = run(*command).stderr
+    said = run(*command, "--verbose").stderr
     assert (
         0 < said.count("rule grid_catlas") <= 13 - len(done) and "rule sparse_prepare" not in said
     )
