@@ -10,6 +10,7 @@ first of them. Otherwise all its records together are the true genome.
 """
 
 import gzip
+import hashlib
 import json
 import pickle
 import sqlite3
@@ -69,13 +70,28 @@ def _places(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
     return at[among[at] == wanted]
 
 
+def _sets_of(members: dict[str, str], has_strains: bool) -> dict[tuple[str, str], np.ndarray]:
+    """The k-mers of each species, of each true genome, and of all members together."""
+    sets = {("species", name): _fasta_kmers(path) for name, path in members.items()}
+    sets["members", ""] = _distinct(np.concatenate(list(sets.values())))
+    for name, path in members.items():
+        sets["genome", name] = _fasta_kmers(path, 1) if has_strains else sets["species", name]
+    return sets
+
+
 class Scorer:
     def __init__(self, members: dict[str, str], has_strains: bool) -> None:
-        self.sets = {("species", name): _fasta_kmers(path) for name, path in members.items()}
-        self.sets["members", ""] = _distinct(np.concatenate(list(self.sets.values())))
-        for name, path in members.items():
-            whole = self.sets["species", name]
-            self.sets["genome", name] = _fasta_kmers(path, 1) if has_strains else whole
+        """The sets of k-mers are kept in the working folder, under a digest of the members."""
+        content = [(name, hashlib.sha256(_text(x)).digest()) for name, x in members.items()]
+        digest = hashlib.sha256(repr((content, has_strains)).encode()).hexdigest()[:16]
+        if (path := Path(f"kmers-{digest}.pickle")).exists():
+            with path.open("rb") as file:
+                self.sets = pickle.load(file)
+        else:
+            self.sets = _sets_of(members, has_strains)
+            with Path(f"{path}.draft").open("wb") as file:
+                pickle.dump(self.sets, file, pickle.HIGHEST_PROTOCOL)
+            Path(file.name).rename(path)
         self.by_node, self.of_contigs = cache(self._by_node), lru_cache(1)(_fasta_kmers)
 
     def score(self, job: dict[str, str]) -> list[int]:

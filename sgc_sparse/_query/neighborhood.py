@@ -88,8 +88,8 @@ class FoundNodes:
 
     def response_curve(self) -> str:
         """How matches and overhead add up over the pieces, best first, at about 200 points."""
-        matches, overhead = self._piece_matches, self._piece_kmers - self._piece_matches
-        matches, overhead, pieces = (x[::-1] for x in _sorted(matches, overhead, self.pieces))
+        unsorted = self._piece_matches, self._piece_kmers - self._piece_matches, self.pieces
+        matches, overhead, pieces = (x[::-1] for x in _sorted(*unsorted))
         shown = np.zeros(len(pieces), bool)
         shown[:: max(len(pieces) // _RESPONSE_POINTS, 1)] = shown[-1:] = True
         columns = matches.cumsum(), overhead.cumsum(), matches, overhead, pieces
