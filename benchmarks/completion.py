@@ -38,7 +38,7 @@ def measure(inputs: Inputs, report: Report) -> None:
         "most",
     ]
     rows = [_rows(inputs, report, kind) for kind in TARGETS if kind != "real" or inputs.real]
-    report.table("completed", [*header, "time and memory"], (x[0] for x in rows))
+    report.table("completed", [*header, "memory"], (x[0] for x in rows))
     report.table("contiguity", ["sample", *more], (x[1] for x in rows))
     header = ["`mini`", "mean", "mean NGA50", "misjoins a bin", "*S. mitis*", "time and memory"]
     report.table("baseline", header, _beside_the_baseline(inputs, report))
@@ -68,12 +68,12 @@ def _rows(inputs: Inputs, report: Report, kind: str) -> tuple[list[object], list
         given, made = (qualities(community, x) for x in (community.bins, files))
         seeds.append(list(zip(given, made, strict=True)))
         usages.append(usage)
-    cost = Usage(mean(x.seconds for x in usages), max(x.peak_mb for x in usages))
+    gigabytes = max(x.peak_mb for x in usages) / 1000
     harmed = [sum(y.kmers.is_harmed(x.kmers) for x, y in some) for some in seeds]
     lower = [sum(y.blocks.nga50 < x.blocks.nga50 for x, y in some) for some in seeds]
     new = [[max(y.blocks.misjoins - x.blocks.misjoins, 0) for x, y in some] for some in seeds]
     if kind == "throng":
-        report.at_most("`complete` on `throng`: GB", cost.peak_mb / 1000, 4)
+        report.at_most("`complete` on `throng`: GB", gigabytes, 4)
     else:
         what, (least, most) = f"`complete` on `{kind}`", TARGETS[kind]
         complete_, foreign, gain = zip(*map(_means, seeds), strict=True)
@@ -88,7 +88,7 @@ def _rows(inputs: Inputs, report: Report, kind: str) -> tuple[list[object], list
         *(f"`{kind}`", len(seeds[0]), _kmers(before), _kmers(after)),
         f"{min(x.kmers.completeness for x in after):.1f}",
         f"{max(x.kmers.foreign for x in after):.1f}",
-        *(", ".join(map(str, harmed)), shown(cost)),
+        *(", ".join(map(str, harmed)), f"{gigabytes:.1f} GB"),
     ]
     by_blocks = [
         *(f"`{kind}`", _nga50(before), _nga50(after), ", ".join(map(str, lower))),
