@@ -1,6 +1,8 @@
 """The comparison's directory: tidy CSV files, and one page that needs nothing else."""
 
 import base64
+import html
+import re
 from pathlib import Path
 
 import jinja2
@@ -36,6 +38,13 @@ def make_report(cdbg: CdbgDirectory, request: Request, directory: Path) -> Compa
             page = _page(comparison, printable(cdbg.directory.absolute().name))
             (draft / REPORT).write_text(page, encoding="utf-8")
     return comparison
+
+
+def read_verdicts(report: Path) -> list[str]:
+    """The sentences at the top of a report that was written earlier."""
+    page = report.read_text(encoding="utf-8", errors="replace")
+    block = page.partition('<div class="verdict">')[2].partition("</div>")[0]
+    return [html.unescape(text) for text in re.findall("<p>(.*)</p>", block)]
 
 
 def _columns(rows: list[Row]) -> list[str]:

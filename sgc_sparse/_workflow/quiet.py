@@ -5,6 +5,7 @@ those arguments. Its standard output and error, which its jobs inherit, go to a 
 folder. A thread reads the log as it grows, and passes on what a user needs to know.
 """
 
+import gc
 import os
 import runpy
 import sys
@@ -115,4 +116,5 @@ def _following(path: Path, reader: LogReader) -> Iterator[None]:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000)  # importing Snakemake makes many objects and no garbage
     main(Path(sys.argv[1]), sys.argv[2:])

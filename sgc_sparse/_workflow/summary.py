@@ -11,6 +11,7 @@ from sgc_sparse._query import layout
 
 _MOST_ROWS = 10
 """At most this many queries are shown."""
+_REPORT = "report.html"
 _PLACES = {
     "bcalm.unitigs.db": "The graph is in {folder}",
     "catlas.csv": "The catlas is in {folder}",
@@ -18,7 +19,7 @@ _PLACES = {
     layout.READS.summary: "The reads are in {folder}, listed in its {name}",
     layout.CONTIGS.summary: "The contigs are in {folder}, listed in its {name}",
     layout.PIECES_BY_SAMPLE: "The table of pieces by samples is {path}",
-    "report.html": "The report is {path}",
+    _REPORT: "The report is {path}",
 }
 """What to say of a stage, by the name of its first output."""
 
@@ -45,11 +46,16 @@ def print_results(others: Sequence[str], start: str) -> None:
     found = [x for x in paths if x.exists()]
     for results in (x for x in found if x.name == layout.RESULTS):
         _print_queries(results, results.with_name(str(layout.READS.summary)) in found)
+    for report in (x for x in found if x.name == _REPORT):
+        from sgc_sparse._report.report import read_verdicts  # slow to import, and seldom needed
+
+        print("", *read_verdicts(report), "", sep="\n")
     known = [x for name in _PLACES for x in found if x.name == name]
     for path in [*known, *(x for x in found if x not in known and x.name != "bcalm.inputlist.txt")]:
         shown = Path(os.path.relpath(path, start))
         text = _PLACES.get(path.name, "A further result is {path}")
-        if path.parent.parent.name != "catlases":  # the report stands for all of a grid
+        # The report stands for all catlases of a grid, and a download is no result.
+        if path.parent.parent.name != "catlases" and path.parent.name != "downloads":
             print(text.format(path=shown, folder=shown.parent, name=shown.name))
 
 
