@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,12 +6,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "numba" / "checked")
+# As in our commands: there is no linear algebra, and numba makes many objects but little garbage.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+gc.set_threshold(200_000)
 
 import shutil  # noqa: E402
 
 import pytest  # noqa: E402
 from community import Community  # noqa: E402
-from support import DEMO, FIRST_RELEASE, SGC_SPARSE, need, ok, run  # noqa: E402
+from support import DEMO, FIRST_RELEASE, SGC_SPARSE, as_release, need, ok, run  # noqa: E402
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -58,14 +62,10 @@ def any_k(tmp_path_factory, request):
 
 
 @pytest.fixture(scope="session")
-def release_environment(tmp_path_factory):
-    """The variables with which Python imports 36d366b, taken from the repository's history."""
-    need("sgc", "history")
-    folder = tmp_path_factory.mktemp("release")
-    run("git", "-C", ROOT, "archive", "-o", folder / "source.tar", FIRST_RELEASE)
-    run("tar", "-xf", "source.tar", cwd=folder)
-    cache = ROOT / ".pytest_cache" / "numba" / FIRST_RELEASE
-    return os.environ | {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": str(cache)}
+def release_environment():
+    """The variables with which Python imports 36d366b."""
+    need("sgc")
+    return as_release(FIRST_RELEASE)
 
 
 @pytest.fixture(scope="session")

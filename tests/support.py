@@ -12,17 +12,19 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import lz4.frame
 import networkx as nx
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from forked import run_module
 
 from sgc_sparse._api.graphs import Labeled
 from sgc_sparse._cli import commands
@@ -123,7 +125,30 @@ def run(*command, status=0, **options):
 
 def original(module, *arguments):
     need("sgc")
-    return run(sys.executable, "-m", f"spacegraphcats.{module}", *arguments)
+    run_module(f"spacegraphcats.{module}", *arguments)
+
+
+def exported(release):
+    """The source of an earlier release, from the repository's history.
+
+    It stays in one place, so that all workers and later runs share its compiled kernels.
+    """
+    need("history")
+    if not (folder := ROOT / ".pytest_cache" / "releases" / release).exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=folder.parent) as scratch:
+            run("git", "-C", ROOT, "archive", "--prefix=new/", "-o", f"{scratch}/tar", release)
+            run("tar", "-xf", "tar", cwd=scratch)
+            run(sys.executable, "-m", "compileall", "-q", f"{scratch}/new/sgc_sparse")
+            with suppress(OSError):  # another worker was first
+                Path(scratch, "new").rename(folder)
+    return folder
+
+
+def as_release(release):
+    """The variables with which Python imports an earlier release."""
+    cache = ROOT / ".pytest_cache" / "numba" / release
+    return os.environ | {"PYTHONPATH": str(exported(release)), "NUMBA_CACHE_DIR": str(cache)}
 
 
 def original_prepare(unitigs, directory, k, keep_pendants=False, seed=42):

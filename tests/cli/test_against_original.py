@@ -24,10 +24,11 @@ from support import (
     run,
     search_content,
     sequences,
+    unzipped,
     write_gxt,
 )
 
-from benchmarks.inputs import Inputs
+from benchmarks.inputs import STRAINS, Inputs
 from benchmarks.sources import Sources
 
 GENOMES = SHARED / "data" / "genomes"
@@ -73,9 +74,19 @@ def test_dory_with_one_way_links():
 
 
 def test_strains():
-    need("shared", "sgc", "bcalm")
-    check_prepare(Inputs(Sources(GENOMES), None, None).unitigs("strains"), 31)
-    check_searches([GENOMES / "47.fa.gz"], 31)
+    """The original is slow, so it gets their first 300 kb. The benchmarks compare whole graphs."""
+    need("shared", "sgc")
+    for name, path in Inputs(Sources(GENOMES), None, None).genomes(STRAINS).items():
+        Path(f"{name}.fa").write_text(unzipped(path)[:300_000] + "\n")
+    check_prepare(bcalm(",".join(f"{name}.fa" for name in STRAINS), 31), 31)
+    assert len(sequences("ours")) > 2000
+    check_searches(["47.fa"], 31)
+
+
+def test_congestion_on_whole_strains():
+    need("shared")
+    ok("compact", *Inputs(Sources(GENOMES), None, None).genomes(STRAINS).values(), "-o", "unitigs")
+    ok("prepare", "unitigs", "ours")
     papers_congestion = {1: 1.280, 2: 1.366, 5: 1.438}
     refined_target = {1: 1.277, 2: 1.06, 5: 1.10}
     for radius, congestion in papers_congestion.items():

@@ -21,6 +21,7 @@ from running import (
 )
 from support import (
     BINS,
+    DEMO,
     ROOT,
     SGC_SPARSE,
     fasta_kmers,
@@ -33,7 +34,7 @@ from support import (
     unzipped,
 )
 
-AS_A_USER = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "PYTHONPATH"))}
+AS_A_USER = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "PYTHON"))}
 
 
 def imported(*arguments):
@@ -124,9 +125,10 @@ def test_the_demo_in_a_read_only_install(plain):
     # As on a cluster, nothing can be written beside the source; a file blocks even root.
     for folder in [*Path("env").glob("lib/*/site-packages/sgc_sparse/**/")]:
         (folder / "__pycache__").touch()
-    environment = AS_A_USER | {"XDG_CACHE_HOME": str(Path("cache").absolute()), "PATH": "/nowhere"}
+    environment = AS_A_USER | {"XDG_CACHE_HOME": str(plain / "cache"), "PATH": "/nowhere"}
     first, second = (run("env/bin/sgc-sparse", "demo", env=environment) for _ in range(2))
-    assert "compiling" in first.stderr and "compiling" not in second.stderr
+    assert "compiling" in first.stderr and any(plain.glob("cache/numba/*/*.nbc"))
+    assert "compiling" not in second.stderr
     assert "Containment is preserved" in first.stdout
     found = Path("sgc-sparse-demo/demo_k31_r1_search_oh0")
     reads = unzipped(found / "bin-b.fa.cdbg_ids.reads.gz").count(">")
@@ -162,13 +164,8 @@ def test_the_demo_in_a_read_only_install(plain):
         blocker.unlink()
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_config_runs_from_paired_reads_to_the_end(plain, source, tmp_path_factory):
-    need("history")
-    if source == "git":
-        options = "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"
-        run(plain / "bin" / "pip", "install", *options, env=AS_A_USER)
-    environment = AS_A_USER | {"NUMBA_CACHE_DIR": str(plain / "cache")}
+def test_a_config_runs_from_paired_reads_to_the_end(plain):
+    environment = AS_A_USER | {"NUMBA_CACHE_DIR": str(plain / "cache" / "numba")}
     command = plain / "bin" / "sgc-sparse"
     assert run(command, "snakefile", env=environment).stdout.startswith(str(plain.resolve()))
     write_paired_fastq()
@@ -190,10 +187,21 @@ def test_projects_made_on_python_3_11_are_carried_on(plain, first_release):
     first_release("run", "x.yaml", "build")
     configure(**FROM_READS, domset_algorithm="sgc", partition_algorithm="sgc")
     theirs("x_k31_r1/catlas.csv", "--outdir", "by_them")
-    environment = AS_A_USER | {"NUMBA_CACHE_DIR": str(plain / "cache")}
+    environment = AS_A_USER | {"NUMBA_CACHE_DIR": str(plain / "cache" / "numba")}
     for folder, name in ("by_them", "sgc"), ("by_us", None):
         configure(**FROM_READS, domset_algorithm=name, partition_algorithm=name, outdir=folder)
         before = stamps(f"{folder}/x_k31", f"{folder}/x_k31_r1")
         said = run(plain / "bin" / "sgc-sparse", "run", "x.yaml", "extract_reads", env=environment)
         assert rules_run(with_log(said)) == {"search", "sparse_extract_reads"}
         assert stamps(f"{folder}/x_k31", f"{folder}/x_k31_r1") == before
+
+
+def test_an_install_from_git_has_the_workflow_and_the_demo(plain):
+    need("history")
+    options = "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"
+    run(plain / "bin" / "pip", "install", *options, env=AS_A_USER)
+    (demo,) = plain.glob("lib/*/site-packages/sgc_sparse/_cli/demo/data")
+    assert sorted(os.listdir(demo)) == sorted(os.listdir(DEMO))
+    configure()
+    said = run(plain / "bin" / "sgc-sparse", "run", "x.yaml", "-n", env=AS_A_USER)
+    assert rules_run(said.stdout + said.stderr) == {"sparse_prepare", "sparse_catlas", "search"}

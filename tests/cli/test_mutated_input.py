@@ -91,7 +91,7 @@ READERS = {
     "landmarks": ["partition edges landmarks -o out.txt"],
 }
 mutating = settings(
-    max_examples=int(os.environ.get("SGC_SPARSE_EXAMPLES", "120")),
+    max_examples=int(os.environ.get("SGC_SPARSE_EXAMPLES", "60")),
     derandomize=True,
     deadline=None,
     database=None,

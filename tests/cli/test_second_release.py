@@ -5,11 +5,10 @@ import os
 import shlex
 import shutil
 import sys
-from pathlib import Path
 
 import pytest
 from running import write_genes
-from support import DEMO, ROOT, cdbg_content, need, run, search_content, snapshot
+from support import DEMO, as_release, cdbg_content, exported, run, search_content, snapshot
 
 from sgc_sparse._workflow.config import DEFAULTS, check_config, read_config
 
@@ -61,25 +60,15 @@ print(json.dumps({
 """
 
 
-def exported(release, folder):
-    need("history")
-    folder.mkdir()
-    run("git", "-C", ROOT, "archive", "-o", folder.absolute() / "source.tar", release)
-    run("tar", "-xf", "source.tar", cwd=folder)
-    return folder.absolute()
-
-
 def test_one_program_gives_the_same_under_both():
-    cache = ROOT / ".pytest_cache" / "numba" / RELEASE
-    old = {"PYTHONPATH": str(exported(RELEASE, Path("source"))), "NUMBA_CACHE_DIR": str(cache)}
     lines, accounts = [shlex.split(x) for x in COMMANDS.strip().splitlines()], []
     write_genes()
-    for folder, variables in ("then", old), ("now", {}):
+    for folder, variables in ("then", as_release(RELEASE)), ("now", os.environ):
         shutil.copytree(DEMO, f"{folder}/data")
         for name in "genes.fa", "proteins.faa":
             shutil.copy(name, folder)
         command = sys.executable, "-c", PROGRAM, json.dumps(lines)
-        accounts.append(json.loads(run(*command, cwd=folder, env=os.environ | variables).stdout))
+        accounts.append(json.loads(run(*command, cwd=folder, env=variables).stdout))
     then, now = accounts
     assert all(then[key] == now[key] for key in ("printed", "results", "arrays"))
     assert set(then["options"]) < set(now["options"]) and len(then["parameters"]) > 15
@@ -95,6 +84,6 @@ def test_one_program_gives_the_same_under_both():
 
 @pytest.mark.parametrize("release", ["36d366b", RELEASE])
 def test_the_configs_that_a_release_shipped_are_valid(release):
-    paths = list((exported(release, Path("source")) / "conf").glob("*.yaml"))
+    paths = list((exported(release) / "conf").glob("*.yaml"))
     assert len(paths) >= 3
     assert all(check_config(DEFAULTS | read_config(path)) == [] for path in paths)
