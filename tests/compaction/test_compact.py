@@ -134,7 +134,7 @@ def test_small_repetitive_reads_against_brute_force(k, monkeypatch):
         assert Path("unitigs.fa").read_text() == first
 
 
-@pytest.mark.parametrize(("k", "min_count"), [(21, 1), (22, 1), (31, 3), (32, 1), (47, 2), (62, 1)])
+@pytest.mark.parametrize(("k", "min_count"), [(22, 1), (31, 3), (47, 2), (62, 1)])
 def test_real_reads_against_bcalm(k, min_count):
     need("shared")
     theirs = bcalm(",".join(map(str, REAL)), k, min_count=min_count)

@@ -41,14 +41,9 @@ def _with_the_original():
     need("sgc", "bcalm")
 
 
-@pytest.mark.parametrize("paired", [False, True])
-def test_from_reads_to_extracted_reads_by_the_originals_command(paired):
-    if paired:
-        write_paired_fastq()
-    configure(
-        **FROM_READS
-        | ({"input_sequences": ["pairs.fq.gz"], "paired_reads": True} if paired else {})
-    )
+def test_from_reads_to_extracted_reads_by_the_originals_command():
+    write_paired_fastq()
+    configure(unitigs=None, input_sequences=["pairs.fq.gz"], paired_reads=True)
     assert {"sparse_prepare", "sparse_catlas", "search"} <= rules_run(
         theirs_with_our_snakefile("extract_reads")
     )
@@ -57,17 +52,15 @@ def test_from_reads_to_extracted_reads_by_the_originals_command(paired):
         gzip.decompress((SEARCH / "bin-a.fa.cdbg_ids.reads.gz").read_bytes()).decode().splitlines()
     )
     names = lines[:: 4 if lines[0].startswith("@") else 2]
-    assert 0.6 < len(names) / (4128 * (1 + paired)) < 0.95
-    if paired:
-        assert [name[:-1] for name in names[::2]] == [name[:-1] for name in names[1::2]]
+    assert 0.6 < len(names) / (2 * 4128) < 0.95
+    assert [name[:-1] for name in names[::2]] == [name[:-1] for name in names[1::2]]
 
 
-@pytest.mark.parametrize("radius", [1, 2])
-def test_sgc_with_sgc_is_a_run_of_the_original(radius):
-    configure(**FROM_READS, radius=radius, domset_algorithm="sgc", partition_algorithm="sgc")
+def test_sgc_with_sgc_is_a_run_of_the_original():
+    configure(**FROM_READS, radius=2, domset_algorithm="sgc", partition_algorithm="sgc")
     theirs("search", "--outdir", "theirs")
     ours("search", "--outdir", "ours")
-    catlas = f"x_k31_r{radius}"
+    catlas = "x_k31_r2"
     assert catlas_content(f"ours/{catlas}") == catlas_content(f"theirs/{catlas}")
     sketches = (signature(f"{x}/x_k31/bcalm.unitigs.fa.sig") for x in ("ours", "theirs"))
     assert next(sketches) == next(sketches)

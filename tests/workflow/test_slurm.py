@@ -16,6 +16,8 @@ from support import BINS, DEMO, catlas_content, need, ok, run, search_content, s
 
 from sgc_sparse._workflow.invocation import has_executor_plugins
 
+pytestmark = pytest.mark.each_snakemake
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as server:

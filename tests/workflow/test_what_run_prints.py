@@ -7,9 +7,12 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
+import pytest
 from community import Read, write_reads
 from running import FROM_READS, SEARCH, configure
 from support import BINS, SGC_SPARSE, refused, run, table
+
+pytestmark = pytest.mark.each_snakemake
 
 RUN = *SGC_SPARSE, "run", "x.yaml"
 STAGES = [
@@ -20,6 +23,11 @@ STAGES = [
 ]
 
 
+def lines_of(said):
+    """The lines without the notice of compiling, which depends on the tests that ran before."""
+    return [x for x in said.splitlines() if not x.startswith("compiling kernels")]
+
+
 def log_of(said):
     return Path(re.search(r"log is (\S+)", said)[1]).read_text()
 
@@ -28,7 +36,7 @@ def test_a_line_for_each_stage_and_then_the_results():
     Path("empty.fa").touch()
     configure(**FROM_READS, search=[*BINS, "empty.fa"], outdir="out", other_workflows_key=1)
     done = run(*RUN, "extract_reads")
-    lines = done.stderr.splitlines()
+    lines = lines_of(done.stderr)
     assert [x for x in lines[:-1] if not x.startswith("warning: ")] == STAGES
     assert sum("other_workflows_key" in x or "empty.fa is empty" in x for x in lines) == 2
     assert len(lines + done.stdout.splitlines()) <= 30 and "rule search:" in log_of(done.stderr)
@@ -50,11 +58,11 @@ def test_a_failure_shows_its_cause_and_names_the_log():
     Path("protein.fa").write_text(">p\nMKVLEEFFIQ\n")
     configure(search=["protein.fa"])
     said = run(*RUN, status=1).stderr
-    assert said.count("holds protein") == 1 and len(said.splitlines()) == 5
+    assert said.count("holds protein") == 1 and len(lines_of(said)) == 5
     assert "Error in rule search" in log_of(said)
     configure(search=["gone.fa"])
     said = run(*RUN, status=1).stderr
-    assert said.splitlines()[:-1] == [f"Error: the input file {Path.cwd()}/gone.fa does not exist"]
+    assert lines_of(said)[:-1] == [f"Error: the input file {Path.cwd()}/gone.fa does not exist"]
     said = run(*RUN, "extract-reads", status=1).stderr
     assert said.startswith("Error: there is no target extract-reads; did you mean extract_reads?")
     assert "give x.yaml first" in refused("run", "extract_reads", "x.yaml")

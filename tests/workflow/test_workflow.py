@@ -175,6 +175,7 @@ def test_two_radii_started_together_share_one_graph():
         ok("verify", "x_k31", f"x_k31_r{radius}", radius)
 
 
+@pytest.mark.each_snakemake
 def test_a_run_on_another_node_is_not_taken_for_dead():
     """There, as here, the first run's locks cannot be seen, and nor can its process."""
     configure()
@@ -303,6 +304,7 @@ def test_the_originals_keys_keep_their_meaning():
     assert id_list(f"out/x_k31_r2_cdbg_search_oh0_e/{name}") == id_list(f"bare/{name}")
 
 
+@pytest.mark.each_snakemake
 def test_odd_paths_work_in_our_rules():
     odd = 'it\'s "é" $(touch oops)'
     Path(odd).mkdir()
@@ -331,6 +333,7 @@ def test_the_example_configs_run_on_the_demos_data(name):
     assert [float(row["best_containment"]) > 0.99 for row in rows] == [True, True]
 
 
+@pytest.mark.each_snakemake
 def test_a_failed_rule_fails_the_run_and_leaves_earlier_results():
     configure()
     ours()
@@ -344,6 +347,7 @@ def test_a_failed_rule_fails_the_run_and_leaves_earlier_results():
     assert [snapshot(x) for x in ("x_k31", SEARCH)] == before
 
 
+@pytest.mark.each_snakemake
 def test_a_plan_that_cannot_work_or_deletes_an_input_is_refused():
     Path("x_k31").mkdir()
     configure(unitigs=shutil.copy(DEMO / "unitigs.fa.gz", "x_k31"))
@@ -403,6 +407,7 @@ def test_bcalm_gets_only_reads_that_were_checked(built):
         assert cause in refused("step", "compact", "--bcalm", "elsewhere", k, reads)
 
 
+@pytest.mark.each_snakemake
 def test_running_again_after_a_kill_succeeds(built):
     configure()
     with subprocess.Popen(
@@ -424,12 +429,14 @@ def test_running_again_after_a_kill_succeeds(built):
         (["-t8", "--set-threads", "sparse_catlas=24"], [8, 24, 8]),
     ],
 )
+@pytest.mark.each_snakemake
 def test_jobs_can_be_given_more_threads(options, expected):
     configure()
     counts = re.findall(r"SGC_SPARSE_THREADS=(\d+)", ours("-p", *options))
     assert list(map(int, counts)) == expected
 
 
+@pytest.mark.each_snakemake
 def test_a_bare_t_is_still_snakemakes_touch():
     configure()
     said = run(*SGC_SPARSE, "run", "x.yaml", "--verbose", "-n", "-t", "check")
