@@ -16,18 +16,27 @@ import pytest  # noqa: E402
 from community import Community  # noqa: E402
 from support import DEMO, FIRST_RELEASE, SGC_SPARSE, as_release, need, ok, run  # noqa: E402
 
+KEPT_TOGETHER = (
+    "test_installation",
+    "test_first_release",
+    "test_slurm",
+    "test_grow",
+    "test_complete",
+)
+"""The files whose tests run on one worker, since they share something costly, or a port."""
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep a file's tests on one worker where they share something costly, or a port."""
+    """Run the slow tests first, so that no worker is left alone with one at the end."""
+    items.sort(
+        key=lambda x: (
+            x.path.stem != "test_installation",
+            x.path.stem not in KEPT_TOGETHER and x.path.parent.name != "workflow",
+        )
+    )
     for item in items:
-        if item.path.stem in (
-            "test_installation",
-            "test_first_release",
-            "test_slurm",
-            "test_grow",
-            "test_complete",
-        ):
+        if item.path.stem in KEPT_TOGETHER:
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
 
 

@@ -148,7 +148,8 @@ def exported(release):
 def as_release(release):
     """The variables with which Python imports an earlier release."""
     cache = ROOT / ".pytest_cache" / "numba" / release
-    return os.environ | {"PYTHONPATH": str(exported(release)), "NUMBA_CACHE_DIR": str(cache)}
+    unchecked = {"NUMBA_BOUNDSCHECK": "0", "NUMBA_CACHE_DIR": str(cache)}
+    return os.environ | unchecked | {"PYTHONPATH": str(exported(release))}
 
 
 def original_prepare(unitigs, directory, k, keep_pendants=False, seed=42):

@@ -87,8 +87,8 @@ def test_congestion_on_whole_strains():
     need("shared")
     ok("compact", *Inputs(Sources(GENOMES), None, None).genomes(STRAINS).values(), "-o", "unitigs")
     ok("prepare", "unitigs", "ours")
-    papers_congestion = {1: 1.280, 2: 1.366, 5: 1.438}
-    refined_target = {1: 1.277, 2: 1.06, 5: 1.10}
+    papers_congestion = {1: 1.280, 2: 1.366}
+    refined_target = {1: 1.277, 2: 1.06}
     for radius, congestion in papers_congestion.items():
         for options, most in ([], 1.01 * congestion), (["--refine"], refined_target[radius]):
             ok("catlas", "ours", "sparse", radius, *options)

@@ -113,13 +113,13 @@ def test_a_window_too_large_is_left_as_it_is(monkeypatch):
     assert dominating_set(graph, 2, refine=True) == dominating_set(graph, 2)
 
 
-def test_refinement_comes_close_to_the_optimum(built):
+def test_refinement_comes_close_to_the_optimum(community):
     figures = []
-    for name, *options in ("refined", "--refine"), ("exact", "--domset", "mac"):
-        ok("catlas", built / "cdbg", name, 1, *options)
-        figures.append(json.loads(ok("verify", built / "cdbg", name, 1, "--json").stdout))
-    refined, least = (x["average_congestion"] for x in figures)
-    assert least <= refined < 1.01 * least
+    for name, *options in ("greedy",), ("refined", "--refine"), ("exact", "--domset", "mac"):
+        ok("catlas", community.cdbg, name, 1, *options)
+        figures.append(json.loads(ok("verify", community.cdbg, name, 1, "--json").stdout))
+    unrefined, refined, least = (x["average_congestion"] for x in figures)
+    assert least <= refined < 1.01 * least < unrefined
 
 
 def test_average_congestion_follows_its_definition():

@@ -48,13 +48,14 @@ def test_after_each_change_the_results_are_those_of_a_fresh_run():
     samples = write_sample("s", 0, 1000) | write_sample("t", 1000, 2000)
     keys = {"unitigs": None, "search": ["bins"], "samples": samples | write_sample("u", 2000, 3000)}
     keys["multifasta_reference"] = write_genes()["multifasta_reference"]
+    fewer_genes = b"".join(Path("genes.fa").read_bytes().splitlines(True)[4:])
     changes = [
-        lambda: Path("bins/c.fa").unlink(),
+        # These two share a step, since no result depends on both.
+        lambda: (Path("bins/c.fa").unlink(), replace("genes.fa", fewer_genes)),
         lambda: Path("bins/a.fa").rename("bins/z.fa"),
         lambda: replace("bins/b.fa", (DEMO / "strain-b.fa").read_bytes()),
         lambda: write_sample("t", 1200, 1900),
         lambda: keys.update(samples=samples),
-        lambda: replace("genes.fa", b"".join(Path("genes.fa").read_bytes().splitlines(True)[4:])),
         lambda: keys.update(split_reads=True, best_match_reads=True),
         lambda: keys.update(grow=True),
     ]
