@@ -48,19 +48,26 @@ def cleaned(graph: Stranded, unwanted: Mask | None = None) -> tuple[Stranded, In
 
 def _errors(graph: Stranded) -> Mask:
     """A mask of the nodes that seem to be errors in this round."""
-    depth, kmers = np.repeat(graph.depth.astype(np.float32), 2), graph.kmers
+    depth = graph.depth.astype(np.float32)
     deepest = np.zeros(2 * len(graph.is_palindrome), np.float32)
-    np.maximum.at(deepest, graph.port, depth)
-    rival, short = deepest[graph.port], kmers <= LONGEST * graph.k
-    expected = ERROR_RATE * rival
-    explained = depth <= _ONCE + expected + _DEVIATIONS * np.sqrt(expected)
-    outdone = explained & (depth < _SHALLOWER * rival)
+    np.maximum.at(deepest, graph.port, np.repeat(depth, 2))
+    rival, short = deepest[graph.port], graph.kmers <= LONGEST * graph.k
+    outdone = np.empty(len(rival), bool)
+    for end in 0, 1:  # one end at a time, which halves the temporary arrays
+        outdone[end::2] = _is_outdone(depth, rival[end::2])
     settled = outdone | (deepest[graph.opposite()] == 0)
     either = outdone[::2] | outdone[1::2]
     wrong = short & either & settled[::2] & settled[1::2]
     if wrong.any():
         return wrong
     return _clustered_errors(graph, short & (either | (graph.depth <= 2 * _ONCE)), outdone, rival)
+
+
+def _is_outdone(depth: Floats, rival: Floats) -> Mask:
+    """For each depth, whether misread copies of a rival with the given depth explain it."""
+    expected = ERROR_RATE * rival
+    explained = depth <= _ONCE + expected + _DEVIATIONS * np.sqrt(expected)
+    return explained & (depth < _SHALLOWER * rival)
 
 
 def _clustered_errors(graph: Stranded, thin: Mask, outdone: Mask, rival: Floats) -> Mask:

@@ -77,16 +77,7 @@ def stranded(sequences: Sequences, depth: Floats, k: int) -> Stranded:
 
 def compacted(graph: Stranded, kept: Mask) -> tuple[Stranded, Ints]:
     """The kept nodes with each unbranched path joined, and each node's number there, or -1."""
-    ends = np.flatnonzero(np.repeat(kept, 2)).astype(np.int32)
-    ports = graph.port[ends]
-    alone = np.bincount(ports, minlength=2 * len(graph.is_palindrome)) == 1
-    end_at, partner = ints(len(alone)), ints(len(graph.port), -1)
-    end_at[ports] = ends
-    joins = alone[ports] & alone[ports ^ 1]
-    partner[ends[joins]] = end_at[ports[joins] ^ 1]
-
-    entries, path = ints(len(ends) // 2), ints(len(kept), -1)
-    _walk(partner, ends, entries, path)
+    entries, path = _unbranched_paths(graph, kept)
     nodes = entries >> 1
     first = np.flatnonzero(np.diff(path[nodes], prepend=-1))
     last = np.append(first[1:], len(nodes))[: len(first)] - 1
@@ -101,6 +92,21 @@ def compacted(graph: Stranded, kept: Mask) -> tuple[Stranded, Ints]:
     used[port >> 1] = True
     port = 2 * (np.cumsum(used, dtype=np.int32) - 1)[port >> 1] + (port & 1)
     return Stranded(graph.k, joined, total / kmers, port, graph.is_palindrome[used]), path
+
+
+def _unbranched_paths(graph: Stranded, kept: Mask) -> tuple[Ints, Ints]:
+    """The end by which each kept node is entered, path after path, and each node's path, or -1."""
+    ends = np.flatnonzero(np.repeat(kept, 2)).astype(np.int32)
+    ports = graph.port[ends]
+    alone = np.bincount(ports, minlength=2 * len(graph.is_palindrome)) == 1
+    end_at, partner = ints(len(alone)), ints(len(graph.port), -1)
+    end_at[ports] = ends
+    joins = alone[ports] & alone[ports ^ 1]
+    partner[ends[joins]] = end_at[ports[joins] ^ 1]
+
+    entries, path = ints(len(ends) // 2), ints(len(kept), -1)
+    _walk(partner, ends, entries, path)
+    return entries, path
 
 
 def rearranged(graph: Stranded, order: Ints) -> Stranded:
