@@ -2,7 +2,8 @@
 
 It differs from numba's own cache in two ways, for neither of which numba has a public switch:
 
-* It holds for one state of the whole package, since helpers are inlined across modules.
+* It holds for one state of a kernel's module and of all the modules of this package that it
+  imports, since helpers are inlined across modules.
 * Loading a kernel does not import numba's compiler. ``python -m benchmarks startup`` measures what
   this saves.
 
@@ -12,9 +13,11 @@ cache instead, and merely start more slowly.
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache, cached_property
+from glob import escape
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +33,8 @@ except ImportError:
 
 fits_numba = hasattr(FunctionCache, "_load_overload") and hasattr(rtsys, "initialize")
 """Whether numba still has the private parts that this module builds on."""
+_ROOT = Path(__file__).parents[2]
+_IMPORT = re.compile(r"(?:from|import) (sgc_sparse[\w.]*)(?: import (\([^)]*|.*))?")
 
 
 def give_cache(kernel: Any) -> None:
@@ -49,8 +54,12 @@ class _LazyCache:
     @cached_property
     def _real(self) -> Any:
         real = _with_a_folder(lambda: _PackageCache(self._function))
-        if hasattr(getattr(real, "_cache_file", None), "_version"):
-            real._cache_file._version = numba.__version__, _package_digest()
+        if hasattr(files := getattr(real, "_cache_file", None), "_data_name_pattern"):
+            # numba saves its index before the code. If saving the code then fails, the index must
+            # not point at an older version's, so the digest is part of the code's name too.
+            digest = _source_digest(self._function.__module__)
+            files._version = numba.__version__, digest
+            files._data_name_pattern = files._data_name_pattern.replace("{", digest + ".{")
         return real
 
     def __getattr__(self, name: str) -> Any:
@@ -67,9 +76,17 @@ class _PackageCache(FunctionCache):
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
+            self._remove_stale_code()
             super().save_overload(sig, data)
         except OSError as error:
             _warn_once(error.strerror)
+
+    def _remove_stale_code(self) -> None:
+        name = getattr(getattr(self, "_cache_file", None), "_index_name", "")
+        digest = _source_digest(self._py_func.__module__)
+        for path in Path(self.cache_path).glob(escape(name.removesuffix("nbi")) + "*.nbc"):
+            if name and digest not in path.name:
+                path.unlink(missing_ok=True)
 
 
 def _with_a_folder(make_cache: Callable[[], Any]) -> Any:
@@ -90,9 +107,28 @@ def _warn_once(reason: str) -> None:
 
 
 @cache
-def _package_digest() -> str:
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()
+def _source_digest(module: str) -> str:
+    """A digest of a module, and of all the modules that it imports, directly or not."""
+    found, waiting = {module}, [module]
+    while waiting:
+        new = _read_module(waiting.pop())[1] - found
+        found |= new
+        waiting += new
+    return hashlib.sha256(b"".join(_read_module(x)[0] for x in sorted(found))).hexdigest()[:16]
+
+
+@cache
+def _read_module(module: str) -> tuple[bytes, set[str]]:
+    """A digest of a module's source, and the modules of this package that it may import."""
+    path = _ROOT.joinpath(*module.split("."))
+    source = next((x for x in (path.with_suffix(".py"), path / "__init__.py") if x.exists()), None)
+    text = source.read_text(encoding="utf-8") if source else ""
+    imported = set()
+    for name, members in _IMPORT.findall(text):
+        imported.add(name)
+        if _ROOT.joinpath(*name.split(".")).is_dir():  # its members may be modules
+            imported |= {f"{name}.{x}" for x in re.findall(r"\w+", members)}
+    return hashlib.sha256(text.encode()).digest(), imported
 
 
 def _private_temporary_folder() -> str:

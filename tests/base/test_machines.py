@@ -69,6 +69,24 @@ def test_an_upgraded_helper_is_compiled_again(package):
     inner = Path("sgc_sparse/inner.py")
     inner.write_text(inner.read_text().replace("1", "2"))
     assert package().stdout == "2 0\n"
+    assert len(list(Path("cache").rglob("outer.*.nbc"))) == 1
+
+
+def test_an_edit_that_a_kernel_does_not_import_keeps_it_cached(package):
+    assert package().stdout == "1 0\n"
+    with Path("sgc_sparse/_completion/report.py").open("a") as file:
+        file.write("# edited\n")
+    assert package().stdout == "1 1\n"
+
+
+def test_old_code_is_never_loaded_after_a_save_that_failed_halfway(package):
+    assert package().stdout == "1 0\n"
+    inner = Path("sgc_sparse/inner.py")
+    inner.write_text(inner.read_text().replace("1", "2"))
+    # The index is smaller than this limit, and the code is larger.
+    full = package("import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (2000, 2000)); ")
+    assert full.stdout == "2 0\n" and "kernels cannot be saved" in full.stderr
+    assert package().stdout == "2 0\n"
 
 
 def test_a_cache_that_cannot_be_saved_is_a_warning(package):
