@@ -34,11 +34,36 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
+def lean_kernel(function: Function) -> Function:
+    """As ``kernel``, for a function that allocates nothing and passes many arrays on. It saves
+    counting the references to each of them at every call."""
+    compiled = numba.njit(_nrt=False, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(
+        function
+    )
+    give_cache(compiled)
+    return compiled
+
+
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is inlined, and may not allocate."""
+    return _for_kernels(function, is_inlined=True)
+
+
+def subroutine(function: Function) -> Function:
+    """As ``helper``, for a long function with several callers, which would compile slowly if it
+    were inlined in each."""
+    return _for_kernels(function, is_inlined=False)
+
+
+def viewer(function: Function) -> Function:
+    """As ``helper``, for a short function that returns a part of an array, which no helper can."""
+    return numba.njit(inline="always")(function)
+
+
+def _for_kernels(function: Function, is_inlined: bool) -> Function:
     return numba.njit(
         _nrt=False,
-        forceinline=True,
+        forceinline=is_inlined,
         error_model="numpy",
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,

@@ -18,6 +18,7 @@ from sgc_sparse._files.reading import check_readable, read_text
 from sgc_sparse._query.layout import bare_name
 
 _HEADINGS = re.compile(r"[\w -]*(contig|scaffold|cluster|bin|sequence)[a-z_ -]*", re.IGNORECASE)
+_U_AS_T = bytes.maketrans(b"Uu", b"Tt")
 _LONGEST_NAME = 200
 """A bin with a longer name, in bytes, could not give it to its files."""
 
@@ -34,6 +35,11 @@ class Record(NamedTuple):
     @property
     def name(self) -> str:
         return "".join(decoded_name(self.header).split()[:1])
+
+    @property
+    def cased(self) -> bytes:
+        """Its DNA, with each letter in the case that it was written in."""
+        return self.dna if self.written is self.dna else b"".join(self.written.split()).translate(_U_AS_T)
 
 
 class GivenBin(NamedTuple):

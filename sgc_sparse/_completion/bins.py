@@ -10,12 +10,14 @@ from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._completion.assembly import Assembly
 from sgc_sparse._completion.bin_files import GivenBin
-from sgc_sparse._completion.forks import Guide
-from sgc_sparse._completion.genome import Genome, Ways
+from sgc_sparse._completion.fragments import Fragments, lay_fragments
+from sgc_sparse._completion.genome import Genome
+from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.outcome import Outcome
-from sgc_sparse._completion.read_paths import ReadPaths, read_paths
+from sgc_sparse._completion.scaffolds import pieces_of
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.visits import GraphIndex
+from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet, sample_files
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._dna.sketches import DEFAULT_SCALED
@@ -41,11 +43,8 @@ class GrownBins:
         self._growth = growth = trace_bins(cdbg, *_match(cdbg, bins, samples))
         self._grown = list(threaded(lambda i: growth.neighborhood(i, confidence), range(len(bins))))
         self.index = GraphIndex(growth.simplified.graph)
-
-    @property
-    def nodes(self) -> list[Ints]:
-        """The nodes of the cDBG that each bin has."""
-        return [grown.nodes for grown in self._grown]
+        self.nodes = [grown.nodes for grown in self._grown]
+        """The nodes of the cDBG that each bin has. Assembly adds the repeats that it finds."""
 
     def assemble(self, settings: Settings = Settings()) -> list[Outcome]:  # noqa: B008
         growth, least = self._growth, self._growth.model.least_exact
@@ -65,30 +64,40 @@ class GrownBins:
         if not numbers:
             return outcomes
 
-        ways = Ways.of(growth.evidence)
-        likely = growth.simplified.node_of[np.concatenate([self._grown[i].nodes for i in numbers])]
-        is_wanted = ways.forks_after(likely[likely >= 0])
-        paths = read_paths(self._reads, self.index, ways.k, is_wanted, settings)
+        graph = WalkGraph.of(growth.evidence)
+        fragments = lay_fragments(self._reads, self.index, graph, settings)
         with step("assembling the bins", len(numbers), "bins") as meter:
             results = threaded(
-                lambda i: self._assemble(i, outcomes[i], ways, paths, settings), numbers
+                lambda i: self._assemble(i, outcomes[i], graph, fragments, settings), numbers
             )
             for number, outcome in zip(numbers, meter.counting(results), strict=True):
                 outcomes[number] = outcome
         return outcomes
 
     def _assemble(
-        self, number: int, unchanged: Outcome, ways: Ways, paths: ReadPaths, settings: Settings
+        self,
+        number: int,
+        unchanged: Outcome,
+        graph: WalkGraph,
+        fragments: Fragments,
+        settings: Settings,
     ) -> Outcome:
-        given, strays = self._bins[number], set(self._growth.stray_records(number).tolist())
-        kept = {i: record.dna for i, record in enumerate(given.records) if i not in strays}
-        visits = self.index.visits(Sequences.of_texts(kept.values()))
-        genome = Genome.of(self._growth.beliefs(number), visits.entry >> 1, ways)
-        guide = Guide.of(ways, paths, genome, settings)
-        contigs = Assembly(kept, visits, guide, self._confidence).complete()
-        added = sum(len(stretch) for contig in contigs for stretch in contig.added())
-        if not (added or strays or len(contigs) < len(given.records)):
+        growth, given = self._growth, self._bins[number]
+        strays = set(growth.stray_records(number).tolist())
+        kept = ((i, x.cased) for i, x in enumerate(given.records) if i not in strays)
+        pieces = [piece for record in kept for piece in pieces_of(*record)]
+        visits = self.index.visits(Sequences.of_texts(x.sequence.upper() for x in pieces))
+        genome = Genome.of(growth.beliefs(number), visits.entry >> 1)
+        guide = Guide.of(graph, fragments, genome, settings)
+        assembly = Assembly(pieces, visits, guide, self._confidence)
+        contigs = assembly.complete()
+        walked = growth.simplified.parts.take(assembly.added_nodes).items
+        self.nodes[number] = np.union1d(self.nodes[number], walked)
+        if [(x.sequence, x.is_circular) for x in sorted(contigs, key=lambda x: x.held)] == [
+            (x.cased, False) for x in given.records
+        ]:
             return unchanged
+        added = sum(len(stretch) for contig in contigs for stretch in contig.added())
         return Outcome(
             given, contigs, dict.fromkeys(strays, _STRAY), unchanged.warnings, added=added
         )

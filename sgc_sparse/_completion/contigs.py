@@ -1,14 +1,18 @@
 """The contigs of a completed bin, and where the user's own contigs lie in them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
-_CODES = b"ACGTRYKMBVDH"
-_COMPLEMENT = bytes.maketrans(_CODES, b"TGCAYRMKVBHD")
+_CODES, _PARTNERS = b"ACGTRYKMBVDH", b"TGCAYRMKVBHD"
+_COMPLEMENT = bytes.maketrans(_CODES + _CODES.lower(), _PARTNERS + _PARTNERS.lower())
 
 
 class Held(NamedTuple):
-    """One of the user's contigs, whole and unchanged, within a completed contig."""
+    """One of the user's records within a completed contig, or a part between filled gaps of N.
+
+    In a circle, ``stop`` may lie beyond the last base, where the record goes on from the first.
+    """
 
     record: int
     """Its place among the records of the bin."""
@@ -21,6 +25,16 @@ class Contig(NamedTuple):
     sequence: bytes
     held: tuple[Held, ...] = ()
     """These are in the order of the sequence. Neighbors may overlap."""
+    is_circular: bool = False
+    """Whether its last base is followed by its first."""
+    copies: int = 1
+    """How often the genome seems to have it, if it is a repeat whose copies cannot be placed."""
+
+    def records(self) -> Iterator[Held]:
+        """As ``held``, with the parts of a record as one, across the gaps that were filled."""
+        for _, group in groupby(self.held, lambda x: x.record):
+            first, *rest = group
+            yield first._replace(stop=rest[-1].stop) if rest else first
 
     def added(self) -> Iterator[bytes]:
         """The stretches that none of the user's contigs covers."""
@@ -30,7 +44,7 @@ class Contig(NamedTuple):
 
 
 def other_strand(sequence: bytes) -> bytes:
-    """The reverse complement of upper-case DNA, which may hold ambiguity codes."""
+    """The reverse complement of DNA, which may hold ambiguity codes. Letters keep their case."""
     return sequence.translate(_COMPLEMENT)[::-1]
 
 

@@ -1,238 +1,198 @@
-"""Choosing the way on at a fork, from what growth believes and from the reads.
+"""Choosing the way on at a fork, from the reads and from what growth believes.
 
-A fragment that crosses into one of the ways *agrees* with a walk if every node that it holds
-before the fork is on the walk, at about the same distance. Its *span* is the number of the walk's
-nodes that it reaches back over. A fragment from another copy of a repeat agrees only as far back
-as the repeat goes, so those of the longest span tell the way.
+Each way's score is the logarithm of growth's probability, plus its fit to the reads (see
+``support.py``). The best way is taken if it is far likelier than each of its *rivals*, or if they
+are the sides of a bubble, where a wrong choice is a wrong base and never a wrong join.
 
-* The sides of a bubble join again, so a wrong choice there is a wrong base and never a wrong join.
-  The walk takes the side that is likeliest, given growth's probability and the spanning fragments.
-* If the genome has only one of the ways, the walk takes it, unless the spanning fragments avoid it.
-* If it has several, the fork is the end of a repeat. Then fragments must span the repeat, and
-  nearly all of them must take the same way. Otherwise the way is in doubt.
-
-The idea of extending a path by the fragments that agree with it is that of exSPAnder (Prjibelski
-and others, Bioinformatics 30, 2014). A fork costs time in proportion to the reads that cross it.
+Growth weighs composition and at most three copies, so it often misses a genome's own repeats. Its
+word against a way therefore does not count if a scout finds a repeat there (see ``scouts.py``).
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, helper
-from sgc_sparse._completion.genome import Genome, Ways, probability_of, rank_of
-from sgc_sparse._completion.read_paths import ReadPaths
-from sgc_sparse._completion.settings import Settings
+from sgc_sparse._base.accelerate import Ints, helper, subroutine
+from sgc_sparse._completion.arrays import UNKNOWN, turns_left
+from sgc_sparse._completion.genome import has_company, is_repeat, probability_of
+from sgc_sparse._completion.guide import Guide
+from sgc_sparse._completion.placing import NO_ENTRY
+from sgc_sparse._completion.scouts import (
+    APART,
+    DEEPER,
+    HOME,
+    LOOP,
+    last_place_of,
+    prior_of,
+    score_of,
+    scout,
+    settled_side,
+    shift_between,
+    shift_by_scouts,
+)
+from sgc_sparse._completion.support import depth_fit, weigh_ways
+from sgc_sparse._completion.walk_graph import Path, is_bubble, ways_after
 
-IN_DOUBT = -1
-_MOST_WAYS = 8
-"""No fork of a De Bruijn graph has more ways on than this."""
-_MOST_SPAN = 100
-"""A fragment is compared with at most this many of a walk's latest nodes."""
-_UNTOLD, _DISAGREES = 0, -1
-
-
-class Path(NamedTuple):
-    """Some entries in a row, and the position that the first k-mer of each has along them."""
-
-    entry: Ints
-    at: Ints
-
-
-class Guide(NamedTuple):
-    """All that the walks of one bin go by, and their room to work in."""
-
-    ways: Ways
-    reads: ReadPaths
-    genome: Genome
-    settings: Settings
-    support: Ints
-    """For each span and each way of a fork, the agreeing fragments with at least that span."""
-    shares: Floats
-    """Each way's share of all the fragments that cross the fork, agreeing or not."""
-
-    @classmethod
-    def of(cls, ways: Ways, reads: ReadPaths, genome: Genome, settings: Settings) -> "Guide":
-        support = np.zeros((_MOST_SPAN + 1, _MOST_WAYS), np.int32)
-        return cls(ways, reads, genome, settings, support, np.zeros(_MOST_WAYS))
+SURE = 0
+GUESSED = 1
+"""The way is one side of a bubble within a repeat, and may be another copy's."""
+IN_ARRAY = 2
+"""The way goes round a tandem repeat, and it is unknown how often the genome does."""
+IN_DOUBT = 3
 
 
-@helper
-def ways_after(ways: Ways, entry: int) -> tuple[int, int]:
-    """The bounds within ``ways.ends.items`` of the entries that may follow this one."""
-    port = ways.opposite[entry ^ 1]
-    return ways.ends.start[port], min(ways.ends.start[port + 1], ways.ends.start[port] + _MOST_WAYS)
+@subroutine
+def way_on(guide: Guide, path: Path, length: int, is_phased: bool) -> tuple[int, int]:
+    """The entry after the first ``length`` of a path, and how sure that is.
 
-
-@helper
-def is_bubble(ways: Ways, choices: Ints) -> bool:
-    """Whether all these ways lead to the same place. A single way does."""
-    differ = False
-    for entry in choices:
-        differ |= ways.chain[entry] != ways.chain[choices[0]]
-    return not differ
-
-
-@helper
-def way_on(guide: Guide, path: Path, length: int) -> tuple[int, bool]:
-    """The entry after the first ``length`` of a path, or ``IN_DOUBT``.
-
-    The flag says whether fragments told this copy of a repeat from the others.
+    A path is *phased* unless it has guessed a side in the repeat that it is in. If it has, the
+    reads may lead to another copy's exit, so they only choose between the sides of bubbles.
+    Scouts overwrite the path beyond ``length``.
     """
-    first, stop = ways_after(guide.ways, path.entry[length - 1])
-    settings, choices = guide.settings, guide.ways.ends.items[first:stop]
-    if len(choices) < 2:
-        return choices[0] if len(choices) else IN_DOUBT, False
-    best, greatest, total, rivals = 0, 0.0, 0.0, 0
-    for way, entry in enumerate(choices):
-        probability = probability_of(guide.genome, entry)
-        total, rivals = total + probability, rivals + (probability >= settings.rival)
-        if probability > greatest:
-            best, greatest = way, probability
-    in_bubble = is_bubble(guide.ways, choices)
-    if in_bubble and total - greatest < settings.settled * greatest:
-        return choices[best], False
+    graph, settings, room = guide.graph, guide.settings, guide.room
+    ways = ways_after(graph, path.entry[length - 1])
+    if not len(ways):
+        return NO_ENTRY, IN_DOUBT
+    best = settled_side(guide, ways)
+    if best >= 0:
+        return ways[best], SURE
 
-    _count_support(guide, path, length, choices)
-    has_both = total > settings.one_of_two
-    if rivals > 1 and (has_both or not in_bubble):
-        repeat = _repeat_span(guide, path, length)
-        spanned = _spanned_way(guide, choices, repeat)
-        if spanned != IN_DOUBT or (not in_bubble and (repeat or has_both)):
-            return spanned, True
-    if in_bubble or rivals > 1:
-        return _likeliest_side(guide, choices), False
-    is_in_doubt = greatest < settings.rival or _is_avoided(guide, best)
-    return IN_DOUBT if is_in_doubt else choices[best], False
-
-
-@helper
-def _count_support(guide: Guide, path: Path, length: int, choices: Ints) -> None:
-    (start, items), crossing_any = guide.reads.crossings, 0.0
-    for span, way in np.ndindex(guide.support.shape):
-        guide.support[span, way] = 0
-    for way, entry in enumerate(choices):
-        guide.shares[way] = start[entry + 1] - start[entry] + 0.5
-        crossing_any += guide.shares[way]
-        for crossing in items[start[entry] : start[entry + 1]]:
-            for span in range(_span_of(guide, path, length, crossing) + 1):
-                guide.support[span, way] += 1
-    for way in range(len(choices)):
-        guide.shares[way] /= crossing_any
+    weigh_ways(guide, path, length)
+    for way, entry in enumerate(ways):
+        room.prior[way], room.kept_fit[way] = prior_of(guide, entry), room.fit[way]
+        room.score[way] = score_of(guide, way, room.prior[way])
+        room.scouted[way] = room.found[way] = 0
+        if not is_phased:
+            room.kept_fit[way] = depth_fit(guide, entry)
+    in_bubble = is_bubble(graph, ways)
+    if not in_bubble:
+        _scout_rivals(guide, path, length, ways)
+    best, verdict = _best(guide, ways), SURE
+    least = room.kept_fit[best] - settings.sure_odds
+    for way in range(len(ways)):
+        if way == best or room.kept_fit[way] < least - max(-room.prior[best], 0):
+            continue
+        if not in_bubble and room.prior[way] + room.kept_fit[way] >= room.prior[best] + least:
+            if (room.found[way] ^ room.found[best]) & LOOP:
+                return _in_array(guide, path, length, ways, best, way)
+            if shift_between(guide, best, way) > settings.most_shift:
+                return ways[best], IN_DOUBT
+        if room.kept_fit[way] >= least and _may_have_both(guide, ways[best], ways[way]):
+            verdict = GUESSED
+    if not in_bubble and room.kept_fit[best] < -settings.worst_fit:
+        return ways[best], IN_DOUBT
+    in_repeat = has_company(graph, guide.genome, path.entry[length - 1], settings)
+    return ways[best], verdict if in_repeat else SURE
 
 
 @helper
-def _span_of(guide: Guide, path: Path, length: int, crossing: int) -> int:
-    """The span of the fragment that makes a crossing, or ``_DISAGREES``."""
-    reads, kmers, slack = guide.reads, guide.ways.kmers, guide.settings.slack
-    visit, is_reversed = crossing >> 1, crossing & 1
-    read, span = reads.read[visit], _UNTOLD
-    fork = reads.at[visit] + is_reversed * kmers[reads.entry[visit] >> 1]
-    # A read that runs against the walk has the walk's past after the fork, and in its mate.
-    own = (
-        range(visit + 1, reads.start[read + 1]) if is_reversed else range(reads.start[read], visit)
-    )
-    for i in own:
-        end = reads.at[i] + kmers[reads.entry[i] >> 1]
-        gap = reads.at[i] - fork if is_reversed else fork - end
-        found = _find(guide, path, length, reads.entry[i] ^ is_reversed, gap - slack, gap + slack)
-        if found == _DISAGREES:
-            return _DISAGREES
-        span = max(span, found)
-    for i in range(reads.start[read ^ 1], reads.start[(read ^ 1) + 1] * is_reversed):
-        inside = fork + guide.ways.k - 1 + reads.at[i] + kmers[reads.entry[i] >> 1]
-        least, most = reads.shortest_insert - inside, reads.longest_insert - inside
-        found = _find(guide, path, length, reads.entry[i], least, most)
-        if found == _DISAGREES and least > 0:  # else the node may lie beyond the fork
-            return _DISAGREES
-        span = max(span, found)
-    return span
-
-
-@helper
-def _find(guide: Guide, path: Path, length: int, entry: int, least: int, most: int) -> int:
-    """How many nodes back the walk has an entry, which ends within these distances of the fork."""
-    kmers = guide.ways.kmers
-    fork = path.at[length - 1] + kmers[path.entry[length - 1] >> 1]
-    for span in range(1, min(length, _MOST_SPAN) + 1):
-        gap = fork - path.at[length - span] - kmers[path.entry[length - span] >> 1]
-        if gap > most:
-            return _DISAGREES
-        if gap >= least and path.entry[length - span] == entry:
-            return span
-        if fork - path.at[length - span] > most:
-            return _DISAGREES
-    return _UNTOLD
-
-
-@helper
-def _repeat_span(guide: Guide, path: Path, length: int) -> int:
-    """The span that reaches back past the last place where another of the genome's ways joined.
-
-    It is 0 if no fragment could reach such a place.
-    """
-    ways = guide.ways
-    fork = path.at[length - 1] + ways.kmers[path.entry[length - 1] >> 1]
-    for span in range(2, min(length, _MOST_SPAN) + 1):
-        if fork - path.at[length - span + 1] > guide.reads.reach:
-            break
-        first, stop = ways_after(ways, path.entry[length - span + 1] ^ 1)
-        for end in ways.ends.items[first:stop]:
-            is_other = end != path.entry[length - span] ^ 1
-            if is_other and probability_of(guide.genome, end) >= guide.settings.rival:
-                return span
-    return 0
-
-
-@helper
-def _spanned_way(guide: Guide, choices: Ints, least_span: int) -> int:
-    """The way that the fragments of the longest span take out of a repeat, if they agree."""
-    settings = guide.settings
-    for span in range(_MOST_SPAN if least_span else -1, least_span - 1, -1):
-        best = most = total = 0
-        for way, entry in enumerate(choices):
-            count = guide.support[span, way]
-            if count and probability_of(guide.genome, entry) >= settings.rival:
-                total += count
-                if count > most:
-                    best, most = way, count
-        if most >= settings.least_reads:
-            return choices[best] if total - most <= settings.most_dissent * most else IN_DOUBT
-    return IN_DOUBT
-
-
-@helper
-def _supporters(guide: Guide, span: int) -> int:
-    total = 0
-    for count in guide.support[span]:
-        total += count
-    return total
-
-
-@helper
-def _likeliest_side(guide: Guide, choices: Ints) -> int:
-    """Each side's probability is multiplied by how much more of the spanning fragments it has
-    than of all fragments."""
-    span = _MOST_SPAN
-    while span and _supporters(guide, span) < guide.settings.least_reads:
-        span -= 1
-    best, greatest = IN_DOUBT, 0.0
-    for way, entry in enumerate(choices):
-        odds = probability_of(guide.genome, entry) * (
-            1 + guide.support[span, way] / guide.shares[way]
-        )
-        if odds > greatest and rank_of(guide.genome, entry) >= 0:
-            best, greatest = entry, odds
+def _best(guide: Guide, ways: Ints) -> int:
+    best = 0
+    for way in range(len(ways)):
+        if guide.room.score[way] > guide.room.score[best]:
+            best = way
     return best
 
 
 @helper
-def _is_avoided(guide: Guide, way: int) -> bool:
-    """Whether at some span far fewer fragments take a way than its share of all would suggest."""
-    for span in range(2, _MOST_SPAN + 1):
-        expected = guide.shares[way] * _supporters(guide, span)
-        if expected < guide.settings.missed_reads:
+def _may_have_both(guide: Guide, one: int, other: int) -> bool:
+    """Whether two sides of a bubble in a repeat may be those of different copies."""
+    settings, depth = guide.settings, guide.graph.depth
+    total = probability_of(guide.genome, one) + probability_of(guide.genome, other)
+    is_twin = abs(np.log(depth[one >> 1] / depth[other >> 1])) < settings.twin_depth
+    return is_twin or not settings.rival < total < settings.one_of_two
+
+
+@helper
+def _scout_rivals(guide: Guide, path: Path, length: int, ways: Ints) -> None:
+    """Scout the ways that the reads leave open, and raise the priors that growth got wrong."""
+    room, settings = guide.room, guide.settings
+    best, count, widest = _best(guide, ways), 0, 0
+    least = room.prior[best] + room.kept_fit[best] - settings.sure_odds
+    for way in range(len(ways)):
+        count += room.kept_fit[way] >= least
+    if count < 2:
+        return
+    for distance in (settings.nearest_scout, settings.farthest_scout):
+        widest = 0
+        for way in range(len(ways)):
+            if room.kept_fit[way] >= least:
+                scout(guide, path, length, way, distance)
+        for way in range(len(ways)):
+            widest = max(widest, shift_between(guide, best, way) if room.scouted[way] else 0)
+        if not widest:
             break
-        if guide.support[span, way] <= guide.settings.most_dissent * expected:
-            return True
-    return False
+    for way in range(len(ways)):
+        found, prior = room.found[way], room.prior[way]
+        if not room.scouted[way]:
+            continue
+        shift = widest if way == best else shift_between(guide, best, way)
+        if found & LOOP and shift > settings.most_shift:
+            prior = 0.0
+        elif (found & DEEPER and shift > settings.most_shift) or (found & HOME and shift == APART):
+            prior = max(prior, np.log(settings.unseen_repeat) + settings.raise_fit * depth_fit(guide, ways[way]))
+        room.score[way] += prior - room.prior[way]
+        room.prior[way] = prior
+
+
+@helper
+def _in_array(
+    guide: Guide, path: Path, length: int, ways: Ints, one: int, other: int
+) -> tuple[int, int]:
+    """Choose between two ways, of which one goes round a loop."""
+    room = guide.room
+    loop, exit_ = (one, other) if room.found[one] & LOOP else (other, one)
+    last = room.scouted[loop] - 1
+    place = last_place_of(path, length, room.scouted_entry[loop, last], path.at[0] - 1)
+    turns = turns_left(guide, path, length, room.scouted_at[loop, last] - path.at[place], ways[exit_])
+    if turns == UNKNOWN:
+        return ways[loop], IN_ARRAY
+    return ways[loop if turns else exit_], SURE
+
+
+@helper
+def allows(guide: Guide, path: Path, length: int, entry: int, is_phased: bool) -> tuple[bool, int]:
+    """Whether a walk could have gone on by this entry, and how sure its own choice would be.
+
+    Outside repeats, either side of a bubble will do. Within one, the reads must leave it open.
+    """
+    graph, room, settings = guide.graph, guide.room, guide.settings
+    ways = ways_after(graph, path.entry[length - 1])
+    in_repeat = is_repeat(graph, guide.genome, path.entry[length - 1], settings)
+    if len(ways) < 2 or (is_bubble(graph, ways) and not in_repeat):
+        return True, SURE
+    chosen, verdict = way_on(guide, path, length, is_phased)
+    ours, theirs = _way_of(ways, chosen), _way_of(ways, entry)
+    if ours == theirs or verdict > GUESSED or theirs < 0:
+        return verdict <= GUESSED, verdict
+    weigh_ways(guide, path, length)
+    if in_repeat and room.fit[theirs] < room.fit[ours] - settings.sure_odds:
+        return False, verdict
+    if not is_bubble(graph, ways):
+        if shift_by_scouts(guide, path, length, ours, theirs) > settings.most_shift:
+            return False, verdict
+    return True, GUESSED if in_repeat and _may_have_both(guide, chosen, entry) else SURE
+
+
+@helper
+def is_other_strains(guide: Guide, path: Path, length: int, entry: int) -> bool:
+    """Whether strains part for good at a fork, and another way has more like the main one's depth.
+
+    The reads cannot tell this, since they follow whichever strain the path has been on.
+    """
+    graph, settings = guide.graph, guide.settings
+    ways = ways_after(graph, path.entry[length - 1])
+    if is_bubble(graph, ways) or has_company(graph, guide.genome, path.entry[length - 1], settings):
+        return False
+    own, found = _way_of(ways, entry), False
+    mismatch = abs(np.log(graph.depth[entry >> 1] / guide.genome.depth))
+    for way, other in enumerate(ways):
+        if own not in (way, -1) and abs(np.log(graph.depth[other >> 1] / guide.genome.depth)) < mismatch:
+            found |= shift_by_scouts(guide, path, length, own, way) > settings.longest_jump
+    return found
+
+
+@helper
+def _way_of(ways: Ints, entry: int) -> int:
+    found = -1
+    for way, each in enumerate(ways):
+        found = way if each == entry else found
+    return found

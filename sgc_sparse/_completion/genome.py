@@ -1,87 +1,63 @@
-"""What a walk needs to know of the graph, and of the one genome that it follows."""
+"""What a walk knows of the one genome that it follows: its nodes, its depth and its copy numbers.
+
+A genome that passes through a chain ``c`` times gives it ``c`` times its own depth. Other organisms
+only add to that, so the ratio of the two depths bounds the copy number from above, without a cap.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, ints
-from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._graph.rows import Rows
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.sides import NodeBeliefs
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, ints, kernel
+from sgc_sparse._completion.settings import Settings
+from sgc_sparse._completion.walk_graph import WalkGraph, first_from
+from sgc_sparse._growth.growth import BinBeliefs
+from sgc_sparse._growth.species import values_at
 
-
-class Ways(NamedTuple):
-    """The simplified graph. An entry of a node has the number of the end that it goes in by."""
-
-    k: int
-    sequences: Sequences
-    kmers: Ints
-    port: Ints
-    opposite: Ints
-    """For each end, its own port, and the port that it is linked to."""
-    ends: Rows
-    """The ends at each port."""
-    chain: Ints
-    """For each entry, twice the number of its chain, plus 1 if it runs through that backward. Ways
-    that agree in this are the sides of a bubble, and join again."""
-
-    @classmethod
-    def of(cls, evidence: Evidence) -> "Ways":
-        graph, chains = evidence.graph, evidence.chains
-        chain, forward = ints(len(graph.port)), chains.paths.entry
-        chain[forward] = 2 * chains.of_node[forward >> 1]
-        chain[forward ^ 1] = chain[forward] + 1
-        kmers = graph.kmers.astype(np.int32)
-        return cls(
-            graph.k, graph.sequences, kmers, graph.port, graph.opposite(), evidence.node_ends, chain
-        )
-
-    def forks_after(self, nodes: Ints) -> Mask:
-        """A mask of the entries that a walk along these nodes may have to choose between."""
-        is_reached = np.zeros(self.ends.size, bool)
-        is_reached[self.opposite.reshape(-1, 2)[nodes]] = True
-        return (is_reached & (self.ends.lengths() > 1))[self.port]
+BARRED = -1.0
+"""The probability of a node that holds the contigs of another bin of the same genome."""
 
 
 class Genome(NamedTuple):
-    """The nodes that may be one bin's, ascending. A node's *rank* is its place among them."""
+    """The nodes that growth has reached, ascending. A node's *rank* is its place among them."""
 
     nodes: Ints
     probability: Floats
     repeated: Floats
     """The probability that the genome passes through the node's chain more than once."""
-    first_kmer: Ints
-    """Where the node's k-mers begin in ``uses``."""
-    uses: Ints
-    """How often each k-mer of these nodes stands in the bin's contigs so far."""
-    passes: Ints
-    """How often the present walk has passed each node. Between walks, this is 0."""
+    depth: float
+    """The depth of one copy in the main strain."""
+    usual_depth: float
+    """The depth of most of its chains, with the other strains that share them."""
 
     @classmethod
-    def of(cls, beliefs: NodeBeliefs, own_nodes: Ints, ways: Ways) -> "Genome":
-        """The genome of a grown bin. The nodes of its own contigs are among them in any case."""
-        nodes = np.union1d(beliefs.nodes, own_nodes).astype(np.int32)
+    def of(cls, beliefs: BinBeliefs, own: Ints) -> "Genome":
+        """The genome of a grown bin. The nodes of its ``own`` contigs are always among them."""
+        grown, barred = beliefs.grown, beliefs.of_other_parts
+        nodes = np.unique(np.concatenate([grown.nodes, own, barred])).astype(np.int32)
         probability, repeated = np.zeros((2, len(nodes)))
-        rank = np.searchsorted(nodes, beliefs.nodes)
-        probability[rank], repeated[rank] = beliefs.probability, beliefs.repeated
-        first = np.concatenate([[0], np.cumsum(ways.kmers[nodes], dtype=np.int64)])
-        return cls(
-            nodes, probability, repeated, first, np.zeros(first[-1], np.int16), ints(len(nodes))
-        )
+        rank = np.searchsorted(nodes, grown.nodes)
+        probability[rank], repeated[rank] = grown.probability, grown.repeated
+        probability[np.searchsorted(nodes, barred)] = BARRED
+        return cls(nodes, probability, repeated, beliefs.depth, beliefs.usual_depth)
+
+    def copies(self, graph: WalkGraph, settings: Settings) -> Ints:
+        """How often it passes through each node, if it does at all."""
+        by_depth = (graph.depth[self.nodes] / self.usual_depth + settings.copy_margin).astype(np.int32)
+        return np.where(self.repeated > settings.surely_repeated, np.maximum(by_depth, 1), 1)
+
+    def are_likely_repeats(self, entries: Ints, confidence: float) -> Mask:
+        return values_at(self.nodes, self.repeated, entries >> 1) >= confidence
+
+    def probabilities(self, entries: Ints) -> Floats:
+        return values_at(self.nodes, self.probability, entries >> 1)
 
 
 @helper
 def rank_of(genome: Genome, entry: int) -> int:
-    """The rank of an entry's node, or -1 if the genome cannot have it."""
-    low, high = 0, len(genome.nodes)
-    while low < high:
-        middle = (low + high) >> 1
-        if genome.nodes[middle] < entry >> 1:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < len(genome.nodes) and genome.nodes[low] == entry >> 1 else -1
+    """The rank of an entry's node, or -1 if it has none."""
+    rank = first_from(genome.nodes, len(genome.nodes), entry >> 1)
+    return rank if rank < len(genome.nodes) and genome.nodes[rank] == entry >> 1 else -1
 
 
 @helper
@@ -91,8 +67,41 @@ def probability_of(genome: Genome, entry: int) -> float:
 
 
 @helper
-def kmer_of(genome: Genome, rank: int, entry: int, offset: int) -> int:
-    """The place in ``uses`` of the k-mer that lies this far into an entry."""
-    return (
-        genome.first_kmer[rank + 1] - 1 - offset if entry & 1 else genome.first_kmer[rank] + offset
-    )
+def is_repeat(graph: WalkGraph, genome: Genome, entry: int, settings: Settings) -> bool:
+    """Whether the genome may have several copies of an entry, given that it has one.
+
+    Growth tells this for the nodes that it gives to the bin. For the others, depth alone does.
+    """
+    rank = rank_of(genome, entry)
+    if rank >= 0 and genome.probability[rank] >= settings.rival:
+        return genome.repeated[rank] > settings.repeated * genome.probability[rank]
+    return is_deep(graph, genome, entry, settings)
+
+
+@helper
+def is_deep(graph: WalkGraph, genome: Genome, entry: int, settings: Settings) -> bool:
+    """Whether an entry's chain is deep enough for several copies."""
+    return graph.chain_depth[entry >> 1] > settings.second_copy * genome.depth
+
+
+@helper
+def has_company(graph: WalkGraph, genome: Genome, entry: int, settings: Settings) -> bool:
+    """Whether another copy, or another organism than usual, may pass through an entry's chain."""
+    is_crowded = graph.chain_depth[entry >> 1] > settings.second_copy * genome.usual_depth
+    return is_crowded or is_repeat(graph, genome, entry, settings)
+
+
+@kernel
+def have_company(graph: WalkGraph, genome: Genome, entries: Ints, settings: Settings) -> Mask:
+    found = np.empty(len(entries), np.bool_)
+    for i, entry in enumerate(entries):
+        found[i] = has_company(graph, genome, entry, settings)
+    return found
+
+
+@kernel
+def are_repeats(graph: WalkGraph, genome: Genome, entries: Ints, settings: Settings) -> Mask:
+    found = np.empty(len(entries), np.bool_)
+    for i, entry in enumerate(entries):
+        found[i] = is_repeat(graph, genome, entry, settings)
+    return found

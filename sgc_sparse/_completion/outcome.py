@@ -78,10 +78,13 @@ class Outcome:
         """Such as ``g1_2 length=9000 holds=k141_7:1-5000:+,k141_9:6001-9000:-``."""
         held = (
             f"{self.given.records[x.record].name}:{x.first + 1}-{x.stop}:{'+-'[x.is_reversed]}"
-            for x in contig.held
+            for x in contig.records()
         )
         name = "_".join(printable(self.given.name).split())
         source = (
             f"holds={','.join(held) or 'none'}" if self.result == COMPLETED else f"by={self.result}"
         )
-        return f"{name}_{number} length={len(contig.sequence)} {source}".encode()
+        # Programs written for earlier headers find `holds` as the third word, so these follow it.
+        traits = " circular=true" * contig.is_circular
+        traits += f" copies={contig.copies}" * (contig.copies > 1)
+        return f"{name}_{number} length={len(contig.sequence)} {source}{traits}".encode()

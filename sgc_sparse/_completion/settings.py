@@ -12,43 +12,104 @@ class Settings(NamedTuple):
 
     # Evidence from the reads
 
-    most_reads: int = 100
-    """Once so many reads cross into a node, further ones are kept only for other nodes' sake."""
-    slack: int = 3
-    """A read may place a node this far from where a walk has it, since reads have indels."""
+    ample_depth: float = 200.0
+    """Fragments that visit only deeper nodes are thinned out to this depth."""
+    most_visits: int = 1500
+    """At one fork, no more reads than about this many are looked at."""
     longest_insert: int = 2000
     """Mates further apart than this many bases are not used."""
     outlying_inserts: float = 0.005
     """This share of the inserts at each extreme is taken for chimeras and misplaced mates."""
+    least_depth: float = 0.75
+    """A genome's own way is expected to have at least this share of the genome's depth."""
+    evenness: float = 12.0
+    """The shape of the negative binomial distribution of the fragments at a place."""
+    most_own_share: float = 0.8
+    """However shallow a node is, only this share of its fragments is surely the genome's."""
 
     # Forks
 
     rival: float = 0.1
-    """A way with at least this probability of being the bin's must be ruled out by reads."""
+    """A node is likely to be the bin's from this probability on."""
+    least_prior: float = 0.01
+    """This is added to growth's probability for a way."""
+    unseen_repeat: float = 0.3
+    """The least probability for a way that leads into a repeat, or elsewhere into the genome."""
+    sure_odds: float = 3.0
+    """A way is taken if its log-odds against each other way are this high."""
+    worst_fit: float = 12.0
+    """No way is taken if the reads give it these log-odds against, however poor the others are."""
+    mismatch: float = 0.3
+    """A way loses this many log-odds for each factor of e between its support and the depth."""
     one_of_two: float = 1.2
-    """Ways whose probabilities add up to less than this are alternatives, of which the genome has
-    one. With more, it has both, and the fork is the end of a repeat."""
+    """Sides whose probabilities add up to more than this may both be the genome's..."""
+    twin_depth: float = 0.5
+    """...and so may those whose log depths differ by less than this."""
     settled: float = 0.03
     """In a bubble, no reads are asked if the second side has less than this probability."""
-    least_reads: int = 3
-    """A repeat is resolved only by at least this many fragments that span it."""
-    most_dissent: float = 0.1
-    """The other ways together may have this many fragments for each that the chosen one has."""
-    missed_reads: float = 4.0
-    """A way is in doubt if so many spanning fragments were expected to take it, and few do."""
+    nearest_scout: int = 100
+    """A scout first goes this far, which finds most bubbles..."""
+    farthest_scout: int = 1200
+    """...and else this far."""
+    most_scouted_forks: int = 25
+    """It stops after so many forks that are no bubbles, which bounds the work in a tangle."""
+    most_shift: int = 50
+    """Two ways that meet again are a bubble if their lengths differ by at most this."""
+    raise_fit: float = 2.0
+    """The fit of a way's depth counts this many times against raising it to ``unseen_repeat``."""
+    longest_jump: int = 500
+    """Two strains part for good where their ways differ in length by more than this."""
+    fewest_pairs: int = 3
+    """The copies of a tandem repeat are counted only if so many pairs span it..."""
+    sure_count: float = 5.0
+    """...and give one count these log-odds over every other."""
 
     # Walks
 
     repeated: float = 0.15
-    """A node is a repeat if it has more than this probability of being passed several times."""
+    """A node is a repeat if it has more than this probability of being passed several times..."""
+    second_copy: float = 1.6
+    """...or, where growth cannot tell, if it has this many times the genome's depth."""
+    surely_repeated: float = 0.5
+    """From this probability on, contigs may hold a node as often as its depth allows..."""
+    copy_margin: float = 0.3
+    """...which is rounded up if it lacks no more than this of a further copy."""
     unique_kmers: int = 50
     """A contig's end is recognized by this many k-mers that are no repeat."""
-    longest_overlap: int = 1000
-    """Two contigs may overlap by this much, and a walk may run this far along a contig."""
+    doubted_end: int = 500
+    """The forks that a contig passes this near its end are decided again."""
     longest_unlikely: int = 500
-    """A walk ends after this many k-mers in a row that are not likely to be the bin's."""
+    """A walk ends after this many k-mers in a row that are neither likely nor a repeat..."""
+    longest_repeat: int = 10_000
+    """...or after this many that are not likely."""
+
+    # The check of a join
+
+    least_spanning: float = 0.08
+    """A place must be spanned by this share of the fragments that the genome's depth promises..."""
+    enough_spanning: int = 2
+    """...or by this many, since real depth has dips."""
+    most_excess: int = 25
+    """The pairs that span it may be this many bases too long or too short on average..."""
+    deviations: float = 4.0
+    """...and this many standard errors more."""
+    most_everted: float = 0.3
+    """The pairs that face away from each other there must be under this share of those promised."""
 
     # Results
+
+    farthest_probe: int = 1500
+    """A loose end is followed this far into a repeat, to find the nodes that its copies share."""
+    fewest_flanks: int = 2
+    """A repeat that growth did not find is the bin's if so many ends lead into it from one side."""
+    longest_single: int = 100
+    """A repeat's contig ends before so many k-mers in a row that have the depth of one copy."""
+    most_copies: float = 0.6
+    """A way with this share of a repeat's depth is that of most of its copies."""
+    crowded: float = 1.35
+    """Another organism shares a repeat where this is so many times as deep as the bin's copies..."""
+    clear_side: float = 0.3
+    """...and a side is then taken only if its log depth is this much nearer to theirs."""
 
     shortest_new: int = 500
     """A contig that holds none of the user's needs this many bases."""

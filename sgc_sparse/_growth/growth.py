@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints
+from sgc_sparse._base.accelerate import Floats, Ints, ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
@@ -30,6 +30,17 @@ class Grown(NamedTuple):
     depth: float | None
     """The mean k-mer count of its main strain, if the query was grown."""
     warning: str
+
+
+class BinBeliefs(NamedTuple):
+    """What is believed of one bin, in the terms of the simplified graph."""
+
+    grown: NodeBeliefs
+    of_other_parts: Ints
+    """The nodes that hold the contigs of other bins of the same genome."""
+    depth: float
+    usual_depth: float
+    """The depth of the main strain, and that of most of its chains, without GC bias."""
 
 
 def require_abundances(cdbg: CdbgDirectory) -> None:
@@ -97,16 +108,12 @@ class Growth:
         if grown := list(self._followers):
             self._trace(grown, counts)
 
-    def beliefs(self, number: int) -> NodeBeliefs:
-        """What is believed of the simplified graph's nodes for a bin that was grown.
-
-        The nodes that hold the contigs of another part of the same genome are left to that part.
-        """
+    def beliefs(self, number: int) -> BinBeliefs:
+        """What is believed of a bin that was grown."""
         species = self.species[self.leaders[number]]
-        beliefs = self._beliefs(species)
-        for part in self._same_genome[species]:
-            beliefs.probability[np.isin(beliefs.nodes, part.on_nodes.place)] = 0
-        return beliefs
+        parts = [x.on_nodes.place for x in self._same_genome[species]]
+        depths = (float(x.sum()) for x in (species.strains.main, species.strains.usual))
+        return BinBeliefs(self._beliefs(species), np.concatenate([ints(0), *parts]), *depths)
 
     def stray_records(self, number: int) -> Ints:
         """The positions in a bin's file of the contigs that seem to be other organisms'."""

@@ -1,0 +1,106 @@
+"""The ends of a bin's contigs, and the nodes by which a walk recognizes them.
+
+Contig ``c`` has the ends ``2c``, its start, and ``2c + 1``. Positions count k-mers outward from an
+end: the contig's own last k-mer is at -1, and the first new one at 0.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Ints, helper
+from sgc_sparse._completion.genome import are_repeats
+from sgc_sparse._completion.guide import Guide
+from sgc_sparse._completion.visits import Visits
+from sgc_sparse._completion.walk_graph import Path, WalkGraph, first_from
+from sgc_sparse._growth.depth import weighted_median
+
+NO_END = -1
+
+
+class End(NamedTuple):
+    path: Path
+    """All the visits of the contig, leading out of it."""
+    landmark: int
+    """The place in the path of the node by which this end is recognized, which is no repeat."""
+    kmers: int
+    """The length of the contig."""
+    off_graph: int
+    """How many of its last k-mers the graph lacks."""
+
+
+def ends_of(guide: Guide, visits: Visits, number: int, kmers: int) -> Iterator[tuple[int, End]]:
+    """The sides, 0 and 1, of one of the visiting contigs that can be recognized, with their ends."""
+    graph, settings = guide.graph, guide.settings
+    some = slice(visits.start[number], visits.start[number + 1])
+    path = Path(visits.entry[some], visits.at[some].astype(np.int64))
+    if not len(sizes := visits.stop[some] - visits.first[some]):
+        return
+    depths = graph.chain_depth[path.entry >> 1]
+    usual = max(weighted_median(depths, sizes), guide.genome.usual_depth)
+    is_unique = ~are_repeats(graph, guide.genome, path.entry, settings)
+    if sizes @ is_unique < settings.unique_kmers and kmers > settings.longest_repeat / 4:
+        is_unique[:] = True  # such as a plasmid, whose copies are whole molecules
+    unique = sizes * (is_unique & (depths < settings.second_copy * usual))
+    sides = (
+        (path.other_strand(graph), unique, int(visits.first[some][0])),
+        (path.moved(-kmers), unique[::-1], kmers - int(visits.stop[some][-1])),
+    )
+    for side, (leading_out, inward, off_graph) in enumerate(sides):
+        enough = int(np.searchsorted(inward.cumsum(), settings.unique_kmers))
+        if enough < len(sizes):
+            yield side, End(leading_out, len(sizes) - 1 - enough, kmers, off_graph)
+
+
+class Landmarks(NamedTuple):
+    """The landmarks of some ends, as the entries that lead into their contigs."""
+
+    entry: Ints
+    """These ascend."""
+    end: Ints
+    """The number of the end that each belongs to."""
+    at: Ints
+    """The position of the entry, counted from that end's first k-mer into the contig."""
+    kmers: Ints
+    """The length of that contig."""
+
+    @classmethod
+    def of(cls, ends: dict[int, End], graph: WalkGraph) -> "Landmarks":
+        rows = []
+        for number, (path, landmark, kmers, _) in ends.items():
+            entry, at = int(path.entry[landmark]), int(path.at[landmark])
+            rows.append((entry ^ 1, number, -at - int(graph.kmers[entry >> 1]), kmers))
+        return cls(*np.array(sorted(rows), np.int64).reshape(-1, 4).T.copy())
+
+
+@helper
+def reached_end(landmarks: Landmarks, entry: int, at: int, own_kmers: int) -> tuple[int, int]:
+    """The nearest end that has its landmark here, and the position of that end's first k-mer.
+
+    Its contig must begin after the one that the walk comes from, and must go on beyond it.
+    """
+    i, reached, nearest = first_from(landmarks.entry, len(landmarks.entry), entry), NO_END, 0
+    while i < len(landmarks.entry) and landmarks.entry[i] == entry:
+        gap = at - landmarks.at[i]
+        if -gap < min(own_kmers, landmarks.kmers[i]) and (reached == NO_END or gap < nearest):
+            reached, nearest = landmarks.end[i], gap
+        i += 1
+    return reached, nearest
+
+
+def first_overlap(end: End, ends: dict[int, End], landmarks: Landmarks, guide: Guide) -> int:
+    """The place in an end's path from which to look for other ends.
+
+    That is its own landmark, unless another contig begins before it and also holds that landmark.
+    """
+    inner, own = end.path.part(0, end.landmark), end.path.entry[end.landmark]
+    own_stop = end.path.stops(guide.graph)[end.landmark]
+    firsts, stops = (np.searchsorted(landmarks.entry, inner.entry, x) for x in ("left", "right"))
+    for place in np.flatnonzero(firsts < stops).tolist():
+        for i in range(firsts[place], stops[place]):
+            gap, other = inner.at[place] - landmarks.at[i], ends[landmarks.end[i]].path
+            shifts = gap - other.at[other.entry == own ^ 1] - own_stop
+            if -gap < end.kmers and (abs(shifts) <= guide.settings.most_shift).any():
+                return place
+    return end.landmark

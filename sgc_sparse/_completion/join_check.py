@@ -1,0 +1,156 @@
+"""Checking a finished path by the fragments that lie along it, whatever chose its ways.
+
+Every fragment near the new part of the path is placed on it afresh. The path fails at a place
+
+* that hardly any fragment spans, although the genome's depth promises many;
+* whose spanning pairs are too long or too short for their libraries, so bases are added or missing;
+* or at which pairs face away from each other, as they do where a tandem repeat has been collapsed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Ints, Mask, helper, lean_kernel
+from sgc_sparse._completion.fragments import LOTS, PROBE_SPACING
+from sgc_sparse._completion.guide import Guide
+from sgc_sparse._completion.placing import (
+    NOWHERE,
+    Placed,
+    find_read,
+    mate_bounds,
+    origin_of,
+    place_read,
+)
+from sgc_sparse._completion.walk_graph import Path, first_from, stop_of
+
+_FRAGMENTS, _PAIRS, _EXCESS, _VARIANCE, _EVERTED = range(5)
+
+
+class Spans(NamedTuple):
+    """What spans each position of a stretch of a path. Sums are whole, so alike in any order."""
+
+    fragments: Ints
+    pairs: Ints
+    excess: Ints
+    """The sum of the bases by which those pairs are longer than usual."""
+    variance: Ints
+    """The variance that this sum has by chance."""
+    everted: Ints
+    """The pairs that face away from each other, with the position between them."""
+
+
+def spans_along(guide: Guide, path: Path, first: int, stop: int) -> tuple[Ints, Spans]:
+    """The positions from ``first`` up to ``stop`` at which a path can be judged, and their spans."""
+    table = np.zeros((len(Spans._fields), stop - first + 2), np.int64)
+    is_probe = np.zeros(stop - first + 2, bool)
+    _add_fragments(guide, path, first, stop, table)
+    table.cumsum(axis=1, out=table)
+    _add_probes(guide, path, first, stop, table[_FRAGMENTS], is_probe)
+    return np.flatnonzero(is_probe) + first, Spans(*table[:, is_probe])
+
+
+def check_path(guide: Guide, path: Path, first: int, stop: int) -> int | None:
+    """The first position from ``first`` to ``stop`` at which a path fails, if it does."""
+    settings, depth = guide.settings, min(guide.genome.depth, guide.settings.ample_depth)
+    expected = depth * guide.fragments.libraries.spanning
+    positions, spans = spans_along(guide, path, first, stop)
+    is_thin = spans.fragments < min(int(expected * settings.least_spanning), settings.enough_spanning)
+    is_thin &= positions < path.stops(guide.graph)[-1] - guide.fragments.libraries.reach
+    allowed = settings.most_excess * spans.pairs + settings.deviations * np.sqrt(spans.variance)
+    is_everted = spans.everted >= np.maximum(settings.fewest_pairs, settings.most_everted * np.maximum(spans.fragments, expected))
+    fails = is_thin | (abs(spans.excess) > allowed) | is_everted
+    return int(positions[fails.argmax()]) if fails.any() else None
+
+
+@lean_kernel
+def _add_probes(
+    guide: Guide, path: Path, first: int, stop: int, spanning: Ints, is_probe: Mask
+) -> None:
+    """Mark the junctions and the probes, and add the fragments that lie within one node."""
+    graph, fragments = guide.graph, guide.fragments
+    length = len(path.entry)
+    for place in range(max(first_from(path.at, length, first) - 1, 0), length):
+        entry, at = path.entry[place], path.at[place]
+        if at > stop:
+            break
+        node = entry >> 1
+        for probe in range(fragments.first_probe[node], fragments.first_probe[node + 1]):
+            offset = (probe - fragments.first_probe[node]) * PROBE_SPACING
+            position = at + (graph.kmers[node] - 1 - offset if entry & 1 else offset)
+            if first <= position < stop and not is_probe[position - first]:
+                is_probe[position - first] = True
+                spanning[position - first] += fragments.inside[probe]
+
+
+@helper
+def _add(table: Ints, row: int, low: int, high: int, value: int) -> None:
+    """Add a value to the positions from ``low`` to ``high``, in a table of differences."""
+    low, high = max(low, 0), min(high + 1, table.shape[1] - 1)
+    if low < high:
+        table[row, low] += value
+        table[row, high] -= value
+
+
+@lean_kernel
+def _add_fragments(guide: Guide, path: Path, first: int, stop: int, table: Ints) -> None:
+    """Place each read by its first visit to the path, and each pair by the read that runs along the path."""
+    graph, fragments, libraries = guide.graph, guide.fragments, guide.fragments.libraries
+    (start, items), length = fragments.of_node, len(path.entry)
+    for place in range(max(first_from(path.at, length, first - libraries.reach) - 1, 0), length):
+        if path.at[place] > stop + libraries.reach:
+            break
+        node = path.entry[place] >> 1
+        thinning = 1 + (start[node + 1] - start[node]) // guide.settings.most_visits
+        for visit in items[start[node] : start[node + 1]]:
+            read = fragments.read[visit]
+            if fragments.lot[read >> 1] * thinning >= LOTS:
+                continue
+            origin, against = origin_of(graph, fragments, visit, path, place)
+            before, behind = visit - 1, place + 1 if against else place - 1
+            if before >= fragments.start[read] and 0 <= behind < length:
+                if fragments.entry[before] ^ against == path.entry[behind]:
+                    continue
+            own = place_read(graph, fragments, read, origin, against, path, length, False)
+            if place == (own.stop - 1 if against else own.first):
+                _add_read(guide, path, (read, origin, against), own, first, thinning, table)
+
+
+@helper
+def _add_read(
+    guide: Guide,
+    path: Path,
+    placing: tuple[int, int, int],
+    own: Placed,
+    first: int,
+    weight: int,
+    table: Ints,
+) -> None:
+    """Add a read that has this number, origin and direction, with its mate if that faces it."""
+    graph, fragments, libraries = guide.graph, guide.fragments, guide.fragments.libraries
+    (read, origin, against), length = placing, len(path.entry)
+    library, (low, high) = fragments.library[read >> 1], mate_bounds(graph, fragments, *placing)
+    mate, placed = NOWHERE, own
+    for bounds in ((low, high), (low, origin) if against else (origin, high)):
+        if mate == NOWHERE and low <= high:
+            mate, placed = find_read(
+                graph, fragments, read ^ 1, bounds, 1 - against, path, length, False
+            )
+    rest = libraries.read_kmers[library] - 1
+    begins = max(origin - rest * against, path.at[own.first]) - first
+    if mate == NOWHERE:
+        ends = min(origin + rest * (1 - against), stop_of(graph, path, own.stop - 1) - 1) - first
+        _add(table, _FRAGMENTS, begins, ends, weight)
+        if own.agrees and not against and low <= high:
+            behind = origin - guide.settings.longest_repeat, origin
+            mate = find_read(graph, fragments, read ^ 1, behind, 1, path, length, True)[0]
+            if mate != NOWHERE:
+                _add(table, _EVERTED, mate - first, origin - first, weight)
+    elif not against:
+        ends = min(mate, stop_of(graph, path, placed.stop - 1) - 1) - first
+        _add(table, _FRAGMENTS, begins, ends, weight)
+        if own.agrees and placed.agrees:
+            excess = round(mate - origin + graph.k - libraries.mean[library])
+            _add(table, _PAIRS, begins, ends, 1)
+            _add(table, _EXCESS, begins, ends, excess)
+            _add(table, _VARIANCE, begins, ends, round(libraries.deviation[library] ** 2))

@@ -1,0 +1,127 @@
+"""Which ends of a bin's contigs are joined, by which bases, and the contigs that this makes.
+
+Two ends are joined if a walk leads from one into the other, and no walk says otherwise. The two
+sides of a gap of N are joined to each other in any case: by the way between them if that is sure,
+and else by their N.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from sgc_sparse._completion.contigs import Contig, Held, other_strand
+from sgc_sparse._completion.ends import NO_END
+from sgc_sparse._completion.scaffolds import Piece
+from sgc_sparse._completion.walk_graph import WalkGraph
+from sgc_sparse._completion.walks import Walk
+
+_MOST_SHIFT = 50
+"""Indels between two strains may move a contig's start this far from where it is expected."""
+_MOST_MISMATCHES = 2
+"""An assembler's last bases are its least sure. So many may differ from the way in the graph."""
+
+
+class Join(NamedTuple):
+    other: int
+    """The end that this one is joined to."""
+    overlap: int
+    """The number of bases that the two contigs share."""
+    between: bytes
+    walk: Walk | None = None
+    """The walk that found it, if that began at this end."""
+    is_gap: bool = False
+    """Whether the bases between are the user's own N."""
+
+
+def leading_out(pieces: Sequence[Piece], end: int) -> bytes:
+    """A piece on the strand that has this end last."""
+    return pieces[end >> 1].sequence if end & 1 else other_strand(pieces[end >> 1].sequence)
+
+
+def is_alike(one: bytes, other: bytes) -> bool:
+    return len(one) == len(other) and sum(map(int.__ne__, one, other)) <= _MOST_MISMATCHES
+
+
+def find_joins(
+    pieces: Sequence[Piece], walks: Mapping[int, Walk], graph: WalkGraph
+) -> dict[int, Join]:
+    """The join at each end that has one."""
+    joins: dict[int, Join] = {}
+    for number, (piece, following) in enumerate(zip(pieces, pieces[1:], strict=False)):
+        if piece.record == following.record:
+            joins[2 * number + 1] = Join(2 * number + 2, 0, piece.after, is_gap=True)
+            joins[2 * number + 2] = Join(2 * number + 1, 0, piece.after[::-1], is_gap=True)
+    proposals = {(min(x, y.reached), max(x, y.reached)) for x, y in walks.items()}
+    proposals = {x for x in proposals if NO_END not in x}
+    proposals_at = Counter(end for proposal in proposals for end in proposal)
+    for one, other in sorted(proposals):
+        is_free = all(joins[x].other in (one, other) for x in (one, other) if x in joins)
+        if proposals_at[one] > 1 or proposals_at[other] > 1 or not is_free:
+            continue
+        for source, target in (one, other), (other, one):
+            walk = walks.get(source)
+            if walk and walk.reached == target and (found := _bridge(pieces, source, walk, graph)):
+                joins[source] = Join(target, *found, walk)
+                joins[target] = Join(source, found[0], other_strand(found[1]))
+                break
+    return joins
+
+
+def _bridge(
+    pieces: Sequence[Piece], end: int, walk: Walk, graph: WalkGraph
+) -> tuple[int, bytes] | None:
+    """The overlap with the contig that a walk reached, or the bases up to it, if both fit."""
+    own, other = (leading_out(pieces, x).upper() for x in (end, walk.reached ^ 1))
+    text = own + walk.path.spell(graph, walk.gap + _MOST_SHIFT + 1)
+    expected = len(own) + walk.gap - (graph.k - 1)
+    shifts = sorted(range(-_MOST_SHIFT, _MOST_SHIFT + 1), key=abs)
+    for is_exact, at in [*((True, expected + x) for x in shifts), (False, expected)]:
+        overlap = max(len(own) - at, 0)
+        if at <= 0 or overlap >= len(other) or not text.startswith(other[:overlap], at):
+            continue
+        begins, found = other[: graph.k], text[at : at + graph.k]
+        if begins == found or (not is_exact and is_alike(begins, found)):
+            return overlap, text[len(own) : at]
+    return None
+
+
+def joined_contigs(
+    pieces: Sequence[Piece], joins: Mapping[int, Join], extensions: Mapping[int, bytes]
+) -> Iterator[Contig]:
+    """The contigs that begin at a loose end, and then the circles, which have none."""
+    ends = [2 * number + side for side in (0, 1) for number in range(len(pieces))]
+    done: set[int] = set()
+    for first in sorted(ends, key=lambda end: end in joins):
+        if first >> 1 not in done:
+            yield _contig(pieces, joins, extensions, first, done)
+
+
+def _contig(
+    pieces: Sequence[Piece],
+    joins: Mapping[int, Join],
+    extensions: Mapping[int, bytes],
+    first: int,
+    done: set[int],
+) -> Contig:
+    def beyond(end: int) -> Join:
+        """What follows a loose end: its extension, or else the N that it had."""
+        piece = pieces[end >> 1]
+        own = piece.after if end & 1 else piece.before[::-1]
+        return Join(NO_END, 0, extensions.get(end) or own, is_gap=not extensions.get(end))
+
+    join = Join(first, 0, b"") if first in joins else beyond(first)
+    join = join._replace(other=first, between=other_strand(join.between))
+    sequence, held = bytearray(), list[Held]()
+    while join.other != NO_END and join.other >> 1 not in done:
+        end, own = join.other, leading_out(pieces, join.other ^ 1)
+        begins = len(sequence) + len(join.between) - join.overlap
+        if join.is_gap:
+            begins = held.pop().first if held else 0
+        sequence += join.between + own[join.overlap :]
+        held.append(Held(pieces[end >> 1].record, begins, len(sequence), bool(end & 1)))
+        done.add(end >> 1)
+        join = joins.get(end ^ 1) or beyond(end ^ 1)
+    sequence += join.between
+    if join.is_gap:
+        held[-1] = held[-1]._replace(stop=len(sequence))
+    return Contig(bytes(sequence[: len(sequence) - join.overlap]), tuple(held), first in joins)

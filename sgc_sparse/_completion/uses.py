@@ -1,0 +1,104 @@
+"""Which k-mers the contigs of one bin hold so far."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Ints, Mask, helper, kernel
+from sgc_sparse._completion.genome import Genome, rank_of
+from sgc_sparse._completion.settings import Settings
+from sgc_sparse._completion.walk_graph import Path, WalkGraph
+
+
+class Uses(NamedTuple):
+    """Only the k-mers of the genome's nodes are counted."""
+
+    genome: Genome
+    first_kmer: Ints
+    """Where the k-mers of the node of each rank begin in ``counts``."""
+    counts: Ints
+    """How often each k-mer stands in the contigs."""
+    copies: Ints
+    """How often the k-mers of the node of each rank may."""
+
+    @classmethod
+    def blank(cls, genome: Genome, graph: WalkGraph, settings: Settings) -> "Uses":
+        first = np.concatenate([[0], np.cumsum(graph.kmers[genome.nodes], dtype=np.int64)])
+        return cls(genome, first, np.zeros(first[-1], np.int16), genome.copies(graph, settings))
+
+    def add(self, path: Path, first: Ints | int, stop: Ints | int) -> None:
+        """Count the k-mers of a path between two positions, which may differ by entry."""
+        _add(self, path.entry, (first - path.at).astype(np.int64), (stop - path.at).astype(np.int64))
+
+    def exhaust(self, path: Path) -> None:
+        """Count a path as used, and as standing for all its copies."""
+        self.add(path, path.at, np.iinfo(np.int32).max)
+        self.copies[np.isin(self.genome.nodes, path.entry >> 1)] = 1
+
+    def unused(self) -> Ints:
+        """The number of unused k-mers in the node of each rank."""
+        return np.diff(self.first_kmer) - self.used_in(2 * self.genome.nodes)
+
+    def used_in(self, entries: Ints) -> Ints:
+        """The number of used k-mers in each entry."""
+        return _used_in(self, entries)
+
+
+@helper
+def _kmer_of(uses: Uses, rank: int, entry: int, offset: int) -> int:
+    """The place in ``counts`` of the k-mer that lies this far into an entry."""
+    return uses.first_kmer[rank + 1] - 1 - offset if entry & 1 else uses.first_kmer[rank] + offset
+
+
+@helper
+def used_kmers(uses: Uses, entry: int) -> int:
+    rank, total = rank_of(uses.genome, entry), 0
+    if rank >= 0:
+        for count in uses.counts[uses.first_kmer[rank] : uses.first_kmer[rank + 1]]:
+            total += count > 0
+    return total
+
+
+@kernel
+def _used_in(uses: Uses, entries: Ints) -> Ints:
+    found = np.empty(len(entries), np.int64)
+    for i, entry in enumerate(entries):
+        found[i] = used_kmers(uses, entry)
+    return found
+
+
+@kernel
+def _add(uses: Uses, entries: Ints, firsts: Ints, stops: Ints) -> None:
+    for i, entry in enumerate(entries):
+        rank = rank_of(uses.genome, entry)
+        if rank >= 0:
+            kmers = uses.first_kmer[rank + 1] - uses.first_kmer[rank]
+            for offset in range(max(firsts[i], 0), min(stops[i], kmers)):
+                uses.counts[_kmer_of(uses, rank, entry, offset)] += 1
+
+
+@kernel
+def take_extension(uses: Uses, path: Path, stops: Ints, is_wanted: Mask, patience: int) -> int:
+    """Find how far a path is worth adding to its contig, count that as used, and return it.
+
+    A k-mer gains a point if it is new and its entry is wanted, and else loses one. The extension
+    ends where the score is highest, and the search ends once the score has fallen by ``patience``.
+    """
+    score = best_score = best = done = 0
+    for i, entry in enumerate(path.entry):
+        rank = rank_of(uses.genome, entry)
+        while done < stops[i] and score > best_score - patience:
+            is_new = True
+            if rank >= 0:
+                kmer = _kmer_of(uses, rank, entry, done - path.at[i])
+                is_new = uses.counts[kmer] < uses.copies[rank]
+                uses.counts[kmer] += 1
+            score, done = score + 2 * (is_new and is_wanted[i]) - 1, done + 1
+            if score > best_score:
+                best_score, best = score, done
+    for i, entry in enumerate(path.entry):
+        rank = rank_of(uses.genome, entry)
+        if rank >= 0:
+            for position in range(max(path.at[i], best), min(stops[i], done)):
+                uses.counts[_kmer_of(uses, rank, entry, position - path.at[i])] -= 1
+    return best
