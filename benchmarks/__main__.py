@@ -25,7 +25,7 @@ from benchmarks import (
     scale,
     startup,
 )
-from benchmarks.inputs import Inputs
+from benchmarks.inputs import GIVEN, Inputs
 from benchmarks.processes import ROOT, warm_up
 from benchmarks.report import Report
 from benchmarks.sources import Sources
@@ -47,7 +47,7 @@ SECTIONS = {
         differential,
         paper,
     )
-}
+} | {"baseline": completion.measure_baseline}
 
 
 def main() -> int:
@@ -55,16 +55,15 @@ def main() -> int:
     path = {"type": lambda name: Path(name).resolve(), "metavar": "DIR"}
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all")
     parser.add_argument("--data", **path, help="genomes and networks, which are else fetched")
-    parser.add_argument("--bins", **path, help="bins of mock, named after their true genomes")
-    parser.add_argument(
-        "--real", **path, help="R1.fq.gz, R2.fq.gz and reference.fa.gz of an isolate"
-    )
+    for name, content in GIVEN.items():
+        parser.add_argument(f"--{name}", **path, help=content)
     parser.add_argument("--work", **path, default=ROOT / "benchmarks" / "work")
     parser.add_argument("--write-docs", action="store_true", help="put the tables into the manual")
     given = parser.parse_args()
     if unknown := set(given.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown.pop()}")
-    for folder in given.data, given.bins, given.real:
+    folders = {name: getattr(given, name) for name in GIVEN if getattr(given, name)}
+    for folder in given.data, *folders.values():
         if folder and not folder.is_dir():
             parser.error(f"{folder} is no folder")
 
@@ -72,7 +71,7 @@ def main() -> int:
     os.chdir(given.work)
     os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
     warm_up()
-    inputs, report = Inputs(Sources(given.data), given.bins, given.real), Report()
+    inputs, report = Inputs(Sources(given.data), **folders), Report()
     try:
         for name in given.sections or SECTIONS:
             print(f"## {name}\n", flush=True)

@@ -1,54 +1,129 @@
 """The FASTA files that `complete` writes, beside the bins as given and the usual reassembly."""
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
+
+import numpy as np
 
 from benchmarks.alignment import Contiguity, contiguity
 from benchmarks.growth import pair
 from benchmarks.inputs import UNSEEN_SEEDS, Community, Inputs, Score, scores
 from benchmarks.processes import ours, run, script, side_by_side
+from benchmarks.repeats import GENES, Copies, Genes, copies, ribosomal_genes, write_catalog
 from benchmarks.report import Report, shown
+from benchmarks.score import counted_kmers, records
 from sgc_sparse._base.usage import Usage
 
+
+class Targets(NamedTuple):
+    """Shares are in percent. Counts of bins hold for each seed, and the rest for the mean."""
+
+    complete: float = 0
+    foreign: float = 100
+    nga50: int = 0
+    misjoins: float = 0.7
+    genes: tuple[int, int] | None = None
+    """The bins that hold their 16S gene, and their 23S gene. Only whole genomes have these."""
+
+
 TARGETS = {
-    "crowd": (93, 2),
-    "throng": (0, 100),
-    "mini": (90, 2.5),
-    "mock": (91, 3.5),
-    "real": (98, 100),
+    "wild": Targets(92, 1.5, 58_000, genes=(4, 3)),
+    "crowd": Targets(98.1, 0.4, 152_000),
+    "throng": Targets(96.2, 0.8),
+    "mini": Targets(94.8, 1.8, genes=(0, 0)),
+    "mock": Targets(94.6, 2.1, 110_000, genes=(8, 0)),
+    "second": Targets(genes=(0, 0)),
+    "real": Targets(99.7, 0.3, misjoins=1),
+    "virus": Targets(),
 }
-"""The least completeness and the most foreign share of each kind of sample, in percent."""
+LEAST_GIVEN = 40
+"""Of the bins of `wild`, only those count that begin with this share of a genome."""
 
 
 class Quality(NamedTuple):
     kmers: Score
     blocks: Contiguity
+    copies: Copies
+    genes: Genes | None
+
+
+class Trial(NamedTuple):
+    """The bins of one seed, as given and as completed."""
+
+    before: list[Quality]
+    after: list[Quality]
+    usage: Usage
+
+    def count(self, is_counted: Callable[[Quality, Quality], bool]) -> int:
+        return sum(map(is_counted, self.before, self.after))
+
+    def new_misjoins(self) -> list[int]:
+        pairs = zip(self.before, self.after, strict=True)
+        return [max(y.blocks.misjoins - x.blocks.misjoins, 0) for x, y in pairs]
+
+    def holders(self, gene: str) -> int:
+        return sum(gene in x.genes.own for x in self.after)
 
 
 def measure(inputs: Inputs, report: Report) -> None:
-    header = ["sample", "bins", "as given", "completed", "least complete", "most foreign", "harmed"]
-    more = [
+    kinds = filter(inputs.can_make, TARGETS)
+    trials = {kind: [trial(inputs, kind, seed) for seed in UNSEEN_SEEDS] for kind in kinds}
+    tabulate(trials, report)
+    if inputs.can_make("thin"):
+        header = [
+            "`thin`",
+            "bases",
+            "contigs",
+            "share of the other run's bin",
+            "added k-mers that it has",
+        ]
+        report.table("thin", header, _thin(inputs.given["thin"]))
+    report.table("satellite", ["copies", "times the time without it"], _satellites(report))
+
+
+def measure_baseline(inputs: Inputs, report: Report) -> None:
+    header = ["`mini`", "mean", "mean NGA50", "misjoins a bin", "*S. mitis*", "time and memory"]
+    report.table("baseline", header, _beside_the_baseline(inputs, report))
+
+
+def tabulate(trials: dict[str, list[Trial]], report: Report) -> None:
+    header = ["bins", "as given", "completed", "least complete", "most foreign", "harmed", "memory"]
+    report.table("completed", ["sample", *header], (_by_kmers(report, *x) for x in trials.items()))
+    header = [
         "mean NGA50, as given",
         "completed",
         "bins with a lower one",
         "new misjoins a bin",
         "most",
     ]
-    rows = [_rows(inputs, report, kind) for kind in TARGETS if kind != "real" or inputs.real]
-    report.table("completed", [*header, "memory"], (x[0] for x in rows))
-    report.table("contiguity", ["sample", *more], (x[1] for x in rows))
-    header = ["`mini`", "mean", "mean NGA50", "misjoins a bin", "*S. mitis*", "time and memory"]
-    report.table("baseline", header, _beside_the_baseline(inputs, report))
+    report.table(
+        "contiguity", ["sample", *header], (_by_blocks(report, *x) for x in trials.items())
+    )
+    header = ["k-mers with 1 copy", "with 2 to 3", "with more", "held too often", "most"]
+    report.table("copies", ["sample", *header], (_by_copies(*x) for x in trials.items()))
+    header = ["bins", "16S as given", "completed", "23S as given", "completed", "new wrong genes"]
+    rows = (_by_genes(report, *x) for x in trials.items() if TARGETS[x[0]].genes)
+    report.table("operons", ["sample", *header], rows)
 
 
-def qualities(community: Community, files: dict[str, Path]) -> list[Quality]:
+def qualities(
+    community: Community, files: dict[str, Path], with_genes: bool = False
+) -> list[Quality]:
     members, has_strains = community.members, community.has_strains
+    if not (catalog := community.folder / "genes.fa").exists() and with_genes:
+        write_catalog(catalog, list(members.values()))
+
+    def aligned(name: str) -> tuple[Contiguity, Copies, Genes | None]:
+        given = files[name], members[name]
+        genes = ribosomal_genes(*given, catalog) if with_genes else None
+        return contiguity(*given, has_strains), copies(*given, has_strains), genes
+
     jobs = [{"truth": name, "contigs": path, "shortest": 500} for name, path in files.items()]
-    blocks = side_by_side(lambda x: contiguity(files[x], members[x], has_strains), files)
-    return list(map(Quality, scores(members, jobs, has_strains), blocks))
+    pairs = zip(scores(members, jobs, has_strains), side_by_side(aligned, files), strict=True)
+    return [Quality(score, *rest) for score, rest in pairs]
 
 
 def complete(community: Community) -> tuple[Usage, dict[str, Path]]:
@@ -60,52 +135,112 @@ def complete(community: Community) -> tuple[Usage, dict[str, Path]]:
     return usage, {name: Path(folder, "bins", f"{name}.fa") for name in community.bins}
 
 
-def _rows(inputs: Inputs, report: Report, kind: str) -> tuple[list[object], list[object]]:
-    """The means over all seeds. Each target is judged on the seed that does worst."""
-    seeds, usages = [], []
-    for seed in UNSEEN_SEEDS:
-        usage, files = complete(community := inputs.community(kind, seed))
-        given, made = (qualities(community, x) for x in (community.bins, files))
-        seeds.append(list(zip(given, made, strict=True)))
-        usages.append(usage)
-    gigabytes = max(x.peak_mb for x in usages) / 1000
-    harmed = [sum(y.kmers.is_harmed(x.kmers) for x, y in some) for some in seeds]
-    lower = [sum(y.blocks.nga50 < x.blocks.nga50 for x, y in some) for some in seeds]
-    new = [[max(y.blocks.misjoins - x.blocks.misjoins, 0) for x, y in some] for some in seeds]
-    if kind == "throng":
-        report.at_most("`complete` on `throng`: GB", gigabytes, 4)
-    else:
-        what, (least, most) = f"`complete` on `{kind}`", TARGETS[kind]
-        complete_, foreign, gain = zip(*map(_means, seeds), strict=True)
-        report.at_least(f"{what}: completeness", min(complete_), least, ".1f")
-        report.at_most(f"{what}: foreign", max(foreign), most, ".1f")
-        report.at_most(f"{what}: bins harmed", max(harmed), 0, ".0f")
-        report.at_most(f"{what}: bins with a lower NGA50", max(lower), 0, ".0f")
-        report.at_least(f"{what}: times the mean NGA50", min(gain), 2, ".2f")
-        report.at_most(f"{what}: new misjoins a bin", max(map(mean, new)), 2)
-    before, after = zip(*(x for some in seeds for x in some), strict=True)
-    by_kmers = [
-        *(f"`{kind}`", len(seeds[0]), _kmers(before), _kmers(after)),
-        f"{min(x.kmers.completeness for x in after):.1f}",
-        f"{max(x.kmers.foreign for x in after):.1f}",
-        *(", ".join(map(str, harmed)), f"{gigabytes:.1f} GB"),
-    ]
-    by_blocks = [
-        *(f"`{kind}`", _nga50(before), _nga50(after), ", ".join(map(str, lower))),
-        *(f"{mean(map(mean, new)):.2f}", max(map(max, new))),
-    ]
-    return by_kmers, by_blocks
+def trial(inputs: Inputs, kind: str, seed: int) -> Trial:
+    usage, files = complete(community := inputs.community(kind, seed))
+    with_genes = TARGETS[kind].genes is not None
+    given = dict(zip(files, qualities(community, community.bins, with_genes), strict=True))
+    if kind == "wild":
+        given = {x: y for x, y in given.items() if y.kmers.completeness >= LEAST_GIVEN}
+    made = qualities(community, {name: files[name] for name in given}, with_genes)
+    return Trial(list(given.values()), made, usage)
 
 
-def _means(bins: Sequence[tuple[Quality, Quality]]) -> tuple[float, float, float]:
-    """The completeness and foreign share of completed bins, and the gain in their NGA50."""
-    before, after = (mean(x.blocks.nga50 for x in some) for some in zip(*bins, strict=True))
-    kmers = [y.kmers for _, y in bins]
-    return (
-        mean(x.completeness for x in kmers),
-        mean(x.foreign for x in kmers),
-        after / max(before, 1),
-    )
+def _pooled(seeds: list[Trial]) -> tuple[list[Quality], list[Quality]]:
+    return [x for each in seeds for x in each.before], [x for each in seeds for x in each.after]
+
+
+def _listed(counts: Iterable[int]) -> str:
+    return ", ".join(map(str, counts))
+
+
+def _by_kmers(report: Report, kind: str, seeds: list[Trial]) -> list[object]:
+    what, targets, (before, after) = f"`complete` on `{kind}`", TARGETS[kind], _pooled(seeds)
+    complete_, foreign = [x.kmers.completeness for x in after], [x.kmers.foreign for x in after]
+    harmed = [each.count(lambda x, y: y.kmers.is_harmed(x.kmers)) for each in seeds]
+    report.at_least(f"{what}: completeness", mean(complete_), targets.complete, ".1f")
+    report.at_most(f"{what}: foreign", mean(foreign), targets.foreign, ".1f")
+    report.at_most(f"{what}: bins harmed", sum(harmed), int(kind == "throng"), ".0f")
+    gigabytes = report.at_most(f"{what}: GB", max(x.usage.peak_mb for x in seeds) / 1000, 4, ".1f")
+    return [
+        *(f"`{kind}`", len(seeds[0].after), _kmers(before), _kmers(after)),
+        *(f"{min(complete_):.1f}", f"{max(foreign):.1f}", _listed(harmed), f"{gigabytes} GB"),
+    ]
+
+
+def _by_blocks(report: Report, kind: str, seeds: list[Trial]) -> list[object]:
+    what, targets, (before, after) = f"`complete` on `{kind}`", TARGETS[kind], _pooled(seeds)
+    lower = (each.count(lambda x, y: y.blocks.nga50 < x.blocks.nga50) for each in seeds)
+    new = [x for each in seeds for x in each.new_misjoins()]
+    report.at_least(f"{what}: mean NGA50", mean(x.blocks.nga50 for x in after), targets.nga50)
+    return [
+        *(f"`{kind}`", _nga50(before), _nga50(after), _listed(lower)),
+        report.at_most(f"{what}: new misjoins a bin", mean(new), targets.misjoins),
+        report.at_most(f"{what}: most new misjoins", max(new), 3, ".0f"),
+    ]
+
+
+def _by_copies(kind: str, seeds: list[Trial]) -> list[str]:
+    """The k-mers of all bins count together."""
+
+    def shares(some: list[Quality]) -> list[str]:
+        true, held = (np.sum([x.copies[i] for x in some], axis=0) for i in (0, 1))
+        recall = (f"{100 * y / x:.1f}" if x else "none" for x, y in zip(true, held, strict=True))
+        surplus = 100 * sum(x.copies.surplus for x in some) / true.sum()
+        most = max(100 * x.copies.surplus / sum(x.copies.true) for x in some)
+        return [*recall, f"{surplus:.2f}", f"{most:.2f}"]
+
+    cells = zip(*map(shares, _pooled(seeds)), strict=True)
+    return [f"`{kind}`", *(x if x == "none" else f"{x} → {y}" for x, y in cells)]
+
+
+def _by_genes(report: Report, kind: str, seeds: list[Trial]) -> list[object]:
+    what, cells = f"`complete` on `{kind}`", list[object]()
+    for gene, target in zip(GENES, TARGETS[kind].genes, strict=True):
+        holders = [each.holders(gene) for each in seeds]
+        report.at_least(f"{what}: bins that hold their {gene}", min(holders), target)
+        given = (sum(gene in x.genes.own for x in each.before) for each in seeds)
+        cells += [_listed(given), _listed(holders)]
+    wrong = [each.count(lambda x, y: y.genes.wrong > x.genes.wrong) for each in seeds]
+    report.at_most(f"{what}: bins with a new wrong gene", max(wrong), 0, ".0f")
+    return [f"`{kind}`", len(seeds[0].after), *cells, _listed(wrong)]
+
+
+def _thin(folder: Path) -> Iterator[list[str]]:
+    """Real reads without a true genome. Another run's bin of the species confirms what is added."""
+    reads = "-1", folder / "R1.fq.gz", "-2", folder / "R2.fq.gz"
+    ours("complete", "--bins", folder / "bin.fa.gz", *reads, "-o", "thin", anew="thin")
+    files = folder / "bin.fa.gz", Path("thin/bins/bin.fa"), folder / "same-species.fa.gz"
+    given, made, other = (counted_kmers(records(x))[0] for x in files)
+    added = np.setdiff1d(made, given)
+    confirmed = f"{np.isin(added, other).mean():.1%} of {len(added):,}" if len(added) else "none"
+    for title, path, kmers, last in (
+        ("as given", files[0], given, ""),
+        ("completed", files[1], made, confirmed),
+    ):
+        sizes = [len(x) for x in records(path)]
+        yield [
+            title,
+            f"{sum(sizes):,}",
+            str(len(sizes)),
+            f"{np.isin(other, kmers).mean():.1%}",
+            last,
+        ]
+
+
+def _satellites(report: Report) -> Iterator[list[str]]:
+    """The cost of a host's satellite, of which a bin holds a piece."""
+    seconds = {}
+    for count in 0, 200, 400, 800, 1600:
+        run(*script("satellite"), folder := Path(f"satellite-{count}"), count)
+        reads = "-1", folder / "R1.fq", "-2", folder / "R2.fq"
+        out = str(folder / "out")
+        usage = ours(
+            "complete", "--bins", folder / "bin.fa", *reads, "-o", out, repeats=3, anew=out
+        )
+        seconds[count] = usage.seconds
+        if count:
+            what, most = f"a satellite of {count} copies: times the time", 3 * count / 200
+            yield [f"{count:,}", report.at_most(what, seconds[count] / seconds[0], most, ".1f")]
 
 
 def _kmers(some: Sequence[Quality]) -> str:

@@ -52,7 +52,7 @@ class Outcome(NamedTuple):
 
 
 def measure(inputs: Inputs, report: Report) -> None:
-    trials = [trial for trial in TRIALS if trial.kind != "real" or inputs.real]
+    trials = [trial for trial in TRIALS if inputs.can_make(trial.kind)]
     outcomes = {x: [_outcomes(inputs, x, seed) for seed in UNSEEN_SEEDS] for x in trials}
     header = ["sample", "queries", "as given", "catlas pieces", "grown"]
     rows = [_row(report, trial, by_seed) for trial, by_seed in outcomes.items()]

@@ -6,12 +6,15 @@ import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
+from benchmarks import art
 from benchmarks.processes import figures, ours, run, script
 from benchmarks.sources import GENOMES, Sources
+from benchmarks.wild import write_wild
 from sgc_sparse._base.usage import Usage
 from sgc_sparse._files.publishing import publishing
 
@@ -63,6 +66,14 @@ UNSEEN_SEEDS = 11, 12, 13
 """No setting of the product was chosen on a community of these seeds."""
 ASSEMBLING = "megahit", "--k-list", "27,55,83"
 LEAST_COMPLETENESS = 50
+GIVEN = {
+    "bins": "bins of mock, named after their true genomes",
+    "wild": "a binner's bins of wild, named bin.N.fa.gz",
+    "real": "R1.fq.gz, R2.fq.gz and reference.fa.gz of a bacterial isolate",
+    "virus": "the same of a virus",
+    "thin": "R1.fq.gz, R2.fq.gz and bin.fa.gz of a thin genome, and same-species.fa.gz",
+}
+"""The data that can be neither fetched nor made, and what the folder of each holds."""
 
 
 class Community(NamedTuple):
@@ -118,10 +129,14 @@ class Score(NamedTuple):
 
 
 class Inputs:
-    def __init__(self, sources: Sources, bins: Path | None, real: Path | None) -> None:
-        self._sources, self.given_bins, self.real = sources, bins, real
+    def __init__(self, sources: Sources, **given: Path) -> None:
+        """``given`` has the folders of those of ``GIVEN`` that the user named."""
+        self._sources, self.given = sources, given
         self._built: set[str] = set()
         self._communities: dict[str, Community] = {}
+
+    def can_make(self, kind: str) -> bool:
+        return kind in self.given or kind not in GIVEN
 
     def genomes(self, names: Iterable[str] = FOUR) -> dict[str, Path]:
         """Their files, by species."""
@@ -151,13 +166,14 @@ class Inputs:
         return names
 
     def community(self, kind: str, seed: int) -> Community:
-        """One of the kinds in communities.py, or `mini`, `mock`, `second` or `real`."""
+        """A kind of communities.py, or `wild`, `mini`, `mock`, `second`, `real` or `virus`."""
         if not (folder := Path("communities", f"{kind}-{seed}")).exists():
             with _scratch() as scratch:
                 self._write_community(kind, seed, scratch / "new")
                 folder.parent.mkdir(exist_ok=True)
                 (scratch / "new").rename(folder)
-        self._communities[folder.name] = community = Community(folder.name, folder, kind in KINDS)
+        has_strains = kind in (*KINDS, "wild")
+        self._communities[folder.name] = community = Community(folder.name, folder, has_strains)
         return community
 
     def _write_community(self, kind: str, seed: int, folder: Path) -> None:
@@ -166,15 +182,20 @@ class Inputs:
             return
         mates = [folder / f"s1_R{mate}.fq.gz" for mate in (1, 2)]
         (folder / "members").mkdir(parents=True)
-        if kind == "real":
-            members = {"real": self.real / "reference.fa.gz"}
+        if kind == "wild":
+            write_wild(folder, mates, seed, self._sources, self.given[kind])
+            return
+        if kind in ("real", "virus"):
+            members = {kind: self.given[kind] / "reference.fa.gz"}
             for mate, path in enumerate(mates, 1):
-                shutil.copyfile(self.real / f"R{mate}.fq.gz", path)
-            run(*script("generate"), "bins", folder / "bins", 14, seed, 1000, *members.values())
-            next((folder / "bins").iterdir()).rename(folder / "bins/real.fa")
+                shutil.copyfile(self.given[kind] / f"R{mate}.fq.gz", path)
+            cut = 1000 if kind == "real" else 500
+            run(*script("generate"), "bins", folder / "bins", 14, seed, cut, *members.values())
+            next((folder / "bins").iterdir()).rename(folder / f"bins/{kind}.fa")
         elif kind == "second":
             members = self.genomes(SECOND)
-            self._write_reads_by_art(mates, seed)
+            genomes = zip(members.values(), SECOND.values(), repeat(seed))
+            art.write_reads(mates, genomes, 400, 50)
             run(*script("generate"), "bins", folder / "bins", 30, seed, 2000, *members.values())
         else:
             members = self.genomes(MINI if kind == "mini" else MOCK)
@@ -226,7 +247,7 @@ class Inputs:
 
     def bins(self) -> dict[str, Path]:
         """MetaBAT's bins of `mock`, each by the name of the member that it holds most of."""
-        folder = self.given_bins or Path("mock_bins")
+        folder = self.given.get("bins", Path("mock_bins"))
         if not folder.exists():
             with _scratch() as scratch, publishing(folder) as draft:
                 for name, path in self._best_bins(self._binned(scratch)).items():
@@ -265,35 +286,6 @@ class Inputs:
             if score.completeness >= LEAST_COMPLETENESS and job["contigs"] not in best.values():
                 best.setdefault(job["truth"], job["contigs"])
         return best
-
-    def _write_reads_by_art(self, mates: list[Path], seed: int) -> None:
-        """The reads of `second`, with the errors of a HiSeq 2500, and no bias in depth."""
-        with _scratch() as scratch:
-            for path, depth in zip(self.genomes(SECOND).values(), SECOND.values(), strict=True):
-                (scratch / "genome.fa").write_bytes(gzip.decompress(path.read_bytes()))
-                run(
-                    *("art_illumina", "-ss", "HS25", "-i", scratch / "genome.fa", "-na", "-p"),
-                    *(
-                        "-l",
-                        150,
-                        "-m",
-                        400,
-                        "-s",
-                        50,
-                        "-f",
-                        depth,
-                        "-rs",
-                        seed,
-                        "-o",
-                        scratch / "R",
-                    ),
-                )
-                for mate, target in enumerate(mates, 1):
-                    with (
-                        (scratch / f"R{mate}.fq").open("rb") as new,
-                        gzip.open(target, "ab", 1) as out,
-                    ):
-                        shutil.copyfileobj(new, out)
 
 
 def _paired_members(members: Iterable[tuple[str, Path]]) -> list[str]:

@@ -51,14 +51,23 @@ def _distinct(values: np.ndarray) -> np.ndarray:
     return values[np.append(True, values[1:] != values[:-1])[: len(values)]]
 
 
-def _text(path: str) -> bytes:
+def counted_kmers(sequences: list[bytes]) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct k-mers, ascending, and how often each occurs."""
+    return np.unique(kmers(b"N".join(sequences)), return_counts=True)
+
+
+def _text(path: str | Path) -> bytes:
     data = Path(path).read_bytes()
-    return gzip.decompress(data) if path.endswith(".gz") else data
+    return gzip.decompress(data) if str(path).endswith(".gz") else data
+
+
+def records(path: str | Path) -> list[bytes]:
+    """The sequences of a FASTA file."""
+    return [x.partition(b"\n")[2].replace(b"\n", b"") for x in _text(path).split(b">")[1:]]
 
 
 def _fasta_kmers(path: str, most_records: int | None = None, shortest: int = 0) -> np.ndarray:
-    records = _text(path).split(b">")[1:][:most_records]
-    sequences = (x.partition(b"\n")[2].replace(b"\n", b"") for x in records)
+    sequences = records(path)[:most_records]
     return _distinct(kmers(b"N".join(x for x in sequences if len(x) >= shortest)))
 
 

@@ -65,7 +65,9 @@ class Assembly:
         ]
         held, contigs = self.added_nodes, []
         held = held[~np.isin(held, self._guide.genome.nodes)]
-        for contig, path in repeat_contigs(self._guide, self._uses, unjoined, held, self._confidence):
+        for contig, path in repeat_contigs(
+            self._guide, self._uses, unjoined, held, self._confidence
+        ):
             contigs.append(contig)
             self._added.append(path.entry)
 

@@ -39,7 +39,11 @@ class Record(NamedTuple):
     @property
     def cased(self) -> bytes:
         """Its DNA, with each letter in the case that it was written in."""
-        return self.dna if self.written is self.dna else b"".join(self.written.split()).translate(_U_AS_T)
+        return (
+            self.dna
+            if self.written is self.dna
+            else b"".join(self.written.split()).translate(_U_AS_T)
+        )
 
 
 class GivenBin(NamedTuple):

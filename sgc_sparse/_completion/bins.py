@@ -40,14 +40,14 @@ class GrownBins:
         confidence: float,
     ) -> None:
         self._bins, self._confidence, self._reads = bins, confidence, ReadSet.of(samples)
-        self._growth = growth = trace_bins(cdbg, *_match(cdbg, bins, samples))
+        self.growth = growth = trace_bins(cdbg, *_match(cdbg, bins, samples))
         self._grown = list(threaded(lambda i: growth.neighborhood(i, confidence), range(len(bins))))
         self.index = GraphIndex(growth.simplified.graph)
         self.nodes = [grown.nodes for grown in self._grown]
         """The nodes of the cDBG that each bin has. Assembly adds the repeats that it finds."""
 
     def assemble(self, settings: Settings = Settings()) -> list[Outcome]:  # noqa: B008
-        growth, least = self._growth, self._growth.model.least_exact
+        growth, least = self.growth, self.growth.model.least_exact
         warnings = [[x.warning] if x.warning else [] for x in self._grown]
         outcomes = list(map(Outcome.unchanged, self._bins, warnings))
         numbers = []
@@ -82,7 +82,7 @@ class GrownBins:
         fragments: Fragments,
         settings: Settings,
     ) -> Outcome:
-        growth, given = self._growth, self._bins[number]
+        growth, given = self.growth, self._bins[number]
         strays = set(growth.stray_records(number).tolist())
         kept = ((i, x.cased) for i, x in enumerate(given.records) if i not in strays)
         pieces = [piece for record in kept for piece in pieces_of(*record)]

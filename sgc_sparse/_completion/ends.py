@@ -31,7 +31,7 @@ class End(NamedTuple):
 
 
 def ends_of(guide: Guide, visits: Visits, number: int, kmers: int) -> Iterator[tuple[int, End]]:
-    """The sides, 0 and 1, of one of the visiting contigs that can be recognized, with their ends."""
+    """Those ends of a visiting contig that can be recognized, each with its side, 0 or 1."""
     graph, settings = guide.graph, guide.settings
     some = slice(visits.start[number], visits.start[number + 1])
     path = Path(visits.entry[some], visits.at[some].astype(np.int64))

@@ -128,7 +128,10 @@ def _scout_rivals(guide: Guide, path: Path, length: int, ways: Ints) -> None:
         if found & LOOP and shift > settings.most_shift:
             prior = 0.0
         elif (found & DEEPER and shift > settings.most_shift) or (found & HOME and shift == APART):
-            prior = max(prior, np.log(settings.unseen_repeat) + settings.raise_fit * depth_fit(guide, ways[way]))
+            prior = max(
+                prior,
+                np.log(settings.unseen_repeat) + settings.raise_fit * depth_fit(guide, ways[way]),
+            )
         room.score[way] += prior - room.prior[way]
         room.prior[way] = prior
 
@@ -142,7 +145,9 @@ def _in_array(
     loop, exit_ = (one, other) if room.found[one] & LOOP else (other, one)
     last = room.scouted[loop] - 1
     place = last_place_of(path, length, room.scouted_entry[loop, last], path.at[0] - 1)
-    turns = turns_left(guide, path, length, room.scouted_at[loop, last] - path.at[place], ways[exit_])
+    turns = turns_left(
+        guide, path, length, room.scouted_at[loop, last] - path.at[place], ways[exit_]
+    )
     if turns == UNKNOWN:
         return ways[loop], IN_ARRAY
     return ways[loop if turns else exit_], SURE
@@ -166,9 +171,9 @@ def allows(guide: Guide, path: Path, length: int, entry: int, is_phased: bool) -
     weigh_ways(guide, path, length)
     if in_repeat and room.fit[theirs] < room.fit[ours] - settings.sure_odds:
         return False, verdict
-    if not is_bubble(graph, ways):
-        if shift_by_scouts(guide, path, length, ours, theirs) > settings.most_shift:
-            return False, verdict
+    shift = 0 if is_bubble(graph, ways) else shift_by_scouts(guide, path, length, ours, theirs)
+    if shift > settings.most_shift:
+        return False, verdict
     return True, GUESSED if in_repeat and _may_have_both(guide, chosen, entry) else SURE
 
 
@@ -185,7 +190,10 @@ def is_other_strains(guide: Guide, path: Path, length: int, entry: int) -> bool:
     own, found = _way_of(ways, entry), False
     mismatch = abs(np.log(graph.depth[entry >> 1] / guide.genome.depth))
     for way, other in enumerate(ways):
-        if own not in (way, -1) and abs(np.log(graph.depth[other >> 1] / guide.genome.depth)) < mismatch:
+        if (
+            own not in (way, -1)
+            and abs(np.log(graph.depth[other >> 1] / guide.genome.depth)) < mismatch
+        ):
             found |= shift_by_scouts(guide, path, length, own, way) > settings.longest_jump
     return found
 

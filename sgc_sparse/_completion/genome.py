@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, ints, kernel
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, kernel
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.walk_graph import WalkGraph, first_from
 from sgc_sparse._growth.growth import BinBeliefs
@@ -43,7 +43,9 @@ class Genome(NamedTuple):
 
     def copies(self, graph: WalkGraph, settings: Settings) -> Ints:
         """How often it passes through each node, if it does at all."""
-        by_depth = (graph.depth[self.nodes] / self.usual_depth + settings.copy_margin).astype(np.int32)
+        by_depth = (graph.depth[self.nodes] / self.usual_depth + settings.copy_margin).astype(
+            np.int32
+        )
         return np.where(self.repeated > settings.surely_repeated, np.maximum(by_depth, 1), 1)
 
     def are_likely_repeats(self, entries: Ints, confidence: float) -> Mask:

@@ -41,7 +41,7 @@ class Spans(NamedTuple):
 
 
 def spans_along(guide: Guide, path: Path, first: int, stop: int) -> tuple[Ints, Spans]:
-    """The positions from ``first`` up to ``stop`` at which a path can be judged, and their spans."""
+    """The positions from ``first`` up to ``stop`` at which a path is judged, and their spans."""
     table = np.zeros((len(Spans._fields), stop - first + 2), np.int64)
     is_probe = np.zeros(stop - first + 2, bool)
     _add_fragments(guide, path, first, stop, table)
@@ -55,10 +55,14 @@ def check_path(guide: Guide, path: Path, first: int, stop: int) -> int | None:
     settings, depth = guide.settings, min(guide.genome.depth, guide.settings.ample_depth)
     expected = depth * guide.fragments.libraries.spanning
     positions, spans = spans_along(guide, path, first, stop)
-    is_thin = spans.fragments < min(int(expected * settings.least_spanning), settings.enough_spanning)
+    is_thin = spans.fragments < min(
+        int(expected * settings.least_spanning), settings.enough_spanning
+    )
     is_thin &= positions < path.stops(guide.graph)[-1] - guide.fragments.libraries.reach
     allowed = settings.most_excess * spans.pairs + settings.deviations * np.sqrt(spans.variance)
-    is_everted = spans.everted >= np.maximum(settings.fewest_pairs, settings.most_everted * np.maximum(spans.fragments, expected))
+    is_everted = spans.everted >= np.maximum(
+        settings.fewest_pairs, settings.most_everted * np.maximum(spans.fragments, expected)
+    )
     fails = is_thin | (abs(spans.excess) > allowed) | is_everted
     return int(positions[fails.argmax()]) if fails.any() else None
 
@@ -94,7 +98,7 @@ def _add(table: Ints, row: int, low: int, high: int, value: int) -> None:
 
 @lean_kernel
 def _add_fragments(guide: Guide, path: Path, first: int, stop: int, table: Ints) -> None:
-    """Place each read by its first visit to the path, and each pair by the read that runs along the path."""
+    """Place each read by its first visit to the path, and each pair by its forward read."""
     graph, fragments, libraries = guide.graph, guide.fragments, guide.fragments.libraries
     (start, items), length = fragments.of_node, len(path.entry)
     for place in range(max(first_from(path.at, length, first - libraries.reach) - 1, 0), length):
@@ -108,9 +112,9 @@ def _add_fragments(guide: Guide, path: Path, first: int, stop: int, table: Ints)
                 continue
             origin, against = origin_of(graph, fragments, visit, path, place)
             before, behind = visit - 1, place + 1 if against else place - 1
-            if before >= fragments.start[read] and 0 <= behind < length:
-                if fragments.entry[before] ^ against == path.entry[behind]:
-                    continue
+            has_both = before >= fragments.start[read] and 0 <= behind < length
+            if has_both and fragments.entry[before] ^ against == path.entry[behind]:
+                continue
             own = place_read(graph, fragments, read, origin, against, path, length, False)
             if place == (own.stop - 1 if against else own.first):
                 _add_read(guide, path, (read, origin, against), own, first, thinning, table)

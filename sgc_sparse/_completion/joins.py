@@ -7,6 +7,7 @@ and else by their N.
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from sgc_sparse._completion.contigs import Contig, Held, other_strand
@@ -47,7 +48,7 @@ def find_joins(
 ) -> dict[int, Join]:
     """The join at each end that has one."""
     joins: dict[int, Join] = {}
-    for number, (piece, following) in enumerate(zip(pieces, pieces[1:], strict=False)):
+    for number, (piece, following) in enumerate(pairwise(pieces)):
         if piece.record == following.record:
             joins[2 * number + 1] = Join(2 * number + 2, 0, piece.after, is_gap=True)
             joins[2 * number + 2] = Join(2 * number + 1, 0, piece.after[::-1], is_gap=True)

@@ -56,7 +56,11 @@ def place_read(
     A strict comparison ends at the first node that disagrees.
     """
     agrees, first, stop, onward = True, length, 0, NO_ENTRY
-    end, low, high = stop_of(graph, path, length - 1), fragments.start[read], fragments.start[read + 1]
+    end, low, high = (
+        stop_of(graph, path, length - 1),
+        fragments.start[read],
+        fragments.start[read + 1],
+    )
     for i in range(high - low):
         visit = high - 1 - i if against else low + i
         entry, at = fragments.entry[visit] ^ against, origin + fragments.at[visit]
@@ -106,7 +110,9 @@ def find_read(
         while place < length and path.at[place] <= bounds[1] + shift:
             if path.entry[place] == entry:
                 origin, is_found = path.at[place] - shift, True
-                placed = place_read(graph, fragments, read, origin, against, path, length, is_strict)
+                placed = place_read(
+                    graph, fragments, read, origin, against, path, length, is_strict
+                )
                 if placed.agrees or not is_strict:
                     return origin, placed
             place += 1

@@ -43,7 +43,10 @@ def repeat_contigs(
     entries, counts = np.unique(np.concatenate([held[:0], *tails]), return_counts=True)
     nodes, opposed = entries >> 1, values_at(entries, counts, entries ^ 1)
     flanks = np.maximum(counts, opposed)
-    is_tandem = np.isin(entries, np.concatenate([held[:0], *(x for x, (_, y) in zip(tails, loose, strict=True) if y)]))
+    is_tandem = np.isin(
+        entries,
+        np.concatenate([held[:0], *(x for x, (_, y) in zip(tails, loose, strict=True) if y)]),
+    )
     is_own = is_tandem | (flanks >= settings.fewest_flanks)
     is_own |= genome.are_likely_repeats(entries, confidence)
     is_open = is_own & ~np.isin(nodes, held) & (2 * uses.used_in(entries) < graph.kmers[nodes])
@@ -58,11 +61,17 @@ def repeat_contigs(
         seed = order[np.searchsorted(sums, _SEED_SHARE * sums[-1])]
         flow = float(graph.depth[nodes[seed]])
         most = (2 * flanks[some].max() + 1) * genome.usual_depth
-        path = _most_copies(guide, entries[seed], flow if is_tandem[seed] else min(flow, most), room)
+        path = _most_copies(
+            guide, entries[seed], flow if is_tandem[seed] else min(flow, most), room
+        )
         kmers, others = graph.kmers[path.entry >> 1], np.isin(path.entry >> 1, held)
         used = np.where(others, kmers, uses.used_in(path.entry)).sum()
         is_open[some] = is_open[np.isin(nodes, path.entry >> 1)] = False
-        if max(settings.shortest_new - graph.k, used) <= kmers.sum() - used < settings.longest_repeat:
+        if (
+            max(settings.shortest_new - graph.k, used)
+            <= kmers.sum() - used
+            < settings.longest_repeat
+        ):
             held = np.append(held, path.entry >> 1)
             uses.exhaust(path)
             copies = max(round(flow / genome.usual_depth), 2)

@@ -107,7 +107,7 @@ class Settings(NamedTuple):
     most_copies: float = 0.6
     """A way with this share of a repeat's depth is that of most of its copies."""
     crowded: float = 1.35
-    """Another organism shares a repeat where this is so many times as deep as the bin's copies..."""
+    """Another organism shares a repeat that is so many times as deep as the bin's copies..."""
     clear_side: float = 0.3
     """...and a side is then taken only if its log depth is this much nearer to theirs."""
 

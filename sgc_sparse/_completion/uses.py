@@ -28,7 +28,9 @@ class Uses(NamedTuple):
 
     def add(self, path: Path, first: Ints | int, stop: Ints | int) -> None:
         """Count the k-mers of a path between two positions, which may differ by entry."""
-        _add(self, path.entry, (first - path.at).astype(np.int64), (stop - path.at).astype(np.int64))
+        _add(
+            self, path.entry, (first - path.at).astype(np.int64), (stop - path.at).astype(np.int64)
+        )
 
     def exhaust(self, path: Path) -> None:
         """Count a path as used, and as standing for all its copies."""

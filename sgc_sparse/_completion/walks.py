@@ -12,10 +12,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Mask, helper, ints, lean_kernel
+from sgc_sparse._base.accelerate import Ints, helper, ints, lean_kernel
 from sgc_sparse._completion.ends import NO_END, End, Landmarks, first_overlap, reached_end
-from sgc_sparse._completion.forks import GUESSED, IN_ARRAY, IN_DOUBT, SURE, allows, is_other_strains, way_on
-from sgc_sparse._completion.genome import BARRED, are_repeats, has_company, is_repeat, probability_of, rank_of
+from sgc_sparse._completion.forks import (
+    GUESSED,
+    IN_ARRAY,
+    IN_DOUBT,
+    allows,
+    is_other_strains,
+    way_on,
+)
+from sgc_sparse._completion.genome import (
+    BARRED,
+    are_repeats,
+    has_company,
+    is_repeat,
+    probability_of,
+    rank_of,
+)
 from sgc_sparse._completion.guide import MOST_SCOUTED, MOST_SPAN, Guide
 from sgc_sparse._completion.join_check import check_path
 from sgc_sparse._completion.placing import SLACK
@@ -62,7 +76,9 @@ class Walker:
             other = self._ends[reached].path.other_strand(graph).moved(gap)
             path = path.part(0, max(int(np.searchsorted(path.at, gap, side="right")), given))
             length = placed = len(path.entry)
-            joined = path.followed_by(other.part(np.searchsorted(other.at, path.at[-1] + SLACK + 1)))
+            joined = path.followed_by(
+                other.part(np.searchsorted(other.at, path.at[-1] + SLACK + 1))
+            )
             reached = reached if self._is_sure(self._ends[reached]) else NO_END
         back = joined.part(0, placed + MOST_SCOUTED + MOST_SPAN).other_strand(graph)
         room = self._room_for(len(back.entry))

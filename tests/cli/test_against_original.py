@@ -76,7 +76,7 @@ def test_dory_with_one_way_links():
 def test_strains():
     """The original is slow, so it gets their first 300 kb. The benchmarks compare whole graphs."""
     need("shared", "sgc")
-    for name, path in Inputs(Sources(GENOMES), None, None).genomes(STRAINS).items():
+    for name, path in Inputs(Sources(GENOMES)).genomes(STRAINS).items():
         Path(f"{name}.fa").write_text(unzipped(path)[:300_000] + "\n")
     check_prepare(bcalm(",".join(f"{name}.fa" for name in STRAINS), 31), 31)
     assert len(sequences("ours")) > 2000
@@ -85,7 +85,7 @@ def test_strains():
 
 def test_congestion_on_whole_strains():
     need("shared")
-    ok("compact", *Inputs(Sources(GENOMES), None, None).genomes(STRAINS).values(), "-o", "unitigs")
+    ok("compact", *Inputs(Sources(GENOMES)).genomes(STRAINS).values(), "-o", "unitigs")
     ok("prepare", "unitigs", "ours")
     papers_congestion = {1: 1.280, 2: 1.366}
     refined_target = {1: 1.277, 2: 1.06}
