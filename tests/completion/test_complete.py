@@ -10,8 +10,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-import screed
-from community import Read, genome, mutated, write_reads
+from community import genome, mutated
+from completing import PAIRS, is_in, records, results, rows, write_bin, write_pairs
 from support import (
     SAVED_AS,
     SGC_SPARSE,
@@ -20,52 +20,10 @@ from support import (
     ok,
     refused,
     reverse_complement,
-    snapshot,
     unzipped,
 )
 
 import sgc_sparse
-
-PAIRS = "-1", "R1.fq.gz", "-2", "R2.fq.gz"
-READ, FRAGMENT = 120, 360
-
-
-def write_pairs(rng, members, stem=""):
-    """`members` are (name, genome, depth). Each read is named after its genome."""
-    pairs = []
-    for name, sequence, depth in members:
-        for _ in range(len(sequence) * depth // (2 * READ)):
-            at = rng.randrange(len(sequence) - FRAGMENT + 1)
-            fragment = rng.choice([str, reverse_complement])(sequence[at : at + FRAGMENT])
-            ends = fragment[:READ], reverse_complement(fragment)[:READ]
-            pairs.append((name, [mutated(rng, end, 0.003) for end in ends]))
-    rng.shuffle(pairs)
-    for mate in 0, 1:
-        reads = (Read(f"{name}.{i}/{mate + 1}", x[mate]) for i, (name, x) in enumerate(pairs))
-        write_reads(f"{stem}R{mate + 1}.fq.gz", reads)
-
-
-def write_bin(path, contigs):
-    Path(path).parent.mkdir(exist_ok=True, parents=True)
-    Path(path).write_text("".join(f">{name}\n{x}\n" for name, x in contigs.items()))
-
-
-def records(path):
-    with screed.open(str(path)) as file:
-        return {x.name: x.sequence for x in file}
-
-
-def rows(path):
-    header, *lines = (x.split("\t") for x in Path(path).read_text().splitlines())
-    return [dict(zip(header, x, strict=True)) for x in lines]
-
-
-def is_in(contig, truth):
-    return contig in truth or reverse_complement(contig) in truth
-
-
-def results(folder):
-    return {x: y for x, y in snapshot(folder).items() if not x.startswith("graph")}
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,117 @@
+"""The maintainers' cases, each a trait of real genomes or bins, against their expected results.
+
+SGC_SPARSE_SEEDS=10 runs each on ten seeds.
+"""
+
+import os
+import re
+import sys
+from collections import Counter
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from completing import holdings, is_in, records, rows
+from support import SHARED, canonical, kmers, need, ok, reverse_complement, run
+
+FIRST_SEED = int(os.environ.get("SGC_SPARSE_FIRST_SEED", 11))
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SGC_SPARSE_SEEDS", 1)))
+
+
+class Case:
+    def __init__(self, name, seed, *options):
+        need("shared")
+        run(sys.executable, SHARED / "tools" / "make_traits.py", ".", name, "--seed", seed)
+        os.chdir(name)
+        ok(*Path("command").read_text().split()[1:], *options)
+        self.given, self.made = (
+            {x.stem: records(x) for x in sorted(Path(folder).iterdir())}
+            for folder in ("bins", "out/bins")
+        )
+        self.truth = {x.stem: next(iter(records(x).values())) for x in Path("members").iterdir()}
+        self.rows = {x["bin"]: x for x in rows("out/summary.tsv")}
+
+    def kmers(self, name):
+        return kmers("N".join(self.made[name].values()).upper(), 31)
+
+    def completeness(self, name):
+        true = kmers(self.truth[name], 31)
+        return len(self.kmers(name) & true) / len(true)
+
+    def foreign(self, name, other):
+        """The k-mers that a bin holds of what only another genome has."""
+        return self.kmers(name) & (kmers(self.truth[other], 31) - kmers(self.truth[name[0]], 31))
+
+
+@pytest.fixture(params=SEEDS)
+def case(request):
+    return lambda name, *options: Case(name, request.param, *options)
+
+
+def counted(sequences):
+    return Counter(canonical(x[i : i + 31]) for x in sequences for i in range(len(x) - 30))
+
+
+def jumps(contig, truth):
+    """The bases that a contig skips or repeats between two k-mers that its genome has once."""
+    counts = counted([truth])
+    places = {truth[i : i + 31]: i for i in range(len(truth) - 30)}
+    for strand in contig, reverse_complement(contig):
+        words = enumerate(strand[i : i + 31] for i in range(len(strand) - 30))
+        shifts = [places[x] - i for i, x in words if x in places and counts[canonical(x)] == 1]
+        yield from (y - x for x, y in pairwise(shifts) if x != y)
+
+
+def test_control(case):
+    result = case("control")
+    for name in "abc":
+        assert result.completeness(name) > 0.95
+        assert not any(result.foreign(name, x) for x in "abcd")
+        assert not [x for y in result.made[name].values() for x in jumps(y, result.truth[name])]
+
+
+def test_operons(case):
+    result = case("operons")
+    for name in "abc":
+        truth = result.truth[name]
+        operon = truth[20_000 : 20_000 + (len(truth) - 100_000) // 4]
+        assert any(is_in(operon, x) for x in result.made[name].values())
+        assert not any(result.foreign(name, x) for x in "abcd")
+
+
+def test_arrays(case):
+    result = case("arrays")
+    found = [x for y in result.made["a"].values() for x in jumps(y, result.truth["a"])]
+    assert not found and result.completeness("a") > 0.99
+
+
+def test_circles(case):
+    result = case("circles")
+    for name in "abc":
+        ((header, contig),) = result.made[name].items()
+        assert len(contig) == 30_000 and is_in(contig, 2 * result.truth[name])
+        assert "circular=true" in header.split()
+
+
+def test_long_overlaps(case):
+    result = case("long-overlaps")
+    for name in "abc":
+        contigs, true = result.made[name].values(), counted([result.truth[name]])
+        assert 97_000 < sum(map(len, contigs)) < 101_000
+        assert not [x for x, count in counted(contigs).items() if count > 1 == true[x]]
+
+
+def test_scaffolds(case):
+    result = case("scaffolds")
+    given, left = (
+        len(re.findall("N+", "-".join(x["a"].values()))) for x in (result.given, result.made)
+    )
+    assert left <= given / 10
+    assert all(
+        any(is_in(x, y) for y in result.made["b"].values()) for x in result.given["b"].values()
+    )
+    holders = [x for x in result.made["c"] if holdings(x)]
+    assert len(holders) <= len(result.given["c"]) / 2
+    for name in "abc":
+        contigs = (x.upper() for x in result.made[name].values())
+        assert not [x for y in contigs for x in jumps(y, result.truth[name])]
