@@ -1,7 +1,16 @@
 """From reads and bins to better genomes: each bin's contigs, its reads and its summary.
 
-``complete.py`` runs the stages in turn. After the bins are grown, the reads and the contigs are
-laid onto the simplified graph (``visits.py``, ``read_paths.py``). From each end of a contig, a walk
-follows the bin's nodes (``walks.py``) for as long as no fork is in doubt (``forks.py``).
-``assembly.py`` turns these walks into joins, extensions and new contigs.
+``complete`` is the way in, and ``settings`` holds every tuned number. After the bins are grown,
+the modules follow the steps of the work:
+
+1. ``visits`` lays sequences onto the ``walk_graph``. ``fragments`` keeps the reads that pass forks,
+   and ``inserts`` learns each library's insert sizes from the others.
+2. ``genome`` holds one bin's nodes and their copy numbers. ``scaffolds`` cuts its records at their
+   gaps of N, and ``ends`` finds the nodes by which each end is recognized.
+3. ``walks`` go on from each end for as long as none of the ``forks`` is in doubt. A fork is decided
+   by the ``support`` of the reads, and by ``scouts`` that look ahead. ``arrays`` counts the copies
+   of a tandem repeat.
+4. ``join_check`` judges each finished walk by the reads, and ``joins`` makes the contigs.
+   ``repeats`` spells the repeats whose copies cannot be placed. ``assembly`` runs these in turn.
+5. ``outcome`` and ``report`` describe the result, and ``folder`` keeps it.
 """

@@ -2,7 +2,8 @@
 
 Each further turn of the loop makes every spanning pair's insert longer by one period. The pairs
 that span a longer array are also fewer and longer, so each count's likelihood is conditional on a
-pair's spanning it. No spanning pairs, or too few to tell neighboring counts apart, leave it open.
+pair's spanning it, and a count that promises far more pairs than there are loses by that. No
+spanning pairs, or too few to tell neighboring counts apart, leave the array open.
 """
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import helper, subroutine
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.placing import NOWHERE, find_read
+from sgc_sparse._completion.support import shortfall
 from sgc_sparse._completion.walk_graph import Path, is_merge, stop_of
 
 UNKNOWN = -1
@@ -30,17 +32,24 @@ def turns_left(guide: Guide, path: Path, length: int, period: int, exit_: int) -
         ):
             break
         flank -= 1
-    gap = fork - stop_of(graph, path, flank - 1) if flank else reach
+    if not flank:
+        return UNKNOWN
+    gap = fork - stop_of(graph, path, flank - 1)
     best, greatest, second = UNKNOWN, -np.inf, -np.inf
-    for turns in range((reach - gap + period - 1) // period):
+    by_mate = guide.fragments.libraries.by_mate
+    depth = settings.least_depth * min(guide.genome.depth, settings.ample_depth)
+    unspanned = max((reach - gap + period - 1) // period, 0)
+    for turns in range(unspanned + 1):
         pairs, score = _likelihood(guide, path, flank, fork + turns * period, exit_)
         if pairs < settings.fewest_pairs:
             return UNKNOWN
+        span = min(gap + turns * period, len(by_mate) - 1)
+        score += shortfall(pairs, depth * by_mate[span], settings.evenness)
         if score > greatest:
             best, greatest, second = turns, score, greatest
         else:
             second = max(second, score)
-    return best if greatest - second > settings.sure_count else UNKNOWN
+    return best if best < unspanned and greatest - second > settings.sure_count else UNKNOWN
 
 
 @helper
@@ -75,7 +84,7 @@ def _likelihood(guide: Guide, path: Path, flank: int, at: int, exit_: int) -> tu
         if library != known:
             known, spanning = library, 0.0
             most = graph.kmers[node] + libraries.read_kmers[library]
-            for insert in range(libraries.longest[library] + 1):
+            for insert in range(len(density)):
                 spanning += density[insert] * min(max(insert - graph.k - at + end, 0.01), most)
         insert = min(at + offset + graph.k - origin, len(density) - 1)
         pairs, total = pairs + 1, total + int(_SCALE * np.log(density[insert] / spanning))

@@ -98,7 +98,10 @@ def _may_have_both(guide: Guide, one: int, other: int) -> bool:
     settings, depth = guide.settings, guide.graph.depth
     total = probability_of(guide.genome, one) + probability_of(guide.genome, other)
     is_twin = abs(np.log(depth[one >> 1] / depth[other >> 1])) < settings.twin_depth
-    return is_twin or not settings.rival < total < settings.one_of_two
+    has_one_strain = guide.genome.usual_depth < (1 + settings.least_companion) * guide.genome.depth
+    are_copies = min(depth[one >> 1], depth[other >> 1]) > settings.most_copies * guide.genome.depth
+    are_copies &= is_repeat(guide.graph, guide.genome, one, settings) and has_one_strain
+    return is_twin or are_copies or not settings.rival < total < settings.one_of_two
 
 
 @helper

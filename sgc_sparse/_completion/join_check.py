@@ -5,6 +5,9 @@ Every fragment near the new part of the path is placed on it afresh. The path fa
 * that hardly any fragment spans, although the genome's depth promises many;
 * whose spanning pairs are too long or too short for their libraries, so bases are added or missing;
 * or at which pairs face away from each other, as they do where a tandem repeat has been collapsed.
+
+Within a short stretch that other copies or organisms share, their fragments would span every place.
+So there a fragment counts only if it spans the whole stretch.
 """
 
 from typing import NamedTuple
@@ -13,9 +16,11 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Mask, helper, lean_kernel
 from sgc_sparse._completion.fragments import LOTS, PROBE_SPACING
+from sgc_sparse._completion.genome import have_company
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.placing import (
     NOWHERE,
+    SLACK,
     Placed,
     find_read,
     mate_bounds,
@@ -40,13 +45,36 @@ class Spans(NamedTuple):
     """The pairs that face away from each other, with the position between them."""
 
 
+class _Stretches(NamedTuple):
+    """For each place of a path, the run of shared nodes that it lies in."""
+
+    number: Ints
+    """This is 0 for a node that the genome has to itself."""
+    is_short: Mask
+    first: Ints
+    stop: Ints
+    """These two are positions."""
+
+    @classmethod
+    def of(cls, guide: Guide, path: Path) -> "_Stretches":
+        is_shared = have_company(guide.graph, guide.genome, path.entry, guide.settings)
+        changes = np.diff(is_shared, prepend=~is_shared[:1])
+        run, firsts = changes.cumsum(), path.at[changes]
+        first, stop = firsts[run - 1], np.append(firsts, path.stops(guide.graph)[-1])[run]
+        libraries = guide.fragments.libraries
+        is_short = is_shared & (
+            2 * (stop - first) < max(libraries.mean.max(), libraries.usual_read)
+        )
+        return cls(run * is_shared, is_short & (run > 1) & (run < run[-1]), first, stop)
+
+
 def spans_along(guide: Guide, path: Path, first: int, stop: int) -> tuple[Ints, Spans]:
     """The positions from ``first`` up to ``stop`` at which a path is judged, and their spans."""
     table = np.zeros((len(Spans._fields), stop - first + 2), np.int64)
     is_probe = np.zeros(stop - first + 2, bool)
-    _add_fragments(guide, path, first, stop, table)
+    _add_fragments(guide, path, shared := _Stretches.of(guide, path), first, stop, table)
     table.cumsum(axis=1, out=table)
-    _add_probes(guide, path, first, stop, table[_FRAGMENTS], is_probe)
+    _add_probes(guide, path, shared.is_short, first, stop, table[_FRAGMENTS], is_probe)
     return np.flatnonzero(is_probe) + first, Spans(*table[:, is_probe])
 
 
@@ -69,7 +97,7 @@ def check_path(guide: Guide, path: Path, first: int, stop: int) -> int | None:
 
 @lean_kernel
 def _add_probes(
-    guide: Guide, path: Path, first: int, stop: int, spanning: Ints, is_probe: Mask
+    guide: Guide, path: Path, is_short: Mask, first: int, stop: int, spanning: Ints, is_probe: Mask
 ) -> None:
     """Mark the junctions and the probes, and add the fragments that lie within one node."""
     graph, fragments = guide.graph, guide.fragments
@@ -84,7 +112,7 @@ def _add_probes(
             position = at + (graph.kmers[node] - 1 - offset if entry & 1 else offset)
             if first <= position < stop and not is_probe[position - first]:
                 is_probe[position - first] = True
-                spanning[position - first] += fragments.inside[probe]
+                spanning[position - first] += 0 if is_short[place] else fragments.inside[probe]
 
 
 @helper
@@ -97,7 +125,9 @@ def _add(table: Ints, row: int, low: int, high: int, value: int) -> None:
 
 
 @lean_kernel
-def _add_fragments(guide: Guide, path: Path, first: int, stop: int, table: Ints) -> None:
+def _add_fragments(
+    guide: Guide, path: Path, shared: _Stretches, first: int, stop: int, table: Ints
+) -> None:
     """Place each read by its first visit to the path, and each pair by its forward read."""
     graph, fragments, libraries = guide.graph, guide.fragments, guide.fragments.libraries
     (start, items), length = fragments.of_node, len(path.entry)
@@ -117,13 +147,14 @@ def _add_fragments(guide: Guide, path: Path, first: int, stop: int, table: Ints)
                 continue
             own = place_read(graph, fragments, read, origin, against, path, length, False)
             if place == (own.stop - 1 if against else own.first):
-                _add_read(guide, path, (read, origin, against), own, first, thinning, table)
+                _add_read(guide, path, shared, (read, origin, against), own, first, thinning, table)
 
 
 @helper
 def _add_read(
     guide: Guide,
     path: Path,
+    shared: _Stretches,
     placing: tuple[int, int, int],
     own: Placed,
     first: int,
@@ -140,18 +171,23 @@ def _add_read(
             mate, placed = find_read(
                 graph, fragments, read ^ 1, bounds, 1 - against, path, length, False
             )
-    rest = libraries.read_kmers[library] - 1
-    begins = max(origin - rest * against, path.at[own.first]) - first
+    rest, last = libraries.read_kmers[library] - 1, placed.stop - 1
     if mate == NOWHERE:
-        ends = min(origin + rest * (1 - against), stop_of(graph, path, own.stop - 1) - 1) - first
+        last = own.stop - 1
+    begins = max(origin - rest * against, path.at[own.first]) - first
+    ends = origin + rest * (1 - against) if mate == NOWHERE else mate
+    ends = min(ends, stop_of(graph, path, last) - 1) - first
+    begins = shared.stop[own.first] - first if shared.is_short[own.first] else begins
+    ends = shared.first[last] - 1 - first if shared.is_short[last] else ends
+    if mate == NOWHERE:
         _add(table, _FRAGMENTS, begins, ends, weight)
-        if own.agrees and not against and low <= high:
-            behind = origin - guide.settings.longest_repeat, origin
+        if own.agrees and not against and low <= high and shared.number[own.first]:
+            behind = shared.first[own.first], origin - SLACK - 1
             mate = find_read(graph, fragments, read ^ 1, behind, 1, path, length, True)[0]
-            if mate != NOWHERE:
+            again = find_read(graph, fragments, read, behind, 0, path, length, True)[0]
+            if mate != NOWHERE and again == NOWHERE:  # in another copy, the pair may be as usual
                 _add(table, _EVERTED, mate - first, origin - first, weight)
     elif not against:
-        ends = min(mate, stop_of(graph, path, placed.stop - 1) - 1) - first
         _add(table, _FRAGMENTS, begins, ends, weight)
         if own.agrees and placed.agrees:
             excess = round(mate - origin + graph.k - libraries.mean[library])

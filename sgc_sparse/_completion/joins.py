@@ -62,10 +62,30 @@ def find_joins(
         for source, target in (one, other), (other, one):
             walk = walks.get(source)
             if walk and walk.reached == target and (found := _bridge(pieces, source, walk, graph)):
-                joins[source] = Join(target, *found, walk)
-                joins[target] = Join(source, found[0], other_strand(found[1]))
+                joins |= _both_ways(source, Join(target, *found, walk))
                 break
+    for source, walk in sorted(walks.items()):
+        if source in joins and joins[source].is_gap and not walk.is_in_array:
+            joins |= _filled(pieces, source, joins[source].other, walk, graph)
     return joins
+
+
+def _both_ways(end: int, join: Join) -> dict[int, Join]:
+    return {end: join, join.other: Join(end, join.overlap, other_strand(join.between))}
+
+
+def _filled(
+    pieces: Sequence[Piece], end: int, other: int, walk: Walk, graph: WalkGraph
+) -> dict[int, Join]:
+    """The join across a gap of N whose far side lies in a repeat, and so has no landmark.
+
+    The scaffold says which copy that is, so the walk only has to pass the far side's first bases.
+    """
+    text = walk.path.spell(graph, int(walk.stops.max(initial=0)))
+    begins = leading_out(pieces, other ^ 1)[: 2 * graph.k].upper()
+    if not 0 <= (at := text.find(begins)) == text.rfind(begins):
+        return {}
+    return _both_ways(end, Join(other, 0, text[:at], walk._replace(gap=at + graph.k - 1)))
 
 
 def _bridge(

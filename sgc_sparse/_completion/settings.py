@@ -45,6 +45,8 @@ class Settings(NamedTuple):
     """Sides whose probabilities add up to more than this may both be the genome's..."""
     twin_depth: float = 0.5
     """...and so may those whose log depths differ by less than this."""
+    least_companion: float = 0.15
+    """Any two deep sides in a repeat may be, unless other strains add this share to the depth."""
     settled: float = 0.03
     """In a bubble, no reads are asked if the second side has less than this probability."""
     nearest_scout: int = 100

@@ -54,7 +54,10 @@ def _weigh(guide: Guide, recent: Path, ways: Ints) -> None:
     counted = _count_holders(guide, recent, length, ways) * graph.gc_bias[last]
     for way in range(len(ways)):
         room.fit[way], room.support[way] = 0, graph.depth[ways[way] >> 1]
-    is_before_merge = False
+    is_before_merge = is_looping = False
+    for entry in ways:  # a pair agrees with several turns of a loop, so there it has no vote
+        for passed in recent.entry:
+            is_looping |= entry == passed
     for place in range(length - 1, -1, -1):
         node, holders = recent.entry[place] >> 1, room.holders[place]
         in_one, in_either = _holding_shares(guide, fork - stop_of(graph, recent, place), node)
@@ -69,7 +72,7 @@ def _weigh(guide: Guide, recent: Path, ways: Ints) -> None:
                 shortfall(holders[way, _IN_ONE_READ], least * in_one, settings.evenness),
                 shortfall(holders[way, _IN_EITHER], least * in_either, settings.evenness),
             )
-            if is_before_merge:
+            if is_before_merge and not is_looping:
                 fit = min(fit, _outvoted(holders[way, _IN_EITHER], all_ways, own_share))
             room.fit[way] = min(room.fit[way], fit)
             if in_either > 0:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, helper, ints, lean_kernel
+from sgc_sparse._base.accelerate import Ints, Mask, helper, ints, lean_kernel
 from sgc_sparse._completion.ends import NO_END, End, Landmarks, first_overlap, reached_end
 from sgc_sparse._completion.forks import (
     GUESSED,
@@ -26,6 +26,7 @@ from sgc_sparse._completion.genome import (
     BARRED,
     are_repeats,
     has_company,
+    have_company,
     is_repeat,
     probability_of,
     rank_of,
@@ -63,7 +64,7 @@ class Walker:
         self._landmarks = Landmarks.of(ends, guide.graph)
         self._passes = ints(len(guide.genome.nodes))
         self._steps = _ROOM_PER_NODE * len(guide.genome.nodes) + guide.settings.longest_repeat
-        self._room = Path.with_room(0)
+        self._room, self._is_guess = Path.with_room(0), np.zeros(0, bool)
 
     def walk(self, end: End) -> Walk:
         """The part of a walk that the way back, and the fragments along it, bear out."""
@@ -92,6 +93,9 @@ class Walker:
         if failure is not None:
             length = placed = int(np.searchsorted(path.at, failure))
             reached, is_in_array = NO_END, False
+        if reached == NO_END and not is_in_array:
+            length = self._first_guess(path.part(0, length), given)
+            placed = min(placed, length)
         path = path.part(given - 1, max(length, given))
         stops = path.stops(graph) if failure is None else np.minimum(path.stops(graph), failure)
         return Walk(path, stops, max(placed - given + 1, 0), is_in_array, reached, gap)
@@ -102,7 +106,15 @@ class Walker:
         room.entry[:given], room.at[:given] = end.path
         first = first_overlap(end, self._ends, self._landmarks, self._guide)
         length, *found = _walk(
-            self._guide, self._uses, self._landmarks, self._passes, room, given, first, end.kmers
+            self._guide,
+            self._uses,
+            self._landmarks,
+            self._passes,
+            self._is_guess,
+            room,
+            given,
+            first,
+            end.kmers,
         )
         return Path(room.entry[:length].copy(), room.at[:length].copy()), *found
 
@@ -122,9 +134,18 @@ class Walker:
         is_inside |= graph.chain[entries] == graph.chain[entries[:1]]
         return first + int(np.append(is_inside, False).argmin())
 
+    def _first_guess(self, path: Path, first: int) -> int:
+        """The first place of the latest walk that was guessed in the repeat in which it ends."""
+        graph, _, genome, settings, _ = self._guide
+        is_alone = ~have_company(graph, genome, path.entry[first:], settings)
+        is_alone &= ~self._is_guess[first : len(path.entry)]
+        first += int(np.flatnonzero(is_alone).max(initial=0))
+        return first + int(np.append(self._is_guess[first : len(path.entry)], True).argmax())
+
     def _room_for(self, length: int) -> Path:
         if len(self._room.entry) < length + MOST_SCOUTED + 1:
             self._room = Path.with_room(2 * length + MOST_SCOUTED + 1)
+            self._is_guess = np.resize(self._is_guess, len(self._room.entry))
         return self._room
 
 
@@ -134,6 +155,7 @@ def _walk(
     uses: Uses,
     landmarks: Landmarks,
     passes: Ints,
+    is_guess: Mask,
     path: Path,
     given: int,
     first: int,
@@ -142,10 +164,10 @@ def _walk(
     """Lengthen a contig's path, looking for other ends from the place ``first`` on.
 
     Return its length and the rest of a ``Walk``. ``passes`` counts the passes through the node of
-    each rank, and is left blank.
+    each rank, and is left blank. ``is_guess`` is set at each new place that may be another copy's.
     """
     graph, genome, settings = guide.graph, guide.genome, guide.settings
-    length, array_at, is_phased, reached, gap = given, 0, True, NO_END, 0
+    length, array_at, is_phased, reached, gap, kept = given, 0, True, NO_END, 0, len(path.entry)
     unlikely = astray = retraced = 0  # the k-mers of each kind in a row
     for place in range(first, len(path.entry) - MOST_SCOUTED - 1):
         if not array_at:
@@ -163,13 +185,18 @@ def _walk(
         probability, rank = probability_of(genome, entry), rank_of(genome, entry)
         in_repeat, kmers = is_repeat(graph, genome, entry, settings), graph.kmers[entry >> 1]
         in_company = has_company(graph, genome, entry, settings)
-        if probability == BARRED or (array_at and not in_company):
+        is_single = not in_company and (array_at or (verdict == IN_ARRAY and kmers >= graph.k))
+        if probability == BARRED or is_single:  # a loop through single-copy sequence is no array
+            kept = array_at or length
             break
         if rank >= 0:
             if passes[rank] > graph.chain_depth[entry >> 1] / genome.depth + 1:
                 break
             passes[rank] += 1
         array_at = length if verdict == IN_ARRAY else array_at
+        is_guess[length] = verdict == GUESSED and is_repeat(
+            graph, genome, path.entry[length - 1], settings
+        )
         is_phased = _is_phased(guide, is_phased, verdict, entry)
         unlikely = (unlikely + kmers) * (probability < settings.rival)
         astray = (astray + kmers) * (probability < settings.rival and not in_repeat)
@@ -181,7 +208,7 @@ def _walk(
         rank = rank_of(genome, entry)
         if rank >= 0:
             passes[rank] = 0
-    return length, array_at or length, array_at > 0, reached, gap
+    return min(length, kept), array_at or length, array_at > 0, reached, gap
 
 
 @helper

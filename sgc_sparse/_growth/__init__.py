@@ -10,6 +10,6 @@ modules follow the steps of the work:
    other bins. ``clusters`` finds the organisms that have no bin, ``organisms`` scores all of them
    against the chains, and ``strays`` finds the contigs that are in the wrong bin.
 4. In each of the ``rounds``, ``likelihood`` weighs a chain for a bin, and ``propagation`` makes the
-   chains agree at their junctions.
+   chains agree at their junctions. ``flows`` finds the exits of repeats for the next round.
 5. ``sides`` chooses the main strain's side of each bubble, and ``cautions`` words the warnings.
 """

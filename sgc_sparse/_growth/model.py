@@ -7,9 +7,9 @@ graph ``x_c`` times, where ``x_c`` is 0, 1 or 2, and 2 stands for two times or m
 
 ``U_c(x)`` is the likelihood of the chain's depth and composition if the genome passes ``x`` times,
 over that if it does not pass; ``likelihood.py`` defines it. The *anchor* ``a_c`` is positive where
-the chain holds the bin's contigs. ``J_j`` says that a genome that enters a junction leaves it
-again; ``propagation.py`` defines it. Within a chain, the main strain takes a way ``w`` through the
-bubbles with
+the chain holds the bin's contigs, or where ``flows.py`` finds it to be the way out of a repeat.
+``J_j`` says that a genome that enters a junction leaves it again; ``propagation.py`` defines it.
+Within a chain, the main strain takes a way ``w`` through the bubbles with
 
     P(w) ∝ ∏_{v in w}  R_v · exp(a_v)
 
@@ -302,6 +302,19 @@ class Model(NamedTuple):
     within_reach: float = 30.0
     """A chain that the junctions give to a bin stays out of the clusters, unless its own odds
     are below 1 in this many."""
+
+    # The exits of repeats
+
+    exit_anchor: float = 4.0
+    """The log-odds for an exit of a repeat that no other organism's depth can have reached."""
+    least_exit: float = 0.7
+    """Such an exit has at least this share of the main strain's depth..."""
+    most_inflow: float = 0.5
+    """...and the other organisms that enter the repeat have less than this share of the exit's."""
+    most_own_flow: float = 1.15
+    """Of a way into the repeat that is the genome's, this many times its depth is its own."""
+    most_inlets: int = 64
+    """No exit is anchored if the repeat and the ways into it have so many chains."""
 
     # Strains and the sides of bubbles
 

@@ -20,12 +20,13 @@ from sgc_sparse._growth.clusters import Clustering, find_clusters
 from sgc_sparse._growth.connection import connected
 from sgc_sparse._growth.depth import Levels
 from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.flows import own_exits
 from sgc_sparse._growth.likelihood import Claims, Sample, Subject
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, background_of
 from sgc_sparse._growth.overlaps import ChainOverlaps
 from sgc_sparse._growth.propagation import Workspace, propagate
-from sgc_sparse._growth.species import Species
+from sgc_sparse._growth.species import Species, values_at
 from sgc_sparse._growth.strays import own_contigs
 
 _LEAST_PROBABILITY = 0.005
@@ -177,7 +178,9 @@ class _Round:
         dead_end = one.dead_end_odds(self.sample.background.weight)
         # A chain that holds the bin's contigs is no less the bin's for having dead ends.
         ending = (chains.ways[anchored] == 0).sum(axis=1) * -np.log(dead_end)
-        anchors, work = (anchored, (model.anchor + ending) * strength), self._of_thread.work
+        held, work = np.union1d(anchored, one.exits), self._of_thread.work
+        log_odds = values_at(anchored, (model.anchor + ending) * strength, held)
+        anchors = held, log_odds + model.exit_anchor * np.isin(held, one.exits)
         beliefs = propagate(
             chains.links, self.sample, subject, anchors, seeds, dead_end, work, model
         )
@@ -193,5 +196,6 @@ class _Round:
         within_reach = np.maximum(offered / (1 + offered), probability)
         dead_ends = (chains.ways[found] == 0).sum(axis=1)
         one.support = found, beliefs.context.sum(axis=1) / dead_end**dead_ends
+        one.exits = own_exits(self._evidence, found, passes, one.strains.main.sum(), model)
         kept = within_reach > _LEAST_PROBABILITY
         return Traced(found[kept], passes[kept], within_reach[kept])

@@ -46,6 +46,8 @@ class Species:
         """How many dead ends of the graph its genome reaches, once it has been traced."""
         self.support: tuple[Ints, Floats] | None = None
         """The chains that it was traced through, and the odds that their junctions gave each."""
+        self.exits: Ints = on_nodes.place[:0]
+        """The chains that the round before showed to be ways out of its repeats."""
         self.twin = 0.0
         """From 0 to 1, how surely the sample has another genome that looks just like this one."""
         self._learn()

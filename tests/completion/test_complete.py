@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 from community import genome, mutated
-from completing import PAIRS, is_in, records, results, rows, write_bin, write_pairs
+from completing import PAIRS, holdings, is_in, records, results, rows, write_bin, write_pairs
 from support import (
     SAVED_AS,
     SGC_SPARSE,
@@ -111,7 +111,7 @@ def test_a_repeat_is_crossed_only_where_pairs_span_it(repeat, is_spanned):
     ok("complete", "--bins", "x.fa", *PAIRS, "-o", "out")
     contigs = records("out/bins/x.fa")
     assert all(is_in(x, truth) for x in contigs.values())
-    assert [x.count(":+") + x.count(":-") for x in contigs] == ([4] if is_spanned else [1] * 4)
+    assert [len(holdings(x)) for x in contigs] == ([4] if is_spanned else [1, 1, 1, 1, 0])
     assert len(kmers("N".join(contigs.values()), 31)) > 0.98 * len(kmers(truth, 31))
 
 

@@ -52,7 +52,7 @@ def test_gaps_of_n_are_filled_only_where_the_way_is_sure_and_letters_keep_their_
     assert all(is_in(x.upper().replace("N" * 1500, repeat), truth) for x in contigs)
 
 
-def test_a_stretch_that_no_walk_reaches_is_a_new_contig_unless_more_confidence_is_asked():
+def test_a_stretch_that_no_walk_reaches_is_a_new_contig():
     rng = random.Random(4)
     a, b, c, repeat = (genome(rng, size, 0.45) for size in (9000, 2500, 9000, 1200))
     write_pairs(rng, [("x", truth := a + repeat + b + repeat + c, 30)], spread=30)
@@ -103,7 +103,7 @@ def test_single_reads_cross_only_the_repeats_that_they_span():
 
 
 def made_up(rng):
-    """A genome of unique stretches, repeats and arrays, and some of its unique stretches."""
+    """A circle of unique stretches, repeats and arrays, and some of its unique stretches."""
     repeats = [genome(rng, rng.choice([50, 120, 250, 400, 900, 2500]), 0.5) for _ in range(4)]
     parts, contigs = [], []
     for _ in range(14):
@@ -121,9 +121,15 @@ def made_up(rng):
 def test_every_completed_contig_is_a_stretch_of_its_genome(seed):
     rng = random.Random(seed)
     truth, given = made_up(rng)
-    write_pairs(rng, [("x", truth, rng.choice([25, 40, 60]))], spread=35)
+    write_pairs(rng, [("x", truth + truth[:500], rng.choice([25, 40, 60]))], spread=35)
     contigs = completed(given)
-    assert [x for x, y in contigs.items() if not is_in(y, truth)] == []
+    for header, contig in contigs.items():  # a repeat's own contig may mix its copies' variants
+        parts = (
+            [contig[i : i + 31] for i in range(len(contig) - 30)]
+            if "copies=" in header
+            else [contig]
+        )
+        assert all(is_in(x, 2 * truth) for x in parts), header
     assert len(kmers("N".join(contigs.values()), 31)) > 0.9 * len(kmers(truth, 31))
 
 

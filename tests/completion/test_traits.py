@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections import Counter
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,6 +17,11 @@ from support import SHARED, canonical, kmers, need, ok, reverse_complement, run
 
 FIRST_SEED = int(os.environ.get("SGC_SPARSE_FIRST_SEED", 11))
 SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SGC_SPARSE_SEEDS", 1)))
+
+
+@lru_cache(8)
+def kmers_of(text):
+    return kmers(text, 31)
 
 
 class Case:
@@ -32,15 +38,15 @@ class Case:
         self.rows = {x["bin"]: x for x in rows("out/summary.tsv")}
 
     def kmers(self, name):
-        return kmers("N".join(self.made[name].values()).upper(), 31)
+        return kmers_of("N".join(self.made[name].values()).upper())
 
     def completeness(self, name):
-        true = kmers(self.truth[name], 31)
+        true = kmers_of(self.truth[name])
         return len(self.kmers(name) & true) / len(true)
 
     def foreign(self, name, other):
         """The k-mers that a bin holds of what only another genome has."""
-        return self.kmers(name) & (kmers(self.truth[other], 31) - kmers(self.truth[name[0]], 31))
+        return self.kmers(name) & (kmers_of(self.truth[other]) - kmers_of(self.truth[name[0]]))
 
 
 @pytest.fixture(params=SEEDS)
@@ -52,13 +58,18 @@ def counted(sequences):
     return Counter(canonical(x[i : i + 31]) for x in sequences for i in range(len(x) - 30))
 
 
+@lru_cache(1)
+def places_of_unique_kmers(truth):
+    counts, words = counted([truth]), (truth[i : i + 31] for i in range(len(truth) - 30))
+    return {x: i for i, x in enumerate(words) if counts[canonical(x)] == 1}
+
+
 def jumps(contig, truth):
     """The bases that a contig skips or repeats between two k-mers that its genome has once."""
-    counts = counted([truth])
-    places = {truth[i : i + 31]: i for i in range(len(truth) - 30)}
+    places = places_of_unique_kmers(truth)
     for strand in contig, reverse_complement(contig):
         words = enumerate(strand[i : i + 31] for i in range(len(strand) - 30))
-        shifts = [places[x] - i for i, x in words if x in places and counts[canonical(x)] == 1]
+        shifts = [places[x] - i for i, x in words if x in places]
         yield from (y - x for x, y in pairwise(shifts) if x != y)
 
 
@@ -113,5 +124,5 @@ def test_scaffolds(case):
     holders = [x for x in result.made["c"] if holdings(x)]
     assert len(holders) <= len(result.given["c"]) / 2
     for name in "abc":
-        contigs = (x.upper() for x in result.made[name].values())
+        contigs = re.split("N+", "N".join(result.made[name].values()).upper())
         assert not [x for y in contigs for x in jumps(y, result.truth[name])]

@@ -96,9 +96,9 @@ def test_a_walk_ends_with_a_repeat_that_no_pair_spans():
 
 
 def test_the_way_back_must_be_sure_although_a_repeat_shows_one_exit():
-    """The genome ends within the repeat, so only its other copy has a way out."""
-    a, b, repeat = stretches(3000, 3000, 900)
-    assert Tiny(a + repeat + b + repeat).walk(b[1500:], b[:1200], a)[0] is None
+    """No read leaves the second copy, so the graph shows only the first copy's way out."""
+    a, b, c, repeat = stretches(3000, 3000, 3000, 900)
+    assert Tiny(a + repeat + b + c + repeat).walk(c, b, a)[0] is None
 
 
 def test_a_relative_that_lacks_a_mobile_element_leads_no_walk_past_it():
@@ -126,7 +126,8 @@ def test_a_long_array_is_left_open():
 
 def test_the_check_passes_the_truth_and_fails_each_kind_of_wrong_path():
     a, b, c, d, repeat, short, long = stretches(3000, 3000, 3000, 3000, 100, 80, 1500)
-    tiny = Tiny(truth := a + repeat + b + repeat + c + short * 3 + d + long * 3 + a[::-1])
+    truth = a + repeat + b + repeat + c + short * 3 + d + long * 3 + a[::-1]
+    tiny = Tiny(truth, libraries=[(640, 30)])
     assert not tiny.fails(truth)
     assert tiny.fails(a + repeat + c)  # no fragment spans it
     assert tiny.fails(c + short * 2 + d) and tiny.fails(c + short * 4 + d)  # by the inserts
