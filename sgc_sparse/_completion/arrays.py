@@ -11,6 +11,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import helper, subroutine
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.placing import NOWHERE, find_read
+from sgc_sparse._completion.scouts import last_place_of
 from sgc_sparse._completion.support import shortfall
 from sgc_sparse._completion.walk_graph import Path, is_merge, stop_of
 
@@ -28,7 +29,7 @@ def turns_left(guide: Guide, path: Path, length: int, period: int, exit_: int) -
     single = settings.second_copy * guide.genome.usual_depth
     while flank and fork - stop_of(graph, path, flank - 1) < reach:
         if graph.chain_depth[path.entry[flank - 1] >> 1] < single and _is_entrance(
-            guide, path, length, flank
+            guide, path, length, flank, period
         ):
             break
         flank -= 1
@@ -53,9 +54,12 @@ def turns_left(guide: Guide, path: Path, length: int, period: int, exit_: int) -
 
 
 @helper
-def _is_entrance(guide: Guide, path: Path, length: int, place: int) -> bool:
-    """Whether another way joins the path at a place, whose node before is not passed again."""
+def _is_entrance(guide: Guide, path: Path, length: int, place: int, period: int) -> bool:
+    """Whether a path enters a loop at a place: another way joins it there for the first time, and
+    its node before is not passed again."""
     if place == length or not is_merge(guide.graph, path.entry[place]):
+        return False
+    if last_place_of(path, place, path.entry[place], path.at[place] - period) >= 0:
         return False
     again = False
     for entry in path.entry[place:length]:
