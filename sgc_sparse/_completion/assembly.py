@@ -144,7 +144,8 @@ class Assembly:
     def _seeds(self) -> Ints:
         """The ranks of the nodes that a new contig may begin at, the best first.
 
-        They are likely, and connected to enough unused sequence to make a contig.
+        They are likely, and connected to enough unused sequence to make a contig. A node that
+        another organism deepens is none, since that organism alone could explain it.
         """
         graph, genome, settings = self._guide.graph, self._guide.genome, self._guide.settings
         free = self._uses.unused()
@@ -155,5 +156,7 @@ class Assembly:
         part = components(len(junctions), left, right)[left]
         is_long = np.bincount(part, free[ranks])[part] >= settings.shortest_new - graph.k
         ranks = ranks[is_long & (genome.probability[ranks] >= settings.new_contig)]
+        is_deep = graph.chain_depth[genome.nodes[ranks]] > settings.second_copy * genome.usual_depth
+        ranks = ranks[~is_deep | (genome.repeated[ranks] >= settings.new_repeat)]
         is_repeat = genome.repeated[ranks] > settings.repeated
         return ranks[np.lexsort((-free[ranks], is_repeat))]

@@ -8,7 +8,8 @@ that of the genome's own copies together.
 From that node, the repeat is followed in both directions. The fragments that hold its own nodes
 carry the way across the stretches that other species share. Where they leave several ways open,
 the flow tells the one that most copies take. If that could as well be another species', the contig
-ends, since a mosaic is worse than a part.
+ends, since a mosaic is worse than a part. The repeats that most ends lead into come first, and a
+later one that runs beside them is left out: it is a variant of theirs, or another species'.
 """
 
 from collections.abc import Iterator, Sequence
@@ -50,6 +51,7 @@ def repeat_contigs(
     is_own = is_tandem | (flanks >= settings.fewest_flanks)
     is_own |= genome.are_likely_repeats(entries, confidence)
     is_open = is_own & ~np.isin(nodes, held) & (2 * uses.used_in(entries) < graph.kmers[nodes])
+    found: list[Path] = []
     for tail in sorted(tails, key=lambda x: -flanks[np.searchsorted(entries, x)].max(initial=0)):
         some = np.searchsorted(entries, tail)
         some = some[is_open[some]]
@@ -67,15 +69,22 @@ def repeat_contigs(
         kmers, others = graph.kmers[path.entry >> 1], np.isin(path.entry >> 1, held)
         used = np.where(others, kmers, uses.used_in(path.entry)).sum()
         is_open[some] = is_open[np.isin(nodes, path.entry >> 1)] = False
-        if (
+        if not any(_runs_beside(path, x) for x in found) and (
             max(settings.shortest_new - graph.k, used)
             <= kmers.sum() - used
             < settings.longest_repeat
         ):
             held = np.append(held, path.entry >> 1)
             uses.exhaust(path)
+            found.append(path)
             copies = max(round(flow / genome.usual_depth), 2)
             yield Contig(path.spell_whole(graph), copies=copies), path
+
+
+def _runs_beside(path: Path, other: Path) -> bool:
+    """Whether two paths meet in several places, as the operons of two species do."""
+    is_shared = np.isin(path.entry >> 1, other.entry >> 1)
+    return bool(np.count_nonzero(np.diff(is_shared, prepend=False) & is_shared) > 1)
 
 
 def _probed(guide: Guide, path: Path, room: Path) -> Ints:

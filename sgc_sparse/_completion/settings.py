@@ -110,10 +110,12 @@ class Settings(NamedTuple):
     """A way with this share of a repeat's depth is that of most of its copies."""
     crowded: float = 1.35
     """Another organism shares a repeat that is so many times as deep as the bin's copies..."""
-    clear_side: float = 0.3
+    clear_side: float = 0.5
     """...and a side is then taken only if its log depth is this much nearer to theirs."""
 
     shortest_new: int = 500
     """A contig that holds none of the user's needs this many bases."""
     new_contig: float = 0.7
     """It must also begin at a node that has at least this probability."""
+    new_repeat: float = 0.9
+    """A deeper node than one copy explains must be the genome's repeat with this probability."""

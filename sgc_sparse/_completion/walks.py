@@ -34,6 +34,7 @@ from sgc_sparse._completion.genome import (
 from sgc_sparse._completion.guide import MOST_SCOUTED, MOST_SPAN, Guide
 from sgc_sparse._completion.join_check import check_path
 from sgc_sparse._completion.placing import SLACK
+from sgc_sparse._completion.scouts import last_place_of
 from sgc_sparse._completion.uses import Uses, used_kmers
 from sgc_sparse._completion.walk_graph import Path, append, stop_of
 
@@ -128,9 +129,11 @@ class Walker:
         return _is_borne_out(self._guide, path, self._room_for(len(path.entry)), first)
 
     def _repeat_stop(self, path: Path, first: int) -> int:
-        """The place at which a path leaves the repeat that it enters at this one."""
+        """The place at which the first copy leaves the repeat that a path enters at this one."""
         (graph, _, genome, settings, _), entries = self._guide, path.entry[first:]
         is_inside = are_repeats(graph, genome, entries, settings)
+        depths = graph.chain_depth[entries >> 1]
+        is_inside &= depths > depths[:1] - (settings.second_copy - 1) * genome.depth
         is_inside |= graph.chain[entries] == graph.chain[entries[:1]]
         return first + int(np.append(is_inside, False).argmin())
 
@@ -167,7 +170,7 @@ def _walk(
     each rank, and is left blank. ``is_guess`` is set at each new place that may be another copy's.
     """
     graph, genome, settings = guide.graph, guide.genome, guide.settings
-    length, array_at, is_phased, reached, gap, kept = given, 0, True, NO_END, 0, len(path.entry)
+    length, array_at, is_phased, reached, gap = given, 0, True, NO_END, 0
     unlikely = astray = retraced = 0  # the k-mers of each kind in a row
     for place in range(first, len(path.entry) - MOST_SCOUTED - 1):
         if not array_at:
@@ -187,7 +190,6 @@ def _walk(
         in_company = has_company(graph, genome, entry, settings)
         is_single = not in_company and (array_at or (verdict == IN_ARRAY and kmers >= graph.k))
         if probability == BARRED or is_single:  # a loop through single-copy sequence is no array
-            kept = array_at or length
             break
         if rank >= 0:
             if passes[rank] > graph.chain_depth[entry >> 1] / genome.depth + 1:
@@ -208,7 +210,9 @@ def _walk(
         rank = rank_of(genome, entry)
         if rank >= 0:
             passes[rank] = 0
-    return min(length, kept), array_at or length, array_at > 0, reached, gap
+    if array_at and last_place_of(path, length, path.entry[array_at - 1], path.at[0]) < array_at:
+        length = array_at  # it did not come round
+    return length, array_at or length, array_at > 0, reached, gap
 
 
 @helper

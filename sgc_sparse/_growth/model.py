@@ -307,12 +307,16 @@ class Model(NamedTuple):
 
     exit_anchor: float = 4.0
     """The log-odds for an exit of a repeat that no other organism's depth can have reached."""
+    least_repeat: float = 1.5
+    """A repeat is a chain of the genome with at least this many times its main strain's depth."""
     least_exit: float = 0.7
-    """Such an exit has at least this share of the main strain's depth..."""
+    """An exit has at least this share of the main strain's depth..."""
     most_inflow: float = 0.5
     """...and the other organisms that enter the repeat have less than this share of the exit's."""
     most_own_flow: float = 1.15
     """Of a way into the repeat that is the genome's, this many times its depth is its own."""
+    least_doubtful: float = 0.02
+    """From this probability on, the depth of a way into the repeat is traced further back."""
     most_inlets: int = 64
     """No exit is anchored if the repeat and the ways into it have so many chains."""
 

@@ -24,7 +24,7 @@ Config = Mapping[str, Any]
 
 QUERIES_PER_JOB = 100
 """By default, a longer list of queries or samples is split into several jobs."""
-GROWTH_MODEL = 3
+GROWTH_MODEL = 4
 """Raise this when growth changes so much that results on disk should be made again."""
 DEFAULTS: Config = {
     "outdir": "",
