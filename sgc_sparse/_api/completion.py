@@ -33,6 +33,7 @@ def complete(
     k: int | None = None,
     memory: float | None = None,
     scratch: PathLike | None = None,
+    merge_bins: bool = False,
 ) -> list[dict[str, Any]]:
     """Complete bins from their reads, write the results, and return the rows of ``summary.tsv``.
 
@@ -43,7 +44,8 @@ def complete(
     ``graph`` is an existing cDBG directory of these reads. Without one, the reads are compacted
     at ``k``, by default 31, within ``memory`` gigabytes and with the folder ``scratch``.
     ``reassemble`` may be ``"megahit"`` or ``"spades"``. Sequence is added if it is the bin's with
-    at least this ``confidence``.
+    at least this ``confidence``. With ``merge_bins``, the bins that are parts of one genome are
+    completed as one.
     """
     one = {"r1": r1, "r2": r2, "interleaved": interleaved, "single": single}
     if bool(samples) == any(one.values()) or not isinstance(samples or {}, Mapping):
@@ -52,7 +54,7 @@ def complete(
     if not declared:
         libraries: list[Library] = libraries_of("that was given", one)
         declared = {sample_names([libraries[0].files[0]])[0]: libraries}
-    choices = reassemble, confidence, k, memory, scratch
+    choices = reassemble, confidence, k, memory, scratch, merge_bins
     return complete_samples(directory, bins, assembly, bin_table, declared, graph, *choices)
 
 
@@ -68,6 +70,7 @@ def complete_samples(
     k: int | None,
     memory: float | None,
     scratch: PathLike | None,
+    merge_bins: bool,
 ) -> list[dict[str, Any]]:
     """As ``complete``, for samples that are already declared. The command line calls this."""
     from sgc_sparse._completion.bin_files import bins_in_files, bins_in_table
@@ -90,5 +93,6 @@ def complete_samples(
         raise InputError("give either the bins, or an assembly together with a table of its bins")
     tables = [os.fspath(bin_table)] if bin_table else []
     return complete_bins(
-        Job(given, samples, source, confidence, reassemble, tables), Path(directory)
+        Job(given, samples, source, confidence, reassemble, tables, bool(merge_bins)),
+        Path(directory),
     )

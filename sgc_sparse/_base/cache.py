@@ -54,7 +54,8 @@ class _LazyCache:
     @cached_property
     def _real(self) -> Any:
         real = _with_a_folder(lambda: _PackageCache(self._function))
-        if hasattr(files := getattr(real, "_cache_file", None), "_data_name_pattern"):
+        files: Any = getattr(real, "_cache_file", None)
+        if hasattr(files, "_data_name_pattern"):
             # numba saves its index before the code. If saving the code then fails, the index must
             # not point at an older version's, so the digest is part of the code's name too.
             digest = _source_digest(self._function.__module__)

@@ -9,6 +9,9 @@ A node is never removed only because its depth is low. So a rare organism keeps 
 the places where it is a near copy of an abundant one.
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
@@ -33,20 +36,37 @@ _USUAL_WORK = 2
 """About how many times its nodes a graph's rounds look at in all, for telling the time left."""
 
 
-def cleaned(graph: Stranded, unwanted: Mask | None = None) -> tuple[Stranded, Ints]:
+class Spared(NamedTuple):
+    """The depths of a branch and of its rival at which it is known to be a rare genome's."""
+
+    least_depth: float
+    least_rival: float
+    most_rival: float
+
+
+def are_spared(depth: Floats, rival: Floats, spared: Sequence[Spared]) -> Mask:
+    found = np.zeros(len(depth), bool)
+    for x in spared:
+        found |= (depth >= x.least_depth) & (rival > x.least_rival) & (rival < x.most_rival)
+    return found
+
+
+def cleaned(
+    graph: Stranded, unwanted: Mask | None = None, spared: Sequence[Spared] = ()
+) -> tuple[Stranded, Ints]:
     """The graph without errors and ``unwanted`` nodes, and each former node's number, or -1."""
     number: Ints = np.arange(graph.sequences.size, dtype=np.int32)
-    wrong = _errors(graph) if unwanted is None else _errors(graph) | unwanted
+    wrong = _errors(graph, spared) | (False if unwanted is None else unwanted)
     with step("removing errors, round by round", _USUAL_WORK * len(number), minor=True) as meter:
         while True:
             graph, path = compacted(graph, ~wrong)
             number = np.append(path, np.int32(-1))[number]
             meter.advance(len(path))
-            if not (wrong := _errors(graph)).any():
+            if not (wrong := _errors(graph, spared)).any():
                 return graph, number
 
 
-def _errors(graph: Stranded) -> Mask:
+def _errors(graph: Stranded, spared: Sequence[Spared]) -> Mask:
     """A mask of the nodes that seem to be errors in this round."""
     depth = graph.depth.astype(np.float32)
     deepest = np.zeros(2 * len(graph.is_palindrome), np.float32)
@@ -54,7 +74,9 @@ def _errors(graph: Stranded) -> Mask:
     rival, short = deepest[graph.port], graph.kmers <= LONGEST * graph.k
     outdone = np.empty(len(rival), bool)
     for end in 0, 1:  # one end at a time, which halves the temporary arrays
-        outdone[end::2] = _is_outdone(depth, rival[end::2])
+        outdone[end::2] = _is_outdone(depth, rival[end::2]) & ~are_spared(
+            depth, rival[end::2], spared
+        )
     settled = outdone | (deepest[graph.opposite()] == 0)
     either = outdone[::2] | outdone[1::2]
     wrong = short & either & settled[::2] & settled[1::2]

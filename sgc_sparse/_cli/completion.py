@@ -55,6 +55,11 @@ from sgc_sparse._query.layout import ASSEMBLERS, CONFIDENCE
     help="Add only sequence that is this likely to be the bin's. Higher is purer.",
 )
 @click.option(
+    "--merge-bins",
+    is_flag=True,
+    help="Complete the bins that are parts of one genome as one, under the larger one's name.",
+)
+@click.option(
     "-k",
     "--ksize",
     "k",

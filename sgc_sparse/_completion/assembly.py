@@ -1,4 +1,4 @@
-"""Making one bin's contigs longer and fewer, without changing a base of them.
+"""Making one genome's contigs longer and fewer, without changing a base of them.
 
 1. A walk leaves each end of each contig (``walks.py``).
 2. The ends that walks lead to are joined (``joins.py``).
@@ -7,7 +7,8 @@
 5. What is left of the bin's nodes is walked in the same way, and long results are new contigs.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,20 +27,35 @@ from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import where
 
 
+class Limits(NamedTuple):
+    """What an assembly must keep to."""
+
+    closed_ends: Container[int]
+    """The ends that lie in the foreign part of a chimera. Nothing is built on them."""
+    bin_of: Sequence[int]
+    """The bin of each piece. The pieces of two bins are never joined."""
+    barred: Visits
+    """The contigs of other bins that lie in this genome, and that must not be copied."""
+    confidence: float
+
+
 class Assembly:
-    """One bin on its way to completion."""
+    """The bins of one genome on their way to completion. Most often that is one bin."""
 
     def __init__(
-        self, pieces: Sequence[Piece], visits: Visits, guide: Guide, confidence: float
+        self, pieces: Sequence[Piece], visits: Visits, guide: Guide, limits: Limits
     ) -> None:
         """``pieces`` are those of the kept contigs, and ``visits`` are theirs, in turn."""
-        self._pieces, self._guide, self._confidence = pieces, guide, confidence
+        self._pieces, self._guide, self._confidence = pieces, guide, limits.confidence
         self._uses = Uses.blank(guide.genome, guide.graph, guide.settings)
+        self._bin_of, barred = limits.bin_of, limits.barred
+        self._uses.bar(Path(barred.entry, barred.at), barred.first, barred.stop)
         self._uses.add(Path(visits.entry, visits.at), visits.first, visits.stop)
         self._ends = {
             2 * number + side: end
             for number, piece in enumerate(pieces)
             for side, end in ends_of(guide, visits, number, len(piece.sequence) - guide.graph.k + 1)
+            if 2 * number + side not in limits.closed_ends
         }
         self._walker = Walker(guide, self._uses, self._ends)
         self._added = [visits.entry[:0]]
@@ -53,6 +69,7 @@ class Assembly:
         """The completed contigs, the longest first."""
         walks = {x: self._walker.walk(end) for x, end in self._ends.items()}
         walks = {x: walk for x, walk in walks.items() if self._begins_well(x, walk)}
+        walks |= {x: y._replace(reached=NO_END) for x, y in walks.items() if self._is_barred(x, y)}
         joins = find_joins(self._pieces, walks, self._guide.graph)
         for walk in (x.walk for x in joins.values() if x.walk):
             self._uses.add(walk.path, 0, walk.gap)
@@ -75,6 +92,13 @@ class Assembly:
         extensions = {end: self._extension(walks[end]) for end in loose}
         contigs += [*joined_contigs(self._pieces, joins, extensions), *self._new_contigs()]
         return sorted(contigs, key=lambda contig: (-len(contig.sequence), contig.sequence))
+
+    def _is_barred(self, end: int, walk: Walk) -> bool:
+        """Whether a walk's join would end in another bin's contig, or would pass through one."""
+        return walk.reached != NO_END and (
+            self._bin_of[end >> 1] != self._bin_of[walk.reached >> 1]
+            or self._uses.barred_in(walk.path, walk.gap) > self._guide.settings.most_barred
+        )
 
     def _begins_well(self, end: int, walk: Walk) -> bool:
         """Whether a walk goes along those last bases of its contig that the graph lacks."""
@@ -129,7 +153,7 @@ class Assembly:
             if ((placed.entry == 2 * node) & (placed.at + offset == len(after))).any():
                 contig = Contig(contig.sequence[: len(after) + 1], is_circular=True)
             else:
-                past = onward.path.part(0, np.searchsorted(onward.path.at, len(after)) or 1)
+                past = onward.path.part(0, int(np.searchsorted(onward.path.at, len(after))) or 1)
                 past = (past if len(past.entry) else seed).moved(1).other_strand(graph)
                 walks.append(self._walker.walk(End(past, len(past.entry) - 1, 1, 0)))
                 contig = Contig(other_strand(self._extension(walks[1])) + contig.sequence)

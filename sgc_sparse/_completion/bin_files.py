@@ -9,7 +9,7 @@ from sgc_sparse._base.accelerate import Bytes
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.progress import log
 from sgc_sparse._dna.letters import dna_of, sequences_of
-from sgc_sparse._dna.queries import decoded_name
+from sgc_sparse._dna.queries import Query, first_word
 from sgc_sparse._dna.records import read_records
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.delimited import Row, read_rows
@@ -34,7 +34,7 @@ class Record(NamedTuple):
 
     @property
     def name(self) -> str:
-        return "".join(decoded_name(self.header).split()[:1])
+        return first_word(self.header)
 
     @property
     def cased(self) -> bytes:
@@ -55,6 +55,10 @@ class GivenBin(NamedTuple):
     def text(self) -> Bytes:
         """Its sequences, a line each."""
         return Sequences.of_texts(x.dna for x in self.records).text
+
+    def query(self) -> Query:
+        names = {i: x.name for i, x in enumerate(self.records)}
+        return Query(self.name, self.name, self.text(), names)
 
 
 def bins_in_files(paths: Sequence[str]) -> list[GivenBin]:

@@ -31,6 +31,8 @@ class Job(NamedTuple):
     assembler: str | None
     other_inputs: Sequence[str]
     """Further files that must not be replaced."""
+    merges: bool = False
+    """Whether the bins that are parts of one genome become one."""
 
 
 def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
@@ -52,13 +54,17 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
             else output.graph_of(reads.files, job.graph)
         )
         grown = GrownBins(cdbg, job.bins, job.samples, job.confidence)
-        outcomes = grown.assemble()
-        lists = NodeLists(names, lists_of_nodes(grown.nodes, cdbg.size), len(names))
+        outcomes = grown.assemble(job.merges)
+        names, nodes = [x.given.name for x in outcomes], [x.nodes for x in outcomes]
+        lists = NodeLists(names, lists_of_nodes(nodes, cdbg.size), len(names))
         written = write_reads(cdbg, lists, reads, drafts.reads, Rules(best_match=True, split=True))
         if job.assembler:
-            outcomes = _reassemble(outcomes, job.assembler, cdbg, grown, written, drafts.reads)
+            outcomes = _reassemble(outcomes, job.assembler, cdbg, written, drafts.reads)
         with step(f"writing the results to {directory}"):
-            rows = [x.summary(_bases(written, job.samples, i)) for i, x in enumerate(outcomes)]
+            rows = [
+                x.summary(_bases(written, job.samples, i), job.merges)
+                for i, x in enumerate(outcomes)
+            ]
             for outcome in outcomes:
                 outcome.write_fasta(drafts.bins / (outcome.given.name + folder.BIN_ENDING))
             dropped = [row for outcome in outcomes for row in outcome.dropped_rows()]
@@ -83,17 +89,16 @@ def _reassemble(
     outcomes: list[Outcome],
     assembler: str,
     cdbg: CdbgDirectory,
-    grown: GrownBins,
     written: Written,
     reads: Path,
 ) -> list[Outcome]:
     results = []
     with step(f"assembling each bin's reads with {assembler}", len(outcomes), "bins") as meter:
-        for i, (outcome, nodes) in enumerate(
-            meter.counting(zip(outcomes, grown.nodes, strict=True))
-        ):
+        for i, outcome in enumerate(meter.counting(outcomes)):
             files = zip(written.files[len(MATES) * i :], written.records[i], strict=False)
             paths = [reads / name if count else None for name, count in files]
-            kmers = hashes_of([x.encode() for x in cdbg.sequences_by_id(nodes).values()], cdbg.k)
+            kmers = hashes_of(
+                [x.encode() for x in cdbg.sequences_by_id(outcome.nodes).values()], cdbg.k
+            )
             results.append(reassembled(outcome, assembler, paths, kmers, cdbg.k, reads))
     return results

@@ -30,6 +30,9 @@ class Contig(NamedTuple):
     copies: int = 1
     """How often the genome seems to have it, if it is a repeat whose copies cannot be placed."""
 
+    def renumbered(self, shift: int) -> "Contig":
+        return self._replace(held=tuple(x._replace(record=x.record + shift) for x in self.held))
+
     def records(self) -> Iterator[Held]:
         """As ``held``, with the parts of a record as one, across the gaps that were filled."""
         for _, group in groupby(self.held, lambda x: x.record):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, mixed
+from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, mixed, signed
 from sgc_sparse._base.progress import BYTES, Meter, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.inserts import Lengths, Libraries
@@ -72,7 +72,7 @@ def lay_fragments(
     def lay(item: tuple[int, Batch]) -> tuple[int, Lengths, _Kept]:
         (library, batch), lengths = item, Lengths.blank(settings)
         visits = index.visits(dna := batch.dna())
-        lengths.count(visits, batch.fragments, dna.lengths(), graph.kmers, graph.k)
+        lengths.add(visits, batch.fragments, dna.lengths(), graph.kmers, graph.k)
         count, total = batch.fragments.size, len(visits.entry)
         room = _Kept(
             ints(2 * count), ints(total), ints(total), np.empty(count, np.uint16), ints(2 * count)
@@ -127,7 +127,7 @@ def _lot(dna: Sequences, reads: Ints) -> int:
         for letter in dna.text[dna.start[read] : dna.start[read + 1]]:
             word = word * np.uint64(31) + np.uint64(letter)
         total += mixed(word)
-    return np.int64(total >> np.uint64(48))
+    return signed(total >> np.uint64(48))
 
 
 @helper

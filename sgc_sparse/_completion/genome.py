@@ -4,6 +4,7 @@ A genome that passes through a chain ``c`` times gives it ``c`` times its own de
 only add to that, so the ratio of the two depths bounds the copy number from above, without a cap.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,6 @@ from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.walk_graph import WalkGraph, first_from
 from sgc_sparse._growth.growth import BinBeliefs
 from sgc_sparse._growth.species import values_at
-
-BARRED = -1.0
-"""The probability of a node that holds the contigs of another bin of the same genome."""
 
 
 class Genome(NamedTuple):
@@ -31,15 +29,18 @@ class Genome(NamedTuple):
     """The depth of most of its chains, with the other strains that share them."""
 
     @classmethod
-    def of(cls, beliefs: BinBeliefs, own: Ints) -> "Genome":
-        """The genome of a grown bin. The nodes of its ``own`` contigs are always among them."""
-        grown, barred = beliefs.grown, beliefs.of_other_parts
-        nodes = np.unique(np.concatenate([grown.nodes, own, barred])).astype(np.int32)
+    def of(cls, beliefs: Sequence[BinBeliefs], own: Ints) -> "Genome":
+        """The genome of one or more grown bins, the largest first.
+
+        The nodes of their ``own`` contigs are always among its nodes.
+        """
+        nodes = np.unique(np.concatenate([own, *(x.grown.nodes for x in beliefs)])).astype(np.int32)
         probability, repeated = np.zeros((2, len(nodes)))
-        rank = np.searchsorted(nodes, grown.nodes)
-        probability[rank], repeated[rank] = grown.probability, grown.repeated
-        probability[np.searchsorted(nodes, barred)] = BARRED
-        return cls(nodes, probability, repeated, beliefs.depth, beliefs.usual_depth)
+        for grown, *_ in beliefs:
+            rank = np.searchsorted(nodes, grown.nodes)
+            probability[rank] = np.maximum(probability[rank], grown.probability)
+            repeated[rank] = np.maximum(repeated[rank], grown.repeated)
+        return cls(nodes, probability, repeated, beliefs[0].depth, beliefs[0].usual_depth)
 
     def copies(self, graph: WalkGraph, settings: Settings) -> Ints:
         """How often it passes through each node, if it does at all."""

@@ -55,10 +55,13 @@ class Guide(NamedTuple):
     ) -> "Guide":
         room = Room(
             np.zeros((MOST_SPAN, MOST_WAYS, 2), np.int32),
-            *np.zeros((2, MOST_WAYS)),
+            np.zeros(MOST_WAYS),
+            np.zeros(MOST_WAYS),
             np.zeros((_REMEMBERED, 2, MOST_WAYS)),
             np.zeros(_REMEMBERED, np.uint64),
-            *np.zeros((3, MOST_WAYS)),
+            np.zeros(MOST_WAYS),
+            np.zeros(MOST_WAYS),
+            np.zeros(MOST_WAYS),
             np.zeros((MOST_WAYS, MOST_SCOUTED), np.int32),
             np.zeros((MOST_WAYS, MOST_SCOUTED), np.int64),
             ints(MOST_WAYS),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, kernel
+from sgc_sparse._base.accelerate import Array, Floats, Ints, kernel
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.visits import Visits
 from sgc_sparse._graph.rows import Rows
@@ -37,7 +37,7 @@ class Lengths(NamedTuple):
         size = settings.longest_insert + 1
         return cls(np.zeros(size, np.int64), np.zeros((2, size), np.int64))
 
-    def count(self, visits: Visits, fragments: Rows, lengths: Ints, kmers: Ints, k: int) -> None:
+    def add(self, visits: Visits, fragments: Rows, lengths: Ints, kmers: Ints, k: int) -> None:
         size = len(self.reads)
         self.reads[:] += np.bincount(np.minimum(lengths, size - 1), minlength=size)
         _count_inserts(visits, fragments, kmers, k, self.inserts)
@@ -82,15 +82,24 @@ class Libraries(NamedTuple):
                 window = np.ones(read_kmers) / read_kmers
                 longer = np.append(_beyond(density), np.zeros(read_kmers + k))[k:]
                 by_mate += weight / 2 * np.convolve(longer, window, "valid")[: len(sizes)]
-            spanning += weight * (max(density @ kmers / read_kmers / 2, 0.5) if longest else 1)
+            spanning += weight * (
+                max(float(density @ kmers) / read_kmers / 2, 0.5) if longest else 1
+            )
         total = max(sum(float(x.reads @ np.maximum(sizes - k + 1, 0)) for x in counted), 1)
-        reads_, shortests, longests, *floats = map(np.array, zip(*rows, strict=True))
-        reach = int(max(longests.max(), reads_.max() + k))
+        reads_, shortests, longests, means, deviations, densities = map(
+            np.array, zip(*rows, strict=True)
+        )
+        reach, usual_read = (
+            int(max(longests.max(), reads_.max() + k)),
+            round(2 * by_read.sum() / total),
+        )
         shares = by_read / total, by_mate / total, spanning / total
-        return cls(reads_, shortests, longests, *floats, *shares, round(2 * shares[0].sum()), reach)
+        return cls(
+            reads_, shortests, longests, means, deviations, densities, *shares, usual_read, reach
+        )
 
 
-def _beyond(counts: Floats, size: int | None = None) -> Floats:
+def _beyond(counts: Array, size: int | None = None) -> Floats:
     """For each index, the sum of the counts after it. Zeros fill the result up to a size."""
     sums = counts.sum() - counts.cumsum()
     return np.append(sums, np.zeros((size or len(sums)) - len(sums)))

@@ -1,16 +1,24 @@
 """What became of one bin, and the FASTA file and the rows of tables that say so."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from sgc_sparse._base.accelerate import Array, Ints, Words, ints
+from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.bin_files import GivenBin
 from sgc_sparse._completion.contigs import Contig, Held, n50
+from sgc_sparse._dna.hashing import sampled_hashes
+from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
 
-DROPPED_COLUMNS = "bin", "contig", "length", "reason"
+DROPPED_COLUMNS = "bin", "contig", "length", "reason", "now_in"
 COMPLETED, UNCHANGED = "completed", "unchanged"
+_SCALED = 20
+"""One k-mer in this many tells where a dropped contig is now."""
 _LINE = 80
 """The number of bases on a line of FASTA."""
 
@@ -28,6 +36,12 @@ class Outcome:
     """Why they were kept, if the bin was also assembled again."""
     added: int = 0
     """The bases that none of the user's contigs had."""
+    merged: Sequence[str] = ()
+    """The names of the bins whose records follow the bin's own in ``given``."""
+    homes: dict[int, str] = field(default_factory=dict)
+    """For some of the dropped records, the name of the other bin that holds it now."""
+    nodes: Ints = field(default_factory=lambda: ints(0))
+    """The nodes of the cDBG whose reads are the bin's."""
 
     @classmethod
     def unchanged(cls, given: GivenBin, warnings: list[str]) -> "Outcome":
@@ -45,7 +59,7 @@ class Outcome:
                 lines = (sequence[at : at + _LINE] for at in range(0, len(sequence), _LINE))
                 file.write(b"\n".join([b">" + header, *lines, b""]))
 
-    def summary(self, bases_by_sample: Mapping[str, int]) -> dict[str, Any]:
+    def summary(self, bases_by_sample: Mapping[str, int], merges: bool) -> dict[str, Any]:
         """Its row of ``summary.tsv``, given the bases of its reads in each sample."""
         before = [len(x.dna) for x in self.given.records]
         after = [len(x.sequence) for x in self.contigs]
@@ -65,13 +79,20 @@ class Outcome:
             "bases_removed": sum(before[record] for record in self.dropped),
             **depths,
             **({"reassembly": self.choice} if self.choice else {}),
+            **({"merged": ", ".join(self.merged)} if merges else {}),
             "warning": "; ".join(self.warnings),
         }
 
     def dropped_rows(self) -> Iterator[dict[str, Any]]:
         for number, reason in sorted(self.dropped.items()):
             record = self.given.records[number]
-            cells = self.given.name, record.name, len(record.dna), reason
+            cells = (
+                self.given.name,
+                record.name,
+                len(record.dna),
+                reason,
+                self.homes.get(number, ""),
+            )
             yield dict(zip(DROPPED_COLUMNS, cells, strict=True))
 
     def _header(self, number: int, contig: Contig) -> bytes:
@@ -88,3 +109,28 @@ class Outcome:
         traits = " circular=true" * contig.is_circular
         traits += f" copies={contig.copies}" * (contig.copies > 1)
         return f"{name}_{number} length={len(contig.sequence)} {source}{traits}".encode()
+
+
+def with_new_homes(outcomes: list[Outcome], k: int) -> list[Outcome]:
+    """The outcomes, each knowing the other bin that holds most of each contig that it dropped."""
+    dropped = [(x, number) for x in outcomes for number in x.dropped]
+    if not dropped:
+        return outcomes
+
+    def sketch(sequences: Iterable[bytes]) -> Words:
+        text = Sequences.of_texts(x.upper() for x in sequences).text
+        return np.unique(sampled_hashes(text, k, _SCALED)[1])
+
+    sketches = [sketch([x.given.records[number].dna]) for x, number in dropped]
+    sizes, hashes = np.array([len(x) for x in sketches]), np.concatenate(sketches)
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+
+    def shared(outcome: Outcome) -> Array:
+        is_held = np.isin(hashes, sketch(x.sequence for x in outcome.contigs))
+        return np.bincount(owners, is_held, len(sizes)) * [x is not outcome for x, _ in dropped]
+
+    table = np.stack(list(threaded(shared, outcomes)), axis=1)
+    for (outcome, number), row, size in zip(dropped, table, sizes, strict=True):
+        if 2 * row.max() > size:
+            outcome.homes[number] = outcomes[row.argmax()].given.name
+    return outcomes

@@ -92,7 +92,7 @@ def reassembled(
     own = hashes_of([x.dna for x in ours.given.records], k)
     added = int(np.count_nonzero(~_are_among(kmers[1], own)))
     choice = f"kept, since its contigs are longer and as complete: {figures}"
-    return Outcome(ours.given, contigs, dropped, ours.warnings, name, choice, added)
+    return replace(ours, contigs=contigs, dropped=dropped, result=name, choice=choice, added=added)
 
 
 def hashes_of(sequences: Sequence[bytes], k: int) -> Words:

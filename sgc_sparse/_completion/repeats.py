@@ -8,8 +8,9 @@ that of the genome's own copies together.
 From that node, the repeat is followed in both directions. The fragments that hold its own nodes
 carry the way across the stretches that other species share. Where they leave several ways open,
 the flow tells the one that most copies take. If that could as well be another species', the contig
-ends, since a mosaic is worse than a part. The repeats that most ends lead into come first, and a
-later one that runs beside them is left out: it is a variant of theirs, or another species'.
+ends, since a mosaic is worse than a part. An end may still be led into another species' operon,
+by way of its own. So of two repeats that run side by side, only that is kept which more ends reach
+first.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,7 +19,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper, lean_kernel
 from sgc_sparse._completion.contigs import Contig
-from sgc_sparse._completion.genome import BARRED, is_deep, probability_of
+from sgc_sparse._completion.genome import is_deep
 from sgc_sparse._completion.guide import MOST_SCOUTED, MOST_SPAN, Guide
 from sgc_sparse._completion.placing import NO_ENTRY
 from sgc_sparse._completion.scouts import APART, best_guess, last_place_of, shift_by_scouts
@@ -40,7 +41,8 @@ def repeat_contigs(
     """
     graph, genome, settings = guide.graph, guide.genome, guide.settings
     room = Path.with_room(2 * settings.longest_repeat + MOST_SPAN + MOST_SCOUTED + 2)
-    tails = [_probed(guide, path, room) for path, _ in loose]
+    probes = [_probed(guide, path, room) for path, _ in loose]
+    tails = [np.unique(x) for x in probes]
     entries, counts = np.unique(np.concatenate([held[:0], *tails]), return_counts=True)
     nodes, opposed = entries >> 1, values_at(entries, counts, entries ^ 1)
     flanks = np.maximum(counts, opposed)
@@ -51,7 +53,7 @@ def repeat_contigs(
     is_own = is_tandem | (flanks >= settings.fewest_flanks)
     is_own |= genome.are_likely_repeats(entries, confidence)
     is_open = is_own & ~np.isin(nodes, held) & (2 * uses.used_in(entries) < graph.kmers[nodes])
-    found: list[Path] = []
+    found: list[tuple[Path, float]] = []
     for tail in sorted(tails, key=lambda x: -flanks[np.searchsorted(entries, x)].max(initial=0)):
         some = np.searchsorted(entries, tail)
         some = some[is_open[some]]
@@ -69,16 +71,25 @@ def repeat_contigs(
         kmers, others = graph.kmers[path.entry >> 1], np.isin(path.entry >> 1, held)
         used = np.where(others, kmers, uses.used_in(path.entry)).sum()
         is_open[some] = is_open[np.isin(nodes, path.entry >> 1)] = False
-        if not any(_runs_beside(path, x) for x in found) and (
+        if (
             max(settings.shortest_new - graph.k, used)
             <= kmers.sum() - used
             < settings.longest_repeat
         ):
             held = np.append(held, path.entry >> 1)
+            found.append((path, flow))
+    kept: list[Path] = []
+    for path, flow in found:
+        rivals = [x for x, _ in found if x is not path and _runs_beside(path, x)]
+        if not any(_lead(x, path, probes) > 0 for x in rivals) and not any(
+            _runs_beside(path, x) for x in kept
+        ):
+            kept.append(path)
             uses.exhaust(path)
-            found.append(path)
-            copies = max(round(flow / genome.usual_depth), 2)
-            yield Contig(path.spell_whole(graph), copies=copies), path
+            yield (
+                Contig(path.spell_whole(graph), copies=max(round(flow / genome.usual_depth), 2)),
+                path,
+            )
 
 
 def _runs_beside(path: Path, other: Path) -> bool:
@@ -87,12 +98,21 @@ def _runs_beside(path: Path, other: Path) -> bool:
     return bool(np.count_nonzero(np.diff(is_shared, prepend=False) & is_shared) > 1)
 
 
+def _lead(path: Path, other: Path, probes: Sequence[Ints]) -> int:
+    """How many more probes come first to a node that only one path has, than to the other's."""
+    entries, lead = np.concatenate(probes), 0
+    votes = np.isin(entries >> 1, path.entry >> 1) * 1 - np.isin(entries >> 1, other.entry >> 1)
+    for some in np.split(votes, np.cumsum([len(x) for x in probes])):
+        lead += int(some[some != 0][:1].sum())
+    return lead
+
+
 def _probed(guide: Guide, path: Path, room: Path) -> Ints:
-    """The deep entries with which a path ends or goes on."""
+    """The deep entries with which a path ends or goes on, in turn."""
     path = path.part(-MOST_SPAN)
     given = len(path.entry)
     room.entry[:given], room.at[:given] = path
-    return np.unique(room.entry[slice(*_probe(guide, room, given))])
+    return room.entry[slice(*_probe(guide, room, given))].copy()
 
 
 @lean_kernel
@@ -130,7 +150,7 @@ def _follow(guide: Guide, path: Path, length: int, flow: float) -> int:
     kept, single, end = length, 0, path.at[0] + settings.longest_repeat
     while single <= settings.longest_single and stop_of(graph, path, length - 1) < end:
         entry = _way_of_most(guide, path, length, flow)
-        if entry == NO_ENTRY or probability_of(genome, entry) == BARRED:
+        if entry == NO_ENTRY:
             break
         if last_place_of(path, length, entry, path.at[0] - 1) >= 0:
             break

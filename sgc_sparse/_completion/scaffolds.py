@@ -18,6 +18,8 @@ class Piece(NamedTuple):
     before: bytes
     after: bytes
     """The runs of N on either side. One between two pieces belongs to both."""
+    first: int
+    """The position of its first base in the record."""
 
 
 def pieces_of(record: int, sequence: bytes) -> Iterator[Piece]:
@@ -27,6 +29,6 @@ def pieces_of(record: int, sequence: bytes) -> Iterator[Piece]:
     before = sequence[:first]
     for gap in _GAP.finditer(sequence, first, stop):
         if min(gap.start() - first, stop - gap.end()) >= _SHORTEST_PIECE:
-            yield Piece(record, sequence[first : gap.start()], before, gap[0])
+            yield Piece(record, sequence[first : gap.start()], before, gap[0], first)
             before, first = gap[0], gap.end()
-    yield Piece(record, sequence[first:stop], before, sequence[stop:])
+    yield Piece(record, sequence[first:stop], before, sequence[stop:], first)

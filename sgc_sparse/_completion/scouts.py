@@ -27,7 +27,7 @@ def settled_side(guide: Guide, ways: Ints) -> int:
         return 0
     best, greatest, total = -1, 0.0, 0.0
     for way, entry in enumerate(ways):
-        probability = max(probability_of(guide.genome, entry), 0.0)
+        probability = probability_of(guide.genome, entry)
         total += probability
         if probability > greatest:
             best, greatest = way, probability
@@ -40,7 +40,7 @@ def settled_side(guide: Guide, ways: Ints) -> int:
 @helper
 def prior_of(guide: Guide, entry: int) -> float:
     """The logarithm of growth's probability for a way, which is never believed to be 0."""
-    return np.log(max(probability_of(guide.genome, entry), 0.0) + guide.settings.least_prior)
+    return np.log(probability_of(guide.genome, entry) + guide.settings.least_prior)
 
 
 @helper

@@ -98,6 +98,11 @@ class Settings(NamedTuple):
     most_everted: float = 0.3
     """The pairs that face away from each other there must be under this share of those promised."""
 
+    most_barred: int = 200
+    """A join may pass through no more than so many k-mers of other bins' contigs."""
+    around_cut: int = 1000
+    """A place where a contig may be a chimera is checked along this many bases."""
+
     # Results
 
     farthest_probe: int = 1500
@@ -110,7 +115,7 @@ class Settings(NamedTuple):
     """A way with this share of a repeat's depth is that of most of its copies."""
     crowded: float = 1.35
     """Another organism shares a repeat that is so many times as deep as the bin's copies..."""
-    clear_side: float = 0.5
+    clear_side: float = 0.3
     """...and a side is then taken only if its log depth is this much nearer to theirs."""
 
     shortest_new: int = 500

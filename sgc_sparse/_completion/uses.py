@@ -9,6 +9,9 @@ from sgc_sparse._completion.genome import Genome, rank_of
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.walk_graph import Path, WalkGraph
 
+_BARRED = 1 << 14
+"""The count of a k-mer that another bin's contig holds."""
+
 
 class Uses(NamedTuple):
     """Only the k-mers of the genome's nodes are counted."""
@@ -26,11 +29,18 @@ class Uses(NamedTuple):
         first = np.concatenate([[0], np.cumsum(graph.kmers[genome.nodes], dtype=np.int64)])
         return cls(genome, first, np.zeros(first[-1], np.int16), genome.copies(graph, settings))
 
-    def add(self, path: Path, first: Ints | int, stop: Ints | int) -> None:
+    def add(self, path: Path, first: Ints | int, stop: Ints | int, count: int = 1) -> None:
         """Count the k-mers of a path between two positions, which may differ by entry."""
-        _add(
-            self, path.entry, (first - path.at).astype(np.int64), (stop - path.at).astype(np.int64)
-        )
+        firsts, stops = ((x - path.at).astype(np.int64) for x in (first, stop))
+        _add(self, path.entry, firsts, stops, count)
+
+    def bar(self, path: Path, first: Ints, stop: Ints) -> None:
+        """Keep such k-mers out of all that is added."""
+        self.add(path, first, stop, _BARRED)
+
+    def barred_in(self, path: Path, stop: int) -> int:
+        """How many k-mers of a path are barred, from position 0 up to ``stop``."""
+        return _barred_in(self, path, stop)
 
     def exhaust(self, path: Path) -> None:
         """Count a path as used, and as standing for all its copies."""
@@ -70,13 +80,26 @@ def _used_in(uses: Uses, entries: Ints) -> Ints:
 
 
 @kernel
-def _add(uses: Uses, entries: Ints, firsts: Ints, stops: Ints) -> None:
+def _add(uses: Uses, entries: Ints, firsts: Ints, stops: Ints, count: int) -> None:
     for i, entry in enumerate(entries):
         rank = rank_of(uses.genome, entry)
         if rank >= 0:
             kmers = uses.first_kmer[rank + 1] - uses.first_kmer[rank]
             for offset in range(max(firsts[i], 0), min(stops[i], kmers)):
-                uses.counts[_kmer_of(uses, rank, entry, offset)] += 1
+                kmer = _kmer_of(uses, rank, entry, offset)
+                uses.counts[kmer] = min(uses.counts[kmer] + count, _BARRED)
+
+
+@kernel
+def _barred_in(uses: Uses, path: Path, stop: int) -> int:
+    total = 0
+    for i, entry in enumerate(path.entry):
+        rank = rank_of(uses.genome, entry)
+        if rank >= 0:
+            kmers = uses.first_kmer[rank + 1] - uses.first_kmer[rank]
+            for offset in range(max(-path.at[i], 0), min(stop - path.at[i], kmers)):
+                total += uses.counts[_kmer_of(uses, rank, entry, offset)] >= _BARRED
+    return total
 
 
 @kernel

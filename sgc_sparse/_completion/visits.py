@@ -4,6 +4,7 @@ A node has two *entries*: ``2v`` reads node ``v`` as it is stored, and ``2v + 1`
 strand. Positions count k-mers, so k-mer ``i`` of a sequence is the one that begins at base ``i``.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,13 @@ class Visits(NamedTuple):
     first: Ints
     stop: Ints
     """The sequence's k-mers from ``first`` up to ``stop`` lie in the node."""
+
+    @classmethod
+    def end_to_end(cls, parts: Sequence["Visits"]) -> "Visits":
+        start = starts_of(np.concatenate([np.diff(x.start) for x in parts]))
+        return cls(
+            start, *(np.concatenate([x[i] for x in parts]) for i in range(1, len(cls._fields)))
+        )
 
 
 class GraphIndex:

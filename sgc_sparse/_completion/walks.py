@@ -23,7 +23,6 @@ from sgc_sparse._completion.forks import (
     way_on,
 )
 from sgc_sparse._completion.genome import (
-    BARRED,
     are_repeats,
     has_company,
     have_company,
@@ -106,7 +105,7 @@ class Walker:
         room, given = self._room_for(len(end.path.entry) + self._steps), len(end.path.entry)
         room.entry[:given], room.at[:given] = end.path
         first = first_overlap(end, self._ends, self._landmarks, self._guide)
-        length, *found = _walk(
+        length, placed, is_in_array, reached, gap = _walk(
             self._guide,
             self._uses,
             self._landmarks,
@@ -117,7 +116,13 @@ class Walker:
             first,
             end.kmers,
         )
-        return Path(room.entry[:length].copy(), room.at[:length].copy()), *found
+        return (
+            Path(room.entry[:length].copy(), room.at[:length].copy()),
+            placed,
+            is_in_array,
+            reached,
+            gap,
+        )
 
     def _is_sure(self, end: End) -> bool:
         """Whether the reads bear out the ways that a contig takes shortly before its end.
@@ -189,7 +194,7 @@ def _walk(
         in_repeat, kmers = is_repeat(graph, genome, entry, settings), graph.kmers[entry >> 1]
         in_company = has_company(graph, genome, entry, settings)
         is_single = not in_company and (array_at or (verdict == IN_ARRAY and kmers >= graph.k))
-        if probability == BARRED or is_single:  # a loop through single-copy sequence is no array
+        if is_single:  # a loop through single-copy sequence is no array
             break
         if rank >= 0:
             if passes[rank] > graph.chain_depth[entry >> 1] / genome.depth + 1:

@@ -1,14 +1,16 @@
 """A bin as growth sees it: where its contigs lie in a graph, and what their composition is."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Bytes, Floats, Ints, Words
+from sgc_sparse._base.accelerate import Array, Floats, Ints, Mask, Words
 from sgc_sparse._dna.dictionary import Runs
+from sgc_sparse._dna.queries import Query
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._graph.rows import pack, ranges
-from sgc_sparse._growth.composition import Stretches, count_words, frequencies
+from sgc_sparse._graph.rows import compact, pack, ranges
+from sgc_sparse._growth.composition import WORDS, Stretches, count_words, frequencies
 from sgc_sparse._growth.model import Model
 
 BIN_SCALED = 50
@@ -40,6 +42,29 @@ class Placement(NamedTuple):
         return self.place[first], np.add.reduceat(kmers, first)
 
 
+class Track(NamedTuple):
+    """The way of a bin's contigs through a graph, as runs of k-mers in the order of the contigs."""
+
+    contig: Ints
+    at: Ints
+    """The position of the run's first k-mer in its contig."""
+    kmers: Ints
+    place: Ints
+    """Its node or chain."""
+    is_broken: Mask
+    """Whether the graph lacks the k-mers right before the run."""
+
+
+class Blocks(NamedTuple):
+    """Stretches of about a window that tile each contig, and that end where its track breaks."""
+
+    contig: Ints
+    first: Ints
+    stop: Ints
+    words: Floats
+    """A row of word counts for each."""
+
+
 class Bin(NamedTuple):
     """A query to be grown. Its records that are too short to judge count as one last contig."""
 
@@ -48,12 +73,13 @@ class Bin(NamedTuple):
     """The number of its distinct k-mers."""
     present: float
     """The share of those that the graph has."""
-    placement: Placement
+    track: Track
     """Where its contigs lie among the nodes of the cDBG."""
     records: Ints
     """The position in the file of each contig but the last."""
-    words: Floats
-    """A row of word counts for each contig."""
+    contig_names: Mapping[int, str]
+    """The names of its long records, by those positions."""
+    blocks: Blocks
     scatter: Floats
     """The sum over its windows of the outer product of their difference from their contig.
     Differences between contigs are left out, since in a mixed bin they are those of two genomes."""
@@ -62,38 +88,90 @@ class Bin(NamedTuple):
     hashes: Ints
     """A sample of its k-mers, ascending."""
 
+    @property
+    def placement(self) -> Placement:
+        return Placement.of(self.track.contig, self.track.place, self.track.kmers)
+
 
 def place_bin(
-    name: str, text: Bytes, kmers: int, present: float, runs: Runs, hashes: Words, model: Model
+    query: Query, kmers: int, present: float, runs: Runs, hashes: Words, model: Model
 ) -> Bin:
-    """Describe a query whose ``text`` has a line for each record, and these ``runs`` in the graph.
+    """Describe a query that has these ``runs`` in the graph.
 
     The other arguments become the fields of the same names.
     """
-    records = Sequences.of_lines(text)
+    records = Sequences.of_lines(query.text)
     lengths = records.lengths()
     judged = np.flatnonzero(lengths >= model.shortest_judged)
     contig_of = np.full(records.size, len(judged), np.int32)
     contig_of[judged] = np.arange(len(judged))
 
-    placement = Placement.of(contig_of[records.holders(runs.at)], runs.node, runs.kmers)
+    order = np.lexsort((runs.at, contig_of[records.holders(runs.at)]))
+    at, sizes = runs.at[order], runs.kmers[order]
+    holders = records.holders(at)
+    is_broken = (np.diff(holders, prepend=-1) == 0) & (at > np.roll(at + sizes, 1))
+    at = compact(at - records.start[holders])
+    track = Track(contig_of[holders], at, sizes, runs.node[order], is_broken)
 
-    whole = Stretches(records.start[:-1], records.start[1:], contig_of, np.ones(records.size))
-    words = count_words(text, whole, len(judged) + 1)
-    cut, contig = _windows(records.start[judged], lengths[judged], model)
-    differences = frequencies(count_words(text, cut, len(contig))) - frequencies(words)[contig]
-    scatter = differences.T.astype(float) @ differences
-    degrees = len(contig) - len(judged)
-    return Bin(name, kmers, present, placement, judged, words, scatter, degrees, hashes)
-
-
-def _windows(firsts: Ints, lengths: Ints, model: Model) -> tuple[Stretches, Ints]:
-    """Cut each contig into equal windows, or leave it whole. Also return each window's contig."""
-    parts = np.maximum(lengths // model.window, 1)
-    number = ranges(np.zeros(len(parts), np.int64), parts)
-    first, step = np.repeat(firsts, parts), np.repeat(lengths / parts, parts)
-    rows = np.arange(len(number))
-    starts, stops = ((first + x * step).astype(np.int64) for x in (number, number + 1))
-    return Stretches(starts, stops, rows, np.ones(len(rows))), np.repeat(
-        np.arange(len(parts)), parts
+    short = np.flatnonzero(lengths < model.shortest_judged)
+    together = Stretches(
+        records.start[short], records.start[short + 1], 0 * short, np.ones(len(short))
     )
+
+    def counted(contig: Ints, first: Ints, stop: Ints) -> Floats:
+        start, rows = records.start[judged[contig]], np.arange(len(contig))
+        stretches = Stretches(start + first, start + stop, rows, np.ones(len(rows)))
+        return count_words(query.text, stretches, len(rows))
+
+    windows = _windows(lengths[judged], model)
+    scatter, degrees = _scatter(*windows[:2], counted(*windows), track)
+    contig, first, stop = (
+        _cut_at_breaks(*windows, track) if present >= model.least_exact else windows
+    )
+    words = np.concatenate([counted(contig, first, stop), count_words(query.text, together, 1)])
+    blocks = Blocks(np.append(contig, len(judged)), np.append(first, 0), np.append(stop, 0), words)
+    return Bin(
+        query.path,
+        kmers,
+        present,
+        track,
+        judged,
+        query.contig_names,
+        blocks,
+        scatter,
+        degrees,
+        hashes,
+    )
+
+
+def _scatter(contig: Ints, first: Ints, words: Floats, track: Track) -> tuple[Floats, int]:
+    """The scatter of windows with these places and word counts, and its degrees of freedom.
+
+    A contig may be a chimera where its track breaks, so its two sides have a mean each.
+    """
+    breaks = pack(track.contig, track.at)[track.is_broken]
+    if len(breaks) > len(contig) / 4:  # those of a relative, or of thin coverage
+        breaks = breaks[:0]
+    passed = np.searchsorted(breaks, pack(contig, first))
+    is_first = np.diff(pack(contig, passed), prepend=-1) != 0
+    if not is_first.any():
+        return np.zeros((WORDS, WORDS)), 0
+    means = frequencies(np.add.reduceat(words, np.flatnonzero(is_first)))
+    differences = frequencies(words) - means[is_first.cumsum() - 1]
+    return differences.T.astype(float) @ differences, len(words) - len(means)
+
+
+def _windows(lengths: Ints, model: Model) -> tuple[Ints, Ints, Ints]:
+    """Cut each contig into equal windows, or leave it whole. Return their contigs and bounds."""
+    parts = np.maximum(lengths // model.window, 1)
+    number, step = ranges(np.zeros(len(parts), np.int64), parts), np.repeat(lengths / parts, parts)
+    firsts, stops = ((x * step).round().astype(np.int64) for x in (number, number + 1))
+    return np.repeat(np.arange(len(parts)), parts), firsts, stops
+
+
+def _cut_at_breaks(contig: Ints, first: Ints, stop: Ints, track: Track) -> tuple[Ints, Ints, Ints]:
+    starts, is_cut = pack(contig, first), track.is_broken & (track.contig <= contig.max(initial=-1))
+    cuts = np.union1d(starts, pack(track.contig[is_cut], track.at[is_cut]))
+    window, firsts = np.searchsorted(starts, cuts, "right") - 1, cuts & 0xFFFFFFFF
+    is_last = np.diff(window, append=-1) != 0
+    return contig[window], firsts, np.where(is_last, stop[window], np.roll(firsts, -1))

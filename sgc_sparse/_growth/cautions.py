@@ -1,6 +1,7 @@
 """The warnings of ``growth.csv``. Each names its cause, and what follows from it for the result."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from sgc_sparse._base.accelerate import Mask
 from sgc_sparse._growth.bins import Bin
@@ -32,36 +33,42 @@ def merged(others: Sequence[Bin]) -> str:
 
 def one_genome(others: Sequence[Bin]) -> str:
     return (
-        f"its contigs lie between those of {_names(others)}, at one depth, "
+        f"its contigs lie on the same paths as those of {_names(others)}, at one depth, "
         "so they seem to be parts of one genome"
     )
 
 
+class Sizes(NamedTuple):
+    """What became of a bin, in the terms of the result that the user receives."""
+
+    growth: float
+    """Its size over that of the query."""
+    doubled: float
+    """The share of its sequence that it holds more often than its depth allows."""
+
+
 def of_grown(
-    species: Species, kmers: int, depth: float, doubtful: float, model: Model
+    species: Species, sizes: Sizes, depth: float, doubtful: float, model: Model
 ) -> Iterator[str]:
-    """The doubts about a bin that was grown to this many k-mers.
+    """The doubts about a bin that was grown.
 
     ``doubtful`` is the share of its k-mers for which the wrong side of a bubble is expected.
     """
     if species.bin.present < model.distant_share:
         yield f"only {species.bin.present:.0%} of the query is in the graph, so this is a relative"
-    if kmers > model.surprising_growth * species.bin.kmers:
+    if sizes.growth > model.surprising_growth:
         yield (
-            f"it grew to {kmers / species.bin.kmers:.1f} times its size, so unless the bin was "
+            f"it grew to {sizes.growth:.1f} times its size, so unless the bin was "
             "less than half complete, it has taken in another organism's sequence"
+        )
+    if sizes.doubled > model.doubled_share:
+        yield (
+            f"it holds {sizes.doubled:.0%} of its sequence twice, as it would with two strains "
+            "or with two assemblies of one"
         )
     if depth < model.thin_depth:
         yield f"the depth is thin, at {depth:.1f}, so gaps in coverage will keep some sequence out"
-    if species.seems_mixed:
-        yield "the bin is mixed: most of its contigs fit other organisms, so none could be dropped"
-    elif not species.is_kept.all():
-        some = _contigs(species, ~species.is_kept)
-        yield f"the bin is mixed: {some} seemed to be from other organisms and got left out"
-    is_odd = species.is_kept & ~species.is_trusted
-    if species.lengths @ is_odd > model.doubtful_share * species.lengths.sum():
-        some = _contigs(species, is_odd)
-        yield f"the bin may be mixed: {some} fitted it poorly, and stayed in without being extended"
+    yield from of_contigs(species, model)
     if species.twin > 0.5:
         yield (
             "much sequence outside the bins has the same depth and composition, as a close "
@@ -74,8 +81,28 @@ def of_grown(
         )
 
 
+def of_contigs(species: Species, model: Model) -> Iterator[str]:
+    """The doubts about a bin's own contigs."""
+    if species.seems_mixed:
+        yield "the bin is mixed: most of its contigs fit other organisms, so none could be dropped"
+    elif species.is_dropped.any():
+        some = _contigs(species, species.is_dropped)
+        yield f"the bin is mixed: {some} seemed to be from other organisms and got left out"
+    for record, first, stop in species.chimeras():
+        name = species.bin.contig_names.get(record, f"number {record + 1}")
+        yield (
+            f"the contig {name} seems chimeric: its bases {first + 1} to {stop} fit another "
+            "organism, so nothing was grown from them"
+        )
+    is_odd = species.is_kept & ~species.is_trusted
+    if species.lengths @ is_odd > model.doubtful_share * species.lengths.sum():
+        some = _contigs(species, is_odd)
+        yield f"the bin may be mixed: {some} fitted it poorly, and stayed in without being extended"
+
+
 def _contigs(species: Species, chosen: Mask) -> str:
-    count, share = int(chosen.sum()), species.lengths @ chosen / species.lengths.sum()
+    count = len(set(species.parts.contig[chosen].tolist()))
+    share = species.lengths @ chosen / species.lengths.sum()
     return f"{count:,} contig{'s' * (count > 1)} with {share:.1%} of its sequence"
 
 

@@ -1,24 +1,25 @@
 """From bins and any cDBG with abundances to the nodes of each bin's genome."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, ints
+from sgc_sparse._base.accelerate import Array, Floats, Ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import INFO, CdbgDirectory
 from sgc_sparse._cdbg.junctions import Stranded, stranded
-from sgc_sparse._graph.rows import totals
+from sgc_sparse._graph.rows import where
 from sgc_sparse._growth import cautions
-from sgc_sparse._growth.bins import Bin
+from sgc_sparse._growth.bins import Bin, Placement
 from sgc_sparse._growth.evidence import Evidence, gather_evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.overlaps import ChainOverlaps, containers
-from sgc_sparse._growth.rounds import Traced, trace_all
+from sgc_sparse._growth.rounds import Tracing
+from sgc_sparse._growth.samples import NamedCounts, SampleCounts, sample_counts
 from sgc_sparse._growth.sides import NodeBeliefs, node_probabilities
 from sgc_sparse._growth.simplify import Simplified, simplify
 from sgc_sparse._growth.species import Species
@@ -36,8 +37,6 @@ class BinBeliefs(NamedTuple):
     """What is believed of one bin, in the terms of the simplified graph."""
 
     grown: NodeBeliefs
-    of_other_parts: Ints
-    """The nodes that hold the contigs of other bins of the same genome."""
     depth: float
     usual_depth: float
     """The depth of the main strain, and that of most of its chains, without GC bias."""
@@ -50,21 +49,18 @@ def require_abundances(cdbg: CdbgDirectory) -> None:
 
 
 def grow(
-    cdbg: CdbgDirectory, bins: Sequence[Bin], confidence: float, samples: Iterable[Ints] = ()
+    cdbg: CdbgDirectory, bins: Sequence[Bin], confidence: float, samples: NamedCounts = ()
 ) -> list[Grown]:
     """The nodes that are each bin's with at least this probability, given all the bins."""
     growth = trace_bins(cdbg, bins, samples)
     return list(threaded(lambda number: growth.neighborhood(number, confidence), range(len(bins))))
 
 
-def trace_bins(cdbg: CdbgDirectory, bins: Sequence[Bin], samples: Iterable[Ints]) -> "Growth":
-    """Trace all bins through the graph. The result does not depend on their order.
-
-    ``samples`` yields the k-mer counts of all nodes for each sample in turn.
-    """
+def trace_bins(cdbg: CdbgDirectory, bins: Sequence[Bin], samples: NamedCounts) -> "Growth":
+    """Trace all bins through the graph. The result does not depend on their order."""
     require_abundances(cdbg)
     with step("setting sequencing errors aside"):
-        simplified = simplify(partial(_stranded, cdbg), model := Model())
+        simplified = simplify(partial(_stranded, cdbg), bins, model := Model())
     return Growth(simplified, cdbg.info.kmers, cdbg.info.abundance, bins, samples, model)
 
 
@@ -86,7 +82,7 @@ class Growth:
         kmers: Ints,
         abundance: Floats,
         bins: Sequence[Bin],
-        samples: Iterable[Ints],
+        samples: NamedCounts,
         model: Model,
     ) -> None:
         self.simplified, self.bins, self.model = simplified, bins, model
@@ -97,33 +93,64 @@ class Growth:
         self.leaders = self._leaders()
         """For each other bin, the one that is grown for it, which is most often itself."""
         self.species: dict[int, Species] = {}
-        self.traced: dict[Species, Traced] = {}
         self.evidence: Evidence
-        self._same_genome: dict[Species, list[Species]] = {}
+        self._tracing: Tracing
         self._relatives: dict[Species, list[Species]] = {}
         self._followers: dict[int, list[int]] = {}
         for number, leader in self.leaders.items():
             self._followers.setdefault(leader, []).append(number)
-        counts = self._counts(samples)
-        if grown := list(self._followers):
-            self._trace(grown, counts)
+        grown = list(self._followers)
+        counted = sample_counts(samples, simplified, [bins[i] for i in grown], kmers, model)
+        self.uneven_samples = counted.left_out
+        if grown:
+            self._trace(grown, counted)
 
     def beliefs(self, number: int) -> BinBeliefs:
         """What is believed of a bin that was grown."""
         species = self.species[self.leaders[number]]
-        parts = [x.on_nodes.place for x in self._same_genome[species]]
         depths = (float(x.sum()) for x in (species.strains.main, species.strains.usual))
-        return BinBeliefs(self._beliefs(species), np.concatenate([ints(0), *parts]), *depths)
+        return BinBeliefs(self._beliefs(species), *depths)
 
     def stray_records(self, number: int) -> Ints:
         """The positions in a bin's file of the contigs that seem to be other organisms'."""
-        records = self.bins[number].records
-        return (
-            records[~self.species[number].is_kept[:-1]] if number in self.species else records[:0]
-        )
+        records, species = self.bins[number].records, self.species.get(number)
+        return records[np.unique(species.parts.contig[species.is_dropped]) if species else []]
+
+    def steps(self, number: int) -> dict[int, tuple[int, int]]:
+        """The record and the position of each cut at which a bin's contig may yet be a chimera."""
+        species, records = self.species[number], self.bins[number].records
+        contig, first, odds = species.parts
+        is_open = (odds < self.model.jump_odds) & species.is_kept & np.roll(species.is_kept, 1)
+        return {i: (int(records[contig[i]]), int(first[i])) for i in where(is_open).tolist()}
+
+    def reconsider(self, number: int, unspanned: Sequence[int]) -> None:
+        """Learn that no fragments span these of a bin's ``steps``, so that they count as jumps."""
+        if unspanned:
+            self.species[number].parts.odds[unspanned] = self.model.jump_odds
+            self._tracing.repeat(self.species[number])
+
+    def same_genome(self, number: int) -> list[int]:
+        """The other bins that are parts or versions of a bin's genome, the largest first."""
+        found = [self.species[self.leaders[number]]]
+        for species in found:
+            found += species.partners - set(found)
+        return [i for i, x in self.species.items() if x in found[1:]]
+
+    def versions(self, number: int) -> list[int]:
+        """All the bins of a bin's genome: itself, its other parts, and those that they contain."""
+        leaders = self.leaders[number], *self.same_genome(number)
+        return [i for leader in leaders for i in self._followers[leader]]
+
+    def overlap(self, one: int, other: int) -> bool:
+        """Whether two bins have much sequence in common, as those of two binners do."""
+        hashes = self.bins[one].hashes, self.bins[other].hashes
+        return len(np.intersect1d(*hashes)) > self.model.most_common * min(map(len, hashes))
+
+    def main_depth(self, number: int) -> float:
+        return float(self.species[self.leaders[number]].strains.main.sum())
 
     def _beliefs(self, species: Species) -> NodeBeliefs:
-        relatives, traced = self._relatives[species], self.traced[species]
+        relatives, traced = self._relatives[species], self._tracing.traced[species]
         return node_probabilities(species, relatives, traced, self.evidence, self.model)
 
     def _doubtful_share(self, species: Species, beliefs: NodeBeliefs) -> float:
@@ -141,25 +168,65 @@ class Growth:
             if self.bins[number].present < self.model.least_present:
                 nodes = self._covered(number)
             return Grown(nodes, None, self.refusals[number])
-        leader = self.leaders[number]
-        species, followers = self.species[leader], self._followers[leader]
+        species = self.species[self.leaders[number]]
         beliefs = self._beliefs(species)
-        nodes = self.simplified.parts.take(beliefs.nodes[beliefs.probability >= confidence]).items
-        if parts := self._same_genome[species]:
-            nodes = np.setdiff1d(nodes, np.concatenate([x.bin.placement.place for x in parts]))
-        own = [
-            self._covered(i) for i in followers if self.bins[i].present >= self.model.least_exact
-        ]
-        nodes = np.unique(np.concatenate([nodes, *own]))
+        nodes = self.nodes_of(number, beliefs, confidence)
+        sizes = cautions.Sizes(
+            int(self._kmers[nodes].sum()) / species.bin.kmers,
+            self.doubled_share(number, *species.on_nodes.by_place(species.is_kept)),
+        )
+        return Grown(
+            nodes, self.depth_of(species), "; ".join(self.warnings(number, sizes, beliefs))
+        )
 
+    def nodes_of(self, number: int, beliefs: NodeBeliefs, confidence: float) -> Ints:
+        """The nodes of the cDBG that a grown bin has, given its beliefs."""
+        leader = self.leaders[number]
+        nodes = self.simplified.parts.take(beliefs.nodes[beliefs.probability >= confidence]).items
+        if others := self.same_genome(number):
+            nodes = np.setdiff1d(nodes, self._of_others(leader, others, confidence))
+        exact = (
+            i for i in self._followers[leader] if self.bins[i].present >= self.model.least_exact
+        )
+        return np.unique(np.concatenate([nodes, *map(self._covered, exact)]))
+
+    def _of_others(self, number: int, others: Sequence[int], confidence: float) -> Ints:
+        """The nodes of the cDBG that a bin leaves to other bins of its genome: those of their
+        contigs, and those that a larger one has, unless they are repeats."""
+        nodes, order = [self.bins[i].track.place for i in others], list(self.species)
+        for other in (i for i in others if order.index(i) < order.index(number)):
+            theirs = self._beliefs(self.species[other])
+            is_theirs = theirs.probability - theirs.repeated >= confidence
+            nodes.append(self.simplified.parts.take(theirs.nodes[is_theirs]).items)
+        return np.concatenate(nodes)
+
+    def doubled_share(self, number: int, nodes: Ints, kmers: Array) -> float:
+        """Of so many k-mers in some nodes, the share that a bin's genome has no room for."""
+        chains, index = np.unique(self.evidence.chains.of_node[nodes], return_inverse=True)
+        depth = self.species[self.leaders[number]].strains.usual.sum()
+        copies = np.maximum(np.round(self.evidence.of_chains.depths.depth[chains] / depth), 1)
+        held = np.bincount(index, kmers, len(chains))
+        surplus = np.maximum(held - copies * self.evidence.chains.kmers[chains], 0).sum()
+        return float(surplus / max(held.sum() - surplus, 1))
+
+    def warnings(
+        self, number: int, sizes: cautions.Sizes, beliefs: NodeBeliefs, merged: Sequence[int] = ()
+    ) -> list[str]:
+        """The doubts about a bin that was grown, and about the bins that were merged into it."""
+        species, followers = (
+            self.species[self.leaders[number]],
+            self._followers[self.leaders[number]],
+        )
         depth, doubtful = self.depth_of(species), self._doubtful_share(species, beliefs)
-        kmers = int(self._kmers[nodes].sum())
-        warnings = list(cautions.of_grown(species, kmers, depth, doubtful, self.model))
+        found = list(cautions.of_grown(species, sizes, depth, doubtful, self.model))
+        for other in merged:
+            of_other = cautions.of_contigs(self.species[other], self.model)
+            found += [f"in {self.bins[other].name}, {x}" for x in of_other]
         if others := [self.bins[i] for i in followers if i != number]:
-            warnings.append(cautions.merged(others))
-        if parts:
-            warnings.append(cautions.one_genome([x.bin for x in parts]))
-        return Grown(nodes, depth, "; ".join(warnings))
+            found.append(cautions.merged(others))
+        if others := [self.bins[i] for i in self.same_genome(number) if i not in merged]:
+            found.append(cautions.one_genome(others))
+        return found
 
     def depth_of(self, species: Species) -> float:
         """The main strain's depth, at the GC content of its own contigs."""
@@ -171,8 +238,9 @@ class Growth:
     def _covered(self, number: int) -> Ints:
         """The nodes of the cDBG that are largely, or for a long stretch, in a bin's kept
         contigs."""
-        is_kept = self.species[number].is_kept if number in self.species else None
-        nodes, kmers = self.bins[number].placement.by_place(is_kept)
+        track, species = self.bins[number].track, self.species.get(number)
+        is_kept = species.is_kept[species.part_of_run] if species else True
+        nodes, kmers = Placement.of(track.contig, track.place, track.kmers * is_kept).by_place()
         return nodes[(2 * kmers >= self._kmers[nodes]) | (kmers >= self.model.shortest_judged)]
 
     def _refusal(self, number: int) -> str:
@@ -196,7 +264,7 @@ class Growth:
             key=lambda i: (
                 -self.bins[i].kmers,
                 self.bins[i].hashes.tobytes(),
-                self.bins[i].words.tobytes(),
+                self.bins[i].blocks.words.tobytes(),
             ),
         )
         leaders = {}
@@ -209,31 +277,22 @@ class Growth:
                 leaders[i] = order[found]
         return leaders
 
-    def _counts(self, samples: Iterable[Ints]) -> Floats:
-        """A row for each node of the simplified graph, with its k-mer count in each sample."""
-        parts, size = self.simplified.parts, self.simplified.graph.sequences.size
-        owners = parts.owners()
-        columns = [totals(owners, x[parts.items], size).astype(np.float32) for x in samples]
-        return np.stack(columns, axis=1) if columns else np.zeros((size, 0), np.float32)
-
-    def _trace(self, numbers: list[int], counts: Floats) -> None:
+    def _trace(self, numbers: list[int], counted: SampleCounts) -> None:
         model, bins = self.model, [self.bins[i] for i in numbers]
-        placed = [self._placed[i] for i in numbers]
+        placed, node_of = [self._placed[i] for i in numbers], self.simplified.node_of
         with step(f"growing {len(bins):,} bins", model.rounds * len(bins)) as meter:
-            self.evidence = evidence = gather_evidence(
-                self.simplified.graph, counts, bins, placed, model
-            )
-            pairs = list(zip(bins, placed, strict=True))
-            species = list(threaded(lambda pair: Species(*pair, evidence, model), pairs))
-            self.traced = trace_all(species, evidence, model, meter)
-        self.species = {i: x for i, x in zip(numbers, species, strict=True) if x in self.traced}
+            graph = self.simplified.graph._replace(depth=counted.depth)
+            self.evidence = evidence = gather_evidence(graph, counted.counts, bins, placed, model)
+            species = list(threaded(lambda x: Species(x, node_of, evidence, model), bins))
+            self._tracing = Tracing(species, evidence, model, meter)
+        traced = self._tracing.traced
+        self.species = {i: x for i, x in zip(numbers, species, strict=True) if x in traced}
         self.refusals |= {
             i: cautions.TOO_SMALL for i, x in self.leaders.items() if x not in self.species
         }
-        if species := list(self.traced):
+        if species := list(traced):
             overlaps = ChainOverlaps(species, evidence, model)
             for number, one in enumerate(species):
                 closeness, is_same = overlaps.kin_of(number)
-                self._same_genome[one] = [species[i] for i in np.flatnonzero(is_same)]
                 close = (species[i] for i in np.flatnonzero((closeness > model.close) & ~is_same))
                 self._relatives[one] = [x for x in close if x.is_exact and x is not one]

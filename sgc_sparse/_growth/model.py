@@ -44,10 +44,39 @@ class Model(NamedTuple):
     least_shared: float = 0.9
     """A query with this share of its k-mers in a larger query is taken for the same genome."""
     least_interleaved: float = 0.5
-    """Two bins are parts of one genome if this share of the smaller lies in chains that hold
-    contigs of both, and that are too shallow for two genomes."""
+    """Two bins are no rivals in the first round if this share of the smaller lies in chains that
+    hold contigs of both, and that are too shallow for two genomes."""
     room_for_two: float = 0.75
     """A chain is too shallow for two genomes below this share of their summed depth."""
+
+    # Bins that are parts of one genome
+
+    halves_depth: float = 0.25
+    """Two halves have log depths that are this close..."""
+    halves_distance: float = 0.2
+    """...and compositions within this squared distance, beyond their noise."""
+    most_unlike: float = 2.0
+    """Bins whose contigs alternate may differ by this many times as much."""
+    most_single: float = 1.8
+    """With its other strains, one genome has at most this many times its main strain's depth..."""
+    deviations_of_single: float = 1.5
+    """...and a chain that both bins have must be below that by so many standard errors."""
+    least_private: float = 2.4
+    """A repeat ties two bins together only if it has this many times their usual depth."""
+    least_direct: float = 0.4
+    """Their contigs alternate if this share of the smaller is directly tied to the larger..."""
+    most_parallel: float = 0.1
+    """...and what they share at the depth of two genomes is under this share of it."""
+    fewest_tied: int = 10
+    """With so many tied contigs in each, bins as alike as halves need a quarter of that share."""
+    least_by_repeats: float = 0.7
+    """Halves that do not meet must have this share of the smaller tied by repeats."""
+    halves_parallel: float = 0.003
+    """At the depth of two genomes, halves share less than this share of the smaller..."""
+    halves_margin: float = 1_500_000.0
+    """...with this added to its size, since a small bin may happen to hold a repeat."""
+    most_common: float = 0.1
+    """Bins with a greater share of their k-mers in common are versions of a genome, not parts."""
 
     # The simplified graph and its chains
 
@@ -59,6 +88,12 @@ class Model(NamedTuple):
     """The run must be this much longer for each further base in the repeated unit."""
     faint_share: float = 0.04
     """A short branch with less than this share of its rival's depth is an error."""
+    rare_forks: float = 1e-3
+    """A bin lies beside a deep relative if it takes so many faint branches for each k-mer."""
+    least_rare_depth: float = 2.5
+    """A shallower branch never counts as such a bin's."""
+    rare_range: float = 3.0
+    """A branch is spared if it and its rival are within this factor of what is usual for those."""
     longest_tip: int = 100
     """The longest dead end, or faint branch, that is removed."""
     longest_bubble: int = 1000
@@ -82,6 +117,11 @@ class Model(NamedTuple):
     """The Dirichlet parameter, per sample, of an unknown organism's shares of the samples."""
     sample_outliers: float = 0.002
     """The likelihood that remains when the shares of the samples do not fit at all."""
+    most_uneven: float = 0.8
+    """A sample is left out if, in most bins, the log ratio of the depth that a tenth of the bin
+    exceeds to the median depth is above this, and is twice that of some other sample."""
+    most_uncounted: float = 0.05
+    """The samples are the graph's own reads if their counts are within this share of its own."""
     fragment_length: float = 200.0
     """GC bias acts on whole fragments, so a shorter node takes its GC content from around it."""
     gc_slope_prior: float = 0.02
@@ -196,6 +236,31 @@ class Model(NamedTuple):
     """Added sequence must be connected to a contig that fits at least this many times as well."""
     most_dropped: float = 0.5
     """If more than this share of a bin seems stray, none of it is dropped."""
+
+    # Chimeric contigs
+
+    shortest_part: int = 500
+    """No jump is judged that leaves fewer bases on one side."""
+    most_parts: int = 30
+    """A contig is cut at no more jumps than this, nor at steps beyond so many parts."""
+    least_jump_depth: float = 4.0
+    """Where both sides are thinner, missing k-mers are a gap in coverage, and no jump."""
+    jump_odds: float = 0.5
+    """The prior odds that the organism changes at a jump..."""
+    gap_odds: float = 0.01
+    """...at one that may be a wrong base or a gap of N..."""
+    step_odds: float = 1e-4
+    """...and at a step."""
+    shortest_step: int = 1500
+    """A step needs this many k-mers on each side..."""
+    longest_shared: int = 8000
+    """...outside the deeper chains of up to this length, which may be repeats..."""
+    step_depth: float = 0.4
+    """...and log depths that are this far apart..."""
+    step_distance: float = 0.4
+    """...or compositions at this squared distance, beyond their noise."""
+    least_own_part: float = 0.15
+    """A chimera is dropped if a smaller share of it is the bin's."""
 
     # The likelihood of a chain
 
@@ -354,3 +419,5 @@ class Model(NamedTuple):
     """Below this depth, gaps in coverage break a genome's path."""
     doubtful_share: float = 0.02
     """Doubtful sides of bubbles, or doubtful contigs, are named from this share of a bin on."""
+    doubled_share: float = 0.05
+    """A bin is warned if it holds more than this share of its sequence twice."""

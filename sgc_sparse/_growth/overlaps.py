@@ -52,6 +52,8 @@ class ChainOverlaps:
         self._owner = np.repeat(np.arange(len(species)), [len(x) for x, _ in self._placed])
         self._at_chain = group(chains, evidence.chains.size)
         self._sizes = np.bincount(self._owner, self._kmers)
+        numbers = {x: i for i, x in enumerate(species)}
+        self._partners = [[numbers[y] for y in x.partners if y in numbers] for x in species]
         self._main_depths = np.array([x.strains.main.sum() for x in species])
 
     def kin_of(self, number: int) -> Kin:
@@ -72,5 +74,5 @@ class ChainOverlaps:
         of_smaller = np.where(self._sizes[other] < self._sizes[number], other_kmers, own_kmers)
         interleaved = np.bincount(other, of_smaller * is_single, count)
         is_same_genome = interleaved >= model.least_interleaved * smaller
-        is_same_genome[number] = False
+        is_same_genome[self._partners[number]], is_same_genome[number] = True, False
         return Kin(np.minimum(shared / smaller / model.relative_overlap, 1), is_same_genome)

@@ -21,13 +21,14 @@ from sgc_sparse._growth.connection import connected
 from sgc_sparse._growth.depth import Levels
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.flows import own_exits
+from sgc_sparse._growth.halves import relate
 from sgc_sparse._growth.likelihood import Claims, Sample, Subject
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, background_of
 from sgc_sparse._growth.overlaps import ChainOverlaps
 from sgc_sparse._growth.propagation import Workspace, propagate
 from sgc_sparse._growth.species import Species, values_at
-from sgc_sparse._growth.strays import own_contigs
+from sgc_sparse._growth.strays import Judge
 
 _LEAST_PROBABILITY = 0.005
 """A less likely chain is forgotten. No confidence that a user can ask for is this low."""
@@ -49,35 +50,46 @@ class Traced(NamedTuple):
         return self.passes.sum(axis=1)
 
 
-def trace_all(
-    species: Sequence[Species], evidence: Evidence, model: Model, meter: Meter
-) -> dict[Species, Traced]:
-    """Trace the bins, and drop their stray contigs.
+class Tracing:
+    """The result of the rounds.
 
-    A query that proves to be a small part of a genome is left out, of the result and of the later
+    A query that proves to be a small part of a genome is left out, of ``traced`` and of the later
     rounds. The meter advances by one for each bin and round.
     """
-    taken = _greatest(
-        evidence, [(x, y / _COVER_THAT_TAKES) for x, y in map(Species.covers, species)]
-    )
-    _drop_strays(species, _cluster(species, evidence, taken, model).clusters, evidence, model)
-    clusters: list[Organism] = []
-    traced: dict[Species, Traced] = {}
-    for number in range(model.rounds):
-        if number:
-            clusters = _revise(traced, evidence, model)
-            _drop_strays(species, clusters, evidence, model)
-        this_round = _Round(species, clusters, traced, evidence, model)
-        results = meter.counting(threaded(this_round.trace, range(len(species))))
-        traced = {
-            x: found
-            for x, found in zip(species, results, strict=True)
-            if found.probability @ evidence.chains.kmers[found.chains]
-            <= model.most_growth * x.bin.kmers
-        }
-        if not (species := list(traced)):
-            break
-    return traced
+
+    def __init__(
+        self, species: Sequence[Species], evidence: Evidence, model: Model, meter: Meter
+    ) -> None:
+        self.traced: dict[Species, Traced] = {}
+        relate({x: x.covers()[0] for x in species}, evidence, model)
+        covers = [(x, y / _COVER_THAT_TAKES) for x, y in map(Species.covers, species)]
+        clusters = _cluster(species, evidence, _greatest(evidence, covers), model).clusters
+        for number in range(model.rounds):
+            clusters = _revise(self.traced, evidence, model) if number else clusters
+            self._judge = Judge(species, clusters, evidence, model)
+            list(threaded(self._judge.sort_out, range(len(species))))
+            self._round = _Round(species, clusters if number else [], self.traced, evidence, model)
+            results = meter.counting(threaded(self._round.trace, range(len(species))))
+            self.traced = {
+                x: found
+                for x, found in zip(species, results, strict=True)
+                if found.probability @ evidence.chains.kmers[found.chains]
+                <= model.most_growth * x.bin.kmers
+            }
+            self._numbers = {x: i for i, x in enumerate(species)}
+            if not (species := list(self.traced)):
+                break
+            likely = {
+                x: y.chains[y.probability > model.likely_node] for x, y in self.traced.items()
+            }
+            relate(likely, evidence, model)
+
+    def repeat(self, one: Species) -> None:
+        """Judge a bin's contigs again, and if that changes any, repeat its last round."""
+        before = one.is_kept
+        self._judge.sort_out(self._numbers[one])
+        if (before != one.is_kept).any():
+            self.traced[one] = self._round.trace(self._numbers[one])
 
 
 def _greatest(evidence: Evidence, values: Sequence[tuple[Ints, Floats]]) -> Floats:
@@ -108,28 +120,6 @@ def _revise(traced: dict[Species, Traced], evidence: Evidence, model: Model) -> 
     for one, weight, twin in zip(species, weights.tolist(), twins.tolist(), strict=True):
         one.weight, one.twin = weight, max(one.twin, twin)
     return clusters
-
-
-def _drop_strays(
-    species: Sequence[Species], clusters: Sequence[Organism], evidence: Evidence, model: Model
-) -> None:
-    organisms = Organisms.of([*(x.organism for x in species), *clusters], model)
-    sizes = np.append(_sizes(species), [x.weight for x in clusters])
-    overlaps = ChainOverlaps(species, evidence, model)
-
-    def judge(number: int) -> None:
-        if (one := species[number]).is_exact:
-            kin = overlaps.kin_of(number)
-            is_own, one.contig_fits = own_contigs(
-                one, number, evidence, organisms, sizes, kin, model
-            )
-            matched = one.on_nodes.kmers
-            one.seems_mixed = (
-                matched @ ~is_own[one.on_nodes.contig] > model.most_dropped * matched.sum()
-            )
-            one.keep_only(is_own | one.seems_mixed)
-
-    list(threaded(judge, range(len(species))))
 
 
 class _Round:

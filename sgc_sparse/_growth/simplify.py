@@ -5,19 +5,21 @@ a composition or a reliable depth. The copy lacks those, as well as low-complexi
 short dead ends, and is compacted again. Results are translated back to the nodes of the cDBG.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, kernel
 from sgc_sparse._base.threads import in_spans
-from sgc_sparse._cdbg.cleaning import cleaned
+from sgc_sparse._cdbg.cleaning import Spared, are_spared, cleaned
 from sgc_sparse._cdbg.junctions import Stranded, by_first_place, compacted, rearranged
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import Rows, group
+from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.model import Model
 
 _TIP_ROUNDS = 3
@@ -38,16 +40,19 @@ class Simplified(NamedTuple):
     """For each node of the cDBG, how many reads leave or join it with a base seen only once."""
 
 
-def simplify(load: Callable[[], tuple[Stranded, Ints]], model: Model) -> Simplified:
+def simplify(
+    load: Callable[[], tuple[Stranded, Ints]], bins: Sequence[Bin], model: Model
+) -> Simplified:
     """Simplify a cDBG. ``load`` returns it, and the position in it of the node with each id.
 
     The graph is loaded here so that no caller holds on to it, and it is freed once it is cleaned.
     """
     graph, position = load()
     misreads = _misreads(graph, model)[position]
-    graph, node_of = cleaned(graph, _has_low_complexity(graph.sequences, model))
+    spared = list(_rare_sides(graph, position, bins, model))
+    graph, node_of = cleaned(graph, _has_low_complexity(graph.sequences, model), spared)
     node_of = node_of[position]
-    for find in [_faint_branches] + [_tips] * _TIP_ROUNDS:
+    for find in [partial(_faint_branches, spared=spared)] + [_tips] * _TIP_ROUNDS:
         if (unwanted := find(graph, model)).any():
             graph, number = compacted(graph, ~unwanted)
             node_of = np.append(number, np.int32(-1))[node_of]
@@ -97,13 +102,32 @@ def _greatest_at_ports(graph: Stranded, by_node: Floats) -> Floats:
     return greatest
 
 
-def _faint_branches(graph: Stranded, model: Model) -> Mask:
+def _rare_sides(
+    graph: Stranded, position: Ints, bins: Sequence[Bin], model: Model
+) -> Iterator[Spared]:
+    """How the branches look that each bin takes beside a far deeper relative, if it has one."""
+    deepest = _greatest_at_ports(graph, graph.depth)
+    for query in bins:
+        nodes = position[np.unique(query.track.place)]
+        depths, rivals = graph.depth[nodes], deepest[graph.port.reshape(-1, 2)[nodes]].max(axis=1)
+        is_faint = (depths < 2 * model.faint_share * rivals) & (depths >= model.least_rare_depth)
+        if (
+            query.present >= model.least_exact
+            and is_faint.sum() > 10 + model.rare_forks * query.kmers
+        ):
+            depth, rival = (float(np.median(x[is_faint])) for x in (depths, rivals))
+            least = max(depth / model.rare_range, model.least_rare_depth)
+            yield Spared(least, rival / model.rare_range, rival * model.rare_range)
+
+
+def _faint_branches(graph: Stranded, model: Model, spared: Sequence[Spared]) -> Mask:
     """A mask of the short nodes that have a far deeper rival at each end that leads anywhere.
 
     A real sequencer repeats some of its errors, so in a deep genome they outlast cleaning.
     """
     deepest = _greatest_at_ports(graph, graph.depth)
     is_faint = np.repeat(graph.depth, 2) < model.faint_share * deepest[graph.port]
+    is_faint &= ~are_spared(np.repeat(graph.depth, 2), deepest[graph.port], spared)
     is_settled = (is_faint | (deepest[graph.opposite()] == 0)).reshape(-1, 2).all(axis=1)
     return is_faint.reshape(-1, 2).any(axis=1) & is_settled & (graph.kmers <= model.longest_tip)
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, Mask
+from sgc_sparse._base.accelerate import Array, Floats, Ints, Mask
 from sgc_sparse._growth.bins import Bin, Placement
 from sgc_sparse._growth.composition import frequencies
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism
+from sgc_sparse._growth.parts import parts_of
 from sgc_sparse._growth.strains import fit_strains
 
 _ROBUST_ITERATIONS = 4
@@ -26,16 +27,34 @@ class Anchors(NamedTuple):
     """From 0 to 1 where the contigs are kept, and negative where they were dropped."""
 
 
-class Species:
-    """A bin, and the estimates that are revised from round to round."""
+class Chimera(NamedTuple):
+    """The bases of one of a bin's records that seem to be another organism's."""
 
-    def __init__(self, query: Bin, on_nodes: Placement, evidence: Evidence, model: Model) -> None:
+    record: int
+    first: int
+    stop: int
+
+
+class Species:
+    """A bin, and the estimates that are revised from round to round.
+
+    Here each part of a contig (see ``parts.py``) counts as a contig of its own.
+    """
+
+    def __init__(self, query: Bin, node_of: Ints, evidence: Evidence, model: Model) -> None:
+        """``node_of`` has the node of the simplified graph for each node of the cDBG."""
         self.bin, self._evidence, self._model = query, evidence, model
-        self.on_nodes, self.on_chains = on_nodes, on_nodes.moved(evidence.chains.of_node)
+        self.parts, track = parts_of(query, node_of, evidence, model), query.track
+        self.part_of_run = self.parts.holders(track.contig, track.at)
+        self.on_nodes = Placement.of(self.part_of_run, node_of[track.place], track.kmers)
+        self.on_chains, words = (
+            self.on_nodes.moved(evidence.chains.of_node),
+            self.parts.words(query),
+        )
         self.is_exact = query.present >= model.least_exact
         """Whether the query was assembled from these reads, and is not just a relative."""
-        self.lengths = query.words.sum(axis=1, dtype=float)
-        self.contig_compositions = frequencies(query.words) @ evidence.whitening
+        self.lengths = words.sum(axis=1, dtype=float)
+        self.contig_compositions = frequencies(words) @ evidence.whitening
         self.is_kept: Mask = np.ones(len(self.lengths), bool)
         self.contig_fits: Floats = np.full(len(self.lengths), np.inf)
         """How many times better each contig fits the bin than it fits the rest of the sample."""
@@ -46,7 +65,11 @@ class Species:
         """How many dead ends of the graph its genome reaches, once it has been traced."""
         self.support: tuple[Ints, Floats] | None = None
         """The chains that it was traced through, and the odds that their junctions gave each."""
-        self.exits: Ints = on_nodes.place[:0]
+        self.partners: set[Species] = set()
+        """The bins that have proved to be other parts of its genome."""
+        self.lookalikes: set[Species] = set()
+        """Those, and the bins that could be. None of them is a reason to drop a contig."""
+        self.exits: Ints = self.on_nodes.place[:0]
         """The chains that the round before showed to be ways out of its repeats."""
         self.twin = 0.0
         """From 0 to 1, how surely the sample has another genome that looks just like this one."""
@@ -60,6 +83,24 @@ class Species:
     def is_trusted(self) -> Mask:
         """Whether each contig fits the bin well enough to be extended."""
         return self.contig_fits > self._model.least_trusted
+
+    @property
+    def is_dropped(self) -> Mask:
+        """Whether each part lies in a contig of which no part is kept."""
+        return np.bincount(self.parts.contig, self.is_kept)[self.parts.contig] == 0
+
+    def chimeras(self) -> list[Chimera]:
+        """The stretches of the kept contigs that seem to be other organisms', in order."""
+        (contig, first, _), blocks = self.parts, self.bin.blocks
+        lengths = blocks.stop[np.diff(blocks.contig, append=-1) != 0]
+        stop = np.where(np.diff(contig, append=-1), lengths[contig], np.roll(first, -1))
+        found: list[Chimera] = []
+        for part in np.flatnonzero(~self.is_kept & ~self.is_dropped).tolist():
+            record, begins = int(self.bin.records[contig[part]]), int(first[part])
+            if found and (found[-1].record, found[-1].stop) == (record, begins):
+                begins = found.pop().first
+            found.append(Chimera(record, begins, int(stop[part])))
+        return found
 
     def keep_only(self, is_kept: Mask) -> None:
         """Drop the other contigs, and learn again if that makes a difference."""
@@ -145,7 +186,7 @@ class Species:
         return shares
 
 
-def values_at(places: Ints, values: Floats, wanted: Ints) -> Floats:
+def values_at(places: Ints, values: Array, wanted: Ints) -> Floats:
     """Look up the ``wanted`` places among some that ascend. Any other has the value 0."""
     at = np.searchsorted(places, wanted)
     return np.where(np.append(places, -1)[at] == wanted, np.append(values, 0)[at], 0)

@@ -8,8 +8,17 @@ contigs that come from it,
 
 The shares are learned by expectation maximization. So one odd contig in a clean bin needs strong
 evidence against it, but in a bin that is a quarter *E. coli*, a modest fit to *E. coli* is enough.
-A contig is judged by the chain that it lies in where that is longer, and is dropped as a whole.
+A contig is judged by the chain that it lies in where that is longer.
+
+A contig of several parts (see ``parts.py``) is judged in the same way as a whole. But a run of its
+parts may also come from an organism ``k`` of weight ``w_k`` while the rest is the bin's own:
+
+    odds = (the odds of the cuts at the run's ends) · Σ_k w_k · ∏_{t in the run} Λ_tk / Λ_t,own
+
+Such a *chimera* stays in its bin, unless hardly any of it is the bin's.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,19 +26,51 @@ from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._growth.composition import squared_distances
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
-from sgc_sparse._growth.organisms import Organisms, falling
-from sgc_sparse._growth.overlaps import Kin
+from sgc_sparse._growth.organisms import Organism, Organisms, falling
+from sgc_sparse._growth.overlaps import ChainOverlaps, Kin
 from sgc_sparse._growth.species import Species, values_at
 
 _ITERATIONS = 15
 """The number of rounds of expectation maximization."""
 _FORK_DISCOUNT = 0.7
 """A chain that forks may be shared, so it is the less likely to stand for a contig."""
+_MOST_LOG_RATIO = 500.0
+"""Sums of log likelihood ratios are cut off here, so that their exponentials do not overflow."""
 _MOST_LEFT_OUT = 0.6
 """No contig counts for more than this share of a bin, when the bin's mean is taken without it."""
 
 
-def own_contigs(
+class Judge:
+    """Weighs the contigs of some bins against all organisms of the sample."""
+
+    def __init__(
+        self,
+        species: Sequence[Species],
+        clusters: Sequence[Organism],
+        evidence: Evidence,
+        model: Model,
+    ) -> None:
+        self._species, self._evidence, self._model = species, evidence, model
+        self._organisms = Organisms.of([*(x.organism for x in species), *clusters], model)
+        self._sizes = np.array([x.bin.kmers for x in species] + [x.weight for x in clusters], float)
+        self._overlaps = ChainOverlaps(species, evidence, model)
+
+    def sort_out(self, number: int) -> None:
+        """Let one of the bins keep only its own contigs, unless those are the lesser part."""
+        if (one := self._species[number]).is_exact:
+            model, kin, matched = self._model, self._overlaps.kin_of(number), one.on_nodes.kmers
+            is_alike = np.array([x in one.lookalikes for x in self._species])
+            kin = kin._replace(is_same_genome=kin.is_same_genome | is_alike)
+            is_own, one.contig_fits = _own_contigs(
+                one, number, self._evidence, self._organisms, self._sizes, kin, model
+            )
+            one.seems_mixed = (
+                matched @ ~is_own[one.on_nodes.contig] > model.most_dropped * matched.sum()
+            )
+            one.keep_only(is_own | one.seems_mixed)
+
+
+def _own_contigs(
     species: Species,
     number: int,
     evidence: Evidence,
@@ -66,13 +107,47 @@ def own_contigs(
         shares = (mixed_in + sources * model.stray_odds) * is_source
         shares[number] = max(mixed_in[number], 1 - model.most_dropped)
     is_own[contigs] = shares[number] * fits[:, number] / (fits @ shares) > model.least_own
+
+    of_whole = shares * (sources > 0) / shares[number]
+    weights, parts = sources / sources.sum(), species.parts
+    for contig in np.flatnonzero(np.bincount(parts.contig) > 1):
+        some = slice(*np.searchsorted(parts.contig, [contig, contig + 1]))
+        judged = slice(*np.searchsorted(contigs, [some.start, some.stop]))
+        ratios = np.ones((some.stop - some.start, len(sources)))
+        ratios[contigs[judged] - some.start] = fits[judged] / fits[judged, number, None]
+        is_own[some] = _own_parts(np.log(ratios), parts.odds[some], weights, of_whole, model)
+        if (
+            species.lengths[some] @ is_own[some]
+            < model.least_own_part * species.lengths[some].sum()
+        ):
+            is_own[some] = False
     return is_own, fit
+
+
+def _own_parts(
+    log_ratios: Floats, cut_odds: Floats, weights: Floats, of_whole: Floats, model: Model
+) -> Mask:
+    """A mask of the parts of one contig that are the bin's own. The likeliest runs go first.
+
+    ``weights`` are those of the organisms for a run, and ``of_whole`` their odds for the contig.
+    """
+    size, cuts = len(log_ratios), np.append(cut_odds, 1)
+    sums = np.concatenate([np.zeros_like(log_ratios[:1]), log_ratios.cumsum(axis=0)])
+    first, stop = np.triu_indices(size + 1, 1)
+    ratios = np.exp(np.minimum(sums[stop] - sums[first], _MOST_LOG_RATIO))
+    odds = np.where(stop - first == size, ratios @ of_whole, ratios @ weights)
+    odds *= cuts[first] * cuts[stop]
+    is_own = np.ones(size, bool)
+    for run in np.argsort(-odds, kind="stable")[: np.count_nonzero(odds > 1 / model.least_own - 1)]:
+        if is_own[first[run] : stop[run]].all():
+            is_own[first[run] : stop[run]] = False
+    return is_own
 
 
 def _main_chains(species: Species, evidence: Evidence) -> tuple[Ints, Ints, Floats]:
     """The contigs that can be judged, the chain that stands for each, and their k-mers in it."""
     contig, chain, kmers = species.on_chains
-    usable = (evidence.of_chains.row[chain] >= 0) & (contig < len(species.bin.records))
+    usable = (evidence.of_chains.row[chain] >= 0) & (contig < len(species.lengths) - 1)
     contig, chain, kmers = contig[usable], chain[usable], kmers[usable]
     order = np.lexsort((-kmers * (1 - _FORK_DISCOUNT * evidence.of_chains.fork[chain]), contig))
     best = order[np.diff(contig[order], prepend=-1) > 0]
@@ -124,11 +199,12 @@ def _company(
     The rest of its chain should hold more of the bin, and the genome should go on from there.
     """
     length = evidence.chains.kmers[chains]
-    of_bin = values_at(*species.on_chains.by_place(), chains)
+    of_lookalikes = sum(values_at(*x.on_chains.by_place(), chains) for x in species.lookalikes)
+    of_bin = values_at(*species.on_chains.by_place(), chains) + of_lookalikes
     empty = np.clip((length - of_bin) / model.lonely_length, 0, 1)
     others = (of_bin - kmers) / np.maximum(length - kmers, 1)
     odds = np.exp(-model.lonely_log_odds * empty * np.clip(1 - others / model.least_cover, 0, 1))
-    if species.support:
+    if species.support and not species.lookalikes:
         support = values_at(*species.support, chains)
         shortfall = np.where(support > 0, np.minimum(support / model.unsupported, 1), 1)
         odds *= shortfall**model.unsupported_power

@@ -77,13 +77,13 @@ def sample_counts(
             yield name, counts, figures
 
 
-def counts_for_growth(matcher: Matcher, samples: Samples | None) -> Iterable[Array]:
-    """Each sample's k-mer count in each node, when asked for. Call it once all bins are matched.
+def counts_for_growth(matcher: Matcher, samples: Samples | None) -> Iterable[tuple[str, Array]]:
+    """Each sample's name and k-mer counts, when asked for. Call it once all bins are matched.
 
     Growing needs the most memory of all stages, so without samples the dictionary is freed.
     """
     if samples:
-        return (x for _, x, _ in sample_counts(matcher.cdbg, matcher.dictionary, samples))
+        return (x[:2] for x in sample_counts(matcher.cdbg, matcher.dictionary, samples))
     matcher.free_dictionary()
     return ()
 

@@ -17,6 +17,7 @@ from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE, Dictionary, Runs
 from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes, sketched
 from sgc_sparse._dna.kmer_sets import distinct
 from sgc_sparse._dna.marks import fetch_mark, mark, new_marks
+from sgc_sparse._dna.queries import Query
 from sgc_sparse._dna.sequences import windows
 from sgc_sparse._dna.sketches import Sample, Sketch, new_sketch
 from sgc_sparse._graph.rows import where
@@ -59,7 +60,7 @@ class Matcher:
         """The hits of the texts taken together."""
         return self._match(texts, lambda *_: None)
 
-    def match_bin(self, name: str, text: Bytes) -> tuple[Hits, "Bin"]:
+    def match_bin(self, query: Query) -> tuple[Hits, "Bin"]:
         """The hits of a query, and the query as a bin to be grown, which knows its contigs."""
         from sgc_sparse._growth.bins import BIN_SCALED, place_bin
         from sgc_sparse._growth.model import Model
@@ -70,11 +71,11 @@ class Matcher:
             parts.append(runs._replace(at=runs.at + offset))
             sampled.append(sketched(hashes, BIN_SCALED))
 
-        hits = self._match([text], keep)
+        hits = self._match([query.text], keep)
         runs = Runs(*map(np.concatenate, zip(*parts, strict=True)))
         present = int(hits.counts.sum()) / max(hits.kmers, 1)
         hashes = np.unique(np.concatenate(sampled))
-        return hits, place_bin(name, text, hits.kmers, present, runs, hashes, Model())
+        return hits, place_bin(query, hits.kmers, present, runs, hashes, Model())
 
     def _match(self, texts: Sequence[Bytes], look: Callable[[int, Runs, Array], None]) -> Hits:
         """``look`` is shown each window of a text: where it starts, its runs and its hashes."""

@@ -90,7 +90,7 @@ class Search:
     def _match(self, given: str | Query) -> _Match:
         query = read_query(given) if isinstance(given, str) else given
         if self._method.confidence:
-            hits, placed = self._matcher.match_bin(path_as_text(query.path), query.text)
+            hits, placed = self._matcher.match_bin(query._replace(path=path_as_text(query.path)))
         else:
             hits, placed = self._matcher.match(query.text), None
         warn_if_unmatched(query.path, hits, self._matcher.cdbg.k)

@@ -103,7 +103,7 @@ def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
         name, path, truth = given
         query = read_query(path)
         if request.confidence:
-            hits, placed = matcher.match_bin(path, query.text)
+            hits, placed = matcher.match_bin(query)
         else:
             hits, placed = matcher.match(query.text), None
         warn_if_unmatched(path, hits, k)

@@ -41,7 +41,7 @@ class Case:
         return kmers_of("N".join(self.made[name].values()).upper())
 
     def completeness(self, name):
-        true = kmers_of(self.truth[name])
+        true = kmers_of(self.truth[name[0]])
         return len(self.kmers(name) & true) / len(true)
 
     def foreign(self, name, other):
@@ -126,3 +126,52 @@ def test_scaffolds(case):
     for name in "abc":
         contigs = re.split("N+", "N".join(result.made[name].values()).upper())
         assert not [x for y in contigs for x in jumps(y, result.truth[name])]
+
+
+def test_chimera(case):
+    result = case("chimera")
+    for name, contig, other, most in ("a", "a_3", "d", 3000), ("b", "b_2", "c", 2000):
+        given = result.given[name][contig]
+        place = re.search(
+            f"{contig} seems chimeric: its bases (.+?) to (.+?) ", result.rows[name]["warning"]
+        )
+        assert abs(int(place[1]) - (len(given) - most)) < 40 and int(place[2]) == len(given)
+        assert any(is_in(given, x) for x in result.made[name].values())
+        assert len(result.foreign(name, other)) <= most
+    assert "chimeric" not in result.rows["c"]["warning"]
+
+
+def test_chimera_long(case):
+    result = case("chimera-long")
+    assert "a_0 seems chimeric" in result.rows["a"]["warning"]
+    assert len(result.foreign("a", "d")) <= 30_000
+
+
+def test_deep_relative(case):
+    result = case("deep-relative")
+    assert result.completeness("a") > 0.99
+    assert len(result.foreign("a", "d")) < 0.005 * len(result.kmers("a"))
+
+
+def test_split_bin(case):
+    result = case("split-bin")
+    assert not rows("out/dropped.tsv") and "one genome" not in result.rows["b"]["warning"]
+    for one, other in ("a", "a2"), ("c", "c2"):
+        assert all("one genome" in result.rows[x]["warning"] for x in (one, other))
+        true, given = counted([result.truth[one]]), (result.given[x].values() for x in (one, other))
+        in_both = result.kmers(one) & result.kmers(other) - set.intersection(
+            *map(set, map(counted, given))
+        )
+        assert not [x for x in in_both if true[x] == 1]
+
+
+def test_split_bin_merged(case):
+    result = case("split-bin", "--merge-bins")
+    assert sorted(x[0] for x in result.made) == list("abc")
+    assert all(result.completeness(x) > 0.95 for x in result.made)
+    assert [x["merged"][:1] for x in result.rows.values()] == ["a", "", "c"]
+
+
+def test_rna_beside_dna(case):
+    result = case("rna-beside-dna")
+    assert not rows("out/dropped.tsv") and all(result.completeness(x) > 0.95 for x in "abc")

@@ -14,6 +14,7 @@ from support import reverse_complement
 
 from sgc_sparse._cdbg.junctions import stranded
 from sgc_sparse._dna.dictionary import Dictionary, Plan
+from sgc_sparse._dna.queries import Query
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._growth.bins import place_bin
 from sgc_sparse._growth.chains import find_chains, path_probabilities
@@ -74,10 +75,10 @@ def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
     size = len(nodes[0]) - K + 1
     dictionary = Dictionary(plan, [plan.part(ids, graph.sequences)])
     text, no_hashes = as_text(nodes[:1]), np.zeros(0, np.uint64)
-    query = place_bin("bin", text, size, 1.0, dictionary.find(text), no_hashes, model)
+    query = place_bin(Query("bin", "", text), size, 1.0, dictionary.find(text), no_hashes, model)
     evidence = gather_evidence(graph, np.zeros((len(nodes), 0)), [query], [query.placement], model)
     links = evidence.chains.links
-    species = Species(query, query.placement, evidence, model)
+    species = Species(query, ids, evidence, model)
     this_round = _Round([species], [], {}, evidence, model)
     anchored, strength = species.anchors()
     dead_end, anchor = rng.uniform(0.02, 1), rng.uniform(0, 6) * strength

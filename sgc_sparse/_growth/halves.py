@@ -1,0 +1,148 @@
+"""Finding the bins that are parts of one genome, whether their contigs alternate or not.
+
+Two such bins have one depth, and ways that are too shallow for two genomes lead from the contigs of
+one to those of the other. Two strains or two close species are tied together as well, but by
+sequence that each of them has once, which has the sum of their depths.
+
+If the bins are two halves, few of their contigs are tied in that way, as few as a stray contig
+would be. Then they must be much more alike, and share next to nothing. That may also be shown by
+repeats that tie all of them together, and that nothing else enters.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Floats, Ints, Mask
+from sgc_sparse._graph.edges import components
+from sgc_sparse._graph.rows import compact, group
+from sgc_sparse._growth.composition import squared_distances
+from sgc_sparse._growth.depth import depth_distances
+from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.species import Species
+
+_AS_ONE_CONTIG = 0.6
+"""Halves may meet by a single contig if they differ by this share of what halves may."""
+
+
+class Ties(NamedTuple):
+    """How two bins are connected. The first two are shares of the smaller bin."""
+
+    direct: float
+    """Each bin has at least so much in contigs that ways of one copy lead to from the other's."""
+    by_repeats: float
+    """The same, if those ways may pass repeats that only these two have."""
+    contigs: int
+    """Each bin has at least so many contigs that are directly tied to the other."""
+    parallel: float
+    """The k-mers of both that have the depth of two genomes."""
+
+
+def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> None:
+    """Tell the bins their partners and lookalikes, given the chains that are likely for each."""
+    for one in likely:
+        one.partners, one.lookalikes = set(), set()
+    species = [x for x in likely if x.is_exact]
+    if len(species) < 2:
+        return
+    depths, points = (
+        np.stack([x.strains.main for x in species]),
+        np.stack([x.composition for x in species]),
+    )
+    noise = model.window / np.array([x.learned_from for x in species])
+    unlike = np.maximum(
+        depth_distances(depths, depths) / model.halves_depth,
+        (squared_distances(points, points) - noise - noise[:, None]) / model.halves_distance,
+    )
+    owners = np.repeat(np.arange(len(species)), [len(likely[x]) for x in species])
+    at_chain = group(np.concatenate([likely[x] for x in species]), evidence.chains.size)
+    for i, one in enumerate(species):
+        is_met = np.bincount(owners[at_chain.take(likely[one]).items], minlength=len(species)) > 0
+        for j in (
+            i + 1 + np.flatnonzero((unlike[i] < np.where(is_met, model.most_unlike, 1))[i + 1 :])
+        ):
+            other = species[j]
+            ties, size = (
+                ties_of(one, other, likely, evidence, model),
+                min(one.learned_from, other.learned_from),
+            )
+            are_many = ties.contigs >= model.fewest_tied and unlike[i, j] < 1
+            alternate = ties.direct > model.least_direct / (4 if are_many else 1)
+            alternate &= ties.parallel < model.most_parallel * size
+            look_alike = unlike[i, j] < 1 and ties.parallel < model.halves_parallel * (
+                size + model.halves_margin
+            )
+            meet = (
+                ties.contigs > (unlike[i, j] > _AS_ONE_CONTIG)
+                or ties.by_repeats > model.least_by_repeats
+            )
+            if alternate or (look_alike and meet):
+                one.partners.add(other)
+                other.partners.add(one)
+            if alternate or look_alike:
+                one.lookalikes.add(other)
+                other.lookalikes.add(one)
+
+
+def ties_of(
+    one: Species, other: Species, likely: Mapping[Species, Ints], evidence: Evidence, model: Model
+) -> Ties:
+    chains, (port, opposite, ends, _) = (
+        np.union1d(likely[one], likely[other]),
+        evidence.chains.links,
+    )
+    depths, kmers = evidence.of_chains.depths.depth, evidence.chains.kmers[chains]
+    main = float(one.strains.main.sum() + other.strains.main.sum()) / 2
+    usual = float(one.strains.usual.sum() + other.strains.usual.sum()) / 2
+    is_shared = np.isin(chains, likely[one]) & np.isin(chains, likely[other])
+    is_repeat = depths[chains] > model.least_private * usual
+    # By chance, a short chain of two genomes may be much shallower than their sum.
+    margin = (
+        model.deviations_of_single * np.sqrt(evidence.of_chains.depths.noise[chains]) * is_shared
+    )
+    most = min(model.room_for_two * (main + usual), model.most_single * main)
+    is_single = np.sqrt(depths[chains]) + margin < np.sqrt(most)
+
+    linked = ends.take(opposite.reshape(-1, 2)[chains].ravel())
+    is_stranger = ~np.isin(linked.items >> 1, chains) & (depths[linked.items >> 1] > main / 2)
+    is_private = np.bincount(linked.owners() >> 1, is_stranger, len(chains)) == 0
+    ports = port.reshape(-1, 2)[chains], opposite.reshape(-1, 2)[chains]
+
+    def tied(is_passed: Mask) -> tuple[float, int]:
+        """The share and the number of the tied contigs, of the bin that has less of them."""
+        component, found = _components(*ports, is_passed), []
+        held = [_held(x, chains, is_single, component) for x in (one, other)]
+        for (contig, own, sizes), (_, theirs, their_sizes) in (held, held[::-1]):
+            is_tied = (
+                np.bincount(theirs, their_sizes, component.max() + 1)[own] >= model.shortest_judged
+            )
+            by_contig = np.bincount(contig, sizes * is_tied)
+            found.append((by_contig.sum(), np.count_nonzero(by_contig >= model.shortest_judged)))
+        least, fewest = np.min(found, axis=0)
+        return float(least / max(min(x[2].sum() for x in held), 1)), int(fewest)
+
+    direct, contigs = tied(is_single)
+    by_repeats, _ = tied(is_single | (is_repeat & is_private))
+    is_double = is_shared & (depths[chains] > most) & ~is_repeat
+    return Ties(direct, by_repeats, contigs, float(kmers @ is_double))
+
+
+def _components(ports: Ints, opposites: Ints, is_passed: Mask) -> Ints:
+    """The component of each chain, if only the passed ones lead on. The tables have both its ends."""
+    chain, end = np.nonzero(np.isin(opposites, ports[is_passed]) & is_passed[:, None])
+    junctions, index = np.unique(ports[chain, end] >> 1, return_inverse=True)
+    size = len(ports)
+    return components(size + len(junctions), compact(chain), compact(size + index))[:size]
+
+
+def _held(
+    species: Species, chains: Ints, is_single: Mask, component: Ints
+) -> tuple[Ints, Ints, Floats]:
+    """The contig, the component and the k-mers of each of a bin's visits to those chains that are
+    single."""
+    part, chain, kmers = species.on_chains
+    rank = np.minimum(np.searchsorted(chains, chain), len(chains) - 1)
+    kept = (chains[rank] == chain) & is_single[rank] & species.is_kept[part]
+    return species.parts.contig[part[kept]], component[rank[kept]], kmers[kept]

@@ -1,0 +1,135 @@
+"""Cutting a bin's contigs into *parts*, at the places where each could be a chimera.
+
+A contig can pass from one organism to another only where it passes from one chain to another. Two
+kinds of such places are suspect: a *jump*, where no read has the k-mers that join the two chains,
+and a *step*, where depth or composition changes for good. ``strays.py`` then judges each part.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Floats, Ints
+from sgc_sparse._graph.rows import pack
+from sgc_sparse._growth.bins import Bin, Track
+from sgc_sparse._growth.composition import WORDS
+from sgc_sparse._growth.depth import weighted_median
+from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.model import Model
+
+
+class Parts(NamedTuple):
+    """The parts of a bin's contigs, in order. Most contigs are one part."""
+
+    contig: Ints
+    first: Ints
+    """The position of its first base in its contig."""
+    odds: Floats
+    """The prior odds that the organism changes there. They are 1 where a contig begins."""
+
+    def holders(self, contig: Ints, position: Ints) -> Ints:
+        """The part that each of these places lies in."""
+        return np.searchsorted(pack(self.contig, self.first), pack(contig, position), "right") - 1
+
+    def words(self, query: Bin) -> Floats:
+        """A row of word counts for each part."""
+        contig, first, stop, of_blocks = query.blocks
+        words = np.zeros((len(self.contig), WORDS), np.float32)
+        np.add.at(words, self.holders(contig, (first + stop) // 2), of_blocks)
+        return words
+
+
+def parts_of(query: Bin, node_of: Ints, evidence: Evidence, model: Model) -> Parts:
+    """``node_of`` has the node of the simplified graph for each node of the cDBG."""
+    contigs = len(query.records) + 1
+    cuts = {(contig, 0): 1.0 for contig in range(contigs)}
+    if query.present >= model.least_exact:
+        visits, lacking = _visits(
+            query.track, np.append(evidence.chains.of_node, -1)[node_of[query.track.place]]
+        )
+        bounds = np.searchsorted(visits.contig, np.arange(contigs))
+        middles = pack(query.blocks.contig, (query.blocks.first + query.blocks.stop) // 2)
+        for contig in np.flatnonzero(np.diff(bounds) > 1).tolist():
+            some = slice(bounds[contig], bounds[contig + 1])
+            own = Track._make(x[some] for x in visits)
+            for position, odds in _cuts(own, lacking[some], evidence, model):
+                cuts[contig, position] = odds
+        cuts = _with_blocks(cuts, middles)
+    contigs_, firsts = np.array(places := sorted(cuts)).T
+    return Parts(contigs_, firsts, np.array([cuts[x] for x in places]))
+
+
+def _visits(track: Track, chains: Ints) -> tuple[Track, Ints]:
+    """The track through these chains of its runs, with a run for each visit to a chain.
+
+    Also return how many k-mers lie between each visit and the one before.
+    """
+    kept = np.flatnonzero(chains >= 0)
+    contig, chain, breaks = track.contig[kept], chains[kept], track.is_broken.cumsum()[kept]
+    first = np.flatnonzero(np.diff(pack(contig, chain), prepend=-1))
+    at, stops = track.at[kept], (track.at + track.kmers)[kept]
+    is_broken = np.diff(breaks, prepend=0)[first] > 0
+    kmers = np.add.reduceat(track.kmers[kept], first)
+    visits = Track(contig[first], at[first], kmers, chain[first], is_broken)
+    return visits, at[first] - stops[first - 1]
+
+
+def _cuts(
+    visits: Track, lacking: Ints, evidence: Evidence, model: Model
+) -> Iterator[tuple[int, float]]:
+    """The places at which one contig is cut, each with its odds.
+
+    A wrong base or a gap of N takes k k-mers or more from the graph, and a false join fewer.
+    """
+    depths = evidence.of_chains.depths.depth[visits.place]
+    is_jump = visits.is_broken & (np.maximum(depths, np.roll(depths, 1)) > model.least_jump_depth)
+    odds = np.where(lacking < evidence.graph.k, model.jump_odds, model.gap_odds)
+    end, bounds = visits.at[-1] + visits.kmers[-1], [0]
+    for i in np.flatnonzero(is_jump)[: model.most_parts].tolist():
+        if min(visits.at[i] - visits.at[bounds[-1]], end - visits.at[i]) >= model.shortest_part:
+            bounds.append(i)
+            yield int(visits.at[i]), float(odds[i])
+    spans = list(zip(bounds, [*bounds[1:], len(depths)], strict=True))
+    for first, stop in spans:
+        step = first + _step(visits.place[first:stop], visits.kmers[first:stop], evidence, model)
+        if step > first and len(spans) < model.most_parts:
+            spans += [(first, step), (step, stop)]
+            yield int(visits.at[step]), model.step_odds
+
+
+def _step(chains: Ints, kmers: Ints, evidence: Evidence, model: Model) -> int:
+    """The visit from which on a contig differs most from its start, or 0 if it differs little."""
+    if len(chains) < 2 or kmers.sum() < 2 * model.shortest_step:
+        return 0
+    of_chains, rows = evidence.of_chains, evidence.of_chains.row[chains]
+    log_depths = np.log(of_chains.depths.depth[chains])
+    is_deeper = log_depths > weighted_median(log_depths, kmers) + np.log(model.least_repeat)
+    is_repeat = is_deeper & (of_chains.kmers[chains] < model.longest_shared)
+    used = np.flatnonzero((rows >= 0) & ~is_repeat)
+    if len(used) < 2:
+        return 0
+    columns = (
+        np.ones(len(used)),
+        log_depths[used] / model.step_depth,
+        2 * np.sqrt(of_chains.depths.shares[chains[used]]) / model.step_depth,
+        of_chains.composition[rows[used]] / np.sqrt(model.step_distance),
+    )
+    sums = (np.column_stack(columns) * kmers[used, None]).cumsum(axis=0)
+    before, after = sums[:-1], sums[-1] - sums[:-1]
+    contrast = ((before / before[:, :1] - after / after[:, :1]) ** 2).sum(axis=1)
+    harmonic = 1 / (1 / before[:, 0] + 1 / after[:, 0])
+    contrast -= model.window / harmonic / model.step_distance
+    is_step = (contrast > 1) & (np.minimum(before[:, 0], after[:, 0]) >= model.shortest_step)
+    return int(used[1 + (is_step * contrast * harmonic).argmax()]) if is_step.any() else 0
+
+
+def _with_blocks(cuts: dict[tuple[int, int], float], middles: Ints) -> dict[tuple[int, int], float]:
+    """Without the cuts that would leave a part no block, and so no composition."""
+    kept: dict[tuple[int, int], float] = {}
+    before = -1
+    for contig, position in sorted(cuts):
+        block = int(np.searchsorted(middles, (contig << 32) + position))
+        if not position or (before < block < len(middles) and middles[block] >> 32 == contig):
+            kept[contig, position], before = cuts[contig, position], block
+    return kept
