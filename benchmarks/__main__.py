@@ -47,7 +47,7 @@ SECTIONS = {
         differential,
         paper,
     )
-} | {"baseline": completion.measure_baseline}
+} | {"baseline": completion.measure_baseline, "satellites": completion.measure_satellites}
 
 
 def main() -> int:

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import cautions
 from benchmarks.alignment import Contiguity, contiguity
+from benchmarks.cautions import Case
 from benchmarks.growth import pair
 from benchmarks.inputs import UNSEEN_SEEDS, Community, Inputs, Score, scores
 from benchmarks.processes import ours, run, script, side_by_side
 from benchmarks.repeats import GENES, Copies, Genes, copies, ribosomal_genes, write_catalog
-from benchmarks.report import Report, shown
+from benchmarks.report import Report, read_table, shown
 from benchmarks.score import counted_kmers, records
 from sgc_sparse._base.usage import Usage
 
@@ -56,6 +58,7 @@ class Trial(NamedTuple):
     before: list[Quality]
     after: list[Quality]
     usage: Usage
+    cases: list[Case]
 
     def count(self, is_counted: Callable[[Quality, Quality], bool]) -> int:
         return sum(map(is_counted, self.before, self.after))
@@ -70,8 +73,23 @@ class Trial(NamedTuple):
 
 def measure(inputs: Inputs, report: Report) -> None:
     kinds = filter(inputs.can_make, TARGETS)
-    trials = {kind: [trial(inputs, kind, seed) for seed in UNSEEN_SEEDS] for kind in kinds}
+    trials = {
+        kind: [trial(inputs.community(kind, seed), kind) for seed in UNSEEN_SEEDS] for kind in kinds
+    }
     tabulate(trials, report)
+    usual = [
+        x for kind in ("crowd", "throng", "mock", "second") for y in trials[kind] for x in y.cases
+    ]
+    crowds = (cautions.planted(inputs.community("crowd", x), x) for x in UNSEEN_SEEDS)
+    with_planted = [x for crowd in crowds for x in trial(crowd, "crowd").cases]
+    report.table(
+        "warnings",
+        ["the warning says", "precision", "recall"],
+        cautions.rows(report, usual, with_planted),
+    )
+    if "wild" in trials:
+        header = ["seed", "merged", "complete", "foreign", "NGA50"]
+        report.table("merged", header, (_merged(inputs, report, x) for x in UNSEEN_SEEDS))
     if inputs.can_make("thin"):
         header = [
             "`thin`",
@@ -81,6 +99,9 @@ def measure(inputs: Inputs, report: Report) -> None:
             "added k-mers that it has",
         ]
         report.table("thin", header, _thin(inputs.given["thin"]))
+
+
+def measure_satellites(inputs: Inputs, report: Report) -> None:
     report.table("satellite", ["copies", "times the time without it"], _satellites(report))
 
 
@@ -126,23 +147,54 @@ def qualities(
     return [Quality(score, *rest) for score, rest in pairs]
 
 
-def complete(community: Community) -> tuple[Usage, dict[str, Path]]:
+def complete(community: Community, *options: str) -> tuple[Usage, dict[str, Path]]:
     """Run the command from the reads. Return its cost, and each bin's file."""
     folder = f"completed/{community.name}"
     reads = [word for first, second in community.samples for word in ("-1", first, "-2", second)]
-    usage = ours("complete", "--bins", *community.bins.values(), *reads, "-o", folder, anew=folder)
+    usage = ours(
+        "complete", "--bins", *community.bins.values(), *reads, *options, "-o", folder, anew=folder
+    )
     shutil.rmtree(f"{folder}/graph")
     return usage, {name: Path(folder, "bins", f"{name}.fa") for name in community.bins}
 
 
-def trial(inputs: Inputs, kind: str, seed: int) -> Trial:
-    usage, files = complete(community := inputs.community(kind, seed))
-    with_genes = TARGETS[kind].genes is not None
+def _summary(community: Community) -> dict[str, dict[str, str]]:
+    return {x["bin"]: x for x in read_table(f"completed/{community.name}/summary.tsv", "\t")}
+
+
+def trial(community: Community, kind: str) -> Trial:
+    usage, files = complete(community)
+    with_genes, summary = TARGETS[kind].genes is not None, _summary(community)
     given = dict(zip(files, qualities(community, community.bins, with_genes), strict=True))
     if kind == "wild":
         given = {x: y for x, y in given.items() if y.kmers.completeness >= LEAST_GIVEN}
-    made = qualities(community, {name: files[name] for name in given}, with_genes)
-    return Trial(list(given.values()), made, usage)
+    made = dict(
+        zip(given, qualities(community, {x: files[x] for x in given}, with_genes), strict=True)
+    )
+
+    def case(name: str) -> Case:
+        is_split, scored = f"{name.rstrip('+')}+" in files, (given[name].kmers, made[name].kmers)
+        return cautions.case_of(community, name, summary[name]["warning"], *scored, is_split)
+
+    return Trial(list(given.values()), list(made.values()), usage, side_by_side(case, given))
+
+
+def _merged(inputs: Inputs, report: Report, seed: int) -> list[object]:
+    """The two bins of `wild` that are one genome, with --merge-bins."""
+    _, files = complete(community := inputs.community("wild", seed), "--merge-bins")
+    merged = {x: y["merged"] for x, y in _summary(community).items() if y["merged"]}
+    report.holds(
+        f"`wild`, seed {seed}: just bin-5 and bin-6 are merged", merged == {"bin-5": "bin-6"}
+    )
+    (found,) = qualities(community, {"bin-5": files["bin-5"]})
+    return [
+        *(seed, ", ".join(f"{x} with {y}" for x, y in merged.items())),
+        report.at_least(
+            "the merged bin of `wild`: completeness", found.kmers.completeness, 92, ".1f"
+        ),
+        report.at_most("the merged bin of `wild`: foreign", found.kmers.foreign, 2, ".1f"),
+        _nga50([found]),
+    ]
 
 
 def _pooled(seeds: list[Trial]) -> tuple[list[Quality], list[Quality]]:

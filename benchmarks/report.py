@@ -58,6 +58,6 @@ def shown(usage: Usage) -> str:
     return f"{usage.seconds:.1f} s, {usage.peak_mb / 1000:.2f} GB"
 
 
-def read_table(path: str | Path) -> list[dict[str, str]]:
+def read_table(path: str | Path, delimiter: str = ",") -> list[dict[str, str]]:
     with open(path, newline="") as file:
-        return list(csv.DictReader(file))
+        return list(csv.DictReader(file, delimiter=delimiter))

@@ -44,7 +44,7 @@ def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> 
     """Tell the bins their partners and lookalikes, given the chains that are likely for each."""
     for one in likely:
         one.partners, one.lookalikes = set(), set()
-    species = [x for x in likely if x.is_exact]
+    species = [x for x, chains in likely.items() if x.is_exact and len(chains)]
     if len(species) < 2:
         return
     depths, points = (
@@ -130,7 +130,7 @@ def ties_of(
 
 
 def _components(ports: Ints, opposites: Ints, is_passed: Mask) -> Ints:
-    """The component of each chain, if only the passed ones lead on. The tables have both its ends."""
+    """The component of each chain, if only the passed ones lead on. Each row has two ends."""
     chain, end = np.nonzero(np.isin(opposites, ports[is_passed]) & is_passed[:, None])
     junctions, index = np.unique(ports[chain, end] >> 1, return_inverse=True)
     size = len(ports)
