@@ -9,8 +9,8 @@ From that node, the repeat is followed in both directions. The fragments that ho
 carry the way across the stretches that other species share. Where they leave several ways open,
 the flow tells the one that most copies take. If that could as well be another species', the contig
 ends, since a mosaic is worse than a part. An end may still be led into another species' operon,
-by way of its own. So of two repeats that run side by side, only that is kept which more ends reach
-first.
+by way of its own. So of two repeats that run side by side, only that is kept which more ends lead
+along.
 """
 
 from collections.abc import Iterator, Sequence
@@ -81,7 +81,7 @@ def repeat_contigs(
     kept: list[Path] = []
     for path, flow in found:
         rivals = [x for x, _ in found if x is not path and _runs_beside(path, x)]
-        if not any(_lead(x, path, probes) > 0 for x in rivals) and not any(
+        if not any(_lead(x, path, probes, graph.kmers) > 0 for x in rivals) and not any(
             _runs_beside(path, x) for x in kept
         ):
             kept.append(path)
@@ -98,12 +98,12 @@ def _runs_beside(path: Path, other: Path) -> bool:
     return bool(np.count_nonzero(np.diff(is_shared, prepend=False) & is_shared) > 1)
 
 
-def _lead(path: Path, other: Path, probes: Sequence[Ints]) -> int:
-    """How many more probes come first to a node that only one path has, than to the other's."""
+def _lead(path: Path, other: Path, probes: Sequence[Ints], kmers: Ints) -> int:
+    """How many more probes have most in common with one path, than with the other."""
     entries, lead = np.concatenate(probes), 0
     votes = np.isin(entries >> 1, path.entry >> 1) * 1 - np.isin(entries >> 1, other.entry >> 1)
-    for some in np.split(votes, np.cumsum([len(x) for x in probes])):
-        lead += int(some[some != 0][:1].sum())
+    for some in np.split(votes * kmers[entries >> 1], np.cumsum([len(x) for x in probes])):
+        lead += int(np.sign(some.sum()))
     return lead
 
 
@@ -187,4 +187,9 @@ def _way_of_most(guide: Guide, path: Path, length: int, flow: float) -> int:
     most = settings.most_copies * flow
     if room.support[best] >= most > room.support[second]:
         return ways[best]
+    if (
+        room.support[best] < most
+        and guide.graph.depth[path.entry[length - 1] >> 1] > settings.crowded * flow
+    ):
+        return NO_ENTRY  # the genome's copies part here, and a few could be another species'
     return ways[best] if shift_by_scouts(guide, path, length, best, second) < APART else NO_ENTRY

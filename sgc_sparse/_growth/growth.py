@@ -120,7 +120,12 @@ class Growth:
         """The record and the position of each cut at which a bin's contig may yet be a chimera."""
         species, records = self.species[number], self.bins[number].records
         contig, first, odds = species.parts
-        is_open = (odds < self.model.jump_odds) & species.is_kept & np.roll(species.is_kept, 1)
+        is_open = (
+            (first > 0)
+            & (odds < self.model.jump_odds)
+            & species.is_kept
+            & np.roll(species.is_kept, 1)
+        )
         return {i: (int(records[contig[i]]), int(first[i])) for i in where(is_open).tolist()}
 
     def reconsider(self, number: int, unspanned: Sequence[int]) -> None:

@@ -69,13 +69,13 @@ class Model(NamedTuple):
     """...and what they share at the depth of two genomes is under this share of it."""
     fewest_tied: int = 10
     """With so many tied contigs in each, bins as alike as halves need a quarter of that share."""
-    least_by_repeats: float = 0.7
+    least_by_repeats: float = 0.45
     """Halves that do not meet must have this share of the smaller tied by repeats."""
     halves_parallel: float = 0.003
     """At the depth of two genomes, halves share less than this share of the smaller..."""
     halves_margin: float = 1_500_000.0
     """...with this added to its size, since a small bin may happen to hold a repeat."""
-    most_common: float = 0.1
+    most_common: float = 0.3
     """Bins with a greater share of their k-mers in common are versions of a genome, not parts."""
 
     # The simplified graph and its chains
@@ -245,7 +245,7 @@ class Model(NamedTuple):
     """A contig is cut at no more jumps than this, nor at steps beyond so many parts."""
     least_jump_depth: float = 4.0
     """Where both sides are thinner, missing k-mers are a gap in coverage, and no jump."""
-    jump_odds: float = 0.5
+    jump_odds: float = 1.5
     """The prior odds that the organism changes at a jump..."""
     gap_odds: float = 0.01
     """...at one that may be a wrong base or a gap of N..."""

@@ -36,6 +36,8 @@ _FORK_DISCOUNT = 0.7
 """A chain that forks may be shared, so it is the less likely to stand for a contig."""
 _MOST_LOG_RATIO = 500.0
 """Sums of log likelihood ratios are cut off here, so that their exponentials do not overflow."""
+_OF_UNJUDGED = 0.5
+"""The likelihood ratio of a part that lies only in chains too short to judge."""
 _MOST_LEFT_OUT = 0.6
 """No contig counts for more than this share of a bin, when the bin's mean is taken without it."""
 
@@ -110,10 +112,12 @@ def _own_contigs(
 
     of_whole = shares * (sources > 0) / shares[number]
     weights, parts = sources / sources.sum(), species.parts
+    weights[-1] += 1  # a chimera's other organism is as likely to be unknown as not
+    weights /= 2
     for contig in np.flatnonzero(np.bincount(parts.contig) > 1):
         some = slice(*np.searchsorted(parts.contig, [contig, contig + 1]))
         judged = slice(*np.searchsorted(contigs, [some.start, some.stop]))
-        ratios = np.ones((some.stop - some.start, len(sources)))
+        ratios = np.full((some.stop - some.start, len(sources)), _OF_UNJUDGED)
         ratios[contigs[judged] - some.start] = fits[judged] / fits[judged, number, None]
         is_own[some] = _own_parts(np.log(ratios), parts.odds[some], weights, of_whole, model)
         if (
@@ -139,7 +143,8 @@ def _own_parts(
     odds *= cuts[first] * cuts[stop]
     is_own = np.ones(size, bool)
     for run in np.argsort(-odds, kind="stable")[: np.count_nonzero(odds > 1 / model.least_own - 1)]:
-        if is_own[first[run] : stop[run]].all():
+        is_last_own = is_own.sum() == stop[run] - first[run] < size
+        if is_own[first[run] : stop[run]].all() and not is_last_own:
             is_own[first[run] : stop[run]] = False
     return is_own
 

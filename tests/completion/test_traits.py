@@ -13,15 +13,23 @@ from pathlib import Path
 
 import pytest
 from completing import holdings, is_in, records, rows
-from support import SHARED, canonical, kmers, need, ok, reverse_complement, run
+from support import SHARED, need, ok, reverse_complement, run
+
+from benchmarks.score import counted_kmers
 
 FIRST_SEED = int(os.environ.get("SGC_SPARSE_FIRST_SEED", 11))
 SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SGC_SPARSE_SEEDS", 1)))
 
 
+def counted(sequences):
+    """How often these sequences have each 31-mer, by its code."""
+    codes, counts = counted_kmers([x.upper().encode() for x in sequences])
+    return Counter(dict(zip(codes.tolist(), counts.tolist(), strict=True)))
+
+
 @lru_cache(8)
 def kmers_of(text):
-    return kmers(text, 31)
+    return set(counted([text]))
 
 
 class Case:
@@ -54,14 +62,11 @@ def case(request):
     return lambda name, *options: Case(name, request.param, *options)
 
 
-def counted(sequences):
-    return Counter(canonical(x[i : i + 31]) for x in sequences for i in range(len(x) - 30))
-
-
 @lru_cache(1)
 def places_of_unique_kmers(truth):
-    counts, words = counted([truth]), (truth[i : i + 31] for i in range(len(truth) - 30))
-    return {x: i for i, x in enumerate(words) if counts[canonical(x)] == 1}
+    both = truth + "N" + reverse_complement(truth)
+    counts = Counter(both[i : i + 31] for i in range(len(both) - 30))
+    return {truth[i : i + 31]: i for i in range(len(truth) - 30) if counts[truth[i : i + 31]] == 1}
 
 
 def jumps(contig, truth):
