@@ -89,6 +89,7 @@ class Assembly:
             self._added.append(path.entry)
 
         loose = sorted(set(walks) - set(joins), key=lambda x: (-self._ends[x].kmers, x))
+        loose.sort(key=lambda x: self._bin_of[x >> 1] != self._bin_of[0])  # the largest bin first
         extensions = {end: self._extension(walks[end]) for end in loose}
         contigs += [*joined_contigs(self._pieces, joins, extensions), *self._new_contigs()]
         return sorted(contigs, key=lambda contig: (-len(contig.sequence), contig.sequence))

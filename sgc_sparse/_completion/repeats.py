@@ -188,7 +188,7 @@ def _way_of_most(guide: Guide, path: Path, length: int, flow: float) -> int:
     if room.support[best] >= most > room.support[second]:
         return ways[best]
     if (
-        room.support[best] < most
+        room.support[best] < most / 2
         and guide.graph.depth[path.entry[length - 1] >> 1] > settings.crowded * flow
     ):
         return NO_ENTRY  # the genome's copies part here, and a few could be another species'
