@@ -93,6 +93,15 @@ def complete_samples(
         raise InputError("give either the bins, or an assembly together with a table of its bins")
     tables = [os.fspath(bin_table)] if bin_table else []
     return complete_bins(
-        Job(given, samples, source, confidence, reassemble, tables, bool(merge_bins)),
+        Job(
+            given,
+            samples,
+            source,
+            confidence,
+            reassemble,
+            tables,
+            bool(merge_bins),
+            Path(scratch) if scratch else None,
+        ),
         Path(directory),
     )

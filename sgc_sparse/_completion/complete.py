@@ -12,7 +12,7 @@ from sgc_sparse._completion.bin_files import GivenBin
 from sgc_sparse._completion.bins import GrownBins
 from sgc_sparse._completion.checks import check_bins_fit_reads, check_read_files
 from sgc_sparse._completion.outcome import DROPPED_COLUMNS, Outcome
-from sgc_sparse._completion.reassembly import find_assembler, hashes_of, reassembled
+from sgc_sparse._completion.reassembly import find_assembler, hashes_of, reassembled, working_folder
 from sgc_sparse._completion.report import write_report
 from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet, sample_files
 from sgc_sparse._files.spreadsheet import write_csv
@@ -33,6 +33,7 @@ class Job(NamedTuple):
     """Further files that must not be replaced."""
     merges: bool = False
     """Whether the bins that are parts of one genome become one."""
+    scratch: Path | None = None
 
 
 def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
@@ -42,6 +43,7 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
     output = folder.OutputFolder(directory, names, inputs)
     if job.assembler:
         find_assembler(job.assembler)
+        working_folder(job.assembler, job.scratch or directory)
     if isinstance(job.graph, CdbgDirectory):
         require_abundances(job.graph)
     check_read_files(reads)
@@ -59,7 +61,8 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
         lists = NodeLists(names, lists_of_nodes(nodes, cdbg.size), len(names))
         written = write_reads(cdbg, lists, reads, drafts.reads, Rules(best_match=True, split=True))
         if job.assembler:
-            outcomes = _reassemble(outcomes, job.assembler, cdbg, written, drafts.reads)
+            scratch = working_folder(job.assembler, job.scratch or drafts.reads)
+            outcomes = _reassemble(outcomes, job.assembler, cdbg, written, drafts.reads, scratch)
         with step(f"writing the results to {directory}"):
             rows = [
                 x.summary(_bases(written, job.samples, i), job.merges)
@@ -91,6 +94,7 @@ def _reassemble(
     cdbg: CdbgDirectory,
     written: Written,
     reads: Path,
+    scratch: Path,
 ) -> list[Outcome]:
     results = []
     with step(f"assembling each bin's reads with {assembler}", len(outcomes), "bins") as meter:
@@ -100,5 +104,5 @@ def _reassemble(
             kmers = hashes_of(
                 [x.encode() for x in cdbg.sequences_by_id(outcome.nodes).values()], cdbg.k
             )
-            results.append(reassembled(outcome, assembler, paths, kmers, cdbg.k, reads))
+            results.append(reassembled(outcome, assembler, paths, kmers, cdbg.k, scratch))
     return results

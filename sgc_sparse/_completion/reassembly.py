@@ -5,6 +5,7 @@ program's contigs are kept only if they are longer and hold about as much of tho
 hardly anything else.
 """
 
+import re
 import shutil
 import subprocess
 import tempfile
@@ -26,6 +27,8 @@ from sgc_sparse._dna.sequences import Sequences
 
 _PROGRAMS = {"megahit": ("megahit",), "spades": ("spades.py", "spades")}
 """The names under which each assembler may be installed."""
+_PLAIN = re.compile(r"[A-Za-z0-9_./+-]+")
+"""A path that means the same to a shell whether it is quoted or not."""
 _MOST_LOST = 0.01
 """The other result may hold less of the grown k-mers than ours, by this share."""
 _MOST_OUTSIDE = 0.02
@@ -43,6 +46,20 @@ def find_assembler(name: str) -> str:
             f"`sudo apt-get install {name}` or `conda install -c bioconda {name}`"
         )
     return path
+
+
+def working_folder(name: str, wanted: Path) -> Path:
+    """The wanted folder, or the temporary one if an assembler is safe only there.
+
+    MEGAHIT hands the real paths of its files to a shell, unquoted, and SPAdes needs them in ASCII.
+    """
+    for folder in (wanted, Path(tempfile.gettempdir())):
+        if _PLAIN.fullmatch(str(real := folder.resolve())):
+            return real
+    raise InputError(
+        f"{name} cannot work in {wanted.resolve()} or in {tempfile.gettempdir()}, since their "
+        "paths hold spaces, accents or other special characters; give --scratch a plain one"
+    )
 
 
 def reassembled(
@@ -102,7 +119,8 @@ def hashes_of(sequences: Sequence[bytes], k: int) -> Words:
 
 
 def _assemble(name: str, reads: Sequence[Path | None], scratch: Path) -> list[bytes]:
-    """Run an assembler on links with plain names, since it may hand paths to a shell."""
+    """Run an assembler on links with plain names, within its ``working_folder``."""
+    scratch.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         command = [find_assembler(name), "-t", str(thread_count()), "-o", "result"]
         command += ["--only-assembler", "--phred-offset", "33"] * (name == "spades")

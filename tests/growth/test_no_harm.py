@@ -98,9 +98,9 @@ def test_only_shared_sequence_makes_two_queries_one():
     assert "shares its sequence with a," in results["again"][1] and not results["b"][1]
 
     results = grown(left=[one[:7000]], right=[one[13_000:]])
-    assert share(one[7000:13_000], results["left"][0] & results["right"][0]) > 0.98
+    assert share(one[7000:13_000], results["left"][0] ^ results["right"][0]) > 0.98
     assert share(one[13_000:], results["left"][0]) < 0.01 < share(one[13_000:], results["right"][0])
-    assert "between those of right" in results["left"][1]
+    assert "the same paths as those of right" in results["left"][1]
 
 
 def test_a_gene_beside_its_genomes_bin_takes_nothing_from_it():
