@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sgc_sparse._base.threads import core_count
+from sgc_sparse._base.limits import allowed_cores
 from sgc_sparse._base.usage import Usage, measure
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -92,7 +92,7 @@ def warm_up() -> None:
 
 def side_by_side(function: Callable[[Item], Any], items: Iterable[Item]) -> list[Any]:
     """For work whose time is not reported."""
-    with ThreadPoolExecutor(core_count()) as pool:
+    with ThreadPoolExecutor(allowed_cores()) as pool:
         return list(pool.map(function, items))
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.inputs import MINI, Inputs
 from benchmarks.processes import figures, ours, run, script
 from benchmarks.report import Report, shown
-from sgc_sparse._base.threads import core_count
+from sgc_sparse._base.limits import allowed_cores
 from sgc_sparse._base.usage import Usage
 
 MANY_THREADS = 32
@@ -19,7 +19,7 @@ def measure(inputs: Inputs, report: Report) -> None:
     report.table("scale", [*header, "GB per million more nodes"], _stages(inputs, report))
     header = ["graph", "k-mers", "nodes", "bytes per k-mer: the dictionary", "all of `abundance`"]
     report.table("dictionary", header, _dictionaries(inputs, report))
-    if (cores := core_count()) > 1:
+    if (cores := allowed_cores()) > 1:
         header = ["stage", f"gain from {cores} threads", "serial share"]
         report.table(
             "threads", [*header, f"gain at {MANY_THREADS}, at best"], _threads(inputs, cores)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.limits import LEAST_COMPACTION_GB, MAX_COMPACTED_K, MAX_COUNT, MIN_COMPACTED_K
+from sgc_sparse._base.threads import using_many_threads
 from sgc_sparse._catlas.recipe import check_integer
 from sgc_sparse._files.publishing import descriptor_of, publishing_file
 from sgc_sparse._files.reading import check_readable, is_pipe
@@ -44,7 +45,7 @@ def compact(
     is_stream = descriptor_of(target) is not None or (target.exists() and not target.is_file())
     folder = Path(scratch or (tempfile.gettempdir() if is_stream else target.parent))
     options = checked_options(k, min_count, memory, folder)
-    with publishing_file(target) as draft:
+    with using_many_threads(), publishing_file(target) as draft:
         return write_unitigs(paths, options, draft, as_gzip=target.suffix == ".gz")
 
 

@@ -9,6 +9,7 @@ from sgc_sparse._api.arguments import PathLike
 from sgc_sparse._api.cdbg import Cdbg
 from sgc_sparse._api.compaction import checked_options
 from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.threads import using_many_threads
 from sgc_sparse._catlas.recipe import check_choice
 from sgc_sparse._dna.libraries import DeclaredSamples, Library, libraries_of
 from sgc_sparse._query.layout import ASSEMBLERS, CONFIDENCE, sample_names
@@ -92,16 +93,6 @@ def complete_samples(
     else:
         raise InputError("give either the bins, or an assembly together with a table of its bins")
     tables = [os.fspath(bin_table)] if bin_table else []
-    return complete_bins(
-        Job(
-            given,
-            samples,
-            source,
-            confidence,
-            reassemble,
-            tables,
-            bool(merge_bins),
-            Path(scratch) if scratch else None,
-        ),
-        Path(directory),
-    )
+    options = confidence, reassemble, tables, bool(merge_bins), Path(scratch) if scratch else None
+    with using_many_threads():
+        return complete_bins(Job(given, samples, source, *options), Path(directory))

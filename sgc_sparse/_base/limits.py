@@ -2,6 +2,7 @@
 
 import os
 import resource
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,7 +24,7 @@ MAX_COUNT = 2**31 - 1
 """The greatest count of a k-mer that can be stored."""
 LEAST_COMPACTION_GB = 0.5
 """The least bound on memory within which reads can be compacted."""
-_CGROUPS = Path("/sys/fs/cgroup")
+_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def too_large(nodes: int, edges: int = 0) -> str | None:
@@ -57,15 +58,35 @@ def _machine_memory() -> int:
     return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 
 
+def allowed_cores() -> int:
+    """The cores that this process may use: the least of those it may run on, and its job's."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limits = [cores or 1]
+    with suppress(ValueError):
+        limits.append(int(os.environ.get("SLURM_CPUS_PER_TASK", "")))
+    for folder in _cgroup_folders("cpu"):
+        for names in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:
+            with suppress(OSError, ValueError):  # a group without a limit says "max", or -1
+                quota, period = map(int, " ".join((folder / x).read_text() for x in names).split())
+                limits.append(-(-quota // period))
+    return min(limit for limit in limits if limit > 0)
+
+
 def _cgroup_limits() -> list[int]:
-    """The memory limits of this process's control groups, and of those above them."""
-    limits, lines = [], []
-    with suppress(OSError):
-        lines = Path("/proc/self/cgroup").read_text().splitlines()
-    for _, controllers, group in (line.split(":", 2) for line in lines):
-        if not controllers or "memory" in controllers.split(","):
-            name = "memory.limit_in_bytes" if controllers else "memory.max"
-            for folder in (Path(group.lstrip("/"), name)).parents:
-                with suppress(OSError, ValueError):  # a group without a limit says "max"
-                    limits.append(int((_CGROUPS / controllers / folder / name).read_text()))
+    limits = []
+    for folder in _cgroup_folders("memory"):
+        for name in "memory.max", "memory.high", "memory.limit_in_bytes":
+            with suppress(OSError, ValueError):  # a group without a limit says "max"
+                limits.append(int((folder / name).read_text()))
     return limits
+
+
+def _cgroup_folders(controller: str) -> Iterator[Path]:
+    """The folders of this process's control groups for a resource, and of those above them."""
+    lines = []
+    with suppress(OSError):
+        lines = _OWN_CGROUPS.read_text().splitlines()
+    for _, controllers, group in (line.split(":", 2) for line in lines):
+        if not controllers or controller in controllers.split(","):
+            for folder in Path(group.lstrip("/"), "file").parents:
+                yield _CGROUPS / controllers / folder

@@ -4,7 +4,7 @@ number.
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from queue import Queue
@@ -12,7 +12,8 @@ from threading import Event, Thread
 from typing import Any, TypeVar
 
 from sgc_sparse._base.errors import InputError
-from sgc_sparse._base.progress import step
+from sgc_sparse._base.limits import allowed_cores
+from sgc_sparse._base.progress import Meter, step
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -20,6 +21,8 @@ Result = TypeVar("Result")
 THREADS_VARIABLE = "SGC_SPARSE_THREADS"
 MOST_BY_DEFAULT = 4
 """A machine is often shared, and each thread holds a block of input."""
+MOST_FOR_LONG_WORK = 16
+"""The same for compacting reads and for completing bins."""
 
 
 def thread_count() -> int:
@@ -28,7 +31,7 @@ def thread_count() -> int:
         if not asked.isdecimal() or int(asked) < 1:
             raise InputError(f"{THREADS_VARIABLE} is {asked!r}; it must be a number from 1 up")
         return int(asked)
-    return min(core_count(), MOST_BY_DEFAULT)
+    return min(allowed_cores(), MOST_BY_DEFAULT)
 
 
 @contextmanager
@@ -41,9 +44,32 @@ def using_threads(count: int) -> Iterator[None]:
         os.environ[THREADS_VARIABLE] = before
 
 
-def core_count() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return cores or 1
+@contextmanager
+def using_many_threads() -> Iterator[None]:
+    """Unless a number was asked for, use the job's cores, for work that is long enough to gain."""
+    is_asked = os.environ.get(THREADS_VARIABLE)
+    with using_threads(thread_count() if is_asked else min(allowed_cores(), MOST_FOR_LONG_WORK)):
+        yield
+
+
+def largest_first(
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    size: Callable[[Item], float],
+    meter: Meter | None = None,
+) -> list[Result]:
+    """The results of a list of uneven jobs, in its order. No thread waits for another's job."""
+    order = sorted(range(len(items)), key=lambda i: -size(items[i]))
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        futures = {i: pool.submit(function, items[i]) for i in order}
+        for future in futures.values():
+            future.result()
+            if meter:
+                meter.advance(1)
+        return [futures[i].result() for i in range(len(items))]
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:

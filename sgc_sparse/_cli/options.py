@@ -9,7 +9,7 @@ import click
 
 from sgc_sparse import _domset
 from sgc_sparse._base.limits import LEAST_COMPACTION_GB, MAX_K, MAX_SEED, MIN_K
-from sgc_sparse._base.threads import MOST_BY_DEFAULT, using_threads
+from sgc_sparse._base.threads import MOST_BY_DEFAULT, MOST_FOR_LONG_WORK, using_threads
 from sgc_sparse._catlas.recipe import PARTITION_NAMES, Recipe
 from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._query.layout import CONFIDENCE
@@ -133,7 +133,7 @@ threads = click.Option(
     expose_value=False,
     callback=_use_threads,
     help="The number of threads, which never changes a result.  "
-    f"[default: the cores, up to {MOST_BY_DEFAULT}]",
+    f"[default: the cores, up to {MOST_BY_DEFAULT}; to compact or complete, {MOST_FOR_LONG_WORK}]",
 )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import ints
 from sgc_sparse._base.progress import step
-from sgc_sparse._base.threads import threaded
+from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._completion.assembly import Assembly, Limits
 from sgc_sparse._completion.bin_files import GivenBin
@@ -85,7 +85,9 @@ class GrownBins:
 
             groups = self._genomes(numbers)
             with step("assembling the bins", len(groups), "genomes") as meter:
-                for some in meter.counting(threaded(assemble, groups)):
+                for some in largest_first(
+                    assemble, groups, lambda x: growth.bins[x[0]].kmers, meter
+                ):
                     outcomes |= some
         return with_new_homes([outcomes[i] for i in sorted(outcomes)], growth.simplified.graph.k)
 

@@ -7,7 +7,7 @@ import glob
 import json
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from sgc_sparse._cdbg import UNITIGS
 from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, CdbgDirectory
 from sgc_sparse._cdbg.prepare import write_cdbg
 from sgc_sparse._compaction.compact import Options, unitigs_of
-from sgc_sparse._files.publishing import READY, publishing, publishing_text
+from sgc_sparse._files.publishing import READY, finish_commit, publishing
 from sgc_sparse._query.layout import split_endings
 
 BINS, READS, GRAPH = "bins", "reads", "graph"
@@ -40,6 +40,7 @@ class OutputFolder:
     def __init__(self, path: Path, names: Sequence[str], inputs: Sequence[str]) -> None:
         """Refuse a folder in which the results of bins of these names would replace other files."""
         self.path = path
+        finish_commit(path)
         endings = *split_endings(True), *split_endings(False)
         self._wanted = {SUMMARY, DROPPED, REPORT}
         self._wanted |= {f"{BINS}/{name}{BIN_ENDING}" for name in names}
@@ -76,25 +77,12 @@ class OutputFolder:
     @contextmanager
     def drafts(self) -> Iterator[Drafts]:
         """If the block ends well, its files replace all that earlier runs wrote."""
-        earlier = self._written()
-
-        def outdated(folder: str) -> list[str]:
-            return [
-                glob.escape(os.path.basename(x)) for x in earlier if os.path.dirname(x) == folder
-            ]
-
-        with ExitStack() as stack:  # the summary is committed last, and the reads first
-            parts = "", BINS, READS
-            drafts = Drafts(
-                *(stack.enter_context(publishing(self.path / x, outdated(x))) for x in parts)
-            )
-            yield drafts
-            pairs = zip(parts, drafts, strict=True)
-            written = {os.path.join(part, x.name) for part, draft in pairs for x in draft.iterdir()}
-            # A kill between the three commits must leave no file that is not on the list.
-            with publishing_text(self.path / _WRITTEN) as file:
-                json.dump(sorted(earlier | written), file, indent=0)
-            (drafts.top / _WRITTEN).write_text(json.dumps(sorted(written), indent=0))
+        outdated = [glob.escape(x) for x in self._written()]
+        with publishing(self.path, outdated, [BINS, READS]) as top:
+            yield Drafts(top, top / BINS, top / READS)
+            files = (x for part in ("", BINS, READS) for x in (top / part).iterdir() if x.is_file())
+            written = sorted(str(x.relative_to(top)) for x in files)
+            (top / _WRITTEN).write_text(json.dumps(written, indent=0))
 
     def _written(self) -> set[str]:
         with suppress(OSError, ValueError, TypeError):

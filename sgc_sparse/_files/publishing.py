@@ -14,7 +14,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -41,10 +41,13 @@ _cleanups: list[Callable[[], object]] = []
 
 
 @contextmanager
-def publishing(directory: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
+def publishing(
+    directory: Path, obsolete: Iterable[str] = (), subfolders: Sequence[str] = ()
+) -> Iterator[Path]:
     """A folder to write into. If the block ends well, its files replace those of ``directory``.
 
-    The files that match a pattern in ``obsolete`` are then removed too.
+    The files that match a pattern in ``obsolete`` are then removed too. The draft has these
+    ``subfolders``, whose files join those of the directory's own in the same commit.
     """
     with _explained(directory), ExitStack() as stack:
         missing = [folder for folder in (directory, *directory.parents) if not folder.exists()]
@@ -56,13 +59,22 @@ def publishing(directory: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
             shutil.rmtree(abandoned)
         draft = Path(tempfile.mkdtemp(prefix=_DRAFT, dir=directory))
         stack.enter_context(_cleaned_by(lambda: shutil.rmtree(draft)))
+        for name in subfolders:
+            (draft / name).mkdir()
         yield draft
         outdated = (x for pattern in obsolete for x in directory.glob(pattern) if x.is_file())
         if names := [str(file.relative_to(directory)) for file in outdated]:
             (draft / _OBSOLETE).write_text(json.dumps(names))
-        names = os.listdir(draft)
-        for name in {x.name for x in os.scandir(directory) if x.is_dir()}.intersection(names):
-            raise bad_file(directory / name, "is a folder, and a file belongs there")
+        names = _files_in(draft)
+        for name in subfolders:
+            if os.path.lexists(directory / name) and not (directory / name).is_dir():
+                raise bad_file(directory / name, "is a file, and a folder belongs there")
+        for part in "", *(x for x in subfolders if (directory / x).exists()):
+            folders = {
+                os.path.join(part, x.name) for x in os.scandir(directory / part) if x.is_dir()
+            }
+            for name in folders.intersection(names):
+                raise bad_file(directory / name, "is a folder, and a file belongs there")
         _sync_all(draft, names)
         with _committing:
             draft.chmod(directory.stat().st_mode)
@@ -194,17 +206,45 @@ def _wait_for_claim(directory: Path) -> Claim:
         time.sleep(min(0.05 * attempts, 2))
 
 
+def finish_commit(directory: Path) -> None:
+    """Move up the files that a killed run had committed, if there are any."""
+    if (directory / READY).exists():
+        with _explained(directory), _locked(directory):
+            _move_up(directory)
+
+
+def _files_in(draft: Path) -> list[str]:
+    """The relative paths of the files in a draft and in its subfolders."""
+    names = []
+    for x in os.scandir(draft):
+        names += (
+            [f"{x.name}/{y}" for y in os.listdir(x)]
+            if x.is_dir(follow_symlinks=False)
+            else [x.name]
+        )
+    return names
+
+
 def _move_up(directory: Path) -> None:
     ready = directory / READY
     if ready.is_dir():
-        names, listing = sorted(set(os.listdir(ready)) - {_OBSOLETE}), ready / _OBSOLETE
+        names, listing = sorted(set(_files_in(ready)) - {_OBSOLETE}), ready / _OBSOLETE
         obsolete = json.loads(listing.read_bytes()) if listing.exists() else []
-        replaced = set(os.listdir(directory)).intersection(names)
+        subfolders = [x.name for x in os.scandir(ready) if x.is_dir(follow_symlinks=False)]
+        present = set(os.listdir(directory))
+        for name in subfolders:
+            (directory / name).mkdir(exist_ok=True)
+            present.update(f"{name}/{x}" for x in os.listdir(directory / name))
         # These go first, so that even other programs never see old beside new.
-        _remove([directory / name for name in sorted(replaced.union(obsolete))])
+        _remove([directory / name for name in sorted(present.intersection(names).union(obsolete))])
         listing.unlink(missing_ok=True)
         for name in names:
-            os.rename(f"{ready}/{name}", f"{directory}/{name}")
+            if "/" in name:  # a subfolder may be a link to another disk, which needs a copy
+                shutil.move(f"{ready}/{name}", f"{directory}/{name}")
+            else:
+                os.rename(f"{ready}/{name}", f"{directory}/{name}")
+        for name in subfolders:
+            (ready / name).rmdir()
         ready.rmdir()
 
 

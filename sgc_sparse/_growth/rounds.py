@@ -14,7 +14,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints
 from sgc_sparse._base.progress import Meter
-from sgc_sparse._base.threads import threaded
+from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._graph.rows import group
 from sgc_sparse._growth.clusters import Clustering, find_clusters
 from sgc_sparse._growth.connection import connected
@@ -69,7 +69,9 @@ class Tracing:
             self._judge = Judge(species, clusters, evidence, model)
             list(threaded(self._judge.sort_out, range(len(species))))
             self._round = _Round(species, clusters if number else [], self.traced, evidence, model)
-            results = meter.counting(threaded(self._round.trace, range(len(species))))
+            results = largest_first(
+                self._round.trace, range(len(species)), _sizes(species).item, meter
+            )
             self.traced = {
                 x: found
                 for x, found in zip(species, results, strict=True)

@@ -1,11 +1,12 @@
 import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from support import BINS, DEMO, catlas_content, cdbg_content, ok, search_content
 
-from sgc_sparse._base import threads
+from sgc_sparse._base import limits, threads
 from sgc_sparse._base.threads import ahead
 from sgc_sparse._dna import anchors
 from sgc_sparse._graph import edges
@@ -54,3 +55,43 @@ def test_abandoning_threaded_work_does_not_wait_for_it(monkeypatch):
     results.close()
     assert not ended
     released.set()
+
+
+def test_uneven_jobs_start_with_the_largest_and_none_holds_up_the_rest(monkeypatch):
+    monkeypatch.setenv("SGC_SPARSE_THREADS", "2")
+    started, last_is_done = [], threading.Event()
+
+    def job(size):
+        started.append(size)
+        if size == 0:
+            last_is_done.set()
+        return size != 19 or last_is_done.wait(30)
+
+    assert threads.largest_first(job, range(20), float) == [True] * 20
+    assert 19 in started[:2] and [x for x in started if x != 19] == list(range(18, -1, -1))
+
+
+def test_long_work_takes_the_cores_that_the_job_is_allowed(monkeypatch):
+    for name in "SGC_SPARSE_THREADS", "SLURM_CPUS_PER_TASK":
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64))
+    monkeypatch.setattr(limits, "_CGROUPS", Path())
+    monkeypatch.setattr(limits, "_OWN_CGROUPS", Path("own"))
+    Path("own").write_text("0::/jobs/7\n")
+    Path("jobs/7").mkdir(parents=True)
+    Path("jobs/7/cpu.max").write_text("max 100000\n")
+
+    def counts():
+        with threads.using_many_threads():
+            many = threads.thread_count()
+        return threads.thread_count(), many
+
+    assert counts() == (4, 16)
+    Path("jobs/cpu.max").write_text("650000 100000\n")
+    assert counts() == (4, 7)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
+    assert counts() == (3, 3)
+    monkeypatch.setenv("SGC_SPARSE_THREADS", "20")
+    assert counts() == (20, 20)
+    Path("jobs/7/memory.high").write_text("800000000\n")
+    assert limits.allowed_memory() == 8e8
