@@ -11,7 +11,7 @@ import sourmash
 from community import translated
 from support import BINS, DEMO, SGC_SPARSE, ok, reverse_complement, run
 
-from sgc_sparse._dna.sketches import write_signature
+from sgc_sparse._kmers.sketches import write_signature
 
 SEARCH = Path("x_k31_r1_search_oh0")
 FROM_READS = {"unitigs": None, "input_sequences": [DEMO / "reads.fa.gz"]}

@@ -18,14 +18,14 @@ from sgc_sparse._query.samples import Samples, files_of
 PathLike = str | os.PathLike[str]
 
 
-class Record(Protocol):
+class NamedSequence(Protocol):
     """A named sequence, as screed's records are."""
 
     name: str
     sequence: str
 
 
-OneQuery = PathLike | Record | Iterable[Record | str]
+OneQuery = PathLike | NamedSequence | Iterable[NamedSequence | str]
 Queries = OneQuery | Iterable[OneQuery]
 OneSample = PathLike | Iterable[PathLike]
 GivenSamples = Iterable[OneSample] | Mapping[str, OneSample]

@@ -25,8 +25,9 @@ from sgc_sparse._catlas import tree
 from sgc_sparse._catlas.directory import make_catlas, open_catlas
 from sgc_sparse._catlas.recipe import Recipe, check_integer, check_radius
 from sgc_sparse._dna.queries import Query
-from sgc_sparse._dna.sketches import DEFAULT_SCALED
 from sgc_sparse._files.publishing import publishing
+from sgc_sparse._growth import CONFIDENCE
+from sgc_sparse._kmers.sketches import DEFAULT_SCALED
 from sgc_sparse._query import layout
 
 if TYPE_CHECKING:
@@ -131,7 +132,7 @@ class Catlas:
         if grow:
             require_abundances(self.graph._stored)
         method = Method(
-            cdbg_only, (confidence or layout.CONFIDENCE) if grow else None, as_samples(samples)
+            cdbg_only, (confidence or CONFIDENCE) if grow else None, as_samples(samples)
         )
         return Search(self.graph._matcher(int(scaled)), self._tree, self._name, method)
 

@@ -13,9 +13,9 @@ from sgc_sparse._base.limits import MAX_K, MAX_SEED, MIN_K
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._catlas.recipe import check_integer
 from sgc_sparse._cdbg import directory as stored
-from sgc_sparse._dna.hashing import SOURMASH_SEED
-from sgc_sparse._dna.sketches import DEFAULT_SCALED
 from sgc_sparse._files.reading import check_readable, total_size
+from sgc_sparse._kmers.hashing import SOURMASH_SEED
+from sgc_sparse._kmers.sketches import DEFAULT_SCALED
 from sgc_sparse._query.matching import Matcher
 
 
@@ -65,7 +65,7 @@ class Cdbg:
         dictionary = (self._latest_matcher or self._matcher(DEFAULT_SCALED)).dictionary
         counts = np.zeros(len(self), np.int64)
         with step("counting k-mers", total_size(paths), BYTES) as meter:
-            add_counts(dictionary, paths, counts, meter)
+            add_counts(dictionary.find, paths, counts, meter)
         return counts
 
     def _matcher(self, scaled: int) -> Matcher:

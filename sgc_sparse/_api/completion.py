@@ -11,8 +11,10 @@ from sgc_sparse._api.compaction import checked_options
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.threads import using_many_threads
 from sgc_sparse._catlas.recipe import check_choice
-from sgc_sparse._dna.libraries import DeclaredSamples, Library, libraries_of
-from sgc_sparse._query.layout import ASSEMBLERS, CONFIDENCE, sample_names
+from sgc_sparse._completion import ASSEMBLERS
+from sgc_sparse._growth import CONFIDENCE
+from sgc_sparse._query.layout import sample_names
+from sgc_sparse._reads.libraries import DeclaredSamples, Library, libraries_of
 
 Paths = PathLike | Iterable[PathLike]
 
@@ -95,4 +97,4 @@ def complete_samples(
     tables = [os.fspath(bin_table)] if bin_table else []
     options = confidence, reassemble, tables, bool(merge_bins), Path(scratch) if scratch else None
     with using_many_threads():
-        return complete_bins(Job(given, samples, source, *options), Path(directory))
+        return complete_bins(Job(given, samples, source, *options, memory), Path(directory))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sgc_sparse._api.arguments import read_only
 from sgc_sparse._api.cdbg import Cdbg
-from sgc_sparse._dna.sketches import new_signature
+from sgc_sparse._kmers.sketches import new_signature
 
 if TYPE_CHECKING:
     import networkx

@@ -8,6 +8,8 @@ from pathlib import Path
 
 MAX_NODES = 500_000_000
 MAX_EDGES = 1_000_000_000
+MAX_ITEMS = 2**31 - 1
+"""The most items that the rows of one ragged array may have in all."""
 MAX_RADIUS = 1000
 MAX_PIECE_KMERS = 10**9
 MAX_SEED = 2**32 - 1

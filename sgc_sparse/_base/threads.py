@@ -5,7 +5,7 @@ number.
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from queue import Queue
 from threading import Event, Thread
@@ -23,6 +23,8 @@ MOST_BY_DEFAULT = 4
 """A machine is often shared, and each thread holds a block of input."""
 MOST_FOR_LONG_WORK = 16
 """The same for compacting reads and for completing bins."""
+_RESULTS_PER_THREAD = 4
+"""So many results for each thread may wait for an earlier one."""
 
 
 def thread_count() -> int:
@@ -73,7 +75,10 @@ def largest_first(
 
 
 def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """Like ``map``, on threads, and never more than one item ahead of them."""
+    """Like ``map``, on threads. It takes an item only when a thread is about to be free for it.
+
+    While one item is slow, the threads go on with later ones, up to a few results for each.
+    """
     threads = thread_count()
     if threads == 1 or (isinstance(items, Sized) and len(items) < 2):
         yield from map(function, items)
@@ -83,7 +88,9 @@ def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> Itera
     try:
         for item in items:
             running.append(pool.submit(function, item))
-            if len(running) > threads:
+            if len(unfinished := [x for x in running if not x.done()]) > threads:
+                wait(unfinished, return_when=FIRST_COMPLETED)
+            while running and (running[0].done() or len(running) > _RESULTS_PER_THREAD * threads):
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()

@@ -17,7 +17,7 @@ from sgc_sparse._catlas.record import (
     PIECES,
     RECORD,
     TREE,
-    Record,
+    CatlasRecord,
     file_digest,
     read_record,
     refuse_foreign,
@@ -49,7 +49,7 @@ def make_catlas(
         catlas = stacked(built := [first, *building])
         write_tree(draft / TREE, catlas)
         digests = {TREE: file_digest(draft / TREE), PIECES: pieces.result()}
-        record = Record(recipe, radius, digest.result())
+        record = CatlasRecord(recipe, radius, digest.result())
         write_record(draft, record, digests, [level.account for level in built])
         earlier = (directory / COMMANDS).read_bytes() if (directory / COMMANDS).exists() else b""
         line = f"{__version__} {shlex.join(command_line())}\n".encode(errors="surrogateescape")
@@ -72,7 +72,7 @@ def _write_pieces(path: Path, first: Level) -> str:
 
 def open_catlas(
     directory: Path, cdbg: CdbgDirectory, check_pieces: bool = True
-) -> tuple[Hierarchy, Record | None]:
+) -> tuple[Hierarchy, CatlasRecord | None]:
     """A catlas and its record. One of another graph is refused, by our digest or by its pieces."""
     check_unchanged = watch(directory, [TREE, PIECES, RECORD])
     with step(f"reading {directory} and its graph"), helping() as aside:

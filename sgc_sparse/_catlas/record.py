@@ -22,7 +22,7 @@ RECORD = "sgc-sparse.json"
 TREE, PIECES, COMMANDS = "catlas.csv", "first_doms.txt", "commands.log"
 
 
-class Record(NamedTuple):
+class CatlasRecord(NamedTuple):
     recipe: Recipe
     radius: int
     graph: str
@@ -30,7 +30,7 @@ class Record(NamedTuple):
 
 
 def write_record(
-    directory: Path, record: Record, digests: dict[str, str], levels: list[dict[str, Any]]
+    directory: Path, record: CatlasRecord, digests: dict[str, str], levels: list[dict[str, Any]]
 ) -> None:
     recipe = asdict(record.recipe)
     if not record.recipe.piece_kmers:
@@ -47,7 +47,7 @@ def write_record(
     (directory / RECORD).write_text(json.dumps(content, indent=2) + "\n")
 
 
-def read_record(directory: Path) -> Record | None:
+def read_record(directory: Path) -> CatlasRecord | None:
     """The directory's record, unless it has none or another program has rewritten the catlas."""
     path = directory / RECORD
     if not path.exists():
@@ -60,7 +60,7 @@ def read_record(directory: Path) -> Record | None:
             content["piece_kmers"] = None
         recipe = Recipe(**{field.name: content[field.name] for field in fields(Recipe)})
         check_radius(content["radius"])
-        record = Record(recipe, content["radius"], content["graph_sha256"])
+        record = CatlasRecord(recipe, content["radius"], content["graph_sha256"])
         digests = {name: content["files_sha256"][name] for name in _present(directory)}
     except (ValueError, TypeError, KeyError, OSError) as error:
         cause = f"the key {error} is missing" if isinstance(error, KeyError) else error

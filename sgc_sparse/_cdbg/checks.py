@@ -13,8 +13,8 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._cdbg.junctions import stranded
 from sgc_sparse._cdbg.unitigs import Unitigs
-from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes
 from sgc_sparse._dna.sequences import Sequences, overlapping
+from sgc_sparse._kmers.hashing import NO_KMER, kmer_hashes
 
 _SAMPLE = 200
 """The value of k is inferred from this many links or unitigs."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Bytes, Ints, Words, kernel, signed
+from sgc_sparse._base.accelerate import Bytes, Floats, Ints, Words, kernel, signed
 from sgc_sparse._base.intrinsics import copy_bytes
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._cdbg.unitigs import Unitigs
+from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.sqlite_pages import (
     PAGE,
     PageWriter,
@@ -21,6 +21,7 @@ from sgc_sparse._files.sqlite_pages import (
     put_varint,
     varint_size,
 )
+from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 _SCHEMA = f"""
     PRAGMA page_size = {PAGE}; PRAGMA auto_vacuum = NONE; PRAGMA journal_mode = OFF;
@@ -52,11 +53,21 @@ class _Columns(NamedTuple):
     """The bits of a float."""
 
 
-def write_database(
-    path: Path, unitigs: Unitigs, ids: Ints, least: Words, merged: dict[int, bytes]
-) -> None:
-    """Write a row for each unitig whose id is not -1. ``merged`` overrides sequences."""
-    offsets, grown = unitigs.records["offset"], np.array(sorted(merged), np.int64)
+class UnitigTable(NamedTuple):
+    """The unitigs in the order of their offsets. One whose id is -1 gets no row."""
+
+    ids: Ints
+    sequences: Sequences | PackedSequences
+    offsets: Ints
+    least_hash: Words
+    abundance: Floats
+    merged: dict[int, bytes]
+    """The sequences that have changed, by the unitig's place."""
+
+
+def write_database(path: Path, unitigs: UnitigTable) -> None:
+    ids, _, offsets, least, _, merged = unitigs
+    grown = np.array(sorted(merged), np.int64)
 
     def records_of(span: tuple[int, int]) -> Records:
         text, start = unitigs.sequences.part(*span)
@@ -68,7 +79,7 @@ def write_database(
             text = np.append(text, np.frombuffer(more, np.uint8))
         kept = np.flatnonzero(ids[slice(*span)] >= 0)
         rows = span[0] + kept
-        abundance = np.nan_to_num(unitigs.records["abundance"][rows]).astype(np.float64)
+        abundance = unitigs.abundance[rows].astype(np.float64)
         digits = np.searchsorted(_POWERS, least[rows], side="right") + 1
         columns = ids[rows], text, first[kept], length[kept], least[rows], digits
         room = np.empty(length[kept].sum() + _MOST_BESIDE_THE_SEQUENCE * len(rows), np.uint8)

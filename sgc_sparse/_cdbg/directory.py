@@ -17,12 +17,13 @@ from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg import database
 from sgc_sparse._cdbg.info import Info, read_info
-from sgc_sparse._dna.dictionary import Dictionary, Part, Plan
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._dna.sketches import Sample
 from sgc_sparse._files.gxt import read_gxt, read_size
 from sgc_sparse._files.publishing import watch
 from sgc_sparse._graph.rows import Graph, looked_up
+from sgc_sparse._kmers.dictionary import Dictionary, Part, Plan
+from sgc_sparse._kmers.packed_sequences import PackedSequences, blank_cells, copy_stretches
+from sgc_sparse._kmers.sketches import NodeSketches
 
 GXT, INFO, DATABASE, SIGNATURE = "cdbg.gxt", "contigs.info.csv", "bcalm.unitigs.db", "contigs.sig"
 INPUT_SIGNATURE = "bcalm.unitigs.fa.sig"
@@ -107,12 +108,25 @@ class CdbgDirectory:
         position[np.concatenate(ids)] = np.arange(sequences.size)
         return sequences, position
 
+    def packed(self) -> tuple[PackedSequences, Ints]:
+        """All sequences in the order of the database, and each node's position among them."""
+        cells = blank_cells(int(self.info.kmers.sum()) + self.k * self.size)
+        start, position, done = np.zeros(self.size + 1, np.int64), ints(self.size), 0
+        for ids, part in self.map_sequences(lambda x, y: (x, PackedSequences.of(y))):
+            if done + len(ids) <= self.size:  # else the database is damaged, and will be refused
+                start[done : done + len(ids) + 1] = start[done] + part.start
+                copy_stretches(cells, start[done : done + len(ids)], part, np.zeros(len(ids), bool))
+                position[ids], done = np.arange(done, done + len(ids)), done + len(ids)
+        return PackedSequences.finished(cells, start), position
+
     def sequences_by_id(self, nodes: Array) -> dict[int, str]:
         found = database.sequences_of(self.database, nodes.tolist())
         self._check_unchanged()
         return found
 
-    def dictionary(self, chosen: Mask | None = None, sample: Sample | None = None) -> Dictionary:
+    def dictionary(
+        self, chosen: Mask | None = None, sample: NodeSketches | None = None
+    ) -> Dictionary:
         """The dictionary of the nodes that a mask picks, or of all. This also fills ``sample``."""
         kmers = self.info.kmers if chosen is None else self.info.kmers[chosen]
         plan = Plan(self.k, len(kmers), int(kmers.sum()))
@@ -124,7 +138,9 @@ class CdbgDirectory:
                 sample.add(ids, sequences)
             return plan.part(ids, sequences)
 
-        return Dictionary(plan, self.map_sequences(prepare, f"indexing {plan.kmers:,} k-mers"))
+        return Dictionary.of_parts(
+            plan, self.map_sequences(prepare, f"indexing {plan.kmers:,} k-mers")
+        )
 
 
 def _picked(chosen: Mask, ids: Ints, sequences: Sequences) -> tuple[Ints, Sequences]:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import (
-    Bytes,
     Floats,
     Ints,
     Mask,
@@ -20,13 +19,14 @@ from sgc_sparse._base.accelerate import (
     ints,
     kernel,
 )
-from sgc_sparse._base.intrinsics import AHEAD, copy_bytes, prefetch
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._dna.packed import CELL, pack, strand_hashes
-from sgc_sparse._dna.sequences import NEWLINE, Sequences, complement
+from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.edges import from_edges
-from sgc_sparse._graph.rows import Graph, group
+from sgc_sparse._graph.rows import Graph, compact, group
+from sgc_sparse._kmers.packed import CELL, strand_hashes
+from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 _LETTERS_AT_ONCE = 1 << 20
 """One thread takes about this many bases at a time."""
@@ -35,8 +35,10 @@ _WORK_PER_HASHING = 6
 
 
 class Stranded(NamedTuple):
+    """The shape of a cDBG. Its bases, which take most of the memory, are kept apart."""
+
     k: int
-    sequences: Sequences
+    kmers: Ints
     depth: Floats
     port: Ints
     """The port of each end."""
@@ -44,8 +46,8 @@ class Stranded(NamedTuple):
     """Whether each junction is one. All its ends are then at its first port, and linked."""
 
     @property
-    def kmers(self) -> Ints:
-        return self.sequences.lengths() - (self.k - 1)
+    def size(self) -> int:
+        return len(self.kmers)
 
     def opposite(self) -> Ints:
         """For each end, the port that it is linked to."""
@@ -54,17 +56,26 @@ class Stranded(NamedTuple):
     def ends_at_ports(self) -> Ints:
         return np.bincount(self.port, minlength=2 * len(self.is_palindrome))
 
+    def greatest_at_ports(self, by_node: Floats) -> Floats:
+        """For each port, the greatest value of a node that ends there, or 0 if none does."""
+        greatest = np.zeros(2 * len(self.is_palindrome), by_node.dtype)
+        _raise_to(self.port, by_node, greatest)
+        return greatest
+
     def graph(self) -> Graph:
         linked = group(self.port, 2 * len(self.is_palindrome)).take(self.opposite())
-        return from_edges(self.sequences.size, linked.owners() >> 1, linked.items >> 1)
+        return from_edges(self.size, linked.owners() >> 1, linked.items >> 1)
 
 
-def stranded(sequences: Sequences, depth: Floats, k: int) -> Stranded:
+def stranded(sequences: Sequences | PackedSequences, depth: Floats, k: int) -> Stranded:
     """The graph of these unitigs, whose junctions are told apart by 62-bit hashes."""
 
     def hash_part(span: tuple[int, int]) -> None:
-        part = sequences.part(*span)
-        _hash_ends(pack(part.text), part.start, k - 1, keys[2 * span[0] : 2 * span[1]])
+        if isinstance(sequences, PackedSequences):
+            cells, start = sequences.cells, sequences.start[span[0] : span[1] + 1]
+        else:
+            cells, start = PackedSequences.of(sequences.part(*span))
+        _hash_ends(cells, start, k - 1, keys[2 * span[0] : 2 * span[1]])
 
     keys = np.empty(2 * sequences.size, np.uint64)
     port, is_palindrome = ints(len(keys)), np.zeros(len(keys), bool)
@@ -72,56 +83,7 @@ def stranded(sequences: Sequences, depth: Floats, k: int) -> Stranded:
     with step("finding the junctions", _WORK_PER_HASHING * len(parts), minor=True) as meter:
         list(meter.counting(threaded(hash_part, parts)))
         count = _number(keys, np.argsort(keys), port, is_palindrome)
-    return Stranded(k, sequences, depth, port, is_palindrome[:count])
-
-
-def compacted(graph: Stranded, kept: Mask) -> tuple[Stranded, Ints]:
-    """The kept nodes with each unbranched path joined, and each node's number there, or -1."""
-    entries, path = _unbranched_paths(graph, kept)
-    nodes = entries >> 1
-    first = np.flatnonzero(np.diff(path[nodes], prepend=-1))
-    last = np.append(first[1:], len(nodes))[: len(first)] - 1
-    sizes = graph.kmers[nodes]
-    kmers, total = np.add.reduceat(sizes, first), np.add.reduceat(sizes * graph.depth[nodes], first)
-    start = np.concatenate([[0], np.cumsum(kmers + graph.k)])
-    joined = Sequences(np.empty(start[-1], np.uint8), start)
-    _spell(graph.sequences, entries, path[nodes], graph.k, joined.text)
-
-    port = graph.port[np.stack([entries[first], entries[last] ^ 1], axis=1).ravel()]
-    used = np.zeros(len(graph.is_palindrome), bool)
-    used[port >> 1] = True
-    port = 2 * (np.cumsum(used, dtype=np.int32) - 1)[port >> 1] + (port & 1)
-    return Stranded(graph.k, joined, total / kmers, port, graph.is_palindrome[used]), path
-
-
-def _unbranched_paths(graph: Stranded, kept: Mask) -> tuple[Ints, Ints]:
-    """The end by which each kept node is entered, path after path, and each node's path, or -1."""
-    ends = np.flatnonzero(np.repeat(kept, 2)).astype(np.int32)
-    ports = graph.port[ends]
-    alone = np.bincount(ports, minlength=2 * len(graph.is_palindrome)) == 1
-    end_at, partner = ints(len(alone)), ints(len(graph.port), -1)
-    end_at[ports] = ends
-    joins = alone[ports] & alone[ports ^ 1]
-    partner[ends[joins]] = end_at[ports[joins] ^ 1]
-
-    entries, path = ints(len(ends) // 2), ints(len(kept), -1)
-    _walk(partner, ends, entries, path)
-    return entries, path
-
-
-def rearranged(graph: Stranded, order: Ints) -> Stranded:
-    """The nodes in this order, and the junctions as these meet them.
-
-    Each node is on the strand that leaves from the lesser of its former ports.
-    """
-    entries = 2 * order + (graph.port[2 * order] > graph.port[2 * order + 1])
-    start = np.concatenate([[0], np.cumsum(np.diff(graph.sequences.start)[order])])
-    sequences = Sequences(np.empty(start[-1], np.uint8), start)
-    _spell(graph.sequences, entries, order, graph.k, sequences.text)
-    port = graph.port[np.stack([entries, entries ^ 1], axis=1).ravel()]
-    junctions, rank = by_first_place(port >> 1, len(graph.is_palindrome))
-    port = 2 * rank[port >> 1] + (port & 1)
-    return Stranded(graph.k, sequences, graph.depth[order], port, graph.is_palindrome[junctions])
+    return Stranded(k, compact(sequences.lengths() - (k - 1)), depth, port, is_palindrome[:count])
 
 
 def by_first_place(values: Ints, size: int) -> tuple[Ints, Ints]:
@@ -166,34 +128,7 @@ def _number(keys: Words, order: Ints, port: Ints, is_palindrome: Mask) -> int:
 
 
 @kernel
-def _walk(partner: Ints, ends: Ints, entries: Ints, path: Ints) -> None:
-    """List the end by which each node is entered, path after path, and then cycle after cycle."""
-    count = paths = 0
-    for cycles in (False, True):
-        for end in ends:
-            if (cycles or partner[end] < 0) and path[end >> 1] < 0:
-                while end >= 0 and path[end >> 1] < 0:
-                    entries[count], path[end >> 1] = end, paths
-                    count, end = count + 1, partner[end ^ 1]
-                paths += 1
-
-
-@kernel
-def _spell(sequences: Sequences, entries: Ints, path: Ints, k: int, text: Bytes) -> None:
-    to, last = 0, len(entries) - 1
-    for i in range(len(entries)):
-        prefetch(sequences.start, entries[min(i + 2 * AHEAD, last)] >> 1)
-        prefetch(sequences.text, sequences.start[entries[min(i + AHEAD, last)] >> 1])
-        if i and path[i] == path[i - 1]:
-            to -= k  # write over the newline and the overlap
-        first = sequences.start[entries[i] >> 1]
-        length = sequences.start[(entries[i] >> 1) + 1] - 1 - first
-        if entries[i] & 1:
-            for j in range(length):
-                text[np.uint64(to + j)] = complement(
-                    sequences.text[np.uint64(first + length - 1 - j)]
-                )
-        else:
-            copy_bytes(text, to, sequences.text, first, length)
-        text[to + length] = NEWLINE
-        to += length + 1
+def _raise_to(port: Ints, by_node: Floats, greatest: Floats) -> None:
+    for end in range(len(port)):
+        prefetch(greatest, port[min(end + 2 * AHEAD, len(port) - 1)])
+        greatest[port[end]] = max(greatest[port[end]], by_node[end >> 1])

@@ -5,14 +5,17 @@ import numpy as np
 from sgc_sparse._base.accelerate import Ints, Words
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._dna.hashing import LETTERS_AT_ONCE, SOURMASH_SEED, kmer_hashes, sketched
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._kmers.hashing import LETTERS_AT_ONCE, SOURMASH_SEED, kmer_hashes, sketched
+from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 _ONE = np.uint64(1)
 _POWERS = np.array([10**exponent for exponent in range(20)], np.uint64)
 
 
-def hash_unitigs(sequences: Sequences, k: int, seed: int, scaled: int) -> tuple[Words, Words]:
+def hash_unitigs(
+    sequences: Sequences | PackedSequences, k: int, seed: int, scaled: int
+) -> tuple[Words, Words]:
     """Each unitig's least hash under ``seed``, and the hashes for a sketch of them all."""
 
     def hash_part(span: tuple[int, int]) -> tuple[Words, Words]:

@@ -6,7 +6,7 @@ import click
 
 from sgc_sparse._base.limits import MAX_K
 from sgc_sparse._cli import options
-from sgc_sparse._query.layout import PROTEIN_K
+from sgc_sparse._kmers import PROTEIN_K
 
 
 @click.command(

@@ -10,8 +10,9 @@ from sgc_sparse._base.limits import MAX_COMPACTED_K, MIN_COMPACTED_K
 from sgc_sparse._base.printing import print_rows
 from sgc_sparse._cli import options
 from sgc_sparse._cli.read_options import WithMates
-from sgc_sparse._dna.libraries import DeclaredSamples
-from sgc_sparse._query.layout import ASSEMBLERS, CONFIDENCE
+from sgc_sparse._completion import ASSEMBLERS
+from sgc_sparse._growth import CONFIDENCE
+from sgc_sparse._reads.libraries import DeclaredSamples
 
 
 @click.command(

@@ -11,8 +11,8 @@ from sgc_sparse._cli import options
 from sgc_sparse._cli.completion import print_completed
 from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._cli.read_options import WithMates, all_samples
-from sgc_sparse._dna.libraries import DeclaredSamples
 from sgc_sparse._query.layout import READS
+from sgc_sparse._reads.libraries import DeclaredSamples
 
 if TYPE_CHECKING:
     from sgc_sparse._report.comparison import Comparison

@@ -12,7 +12,7 @@ from sgc_sparse._base.limits import LEAST_COMPACTION_GB, MAX_K, MAX_SEED, MIN_K
 from sgc_sparse._base.threads import MOST_BY_DEFAULT, MOST_FOR_LONG_WORK, using_threads
 from sgc_sparse._catlas.recipe import PARTITION_NAMES, Recipe
 from sgc_sparse._cli.help_pages import Command, argument
-from sgc_sparse._query.layout import CONFIDENCE
+from sgc_sparse._growth import CONFIDENCE
 
 PATH = click.Path(path_type=Path, readable=False)
 DOMSETS = click.Choice(list(_domset.ALGORITHMS))

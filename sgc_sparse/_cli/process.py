@@ -12,6 +12,7 @@ import click
 
 from sgc_sparse._base import deferred_imports
 from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.memory import prepare_allocator
 from sgc_sparse._base.progress import end_progress, show_progress
 from sgc_sparse._cli.help_pages import TaskGroups
 from sgc_sparse._files.publishing import abandon
@@ -41,6 +42,7 @@ class Commands(TaskGroups):
 
 def run_and_exit(commands: click.Group) -> NoReturn:
     """Run the command that the arguments name, and end the process with its status."""
+    prepare_allocator()
     _answer_signals()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra here, so no pool
     gc.set_threshold(200_000)  # importing numba makes many objects and no garbage

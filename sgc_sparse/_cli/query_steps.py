@@ -11,9 +11,9 @@ from sgc_sparse._cli import options
 from sgc_sparse._cli.options import PATH
 from sgc_sparse._cli.read_options import WithMates, read_set
 from sgc_sparse._cli.steps import steps
-from sgc_sparse._dna.libraries import DeclaredSamples
 from sgc_sparse._files.publishing import link_or_copy, publishing, publishing_file
 from sgc_sparse._query import layout
+from sgc_sparse._reads.libraries import DeclaredSamples
 
 
 @steps.command()
@@ -104,7 +104,8 @@ def extract_folder(
 ) -> None:
     """Extract the reads of every node list in a folder, which may be too many to name."""
     from sgc_sparse._cdbg.directory import CdbgDirectory
-    from sgc_sparse._query.extract import NodeLists, extract_reads
+    from sgc_sparse._query.extract import extract_reads
+    from sgc_sparse._query.handing_out import NodeLists
 
     lists = NodeLists.read(cdbg := CdbgDirectory(cdbg_dir), sorted(folder.glob("*.txt.gz")))
     given, kind = read_set(declared, reads, paired, False), layout.READS._replace(suffix=suffix)

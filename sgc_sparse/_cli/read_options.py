@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from sgc_sparse._cli.options import ListOptions
-from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet, libraries_of, sample_files
 from sgc_sparse._query.layout import sample_names
 from sgc_sparse._query.samples import Samples, parse_samples
+from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet, libraries_of, sample_files
 
 _OPTIONS = {
     "r1": ("-1", "First mates. Each -1 begins a sample, and commas join the files of one."),

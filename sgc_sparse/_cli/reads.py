@@ -8,8 +8,8 @@ from sgc_sparse._base.printing import print_rows
 from sgc_sparse._cli import options
 from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._cli.read_options import WithMates, all_samples, read_set
-from sgc_sparse._dna.libraries import DeclaredSamples
 from sgc_sparse._query.layout import CONTIGS, READS
+from sgc_sparse._reads.libraries import DeclaredSamples
 
 _lists = argument(
     "lists",

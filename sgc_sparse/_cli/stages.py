@@ -18,7 +18,7 @@ from sgc_sparse._catlas.recipe import BALANCES, Recipe
 from sgc_sparse._cli import options, workflow
 from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._cli.read_options import WithMates, all_samples
-from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet
+from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet
 
 
 @click.command(cls=WithMates, examples=["R1.fq.gz R2.fq.gz -o unitigs.fa"])

@@ -12,23 +12,24 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.limits import LEAST_COMPACTION_GB, allowed_memory
+from sgc_sparse._base.memory import release_freed_memory
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import thread_count, threaded, using_threads
 from sgc_sparse._cdbg.formats.scanning import UNITIG
 from sgc_sparse._cdbg.unitigs import Unitigs
 from sgc_sparse._compaction.joining import join_bucket
-from sgc_sparse._compaction.numbering import BYTES_PER_UNITIG, number_unitigs
+from sgc_sparse._compaction.numbering import BYTES_PER_UNITIG, Ports, number_unitigs
 from sgc_sparse._compaction.parts import Destinations
 from sgc_sparse._compaction.runs import BUCKETS, Layout, runs_of
 from sgc_sparse._compaction.storage import Buckets, Storage
-from sgc_sparse._compaction.walking import walk_bucket
+from sgc_sparse._compaction.walking import JunctionNumbers, walk_bucket
 from sgc_sparse._compaction.words import Width
-from sgc_sparse._compaction.writing import Batch
-from sgc_sparse._dna.read_files import Block
+from sgc_sparse._compaction.writing import UnitigBatch
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._dna.streaming import blocks_in_any_order, without_kmers
 from sgc_sparse._files.gzipped import compress
 from sgc_sparse._files.reading import total_size
+from sgc_sparse._reads.read_files import Block
+from sgc_sparse._reads.streaming import blocks_in_any_order, without_kmers
 
 Result = TypeVar("Result")
 _BLOCKS_AT_ONCE = 6
@@ -59,12 +60,14 @@ class Options(NamedTuple):
     memory_gb: float | None
     """By default, half of what the machine or the job allows."""
     scratch: Path
+    taken: float = 0
+    """The bytes of that memory which the caller holds meanwhile."""
 
 
 def write_unitigs(reads: Sequence[str], options: Options, path: Path, as_gzip: bool) -> int:
     """Write the unitigs of these read files in BCALM's format. Return their number."""
 
-    def as_text(batch: Batch) -> tuple[int, memoryview | bytes]:
+    def as_text(batch: UnitigBatch) -> tuple[int, memoryview | bytes]:
         text = batch.fasta(options.k)
         return len(batch.records), compress(text.data) if as_gzip else text.data
 
@@ -82,7 +85,7 @@ def write_unitigs(reads: Sequence[str], options: Options, path: Path, as_gzip: b
 def unitigs_of(reads: Sequence[str], options: Options, name: Path) -> Unitigs:
     """The unitigs as if they were written to the file ``name`` and read again, but for offsets."""
 
-    def as_arrays(batch: Batch) -> tuple[Array, ...]:
+    def as_arrays(batch: UnitigBatch) -> tuple[Array, ...]:
         records = np.zeros(len(batch.records), UNITIG)
         records["name"] = numbers = np.arange(
             batch.first, batch.first + len(records), dtype=np.int32
@@ -109,19 +112,23 @@ def unitigs_of(reads: Sequence[str], options: Options, name: Path) -> Unitigs:
 
 @contextmanager
 def _compacted(
-    reads: Sequence[str], options: Options, convert: Callable[[Batch], Result], doing: str
+    reads: Sequence[str], options: Options, convert: Callable[[UnitigBatch], Result], doing: str
 ) -> Iterator[Iterator[Result]]:
     """Compact the reads. The result yields each batch of unitigs in turn, converted on threads."""
     with ExitStack() as stack:
-        compaction = _Compaction(options, stack)
-        unitigs = compaction.join(*compaction.walk(compaction.cut(reads)))
+        compaction = Compaction(options, stack)
+        unitigs = compaction.unitigs(reads)
+        compaction.make_room_for_links(unitigs)
         numbering = number_unitigs(unitigs, Width.of(options.k))
+        ports = Ports.of(numbering.ends)
         meter = stack.enter_context(step(doing, unitigs.count))
-        batches = threaded(lambda x: convert(Batch.of(unitigs, numbering, x)), range(unitigs.count))
+        batches = threaded(
+            lambda x: convert(UnitigBatch.of(unitigs, numbering, ports, x)), range(unitigs.count)
+        )
         yield meter.counting(batches)
 
 
-class _Compaction:
+class Compaction:
     """The first three passes. Each closes the buckets that it has used up."""
 
     def __init__(self, options: Options, stack: ExitStack) -> None:
@@ -132,11 +139,18 @@ class _Compaction:
         most_threads = max(int((self._memory - _PROCESS_BYTES) / 2 / _THREAD_BYTES), 1)
         threads = min(thread_count(), most_threads)
         stack.enter_context(using_threads(threads))
-        free = self._memory - _PROCESS_BYTES - threads * _THREAD_BYTES
+        free = self._memory - options.taken - _PROCESS_BYTES - threads * _THREAD_BYTES
         self._storage = Storage(int(_STORED_SHARE * free), options.scratch)
         self._most_bytes = int((1 - _STORED_SHARE) * free / threads / _COPIES_OF_A_BUCKET)
 
-    def cut(self, reads: Sequence[str]) -> Buckets:
+    def unitigs(self, reads: Sequence[str]) -> Buckets:
+        """The finished unitigs of some read files."""
+        runs = self._cut(reads)
+        parts = self._walk(runs)
+        release_freed_memory()
+        return self._join(*parts)
+
+    def _cut(self, reads: Sequence[str]) -> Buckets:
         runs = self._buckets(BUCKETS)
 
         def cut_some(blocks: list[Block]) -> int:
@@ -151,7 +165,7 @@ class _Compaction:
             raise without_kmers(reads, longest, self._options.k)
         return runs
 
-    def walk(self, runs: Buckets) -> tuple[Buckets, Buckets]:
+    def _walk(self, runs: Buckets) -> tuple[Buckets, Buckets]:
         """The unfinished parts and the finished unitigs."""
         # Reads that share nothing would give this much. Usually it is several times less.
         size = 3 * runs.nbytes
@@ -162,12 +176,12 @@ class _Compaction:
         parts = Destinations(
             self._part_buckets(size // 4), self._buckets(count), Width.of(self._options.k), 0
         )
-        given = self._layout, self._options.min_count, self._most_bytes, parts
+        given = self._layout, self._options.min_count, self._most_bytes, JunctionNumbers(), parts
         with runs, step("counting the k-mers", BUCKETS) as meter:
             list(meter.counting(threaded(lambda x: walk_bucket(runs, x, *given), range(BUCKETS))))
         return parts.unfinished, parts.finished
 
-    def join(self, parts: Buckets, unitigs: Buckets) -> Buckets:
+    def _join(self, parts: Buckets, unitigs: Buckets) -> Buckets:
         kmer, number = Width.of(self._options.k), 0
         with step("joining the unitigs", parts.nbytes / (1 - _LEFT_BY_A_ROUND)) as meter:
             while parts.nbytes:
@@ -183,10 +197,10 @@ class _Compaction:
             raise InputError(
                 f"no k-mer occurs {self._options.min_count} times or more in the reads"
             )
-        self._make_room_for_links(unitigs)
+        release_freed_memory()
         return unitigs
 
-    def _make_room_for_links(self, unitigs: Buckets) -> None:
+    def make_room_for_links(self, unitigs: Buckets) -> None:
         needed = BYTES_PER_UNITIG * unitigs.records
         unitigs.make_room(needed)
         if self._storage.free_bytes < 0:

@@ -72,11 +72,12 @@ def find_slot(slots: Ints, keys: Words, key: Pair, shift: np.uint64) -> np.uint6
 
 @helper
 def merge_equal_runs(
-    runs: Words, first: int, stop: int, words: int, slots: Ints, copies: Ints
+    runs: Words, weights: Ints, first: int, stop: int, words: int, slots: Ints, copies: Ints
 ) -> int:
     """Move the distinct ones of these runs to their start, and note how often each occurs.
 
-    Return how many are distinct.
+    Each stands for its weight in runs, or for one if there are no ``weights``. Return how many are
+    distinct.
     """
     shift, distinct = slot_shift(stop - first), 0
     clear_slots(slots, shift)
@@ -97,7 +98,7 @@ def merge_equal_runs(
                 runs[U((first + distinct) * words + word)] = runs[U(run * words + word)]
             copies[U(distinct)], distinct = 0, distinct + 1
             slots[slot] = distinct
-        copies[U(slots[slot] - 1)] += 1
+        copies[U(slots[slot] - 1)] += weights[run] if len(weights) else 1
     return distinct
 
 

@@ -26,7 +26,7 @@ from sgc_sparse._compaction.parts import (
 )
 from sgc_sparse._compaction.storage import SPARE_WORDS, Buckets
 from sgc_sparse._compaction.words import U, Width, copy_bases
-from sgc_sparse._dna.packed import CELL
+from sgc_sparse._kmers.packed import CELL
 
 _ALONE, _JOINED = -1, -2
 

@@ -4,10 +4,12 @@ A record has three words and then its bases. The first word is its number of bas
 twice the sum of its k-mers' counts, in which the k-mer at an open end counts half, since two parts
 hold it. The third says how it ends, in 32 bits for its start and 32 for its end.
 
-An end is open, or is a dead end, or else lies at a junction with links. Such a junction has a
-number ``j`` and the two ports ``2j`` and ``2j + 1``, as in ``_cdbg/junctions.py``. The end is then
-twice its port, plus 1 if the junction is a palindrome, at which the ends of one port are linked to
-each other.
+Two ends that lie at one junction must find each other again once their unitigs are finished. So
+each end notes its junction ``j``, and by which of the two ports it meets that, as
+``_cdbg/junctions.py`` defines them. An open end, and one that meets no other, is negative instead.
+
+    bits 31 to 2    bit 1       bit 0
+    j               the port    set if the junction is a palindrome, which has one port
 """
 
 from typing import NamedTuple
@@ -28,7 +30,7 @@ from sgc_sparse._compaction.words import (
     stretch_at,
     words_for,
 )
-from sgc_sparse._dna.packed import CELL
+from sgc_sparse._kmers.packed import CELL
 
 HEADER = 3
 DEAD, CIRCLE, OPEN, OFFERED = -1, -2, -3, -4

@@ -13,9 +13,9 @@ import numpy as np
 from sgc_sparse._base.accelerate import Ints, Words, helper, kernel, mixed, signed
 from sgc_sparse._compaction.storage import Chunk
 from sgc_sparse._compaction.words import U
-from sgc_sparse._dna.minimizers import BROKEN, TIED, SuperKmers, rank_at, super_kmers
-from sgc_sparse._dna.packed import CELL, bases, breaks, pack
-from sgc_sparse._dna.read_files import Block
+from sgc_sparse._kmers.minimizers import BROKEN, TIED, SuperKmers, rank_at, super_kmers
+from sgc_sparse._kmers.packed import CELL, bases, breaks, pack
+from sgc_sparse._reads.read_files import Block
 
 BUCKETS = SHARES = 256
 """Each bucket is cut into up to this many shares, so that the counts of one fit the cache."""
@@ -65,6 +65,14 @@ def junctions_of(last_word: np.uint64) -> int:
     return signed(last_word >> U(JUNCTIONS_SHIFT) & U(63))
 
 
+@helper
+def _least_rank(cells: Words, junction: int, layout: Layout) -> np.uint32:
+    rank = rank_at(cells, junction, layout.minimizer)
+    for at in range(junction + 1, junction + layout.k - layout.minimizer):
+        rank = min(rank, rank_at(cells, at, layout.minimizer))
+    return rank
+
+
 @kernel
 def _most_runs(cut: SuperKmers, most_junctions: int) -> int:
     count = 0
@@ -86,9 +94,10 @@ def _write_runs(
         first, stop, anchor = signed(cut.first[i]), signed(cut.stop[i]), signed(cut.anchor[i])
         while first < stop and anchor != BROKEN:
             if anchor == TIED:  # its least rank still is the same on both strands
-                size, rank = 1, rank_at(cells, first, layout.minimizer)
-                for at in range(first + 1, first + width - layout.minimizer + 1):
-                    rank = min(rank, rank_at(cells, at, layout.minimizer))
+                size, rank = 1, _least_rank(cells, first, layout)
+                most = min(stop - first, layout.most_junctions)
+                while size < most and _least_rank(cells, first + size, layout) == rank:
+                    size += 1
             else:
                 size = min(stop - first, layout.most_junctions)
                 rank = rank_at(cells, anchor, layout.minimizer)

@@ -97,9 +97,9 @@ class Buckets:
         """A copy of the whole bucket. It is followed by ``SPARE_WORDS`` zeros."""
         return np.concatenate([*self.slices(bucket), np.zeros(SPARE_WORDS, np.uint64)])
 
-    def make_room(self, size: int) -> None:
+    def make_room(self, size: float) -> None:
         """Set this many bytes aside for other use, by moving chunks to disk if need be."""
-        self._storage.free_bytes -= size
+        self._storage.free_bytes -= int(size)
         while self._storage.free_bytes < 0 and self._held:
             self._spill(chunk := self._held.pop())
             self._storage.free_bytes += chunk.words.nbytes

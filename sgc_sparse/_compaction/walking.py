@@ -7,6 +7,7 @@ junctions, so a part is walked until it reaches a junction that is not simple, o
 bucket. Each k-mer is struck off as it is walked, and so takes one look-up.
 """
 
+import threading
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -26,8 +27,18 @@ from sgc_sparse._compaction.counting import (
     side_before,
     slot_shift,
 )
-from sgc_sparse._compaction.parts import CIRCLE, DEAD, HEADER, OPEN, Destinations, close_record
-from sgc_sparse._compaction.runs import BUCKETS, SHARE_SHIFT, SHARES, Layout, junctions_of
+from sgc_sparse._compaction.parts import (
+    CIRCLE,
+    DEAD,
+    HEADER,
+    OPEN,
+    Destinations,
+    close_record,
+    end_of,
+    record_words,
+    set_ends,
+)
+from sgc_sparse._compaction.runs import SHARE_SHIFT, SHARES, Layout, junctions_of
 from sgc_sparse._compaction.storage import SPARE_WORDS, Buckets
 from sgc_sparse._compaction.words import (
     COMPLEMENT,
@@ -42,15 +53,14 @@ from sgc_sparse._compaction.words import (
     stepped,
     words_for,
 )
-from sgc_sparse._dna.packed import CELL
+from sgc_sparse._kmers.packed import CELL
 
 _SIMPLE = -5
 _RUNS_AT_ONCE = 3000
 """About this many runs are counted in one table."""
 _PART_WORDS = 1 << 19
 """Parts are sent on when they fill this many words."""
-_MOST_JUNCTIONS = 2**29 // BUCKETS
-"""With more linked junctions in one bucket, an end would not fit its 32 bits."""
+_NO_WEIGHTS: Ints = np.zeros(0, np.int64)
 
 
 class _Junctions(NamedTuple):
@@ -62,72 +72,146 @@ class _Junctions(NamedTuple):
     """For each junction, ``_SIMPLE``, or how a part ends on its first side."""
 
 
+class _Runs(NamedTuple):
+    words: Words
+    """They are followed by ``SPARE_WORDS``."""
+    weights: Ints
+    """How often each run occurs. This is empty if each stands for itself alone."""
+
+
 class _Job(NamedTuple):
     words: int
     """Those of one run."""
     junction: Width
     min_count: int
-    bucket: int
     numbered: Ints
-    """One number: how many of the bucket's junctions have been given a number."""
+    """One number: how many junctions have been given one since parts were last sent."""
+
+
+class JunctionNumbers:
+    """Hands out the numbers of junctions without gaps, however unevenly the buckets are filled."""
+
+    def __init__(self) -> None:
+        self.count, self._lock = 0, threading.Lock()
+
+    def reserve(self, count: int) -> int:
+        """The first of so many new numbers."""
+        with self._lock:
+            first, self.count = self.count, self.count + count
+        if first + count > MAX_NODES:  # a graph has no more junctions with links than unitigs
+            raise InputError(f"these reads have more unitigs than the limit of {MAX_NODES:,}")
+        return first
 
 
 def walk_bucket(
-    runs: Buckets, bucket: int, layout: Layout, min_count: int, most_bytes: int, parts: Destinations
+    runs: Buckets,
+    bucket: int,
+    layout: Layout,
+    min_count: int,
+    most_bytes: int,
+    numbers: JunctionNumbers,
+    parts: Destinations,
 ) -> None:
     """Send on the parts of a bucket, holding about ``most_bytes`` of its runs at a time."""
-    job = _Job(layout.words, Width.of(layout.k - 1), min_count, bucket, np.zeros(1, np.int64))
+    job = _Job(layout.words, Width.of(layout.k - 1), min_count, np.zeros(1, np.int64))
     tables = -(-int(runs.sizes[bucket]) // (layout.words * _RUNS_AT_ONCE))
     shift = SHARE_SHIFT + max(SHARES.bit_length() - 1 - tables.bit_length(), 0)
     for some in _in_portions(runs, bucket, layout.words, most_bytes):
-        start, dealt = np.zeros(2 ** (64 - shift) + 1, np.int64), np.empty_like(some)
-        _sort_by_share(some[:-SPARE_WORDS], layout.words, shift, start, dealt)
+        start = np.zeros(2 ** (64 - shift) + 1, np.int64)
+        dealt = _Runs(np.empty_like(some.words), np.empty_like(some.weights))
+        _sort_by_share(some, layout.words, shift, start, dealt)
+        del some
         share = 0
         while share < len(start) - 1:
+            job.numbered[0] = 0
             words, size, share = _walk_shares(dealt, start, share, job)
-            if job.numbered[0] >= _MOST_JUNCTIONS:
-                raise InputError(f"these reads have more unitigs than the limit of {MAX_NODES:,}")
+            _renumber(words, size, numbers.reserve(int(job.numbered[0])))
             parts.send(words, size)
 
 
-def _in_portions(runs: Buckets, bucket: int, words: int, most_bytes: int) -> Iterator[Words]:
+def _in_portions(runs: Buckets, bucket: int, words: int, most_bytes: int) -> Iterator[_Runs]:
     """A bucket's runs. One that is too large is read several times, for some shares at a time."""
     portions = min(-(-8 * int(runs.sizes[bucket]) // most_bytes), SHARES)
     if portions < 2:
-        yield runs.read(bucket)
+        yield _Runs(runs.read(bucket), _NO_WEIGHTS)
         return
     for portion in range(portions):
         tables = (x.reshape(-1, words) for x in runs.slices(bucket))
         chosen = (
             x[(x[:, -1] >> U(SHARE_SHIFT)) * U(portions) // U(SHARES) == portion] for x in tables
         )
-        yield np.concatenate([*(x.ravel() for x in chosen), np.zeros(SPARE_WORDS, np.uint64)])
+        yield _gathered(chosen, words, most_bytes)
+
+
+def _gathered(tables: Iterator[Words], words: int, most_bytes: int) -> _Runs:
+    """The runs in the rows of some tables. Where they are too many, equal ones are merged.
+
+    No cut into shares parts the copies of one run, of which a poly-G tail or an amplicon has
+    millions.
+    """
+    held, weights, size = [np.zeros(0, np.uint64)], _NO_WEIGHTS, 0
+
+    def joined() -> _Runs:
+        runs = np.concatenate([*held, np.zeros(SPARE_WORDS, np.uint64)])
+        ones = np.ones((len(runs) - SPARE_WORDS) // words - len(weights), np.int64)
+        return _Runs(runs, np.append(weights, ones))
+
+    for table in tables:
+        held.append(table.ravel())
+        if (size := size + table.nbytes) > max(2 * most_bytes, held[0].nbytes):
+            runs = joined()
+            copies = np.empty_like(runs.weights)
+            weights = copies[: _merge_all(runs, words, copies)].copy()
+            held, size = [runs.words[: words * len(weights)].copy()], 0
+    return joined()
 
 
 @kernel
-def _sort_by_share(runs: Words, words: int, shift: int, start: Ints, dealt: Words) -> None:
-    for at in range(words - 1, len(runs), words):
-        start[runs[U(at)] >> U(shift)] += 1
+def _merge_all(runs: _Runs, words: int, copies: Ints) -> int:
+    slots = np.empty(4 * (len(copies) + 1), np.int32)
+    return merge_equal_runs(runs.words, runs.weights, 0, len(copies), words, slots, copies)
+
+
+@kernel
+def _sort_by_share(runs: _Runs, words: int, shift: int, start: Ints, dealt: _Runs) -> None:
+    count = (len(runs.words) - SPARE_WORDS) // words
+    for run in range(count):
+        start[runs.words[U((run + 1) * words - 1)] >> U(shift)] += 1
     for share in range(1, len(start)):
         start[share] += start[share - 1]
-    for at in range(0, len(runs), words):
-        share = runs[U(at + words - 1)] >> U(shift)
-        start[share] -= 1
+    for run in range(count):
+        share = runs.words[U((run + 1) * words - 1)] >> U(shift)
+        start[share] = to = start[share] - 1
         for word in range(words):
-            dealt[U(start[share] * words + word)] = runs[U(at + word)]
+            dealt.words[U(to * words + word)] = runs.words[U(run * words + word)]
+        if len(runs.weights):
+            dealt.weights[to] = runs.weights[run]
 
 
 @kernel
-def _walk_shares(runs: Words, start: Ints, share: int, job: _Job) -> tuple[Words, int, int]:
+def _renumber(parts: Words, size: int, first: int) -> None:
+    """Count the junctions at the ends of some parts from ``first`` on, and not from 0."""
+    record = 0
+    while record < size:
+        one, other = end_of(parts, record, 0), end_of(parts, record, 1)
+        set_ends(parts, record, one + 4 * first * (one >= 0), other + 4 * first * (other >= 0))
+        record += record_words(parts, record)
+
+
+@kernel
+def _walk_shares(dealt: _Runs, start: Ints, share: int, job: _Job) -> tuple[Words, int, int]:
     """Walk the shares from this one on, until there are enough parts to send.
 
     Return the parts, the words that they fill, and the next share.
     """
-    parts, size = np.empty(2 * _PART_WORDS, np.uint64), 0
+    runs, parts, size = dealt.words, np.empty(2 * _PART_WORDS, np.uint64), 0
     while share < len(start) - 1 and size < _PART_WORDS:
         first, stop, share = start[share], start[share + 1], share + 1
         slots, copies = np.empty(4 * (stop - first + 1), np.int32), np.empty(stop - first, np.int64)
-        distinct, most = merge_equal_runs(runs, first, stop, job.words, slots, copies), 0
+        distinct, most = (
+            merge_equal_runs(runs, dealt.weights, first, stop, job.words, slots, copies),
+            0,
+        )
         for run in range(first, first + distinct):
             most += junctions_of(runs[U((run + 1) * job.words - 1)])
         keys, counts = np.empty(2 * most, np.uint64), np.empty(8 * most, np.uint32)
@@ -154,7 +238,10 @@ def _strands(table: Table, junction: int, width: Width) -> tuple[Pair, Pair]:
 
 @helper
 def _classify(junctions: _Junctions, job: _Job) -> int:
-    """Tell which k-mers are kept, and number the junctions with links. Return a bound on parts."""
+    """Tell which k-mers are kept, and number the junctions where ends meet.
+
+    Return a bound on the number of parts.
+    """
     counts, most_parts = junctions.table.counts, 0
     for junction in range(len(junctions.ends)):
         doubled = (
@@ -169,8 +256,8 @@ def _classify(junctions: _Junctions, job: _Job) -> int:
         if before != 1 or after != 1 or kept & doubled:
             forward, reverse = _strands(junctions.table, junction, job.junction)
             is_palindrome, end = is_same(forward, reverse), DEAD
-            if after and (before or is_palindrome):
-                end = 4 * (job.numbered[0] * BUCKETS + job.bucket) + is_palindrome
+            if before + after + (is_palindrome or kept & doubled > 0) > 1:
+                end = 4 * job.numbered[0] + is_palindrome
                 job.numbered[0] += 1
         junctions.unwalked[junction], junctions.ends[junction] = kept, end
         most_parts += 1 if end == _SIMPLE else before + after

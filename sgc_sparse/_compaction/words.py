@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Words, helper
-from sgc_sparse._dna.packed import CELL, other_strand
+from sgc_sparse._kmers.packed import CELL, other_strand
 
 U = np.uint64
 Pair = tuple[np.uint64, np.uint64]

@@ -11,13 +11,14 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Bytes, Ints, Words, helper, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch, store_word
-from sgc_sparse._compaction.numbering import Links, Numbering, is_circle, linked_ends
+from sgc_sparse._compaction.numbering import Numbering, Ports, is_circle, linked_ends
 from sgc_sparse._compaction.parts import HEADER
 from sgc_sparse._compaction.storage import Buckets
 from sgc_sparse._compaction.words import U, words_for
-from sgc_sparse._dna.packed import CELL
 from sgc_sparse._dna.sequences import NEWLINE, SOURCE_REVERSED, TARGET_REVERSED
 from sgc_sparse._files.integers import put_number
+from sgc_sparse._kmers.packed import CELL
+from sgc_sparse._kmers.packed_sequences import FOUR_LETTERS, spell_word
 
 _LENGTH, _TOTAL, _MEAN, _LINK = (
     U(int.from_bytes(tag, "little")) for tag in (b" LN:i:", b" KC:i:", b" km:f:", b" L:+:")
@@ -28,12 +29,9 @@ _HEADER_BYTES = 80
 """No header is longer than this, without its links."""
 _LINK_BYTES = 17
 """No link in a header is longer than this."""
-_FOUR_LETTERS = np.frombuffer(b"ACTG", np.uint8)[np.arange(256)[:, None] >> [0, 2, 4, 6] & 3]
-_FOUR_LETTERS = np.ascontiguousarray(_FOUR_LETTERS).view("<u4").ravel().astype(np.uint64)
-"""The text of each byte of four bases."""
 
 
-class Batch(NamedTuple):
+class UnitigBatch(NamedTuple):
     """The unitigs of one bucket, in order."""
 
     first: int
@@ -47,14 +45,14 @@ class Batch(NamedTuple):
     """Their links, unitig by unitig, with the bits that ``_dna/sequences.py`` defines."""
 
     @classmethod
-    def of(cls, unitigs: Buckets, numbering: Numbering, bucket: int) -> "Batch":
+    def of(cls, unitigs: Buckets, numbering: Numbering, ports: Ports, bucket: int) -> "UnitigBatch":
         first, records = int(numbering.first[bucket]), numbering.records[bucket]
         counts = np.empty(len(records), np.int32)
         targets, strands = (
             np.empty(16 * len(records), np.int32),
             np.empty(16 * len(records), np.uint8),
         )
-        size = _list_links(numbering.links, first, counts, targets, strands)
+        size = _list_links(ports, first, counts, targets, strands)
         return cls(first, unitigs.read(bucket), records, counts, targets[:size], strands[:size])
 
     @property
@@ -67,23 +65,27 @@ class Batch(NamedTuple):
         return self.words[self.records + 1].view(np.int64) // 2
 
     def mean_tenths(self, k: int) -> Ints:
-        """Ten times each one's mean count, rounded from single precision as BCALM rounds it."""
-        means = self.totals.astype(np.float32) / (self.lengths - (k - 1)).astype(np.float32)
-        return np.rint(means.astype(float) * 10).astype(np.int64)
+        return mean_tenths(self.totals, self.lengths - (k - 1))
 
     def letters(self) -> Bytes:
         """Their sequences, a line each."""
         text = np.empty(CELL * len(self.words), np.uint8)
-        return text[: _spell_all(self, _FOUR_LETTERS, text)]
+        return text[: _spell_all(self, FOUR_LETTERS, text)]
 
     def fasta(self, k: int) -> Array:
         size = _HEADER_BYTES * len(self.records) + _LINK_BYTES * len(self.targets)
         text = np.empty(size + int(self.lengths.sum()) + 2 * CELL, np.uint8)
-        return text[: _format(self, self.mean_tenths(k), _FOUR_LETTERS, text)]
+        return text[: _format(self, self.mean_tenths(k), FOUR_LETTERS, text)]
+
+
+def mean_tenths(totals: Ints, kmers: Ints) -> Ints:
+    """Ten times the mean counts of some unitigs, rounded from single precision as BCALM does."""
+    means = totals.astype(np.float32) / kmers.astype(np.float32)
+    return np.rint(means.astype(float) * 10).astype(np.int64)
 
 
 @kernel
-def _list_links(links: Links, first: int, counts: Ints, targets: Ints, strands: Ints) -> int:
+def _list_links(links: Ports, first: int, counts: Ints, targets: Ints, strands: Ints) -> int:
     size, last = 0, 2 * (first + len(counts)) - 1
     for unitig in range(first, first + len(counts)):
         before = size
@@ -106,16 +108,13 @@ def _spell(words: Words, record: int, letters: Words, text: Bytes, at: int) -> i
     """Write a record's bases and a newline, and return where that ends. More is spoiled after."""
     bases = signed(words[U(record)])
     for i in range(words_for(bases)):
-        word = words[U(record + HEADER + i)]
-        for eighth in range(4):
-            low, high = word >> U(16 * eighth) & U(255), word >> U(16 * eighth + 8) & U(255)
-            store_word(text, at + CELL * i + 8 * eighth, letters[low] | letters[high] << U(32))
+        spell_word(words[U(record + HEADER + i)], letters, text, at + CELL * i)
     text[U(at + bases)] = NEWLINE
     return at + bases + 1
 
 
 @kernel
-def _spell_all(batch: Batch, letters: Words, text: Bytes) -> int:
+def _spell_all(batch: UnitigBatch, letters: Words, text: Bytes) -> int:
     at = 0
     for record in batch.records:
         at = _spell(batch.words, record, letters, text, at)
@@ -129,7 +128,7 @@ def _put_tag(text: Bytes, at: int, tag: np.uint64, length: int, value: int) -> i
 
 
 @kernel
-def _format(batch: Batch, mean_tenths: Ints, letters: Words, text: Bytes) -> int:
+def _format(batch: UnitigBatch, mean_tenths: Ints, letters: Words, text: Bytes) -> int:
     at = link = 0
     for i, record in enumerate(batch.records):
         prefetch(batch.words, batch.records[U(min(i + AHEAD, len(batch.records) - 1))])

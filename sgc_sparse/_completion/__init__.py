@@ -14,3 +14,6 @@ the modules follow the steps of the work:
    ``repeats`` spells the repeats whose copies cannot be placed. ``assembly`` runs these in turn.
 5. ``outcome`` and ``report`` describe the result, and ``folder`` keeps it.
 """
+
+ASSEMBLERS = "megahit", "spades"
+"""The programs with which a bin's reads can be assembled again."""

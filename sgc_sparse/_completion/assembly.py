@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints
-from sgc_sparse._completion.contigs import Contig, other_strand
+from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.ends import NO_END, End, ends_of
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.joins import find_joins, is_alike, joined_contigs, leading_out
@@ -22,7 +22,8 @@ from sgc_sparse._completion.scaffolds import Piece
 from sgc_sparse._completion.uses import Uses, take_extension
 from sgc_sparse._completion.visits import Visits
 from sgc_sparse._completion.walk_graph import Path
-from sgc_sparse._completion.walks import Walk, Walker
+from sgc_sparse._completion.walks import GenomeWalker, Walk
+from sgc_sparse._dna.sequences import reverse_complement
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import where
 
@@ -57,7 +58,7 @@ class Assembly:
             for side, end in ends_of(guide, visits, number, len(piece.sequence) - guide.graph.k + 1)
             if 2 * number + side not in limits.closed_ends
         }
-        self._walker = Walker(guide, self._uses, self._ends)
+        self._walker = GenomeWalker(guide, self._uses, self._ends)
         self._added = [visits.entry[:0]]
 
     @property
@@ -157,7 +158,7 @@ class Assembly:
                 past = onward.path.part(0, int(np.searchsorted(onward.path.at, len(after))) or 1)
                 past = (past if len(past.entry) else seed).moved(1).other_strand(graph)
                 walks.append(self._walker.walk(End(past, len(past.entry) - 1, 1, 0)))
-                contig = Contig(other_strand(self._extension(walks[1])) + contig.sequence)
+                contig = Contig(reverse_complement(self._extension(walks[1])) + contig.sequence)
             if len(contig.sequence) >= settings.shortest_new:
                 yield contig
             else:

@@ -23,7 +23,7 @@ _LONGEST_NAME = 200
 """A bin with a longer name, in bytes, could not give it to its files."""
 
 
-class Record(NamedTuple):
+class GivenContig(NamedTuple):
     """One of the user's contigs."""
 
     header: bytes
@@ -50,7 +50,10 @@ class GivenBin(NamedTuple):
     name: str
     source: str
     """The file that it came from."""
-    records: list[Record]
+    records: list[GivenContig]
+
+    def bases(self) -> int:
+        return sum(len(x.dna) for x in self.records)
 
     def text(self) -> Bytes:
         """Its sequences, a line each."""
@@ -92,7 +95,7 @@ def bins_in_table(assembly: str, table: Path) -> list[GivenBin]:
     if rows and _is_heading(rows[0]) and rows[0].cells[column] not in contigs:
         rows = rows[1:]
 
-    members: dict[str, dict[str, Record]] = {}
+    members: dict[str, dict[str, GivenContig]] = {}
     for line, cells in rows:
         contig, name = cells[column].split()[0], cells[1 - column]
         if contig not in contigs:
@@ -110,12 +113,12 @@ def bins_in_table(assembly: str, table: Path) -> list[GivenBin]:
     return [GivenBin(x, assembly, list(members[x].values())) for x in sorted(members)]
 
 
-def records_in(path: str) -> Iterator[Record]:
+def records_in(path: str) -> Iterator[GivenContig]:
     for records in read_records(path):
         as_written, as_dna = sequences_of(records), dna_of(path, records)
         for i in range(records.size):
             written, dna = as_written.get(i), as_dna.get(i)
-            yield Record(records.name(i), dna if written == dna else written, dna)
+            yield GivenContig(records.name(i), dna if written == dna else written, dna)
 
 
 def _is_heading(row: Row) -> bool:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.bin_files import GivenBin
-from sgc_sparse._dna.hashing import sampled_hashes
-from sgc_sparse._dna.libraries import ReadSet
-from sgc_sparse._dna.read_files import Block
-from sgc_sparse._dna.reads import check_reads
-from sgc_sparse._dna.records import read_records
 from sgc_sparse._files.reading import is_pipe, total_size
+from sgc_sparse._kmers.hashing import sampled_hashes
+from sgc_sparse._reads.libraries import ReadSet
+from sgc_sparse._reads.read_files import Block
+from sgc_sparse._reads.reads import check_reads
+from sgc_sparse._reads.streaming import blocks_of
 
 _SCALED = 100
 """One k-mer in this many is sampled."""
@@ -61,9 +60,8 @@ def check_bins_fit_reads(bins: Sequence[GivenBin], reads: ReadSet, k: int) -> No
     with step(
         "checking that the bins are from these reads", total_size(reads.files), BYTES
     ) as meter:
-        files = ((Block(path, x) for x in read_records(path, meter)) for path in reads.files)
         since = 0
-        for places in threaded(look_up, chain.from_iterable(files)):
+        for places in threaded(look_up, blocks_of(reads.files, meter)):
             is_found[places], since = True, since + len(places)
             if since > len(hashes) // _SCALED:  # so that adding up costs no more than the reading
                 if shares().max() >= _LEAST_FOUND:

@@ -4,22 +4,27 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sgc_sparse._base.memory import Allowance, release_freed_memory
 from sgc_sparse._base.progress import log, step
+from sgc_sparse._base.threads import using_threads
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._compaction.compact import Options
 from sgc_sparse._completion import folder
 from sgc_sparse._completion.bin_files import GivenBin
-from sgc_sparse._completion.bins import GrownBins
 from sgc_sparse._completion.checks import check_bins_fit_reads, check_read_files
-from sgc_sparse._completion.outcome import DROPPED_COLUMNS, Outcome
-from sgc_sparse._completion.reassembly import find_assembler, hashes_of, reassembled, working_folder
+from sgc_sparse._completion.footprint import Footprint
+from sgc_sparse._completion.grown_bins import GrownBins
+from sgc_sparse._completion.outcome import DROPPED_COLUMNS, CompletedBin
+from sgc_sparse._completion.read_pass import ReadPass
+from sgc_sparse._completion.reassembly import find_assembler, reassembled, working_folder
 from sgc_sparse._completion.report import write_report
-from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet, sample_files
+from sgc_sparse._completion.sample_graph import graph_in, graph_of_reads
 from sgc_sparse._files.spreadsheet import write_csv
 from sgc_sparse._growth.growth import require_abundances
-from sgc_sparse._query.extract import NodeLists, Rules, Written, write_reads
+from sgc_sparse._growth.simplify import SourceGraph
+from sgc_sparse._query.handing_out import Written
 from sgc_sparse._query.layout import MATES
-from sgc_sparse._query.node_lists import lists_of_nodes
+from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet, sample_files
 
 
 class Job(NamedTuple):
@@ -34,6 +39,8 @@ class Job(NamedTuple):
     merges: bool = False
     """Whether the bins that are parts of one genome become one."""
     scratch: Path | None = None
+    memory: float | None = None
+    """In gigabytes. By default, all that the machine or the job allows."""
 
 
 def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
@@ -47,22 +54,23 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
     if isinstance(job.graph, CdbgDirectory):
         require_abundances(job.graph)
     check_read_files(reads)
+    bases = sum(x.bases() for x in job.bins)
+    footprint = Footprint.of(Allowance.of(job.memory), bases, len(job.samples))
     check_bins_fit_reads(job.bins, reads, job.graph.k)
 
-    with output.drafts() as drafts:
-        cdbg = (
-            job.graph
-            if isinstance(job.graph, CdbgDirectory)
-            else output.graph_of(reads.files, job.graph)
+    with using_threads(footprint.threads), output.drafts() as drafts:
+        grown = GrownBins(
+            _graph(job, directory, footprint),
+            *(job.bins, sample_files(job.samples), job.confidence, job.merges),
         )
-        grown = GrownBins(cdbg, job.bins, job.samples, job.confidence)
-        outcomes = grown.assemble(job.merges)
-        names, nodes = [x.given.name for x in outcomes], [x.nodes for x in outcomes]
-        lists = NodeLists(names, lists_of_nodes(nodes, cdbg.size), len(names))
-        written = write_reads(cdbg, lists, reads, drafts.reads, Rules(best_match=True, split=True))
+        release_freed_memory()
+        read_pass = ReadPass(job.samples, grown.index, drafts.reads, job.scratch or drafts.reads)
+        outcomes = grown.assemble(grown.lay_reads(read_pass))
+        written = read_pass.finish(grown.node_lists({x.given.name: x.nodes for x in outcomes}))
+        release_freed_memory()
         if job.assembler:
             scratch = working_folder(job.assembler, job.scratch or drafts.reads)
-            outcomes = _reassemble(outcomes, job.assembler, cdbg, written, drafts.reads, scratch)
+            outcomes = _reassemble(outcomes, job.assembler, grown, written, drafts.reads, scratch)
         with step(f"writing the results to {directory}"):
             rows = [
                 x.summary(_bases(written, job.samples, i), job.merges)
@@ -80,6 +88,15 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
     return rows
 
 
+def _graph(job: Job, directory: Path, footprint: Footprint) -> SourceGraph:
+    if isinstance(job.graph, CdbgDirectory):
+        return graph_in(job.graph, footprint)
+    options = job.graph._replace(taken=footprint.while_compacting)
+    return graph_of_reads(
+        ReadSet.of(job.samples).files, options, directory / folder.GRAPH, footprint
+    )
+
+
 def _bases(written: Written, samples: DeclaredSamples, number: int) -> dict[str, int]:
     """The bases of the reads that one bin got from each sample."""
     return {
@@ -89,20 +106,18 @@ def _bases(written: Written, samples: DeclaredSamples, number: int) -> dict[str,
 
 
 def _reassemble(
-    outcomes: list[Outcome],
+    outcomes: list[CompletedBin],
     assembler: str,
-    cdbg: CdbgDirectory,
+    grown: GrownBins,
     written: Written,
     reads: Path,
     scratch: Path,
-) -> list[Outcome]:
+) -> list[CompletedBin]:
     results = []
     with step(f"assembling each bin's reads with {assembler}", len(outcomes), "bins") as meter:
         for i, outcome in enumerate(meter.counting(outcomes)):
             files = zip(written.files[len(MATES) * i :], written.records[i], strict=False)
             paths = [reads / name if count else None for name, count in files]
-            kmers = hashes_of(
-                [x.encode() for x in cdbg.sequences_by_id(outcome.nodes).values()], cdbg.k
-            )
-            results.append(reassembled(outcome, assembler, paths, kmers, cdbg.k, scratch))
+            kmers = grown.kmer_hashes(outcome)
+            results.append(reassembled(outcome, assembler, paths, kmers, grown.index.k, scratch))
     return results

@@ -4,9 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-_CODES, _PARTNERS = b"ACGTRYKMBVDH", b"TGCAYRMKVBHD"
-_COMPLEMENT = bytes.maketrans(_CODES + _CODES.lower(), _PARTNERS + _PARTNERS.lower())
-
 
 class Held(NamedTuple):
     """One of the user's records within a completed contig, or a part between filled gaps of N.
@@ -44,11 +41,6 @@ class Contig(NamedTuple):
         stops = [0, *(x.stop for x in self.held)]
         firsts = [*(x.first for x in self.held), len(self.sequence)]
         return (self.sequence[a:b] for a, b in zip(stops, firsts, strict=True) if a < b)
-
-
-def other_strand(sequence: bytes) -> bytes:
-    """The reverse complement of DNA, which may hold ambiguity codes. Letters keep their case."""
-    return sequence.translate(_COMPLEMENT)[::-1]
 
 
 def n50(lengths: Sequence[int]) -> int:

@@ -1,4 +1,4 @@
-"""The output folder of ``complete``, which may hold other files, and the graph that is kept in it.
+"""The output folder of ``complete``, which may hold other files.
 
 A hidden list names the files that ``complete`` wrote. Only those are ever replaced or removed.
 """
@@ -8,23 +8,17 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.progress import log
-from sgc_sparse._cdbg import UNITIGS
-from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, CdbgDirectory
-from sgc_sparse._cdbg.prepare import write_cdbg
-from sgc_sparse._compaction.compact import Options, unitigs_of
-from sgc_sparse._files.publishing import READY, finish_commit, publishing
+from sgc_sparse._files.publishing import finish_commit, publishing
 from sgc_sparse._query.layout import split_endings
 
 BINS, READS, GRAPH = "bins", "reads", "graph"
 SUMMARY, DROPPED, REPORT = "summary.tsv", "dropped.tsv", "report.html"
 BIN_ENDING = ".fa"
-_WRITTEN, _GRAPH_SOURCE = ".sgc-sparse-written.json", "made-from.json"
+_WRITTEN = ".sgc-sparse-written.json"
 _ELSEWHERE = "give another output folder"
 
 
@@ -52,27 +46,6 @@ class OutputFolder:
             if name not in earlier and os.path.lexists(path / name):
                 cause = "was not written by this command, and would be replaced"
                 raise bad_file(path / name, f"{cause}; move it, or {_ELSEWHERE}")
-
-    def graph_of(self, reads: Sequence[str], options: Options) -> CdbgDirectory:
-        """The graph of these reads. It is built unless an earlier run has finished it here."""
-        folder = self.path / GRAPH
-        files = sorted(
-            [os.path.realpath(x), (s := os.stat(x)).st_size, s.st_mtime_ns] for x in reads
-        )
-        source = json.dumps({"k": options.k, "reads": files}, indent=2) + "\n"
-        record, is_unfinished = folder / _GRAPH_SOURCE, (folder / READY).exists()
-        there = [(folder / name).exists() for name in (GXT, INFO, DATABASE)]
-        if not (record.exists() or is_unfinished) and any(folder.glob("[!.]*")):
-            cause = "was not written by this command; if it is these reads' graph, name it"
-            raise bad_file(folder, f"{cause} with --graph, and else {_ELSEWHERE}")
-        if all(there) and not is_unfinished and record.read_text() == source:
-            log.info("keeping the finished graph in %s", folder)
-        else:
-            unitigs = partial(unitigs_of, reads, options, folder / UNITIGS)
-            write_cdbg(
-                unitigs, folder, options.k, keep_pendants=True, notes={_GRAPH_SOURCE: source}
-            )
-        return CdbgDirectory(folder)
 
     @contextmanager
     def drafts(self) -> Iterator[Drafts]:

@@ -6,29 +6,26 @@ falls with the depth. Each fragment's own bases draw its *lot*, which decides th
 order of the reads nor that of the samples does.
 """
 
-from collections.abc import Iterator
+import threading
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, mixed, signed
-from sgc_sparse._base.progress import BYTES, Meter, step
-from sgc_sparse._base.threads import threaded
+from sgc_sparse._base.intrinsics import AHEAD, load_word, prefetch
 from sgc_sparse._completion.inserts import Lengths, Libraries
 from sgc_sparse._completion.settings import Settings
-from sgc_sparse._completion.visits import GraphIndex, Visits
+from sgc_sparse._completion.visits import Visits
 from sgc_sparse._completion.walk_graph import WalkGraph
-from sgc_sparse._dna.libraries import ReadSet
-from sgc_sparse._dna.read_files import Batch
-from sgc_sparse._dna.reads import Reads
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._files.reading import total_size
 from sgc_sparse._graph.rows import Rows, group, starts_of
 
 LOTS = 1 << 16
 """Lots are spread evenly below this."""
 PROBE_SPACING = 32
 """Within a node, the fragments are counted at every k-mer whose offset this divides."""
+_COLUMN_TYPES = np.int32, np.int32, np.int32, np.uint16, np.int16
+"""Those of the first four fields of ``_Kept``, and that of the fragments' libraries."""
 
 
 class Fragments(NamedTuple):
@@ -63,47 +60,44 @@ class _Kept(NamedTuple):
     """A row for each fragment within one node, with its first probe and the one after its last."""
 
 
-def lay_fragments(
-    reads: ReadSet, index: GraphIndex, graph: WalkGraph, settings: Settings
-) -> Fragments:
-    """Lay all reads onto the graph."""
-    first_probe = starts_of(-(-graph.kmers // PROBE_SPACING))
+class Laying:
+    """The fragments of the batches so far. Threads may add batches in any order."""
 
-    def lay(item: tuple[int, Batch]) -> tuple[int, Lengths, _Kept]:
-        (library, batch), lengths = item, Lengths.blank(settings)
-        visits = index.visits(dna := batch.dna())
-        lengths.add(visits, batch.fragments, dna.lengths(), graph.kmers, graph.k)
-        count, total = batch.fragments.size, len(visits.entry)
+    def __init__(self, graph: WalkGraph, libraries: int, settings: Settings) -> None:
+        self._graph, self._settings, self._lock = graph, settings, threading.Lock()
+        self._first_probe = starts_of(-(-graph.kmers // PROBE_SPACING))
+        self._inside = ints(self._first_probe[-1] + 1)
+        self._lengths = [Lengths.blank(settings) for _ in range(libraries)]
+        self._columns = [bytearray() for _ in _COLUMN_TYPES]  # these grow without a copy
+
+    def add(self, library: int, fragments: Rows, dna: Sequences, visits: Visits) -> None:
+        graph, lengths = self._graph, Lengths.blank(self._settings)
+        lengths.add(visits, fragments, dna.lengths(), graph.kmers, graph.k)
+        count, total = fragments.size, len(visits.entry)
         room = _Kept(
             ints(2 * count), ints(total), ints(total), np.empty(count, np.uint16), ints(2 * count)
         )
-        sizes = _keep(visits, batch.fragments, dna, graph, first_probe, settings, room)
-        return library, lengths, _Kept(*(x[:n].copy() for x, n in zip(room, sizes, strict=True)))
+        sizes = _keep(visits, fragments, dna, graph, self._first_probe, self._settings, room)
+        *kept, spans = (x[:size] for x, size in zip(room, sizes, strict=True))
+        kept.append(np.full(len(kept[-1]), library, np.int16))
+        with self._lock:
+            for column, more in zip(self._columns, kept, strict=True):
+                column += more.data
+            for counts, more in zip(self._lengths[library], lengths, strict=True):
+                counts += more
+            _add_spans(spans, self._inside)
 
-    counted = [Lengths.blank(settings) for _ in reads.libraries]
-    inside, libraries = ints(first_probe[-1] + 1), [np.zeros(0, np.int16)]
-    columns = [[ints(0)], [ints(0)], [ints(0)], [np.zeros(0, np.uint16)]]
-    with step("laying the reads onto the graph", total_size(reads.files), BYTES) as meter:
-        for library, lengths, kept in threaded(lay, _batches(reads, meter)):
-            for total, more in zip(counted[library], lengths, strict=True):
-                total += more
-            for column, more in zip(columns, kept, strict=False):
-                column.append(more)
-            libraries.append(np.full(len(kept.lot), library, np.int16))
-            _add_spans(kept.spans, inside)
-    visits, entry, at, lot = (np.concatenate(columns.pop(0)) for _ in range(len(columns)))
-    start = starts_of(visits)
-    return Fragments(
-        *(start, entry, at, Rows(start, entry).owners(), group(entry >> 1, len(graph.kmers))),
-        *(np.concatenate(libraries), lot, first_probe, inside.cumsum(out=inside)),
-        Libraries.of(counted, graph.k, settings),
-    )
-
-
-def _batches(reads: ReadSet, meter: Meter) -> Iterator[tuple[int, Batch]]:
-    for number, library in enumerate(reads.libraries):
-        for batch in Reads(ReadSet([library]), meter, is_quiet=True).batches():
-            yield number, batch
+    def finished(self) -> Fragments:
+        columns = zip(self._columns, _COLUMN_TYPES, strict=True)
+        visits, entry, at, lot, library = (np.frombuffer(x, kind) for x, kind in columns)
+        start, graph, self._columns = starts_of(visits), self._graph, []
+        del visits
+        of_node = group(entry >> 1, len(graph.kmers))
+        return Fragments(
+            *(start, entry, at, Rows(start, entry).owners(), of_node, library, lot),
+            *(self._first_probe, self._inside.cumsum(out=self._inside)),
+            Libraries.of(self._lengths, graph.k, self._settings),
+        )
 
 
 @helper
@@ -115,6 +109,7 @@ def kept_share(graph: WalkGraph, node: int, settings: Settings) -> float:
 @kernel
 def _add_spans(spans: Ints, differences: Ints) -> None:
     for i, probe in enumerate(spans):
+        prefetch(differences, spans[min(i + AHEAD, len(spans) - 1)])
         differences[probe] += 1 - 2 * (i & 1)
 
 
@@ -123,9 +118,9 @@ def _lot(dna: Sequences, reads: Ints) -> int:
     """It is the same whichever mate comes first."""
     total = np.uint64(0)
     for read in reads:
-        word = np.uint64(0)
-        for letter in dna.text[dna.start[read] : dna.start[read + 1]]:
-            word = word * np.uint64(31) + np.uint64(letter)
+        word, first, stop = np.uint64(0), dna.start[read], dna.start[read + 1]
+        for at in range(first, stop - 7, 8):
+            word = mixed(word) + load_word(dna.text, at)
         total += mixed(word)
     return signed(total >> np.uint64(48))
 
@@ -174,8 +169,7 @@ def _keep(
                 share = max(share, kept_share(graph, node, settings))
         if node < 0:
             continue
-        lot = _lot(dna, reads)
-        if lot >= share * LOTS:
+        if share < 1 and _lot(dna, reads) >= share * LOTS:
             continue
         low, high = _span_in_node(visits, reads, graph)
         if low < high <= low + settings.longest_insert:
@@ -187,5 +181,5 @@ def _keep(
             kept.visits[2 * count + mate] = visits.start[read + 1] - visits.start[read]
             for i in range(visits.start[read], visits.start[read + 1]):
                 kept.entry[total], kept.at[total], total = visits.entry[i], visits.at[i], total + 1
-        kept.lot[count], count = lot, count + 1
+        kept.lot[count], count = _lot(dna, reads), count + 1
     return 2 * count, total, total, count, spans

@@ -11,7 +11,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, kernel
 from sgc_sparse._completion.settings import Settings
-from sgc_sparse._completion.walk_graph import WalkGraph, first_from
+from sgc_sparse._completion.walk_graph import WalkGraph
+from sgc_sparse._graph.rows import first_from
 from sgc_sparse._growth.growth import BinBeliefs
 from sgc_sparse._growth.species import values_at
 

@@ -27,7 +27,8 @@ from sgc_sparse._completion.placing import (
     origin_of,
     place_read,
 )
-from sgc_sparse._completion.walk_graph import Path, first_from, stop_of
+from sgc_sparse._completion.walk_graph import Path, stop_of
+from sgc_sparse._graph.rows import first_from
 
 _FRAGMENTS, _PAIRS, _EXCESS, _VARIANCE, _EVERTED = range(5)
 

@@ -10,11 +10,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from sgc_sparse._completion.contigs import Contig, Held, other_strand
+from sgc_sparse._completion.contigs import Contig, Held
 from sgc_sparse._completion.ends import NO_END
 from sgc_sparse._completion.scaffolds import Piece
 from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._completion.walks import Walk
+from sgc_sparse._dna.sequences import reverse_complement
 
 _MOST_SHIFT = 50
 """Indels between two strains may move a contig's start this far from where it is expected."""
@@ -36,7 +37,7 @@ class Join(NamedTuple):
 
 def leading_out(pieces: Sequence[Piece], end: int) -> bytes:
     """A piece on the strand that has this end last."""
-    return pieces[end >> 1].sequence if end & 1 else other_strand(pieces[end >> 1].sequence)
+    return pieces[end >> 1].sequence if end & 1 else reverse_complement(pieces[end >> 1].sequence)
 
 
 def is_alike(one: bytes, other: bytes) -> bool:
@@ -71,7 +72,7 @@ def find_joins(
 
 
 def _both_ways(end: int, join: Join) -> dict[int, Join]:
-    return {end: join, join.other: Join(end, join.overlap, other_strand(join.between))}
+    return {end: join, join.other: Join(end, join.overlap, reverse_complement(join.between))}
 
 
 def _filled(
@@ -131,7 +132,7 @@ def _contig(
         return Join(NO_END, 0, extensions.get(end) or own, is_gap=not extensions.get(end))
 
     join = Join(first, 0, b"") if first in joins else beyond(first)
-    join = join._replace(other=first, between=other_strand(join.between))
+    join = join._replace(other=first, between=reverse_complement(join.between))
     sequence, held = bytearray(), list[Held]()
     while join.other != NO_END and join.other >> 1 not in done:
         end, own = join.other, leading_out(pieces, join.other ^ 1)

@@ -11,9 +11,9 @@ from sgc_sparse._base.accelerate import Array, Ints, Words, ints
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.bin_files import GivenBin
 from sgc_sparse._completion.contigs import Contig, Held, n50
-from sgc_sparse._dna.hashing import sampled_hashes
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
+from sgc_sparse._kmers.hashing import sampled_hashes
 
 DROPPED_COLUMNS = "bin", "contig", "length", "reason", "now_in"
 COMPLETED, UNCHANGED = "completed", "unchanged"
@@ -24,7 +24,7 @@ _LINE = 80
 
 
 @dataclass
-class Outcome:
+class CompletedBin:
     given: GivenBin
     contigs: list[Contig]
     dropped: dict[int, str] = field(default_factory=dict)
@@ -44,7 +44,7 @@ class Outcome:
     """The nodes of the cDBG whose reads are the bin's."""
 
     @classmethod
-    def unchanged(cls, given: GivenBin, warnings: list[str]) -> "Outcome":
+    def unchanged(cls, given: GivenBin, warnings: list[str]) -> "CompletedBin":
         whole = ((x.dna, Held(i, 0, len(x.dna), False)) for i, x in enumerate(given.records))
         return cls(given, [Contig(x, (held,)) for x, held in whole], {}, warnings, UNCHANGED)
 
@@ -111,7 +111,7 @@ class Outcome:
         return f"{name}_{number} length={len(contig.sequence)} {source}{traits}".encode()
 
 
-def with_new_homes(outcomes: list[Outcome], k: int) -> list[Outcome]:
+def with_new_homes(outcomes: list[CompletedBin], k: int) -> list[CompletedBin]:
     """The outcomes, each knowing the other bin that holds most of each contig that it dropped."""
     dropped = [(x, number) for x in outcomes for number in x.dropped]
     if not dropped:
@@ -125,7 +125,7 @@ def with_new_homes(outcomes: list[Outcome], k: int) -> list[Outcome]:
     sizes, hashes = np.array([len(x) for x in sketches]), np.concatenate(sketches)
     owners = np.repeat(np.arange(len(sizes)), sizes)
 
-    def shared(outcome: Outcome) -> Array:
+    def shared(outcome: CompletedBin) -> Array:
         is_held = np.isin(hashes, sketch(x.sequence for x in outcome.contigs))
         return np.bincount(owners, is_held, len(sizes)) * [x is not outcome for x, _ in dropped]
 

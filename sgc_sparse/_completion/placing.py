@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from sgc_sparse._base.accelerate import helper
 from sgc_sparse._completion.fragments import Fragments
-from sgc_sparse._completion.walk_graph import Path, WalkGraph, first_from, stop_of
+from sgc_sparse._completion.walk_graph import Path, WalkGraph, stop_of
+from sgc_sparse._graph.rows import first_from
 
 SLACK = 2
 """A read may place a node this far from where a path has it, since reads have indels."""

@@ -20,10 +20,10 @@ from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.threads import thread_count
 from sgc_sparse._completion.bin_files import records_in
 from sgc_sparse._completion.contigs import Contig, n50
-from sgc_sparse._completion.outcome import Outcome
+from sgc_sparse._completion.outcome import CompletedBin
 from sgc_sparse._completion.settings import Settings
-from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._kmers.hashing import NO_KMER, kmer_hashes
 
 _PROGRAMS = {"megahit": ("megahit",), "spades": ("spades.py", "spades")}
 """The names under which each assembler may be installed."""
@@ -63,8 +63,8 @@ def working_folder(name: str, wanted: Path) -> Path:
 
 
 def reassembled(
-    ours: Outcome, name: str, reads: Sequence[Path | None], grown: Words, k: int, scratch: Path
-) -> Outcome:
+    ours: CompletedBin, name: str, reads: Sequence[Path | None], grown: Words, k: int, scratch: Path
+) -> CompletedBin:
     """The better of our result and that of an assembler, with the reason for the choice.
 
     ``reads`` are the files of first mates, second mates and single reads, or None for each that is

@@ -14,7 +14,7 @@ import numpy as np
 
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._base.version import __version__
-from sgc_sparse._completion.outcome import COMPLETED, UNCHANGED, Outcome
+from sgc_sparse._completion.outcome import COMPLETED, UNCHANGED, CompletedBin
 from sgc_sparse._completion.visits import GraphIndex
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
@@ -43,7 +43,7 @@ class Point(NamedTuple):
 
 
 def write_report(
-    path: Path, outcomes: Sequence[Outcome], rows: Sequence[dict[str, Any]], index: GraphIndex
+    path: Path, outcomes: Sequence[CompletedBin], rows: Sequence[dict[str, Any]], index: GraphIndex
 ) -> None:
     plots = threaded(lambda outcome: _plot(_points(outcome, index)), outcomes)
     bins: list[dict[str, Any]] = [
@@ -74,7 +74,7 @@ def in_bases(count: int) -> str:
     return f"{count / 1e3:.1f} kb" if count >= 1e3 else f"{count} bp"
 
 
-def _points(outcome: Outcome, index: GraphIndex) -> list[Point]:
+def _points(outcome: CompletedBin, index: GraphIndex) -> list[Point]:
     named = [(i in outcome.dropped, x.name, x.dna) for i, x in enumerate(outcome.given.records)]
     is_ours = outcome.result in (COMPLETED, UNCHANGED)
     added = "added" if is_ours else f"a contig of {outcome.result}"

@@ -17,7 +17,8 @@ from sgc_sparse._base.accelerate import Ints, helper, mixed, subroutine
 from sgc_sparse._completion.fragments import LOTS, kept_share
 from sgc_sparse._completion.guide import MOST_SPAN, Guide
 from sgc_sparse._completion.placing import NO_ENTRY, find_read, mate_bounds, origin_of, place_read
-from sgc_sparse._completion.walk_graph import Path, first_from, is_merge, stop_of, ways_after
+from sgc_sparse._completion.walk_graph import Path, is_merge, stop_of, ways_after
+from sgc_sparse._graph.rows import first_from
 
 _IN_ONE_READ, _IN_EITHER = 0, 1
 

@@ -9,15 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, ints, kernel
-from sgc_sparse._base.threads import threaded
-from sgc_sparse._cdbg.junctions import Stranded
-from sgc_sparse._dna.dictionary import Dictionary, Plan, Runs
+from sgc_sparse._base.accelerate import Floats, Ints, Structs, ints, kernel
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import starts_of
+from sgc_sparse._growth.simplify import Simplified, SourceGraph
+from sgc_sparse._kmers.dictionary import Dictionary, Runs
+from sgc_sparse._kmers.following import follow
+from sgc_sparse._kmers.packed import CELL
 
-_LETTERS_AT_ONCE = 1 << 20
-"""One thread takes about this many bases at a time."""
+_HOME = np.dtype(
+    [("first_place", np.int64), ("entry", np.int32), ("along", np.int32), ("back", np.int32)],
+    align=True,
+)
+"""For a node of the sample's graph: the dictionary's place for its first k-mer, the entry of the
+simplified graph that runs along it, and that k-mer's offset in this entry and in the other one."""
 
 
 class Visits(NamedTuple):
@@ -40,47 +46,52 @@ class Visits(NamedTuple):
 
 
 class GraphIndex:
-    """The k-mers of a graph, with the place of each within its node."""
+    """The one index of a sample's graph. It also tells where a k-mer lies in the simplified one."""
 
-    def __init__(self, graph: Stranded) -> None:
-        self.kmers, self._depth = graph.kmers.astype(np.int32), graph.depth
-        plan = Plan(graph.k, len(self.kmers), int(self.kmers.sum()))
-        spans, text = graph.sequences.spans(_LETTERS_AT_ONCE), graph.sequences
-        parts = threaded(lambda x: plan.part(np.arange(*x, dtype=np.int32), text.part(*x)), spans)
-        self._dictionary = Dictionary(plan, parts)
-        self._first_place = text.start[:-1].astype(np.int64)
-        for (first, stop), place in zip(spans, self._dictionary.part_places, strict=True):
-            self._first_place[first:stop] += place - text.start[first]
+    def __init__(self, dictionary: Dictionary, source: SourceGraph, simplified: Simplified) -> None:
+        self.k, self._dictionary, self._depth = dictionary.k, dictionary, simplified.source_depth
+        entry, at = simplified.moves
+        self._homes = np.empty(len(entry), _HOME)
+        self._homes["first_place"], self._homes["entry"] = source.sequences.start[:-1] + CELL, entry
+        kmers = np.append(simplified.graph.kmers, 0)[entry >> 1]
+        self._homes["along"] = np.where(entry & 1, kmers - 1 - at, at)
+        self._homes["back"] = kmers - 1 - self._homes["along"]
 
-    def visits(self, sequences: Sequences) -> Visits:
-        runs = self._dictionary.find(sequences.text)
-        order = np.argsort(runs.at, kind="stable")
-        counts, columns = ints(sequences.size), np.empty((4, len(order)), np.int32)
-        total = _merge(runs, order, sequences.start, self._first_place, self.kmers, counts, columns)
+    def runs(self, sequences: Sequences) -> Runs:
+        """Where some sequences lie in the sample's graph."""
+        return follow(self._dictionary, sequences.text)
+
+    def visits(self, sequences: Sequences, runs: Runs | None = None) -> Visits:
+        """Where they lie in the simplified graph. Their ``runs`` are found if not given."""
+        runs = runs or self.runs(sequences)
+        counts, columns = ints(sequences.size), np.empty((4, len(runs.at)), np.int32)
+        total = _merge(runs, sequences.start, self._homes, counts, columns)
         return Visits(starts_of(counts), *columns[:, :total])
 
     def depths(self, sequences: Sequences) -> Floats:
         """The geometric mean of each sequence's k-mer counts, which repeats hardly move."""
-        runs = self._dictionary.find(sequences.text)
+        runs = self.runs(sequences)
         holder, logs = sequences.holders(runs.at), np.log(np.maximum(self._depth[runs.node], 1))
         sums, kmers = (np.bincount(holder, x * runs.kmers, sequences.size) for x in (logs, 1.0))
         return np.where(kmers > 0, np.exp(sums / np.maximum(kmers, 1)), 0)
 
 
 @kernel
-def _merge(
-    runs: Runs, order: Ints, start: Ints, first_place: Ints, kmers: Ints, counts: Ints, table: Ints
-) -> int:
+def _merge(runs: Runs, start: Ints, homes: Structs, counts: Ints, table: Ints) -> int:
     """Join the runs that continue each other. Fill in the rows of ``Visits``, and count them."""
     total = holder = 0
-    for run in order:
+    for run in range(len(runs.at)):
+        prefetch(homes, runs.node[min(run + AHEAD, len(runs.at) - 1)])
         while start[holder + 1] <= runs.at[run]:
             holder += 1
-        node, first = runs.node[run], runs.at[run] - start[holder]
-        offset = runs.place[run] - first_place[node]
+        home, first = homes[runs.node[run]], runs.at[run] - start[holder]
+        if home.entry < 0:
+            continue
+        offset = runs.place[run] - home.first_place
         if runs.flipped[run]:
-            offset = kmers[node] - offset - runs.kmers[run]
-        entry, at = 2 * node + runs.flipped[run], first - offset
+            entry, at = home.entry ^ 1, first - (home.back - (offset + runs.kmers[run] - 1))
+        else:
+            entry, at = home.entry, first - (home.along + offset)
         if not (counts[holder] and table[0, total - 1] == entry and table[1, total - 1] == at):
             table[0, total], table[1, total], table[2, total] = entry, at, first
             total, counts[holder] = total + 1, counts[holder] + 1

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Bytes, Floats, Ints, helper, ints, kernel, viewer
-from sgc_sparse._completion.contigs import other_strand
-from sgc_sparse._dna.sequences import Sequences, complement
+from sgc_sparse._dna.sequences import reverse_complement
 from sgc_sparse._graph.rows import Rows
 from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._kmers.packed_sequences import LETTERS, PackedSequences, base_at
 
 MOST_WAYS = 8
 """No fork of a De Bruijn graph has more ways on than this."""
@@ -19,7 +19,7 @@ MOST_WAYS = 8
 
 class WalkGraph(NamedTuple):
     k: int
-    sequences: Sequences
+    sequences: PackedSequences
     kmers: Ints
     port: Ints
     opposite: Ints
@@ -49,8 +49,8 @@ class WalkGraph(NamedTuple):
         )
         return cls(
             graph.k,
-            graph.sequences,
-            graph.kmers.astype(np.int32),
+            evidence.sequences,
+            graph.kmers,
             *links,
             *(x.astype(np.float32) for x in depths),
         )
@@ -91,7 +91,7 @@ class Path(NamedTuple):
     def spell_whole(self, graph: WalkGraph) -> bytes:
         """All the bases of its entries."""
         first = graph.sequences.get(self.entry[0] >> 1)
-        first = other_strand(first) if self.entry[0] & 1 else first
+        first = reverse_complement(first) if self.entry[0] & 1 else first
         path = self.moved(-self.at[0])
         return first[: graph.k - 1] + path.spell(graph, int(path.stops(graph)[-1]))
 
@@ -133,26 +133,20 @@ def append(graph: WalkGraph, path: Path, length: int, entry: int) -> int:
     return length + 1
 
 
-@helper
-def first_from(values: Ints, length: int, least: int) -> int:
-    """The first place at which ``length`` ascending values reach ``least``, or else ``length``."""
-    low, high = 0, length
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if values[middle] < least else (low, middle)
-    return low
-
-
 @kernel
 def _spell(path: Path, graph: WalkGraph, letters: Bytes) -> int:
-    (text, start), done = graph.sequences, 0
+    start, done = graph.sequences.start, 0
     for i, entry in enumerate(path.entry):
         kmers = graph.kmers[entry >> 1]
         while done < min(path.at[i] + kmers, len(letters)):
             offset = done - path.at[i]
             if entry & 1:
-                letters[done] = complement(text[start[entry >> 1] + kmers - 1 - offset])
+                letters[done] = LETTERS[
+                    base_at(graph.sequences, start[entry >> 1] + kmers - 1 - offset) ^ 2
+                ]
             else:
-                letters[done] = text[start[entry >> 1] + offset + graph.k - 1]
+                letters[done] = LETTERS[
+                    base_at(graph.sequences, start[entry >> 1] + offset + graph.k - 1)
+                ]
             done += 1
     return done

@@ -56,7 +56,7 @@ class Walk(NamedTuple):
     """The position of that end's first k-mer. It is negative if the two contigs overlap."""
 
 
-class Walker:
+class GenomeWalker:
     """Walks through one bin's genome."""
 
     def __init__(self, guide: Guide, uses: Uses, ends: dict[int, End]) -> None:

@@ -1,1 +1,1 @@
-"""Sequences, k-mer hashes, sketches and the k-mer dictionary; query and read files."""
+"""DNA as text: sequences in one array, and the records of FASTA, FASTQ, GenBank and EMBL files."""

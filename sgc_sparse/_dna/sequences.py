@@ -15,7 +15,8 @@ SOURCE_REVERSED, TARGET_REVERSED = 1, 2
 NEWLINE = ord("\n")
 _A, _C, _G, _T = b"ACGT"
 _U, _EACH_BYTE = np.uint64, 0x0101010101010101
-_COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
+_CODES, _PARTNERS = b"ACGTRYKMBVDH", b"TGCAYRMKVBHD"
+_COMPLEMENT = bytes.maketrans(_CODES + _CODES.lower(), _PARTNERS + _PARTNERS.lower())
 
 
 class Sequences(NamedTuple):
@@ -76,8 +77,13 @@ class Sequences(NamedTuple):
 
     def spans(self, letters: int) -> list[tuple[int, int]]:
         """(first, stop) pairs that cut the sequences into parts of about this many letters."""
-        cuts = np.searchsorted(self.start, np.arange(0, len(self.text), letters)).tolist()
-        return [(a, b) for a, b in zip(cuts, [*cuts[1:], self.size], strict=False) if a < b]
+        return spans_of(self.start, letters)
+
+
+def spans_of(start: Ints, letters: int) -> list[tuple[int, int]]:
+    """As ``Sequences.spans``, for sequences that begin at these positions."""
+    cuts = np.searchsorted(start, np.arange(0, start[-1], letters)).tolist()
+    return [(a, b) for a, b in zip(cuts, [*cuts[1:], len(start) - 1], strict=False) if a < b]
 
 
 class _Links(NamedTuple):
@@ -141,6 +147,7 @@ def windows(text: Bytes, k: int, size: int) -> Iterator[tuple[int, Bytes]]:
 
 
 def reverse_complement(sequence: bytes) -> bytes:
+    """The other strand of DNA, which may hold ambiguity codes. Letters keep their case."""
     return sequence.translate(_COMPLEMENT)[::-1]
 
 

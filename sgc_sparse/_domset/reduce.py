@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, Mask, helper, kernel
+from sgc_sparse._base.accelerate import Array, Ints, Mask, helper, kernel, signed
 from sgc_sparse._base.monitor import monitored_step, must_stop, report_done
-from sgc_sparse._graph.rows import Rows
+from sgc_sparse._graph.rows import Rows, first_from
 
 
 class Reduced(NamedTuple):
@@ -103,14 +103,12 @@ def _smallest(balls: Rows, v: int, alive: Mask) -> tuple[int, int]:
 @helper
 def _within(balls: Rows, inner: int, outer: int, alive: Mask) -> bool:
     """Are the live nodes of one ball all in the other?"""
-    low, end = np.int64(balls.start[outer]), np.int64(balls.start[outer + 1])
+    low, end = signed(balls.start[outer]), signed(balls.start[outer + 1])
     for i in range(balls.start[inner], balls.start[inner + 1]):
-        w, high = balls.items[i], end
+        w = balls.items[i]
         if not alive[w]:
             continue
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (middle + 1, high) if balls.items[middle] < w else (low, middle)
+        low += first_from(balls.items[low:end], end - low, w)
         if low == end or balls.items[low] != w:
             return False
     return True

@@ -36,7 +36,11 @@ def write_gzipped(paths: Sequence[Path], pieces: Iterable[tuple[int, memoryview]
                 begun.add(number)
                 yield number, held[number]
                 held[number] = bytearray()
-        yield from ((i, text) for i, text in enumerate(held) if text or i not in begun)
+        yield from (
+            (i, text)
+            for i, text in enumerate(held)
+            if text or not (i in begun or paths[i].exists())
+        )
 
     for number, data in threaded(lambda member: (member[0], compress(member[1])), members()):
         with paths[number].open("ab") as file:

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, Mask, ints, kernel
+from sgc_sparse._base.accelerate import Array, Ints, Mask, helper, ints, kernel
+from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.limits import MAX_ITEMS
 from sgc_sparse._base.threads import in_spans
 
 
@@ -44,9 +46,18 @@ Graph = Rows
 
 def starts_of(lengths: Array) -> Array:
     """Where each row begins if rows of these lengths lie end to end, and where the last ends."""
+    _refuse_too_many(int(lengths.sum(dtype=np.int64)))
     start = ints(len(lengths) + 1)
     np.cumsum(lengths, dtype=np.int32, out=start[1:])
     return start
+
+
+def _refuse_too_many(items: int) -> None:
+    if items > MAX_ITEMS:
+        raise InputError(
+            f"this job needs a table of {items:,} items, and the limit is {MAX_ITEMS:,}; "
+            "give fewer reads, queries or lists at a time"
+        )
 
 
 def ranges(firsts: Array, lengths: Array) -> Array:
@@ -62,6 +73,7 @@ def where(mask: Mask) -> Ints:
 
 def group(keys: Ints, size: int) -> Rows:
     """Row ``k`` lists, ascending, the positions that hold key ``k``. Negative keys are dropped."""
+    _refuse_too_many(len(keys))
     start, filled = ints(size + 1), np.empty(len(keys), np.int32)
     _scatter(compact(keys), None, start, filled)
     return Rows(start, filled[: start[-1]])
@@ -69,6 +81,7 @@ def group(keys: Ints, size: int) -> Rows:
 
 def from_pairs(size: int, rows: Ints, items: Ints) -> Rows:
     """Sorted rows without repeats, from (row, item) pairs in any order. A counting sort."""
+    _refuse_too_many(len(items))
     start, filled = ints(size + 1), np.empty(len(items), np.int32)
     _scatter(compact(rows), compact(items), start, filled)
     return sorted_rows(start, filled)
@@ -111,6 +124,16 @@ def pack(rows: Ints, items: Ints) -> Ints:
     packed <<= 32
     packed |= items
     return packed
+
+
+@helper
+def first_from(values: Ints, length: int, least: int) -> int:
+    """The first place at which ``length`` ascending values reach ``least``, or else ``length``."""
+    low, high = 0, length
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if values[middle] < least else (low, middle)
+    return low
 
 
 @kernel

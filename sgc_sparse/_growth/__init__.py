@@ -14,3 +14,6 @@ modules follow the steps of the work:
    ``halves`` the bins that are parts of one genome.
 5. ``sides`` chooses the main strain's side of each bubble, and ``cautions`` words the warnings.
 """
+
+CONFIDENCE = 0.5
+"""By default, growth adds a node that is the bin's with at least this probability."""

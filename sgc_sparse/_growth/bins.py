@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Floats, Ints, Mask, Words
-from sgc_sparse._dna.dictionary import Runs
 from sgc_sparse._dna.queries import Query
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import compact, pack, ranges
 from sgc_sparse._growth.composition import WORDS, Stretches, count_words, frequencies
 from sgc_sparse._growth.model import Model
+from sgc_sparse._kmers.dictionary import Dictionary, Runs
+from sgc_sparse._kmers.following import follow
+from sgc_sparse._kmers.hashing import NO_KMER, kmer_hashes, sketched
 
 BIN_SCALED = 50
 """One k-mer in this many is kept to tell how much sequence two bins share."""
@@ -91,6 +93,18 @@ class Bin(NamedTuple):
     @property
     def placement(self) -> Placement:
         return Placement.of(self.track.contig, self.track.place, self.track.kmers)
+
+
+def followed_bin(query: Query, dictionary: Dictionary, model: Model) -> Bin:
+    """Describe a query by following it through the dictionary of a cleaned graph."""
+    runs, hashes = follow(dictionary, query.text), kmer_hashes(query.text, dictionary.k)
+    sampled, order = np.unique(sketched(hashes, BIN_SCALED)), np.argsort(runs.place)
+    first, stop = runs.place[order], (runs.place + runs.kmers)[order]
+    before = np.append(0, np.maximum.accumulate(stop))[:-1]
+    found = int(np.maximum(stop - np.maximum(first, before), 0).sum())
+    hashes[ranges(runs.at, runs.kmers)] = NO_KMER
+    kmers = found + len(np.unique(hashes[hashes != NO_KMER]))
+    return place_bin(query, kmers, found / max(kmers, 1), runs, sampled, model)
 
 
 def place_bin(

@@ -83,7 +83,7 @@ class _Search(NamedTuple):
 
 
 def find_chains(graph: Stranded, model: Model) -> Chains:
-    size, junctions = graph.sequences.size, len(graph.is_palindrome)
+    size, junctions = graph.size, len(graph.is_palindrome)
     nodes = _links(graph.port, graph.is_palindrome)
     is_in_bubble, opens_bubble = np.zeros(junctions, bool), np.zeros(2 * junctions, bool)
     search = _Search(

@@ -21,6 +21,7 @@ from sgc_sparse._growth.composition import (
 )
 from sgc_sparse._growth.depth import Depths, observed_depths, weighted_median
 from sgc_sparse._growth.model import Model
+from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 _CHAINS_AT_ONCE = 1 << 12
 """One thread takes this many chains at a time."""
@@ -45,6 +46,7 @@ class ChainEvidence(NamedTuple):
 
 class Evidence(NamedTuple):
     graph: Stranded
+    sequences: PackedSequences
     node_kmers: Floats
     node_ends: Rows
     """The ends of nodes at each port."""
@@ -62,7 +64,12 @@ class Evidence(NamedTuple):
 
 
 def gather_evidence(
-    graph: Stranded, counts: Floats, bins: Sequence[Bin], placed: Sequence[Placement], model: Model
+    graph: Stranded,
+    sequences: PackedSequences,
+    counts: Floats,
+    bins: Sequence[Bin],
+    placed: Sequence[Placement],
+    model: Model,
 ) -> Evidence:
     """Describe a simplified graph.
 
@@ -72,7 +79,7 @@ def gather_evidence(
     chains, kmers = find_chains(graph, model), graph.kmers.astype(float)
     ends = group(graph.port, 2 * len(graph.is_palindrome))
     ways = ends.lengths()[graph.opposite()].reshape(-1, 2)
-    node_gc, chain_gc = _gc_contents(graph, chains, model)
+    node_gc, chain_gc = _gc_contents(graph, sequences, chains, model)
     node_bias, chain_bias = _gc_bias(graph, ways, placed, node_gc, chain_gc, model)
     chain_counts = np.empty((chains.size, counts.shape[1]), np.float32)
     for sample in range(counts.shape[1]):
@@ -91,33 +98,50 @@ def gather_evidence(
         (chains.ways > 1).mean(axis=1),
         deepest[chains.links.port].reshape(-1, 2).max(axis=1) <= chain_depth,
         row,
-        _compositions(graph, chains, composed, matrix),
+        _compositions(sequences, graph.k, chains, composed, matrix),
     )
     node_depths = observed_depths(kmers, graph.depth, node_bias, counts, model)
     return Evidence(
-        graph, kmers, ends, ways, node_depths, chains, of_chains, composed, matrix, node_bias
+        graph,
+        sequences,
+        kmers,
+        ends,
+        ways,
+        node_depths,
+        chains,
+        of_chains,
+        composed,
+        matrix,
+        node_bias,
     )
 
 
-def _compositions(graph: Stranded, chains: Chains, composed: Ints, matrix: Floats) -> Floats:
+def _compositions(
+    sequences: PackedSequences, k: int, chains: Chains, composed: Ints, matrix: Floats
+) -> Floats:
     """Each node adds one word for each of its k-mers, by its share of its chain's depth."""
-    start, margin = graph.sequences.start, max(graph.k - WORD, 0) // 2
+    margin, table = max(k - WORD, 0) // 2, np.empty((len(composed), DIMENSIONS), np.float32)
 
-    def of_some(first: int) -> Floats:
+    def fill(first: int) -> None:
         some = composed[first : first + _CHAINS_AT_ONCE]
         nodes = chains.paths.entry[chains.paths.places(some)] >> 1
-        stop = start[nodes + 1] - 1 - max(graph.k - WORD - margin, 0)
+        text, start = sequences.take(nodes)
+        stop = start[1:] - 1 - max(k - WORD - margin, 0)
         rows = np.searchsorted(some, chains.of_node[nodes])
-        stretches = Stretches(start[nodes] + margin, stop, rows, chains.usage[nodes])
-        return frequencies(count_words(graph.sequences.text, stretches, len(some))) @ matrix
+        stretches = Stretches(start[:-1] + margin, stop, rows, chains.usage[nodes])
+        table[first : first + len(some)] = (
+            frequencies(count_words(text, stretches, len(some))) @ matrix
+        )
 
-    parts = threaded(of_some, range(0, len(composed), _CHAINS_AT_ONCE))
-    return np.concatenate([np.zeros((0, DIMENSIONS), np.float32), *parts])
+    list(threaded(fill, range(0, len(composed), _CHAINS_AT_ONCE)))
+    return table
 
 
-def _gc_contents(graph: Stranded, chains: Chains, model: Model) -> tuple[Floats, Floats]:
+def _gc_contents(
+    graph: Stranded, sequences: PackedSequences, chains: Chains, model: Model
+) -> tuple[Floats, Floats]:
     """The GC content of the fragments that cover each node, and each chain."""
-    own, bases = graph.sequences.gc_contents(), graph.sequences.lengths()
+    own, bases = sequences.gc_contents(), sequences.lengths()
     of_chain = chains.totals(own * chains.usage * graph.kmers) / chains.kmers
     chain_bases, junction = chains.kmers + (graph.k - 1), chains.links.port >> 1
     weights = np.repeat(np.minimum(chain_bases, model.fragment_length), 2)

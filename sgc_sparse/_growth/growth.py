@@ -1,17 +1,15 @@
 """From bins and any cDBG with abundances to the nodes of each bin's genome."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Floats, Ints
+from sgc_sparse._base.accelerate import Array, Ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
-from sgc_sparse._base.threads import threaded
+from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._cdbg.directory import INFO, CdbgDirectory
-from sgc_sparse._cdbg.junctions import Stranded, stranded
 from sgc_sparse._graph.rows import where
 from sgc_sparse._growth import cautions
 from sgc_sparse._growth.bins import Bin, Placement
@@ -21,7 +19,7 @@ from sgc_sparse._growth.overlaps import ChainOverlaps, containers
 from sgc_sparse._growth.rounds import Tracing
 from sgc_sparse._growth.samples import NamedCounts, SampleCounts, sample_counts
 from sgc_sparse._growth.sides import NodeBeliefs, node_probabilities
-from sgc_sparse._growth.simplify import Simplified, simplify
+from sgc_sparse._growth.simplify import Simplified, SourceGraph, simplify
 from sgc_sparse._growth.species import Species
 
 
@@ -52,41 +50,30 @@ def grow(
     cdbg: CdbgDirectory, bins: Sequence[Bin], confidence: float, samples: NamedCounts = ()
 ) -> list[Grown]:
     """The nodes that are each bin's with at least this probability, given all the bins."""
-    growth = trace_bins(cdbg, bins, samples)
-    return list(threaded(lambda number: growth.neighborhood(number, confidence), range(len(bins))))
-
-
-def trace_bins(cdbg: CdbgDirectory, bins: Sequence[Bin], samples: NamedCounts) -> "Growth":
-    """Trace all bins through the graph. The result does not depend on their order."""
     require_abundances(cdbg)
-    with step("setting sequencing errors aside"):
-        simplified = simplify(partial(_stranded, cdbg), bins, model := Model())
-    return Growth(simplified, cdbg.info.kmers, cdbg.info.abundance, bins, samples, model)
-
-
-def _stranded(cdbg: CdbgDirectory) -> tuple[Stranded, Ints]:
-    """The graph in the order of its database, and each node's position in that."""
-    sequences, position = cdbg.sequences(np.ones(cdbg.size, bool))
-    depth = np.empty(cdbg.size)
-    depth[position] = cdbg.info.abundance
-    with step("linking the nodes' ends", minor=True):
-        return stranded(sequences, depth, cdbg.k), position
+    growth = Growth(simplify(SourceGraph.read(cdbg), bins, model := Model()), bins, samples, model)
+    return largest_first(
+        lambda number: growth.neighborhood(number, confidence),
+        range(len(bins)),
+        lambda number: bins[number].kmers,
+    )
 
 
 class Growth:
-    """All bins of a sample, traced together. Bins are known by their places in the given list."""
+    """All bins of a sample, traced together. Bins are known by their places in the given list.
+
+    No result depends on their order.
+    """
 
     def __init__(
         self,
         simplified: Simplified,
-        kmers: Ints,
-        abundance: Floats,
         bins: Sequence[Bin],
         samples: NamedCounts,
         model: Model,
     ) -> None:
         self.simplified, self.bins, self.model = simplified, bins, model
-        self._kmers, self._abundance = kmers, abundance
+        self._kmers, self._abundance = simplified.source_kmers, simplified.source_depth
         self._placed = list(threaded(lambda x: x.placement.moved(simplified.node_of), bins))
         self.refusals = {i: why for i in range(len(bins)) if (why := self._refusal(i))}
         """The reason for each bin that is not grown."""
@@ -100,7 +87,7 @@ class Growth:
         for number, leader in self.leaders.items():
             self._followers.setdefault(leader, []).append(number)
         grown = list(self._followers)
-        counted = sample_counts(samples, simplified, [bins[i] for i in grown], kmers, model)
+        counted = sample_counts(samples, simplified, [bins[i] for i in grown], model)
         self.uneven_samples = counted.left_out
         if grown:
             self._trace(grown, counted)
@@ -127,6 +114,11 @@ class Growth:
             & np.roll(species.is_kept, 1)
         )
         return {i: (int(records[contig[i]]), int(first[i])) for i in where(is_open).tolist()}
+
+    def hinges_on_steps(self, number: int) -> bool:
+        """Whether a bin would lose some part if no fragments spanned any of its ``steps``."""
+        steps = list(self.steps(number))
+        return bool(steps) and self._tracing.would_change(self.species[number], steps)
 
     def reconsider(self, number: int, unspanned: Sequence[int]) -> None:
         """Learn that no fragments span these of a bin's ``steps``, so that they count as jumps."""
@@ -287,7 +279,9 @@ class Growth:
         placed, node_of = [self._placed[i] for i in numbers], self.simplified.node_of
         with step(f"growing {len(bins):,} bins", model.rounds * len(bins)) as meter:
             graph = self.simplified.graph._replace(depth=counted.depth)
-            self.evidence = evidence = gather_evidence(graph, counted.counts, bins, placed, model)
+            self.evidence = evidence = gather_evidence(
+                graph, self.simplified.sequences, counted.counts, bins, placed, model
+            )
             species = list(threaded(lambda x: Species(x, node_of, evidence, model), bins))
             self._tracing = Tracing(species, evidence, model, meter)
         traced = self._tracing.traced

@@ -68,7 +68,7 @@ class Claims(NamedTuple):
         return claims
 
 
-class Sample(NamedTuple):
+class Rivals(NamedTuple):
     """What all bins are weighed against in one round."""
 
     chains: ChainEvidence
@@ -94,17 +94,17 @@ class Subject(NamedTuple):
 
 
 @helper
-def chain_odds(sample: Sample, subject: Subject, chain: int, model: Model) -> tuple[float, float]:
+def chain_odds(rivals: Rivals, subject: Subject, chain: int, model: Model) -> tuple[float, float]:
     """U(1) and U(2) for a chain."""
-    depths, organisms, first = sample.chains.depths, sample.organisms, subject.number * LEVELS
-    kmers, fork = sample.chains.kmers[chain], sample.chains.fork[chain]
+    depths, organisms, first = rivals.chains.depths, rivals.organisms, subject.number * LEVELS
+    kmers, fork = rivals.chains.kmers[chain], rivals.chains.fork[chain]
     shortness = 1 / (1 + kmers / model.fork_length)
     excess = _between(model.excess, model.excess_at_fork, fork * shortness)
     repeat = _between(model.repeat, model.repeat_at_fork, fork) * shortness
     companion = model.companion * subject.companion * (1 - fork / 2)
     companion /= 1 + kmers / model.companion_length
 
-    composition = _relative_fit(sample, subject.number, chain, model)
+    composition = _relative_fit(rivals, subject.number, chain, model)
     single = mixture_fit(depths, chain, organisms, first + ONCE, first + REPEATED, model)
     double = mixture_fit(depths, chain, organisms, first + REPEATED, first + COMPANIONS, model)
     others = mixture_fit(depths, chain, organisms, first + COMPANIONS, first + LEVELS, model)
@@ -113,15 +113,15 @@ def chain_odds(sample: Sample, subject: Subject, chain: int, model: Model) -> tu
     once = composition * _between(single, above_single, excess)
     twice = composition * repeat * _between(double, above_double, model.repeat_excess)
     unknown_depth = _between(model.unknown_depth, model.unknown_depth_at_fork, fork * shortness)
-    rest = _background(sample, subject.number, chain, composition, single, unknown_depth, model)
+    rest = _background(rivals, subject.number, chain, composition, single, unknown_depth, model)
     never = _between(rest, composition * others, companion)
 
-    rank = int(sample.claims.owner[chain, 0] == subject.number)
-    rival = sample.claims.owner[chain, rank]
-    claim = model.claim_trust * sample.claims.probability[chain, rank]
+    rank = int(rivals.claims.owner[chain, 0] == subject.number)
+    rival = rivals.claims.owner[chain, rank]
+    claim = model.claim_trust * rivals.claims.probability[chain, rank]
     if claim > _LEAST_CLAIM and not subject.is_same_genome[rival]:
-        alone, together = _claim_fits(sample, subject, rival, chain, excess, model)
-        theirs = _relative_fit(sample, rival, chain, model)
+        alone, together = _claim_fits(rivals, subject, rival, chain, excess, model)
+        theirs = _relative_fit(rivals, rival, chain, model)
         sharing = model.sharing / (1 + kmers / model.sharing_length)
         sharing = _between(sharing, 1.0, model.sharing_of_relatives * subject.closeness[rival])
         never = _between(never, theirs * alone, claim)
@@ -133,7 +133,7 @@ def chain_odds(sample: Sample, subject: Subject, chain: int, model: Model) -> tu
     most = min(most, model.most_odds) ** subject.trust
     scale = min(model.chain_odds / never, most / (once + twice + 1e-300))
     least, share = model.least_odds, depths.depth[chain] / organisms.levels.total[first]
-    if sample.chains.is_deepest[chain] and model.deepest_dip < share < model.dip_depth:
+    if rivals.chains.is_deepest[chain] and model.deepest_dip < share < model.dip_depth:
         least += model.dip_odds * (1 - claim) * np.exp(-kmers / model.fragment_length)
     return max(once * scale, least), max(twice * scale, model.least_odds * model.repeat)
 
@@ -145,20 +145,20 @@ def _between(first: float, second: float, share: float) -> float:
 
 
 @helper
-def _relative_fit(sample: Sample, organism: int, chain: int, model: Model) -> float:
-    row, distance = sample.chains.row[chain], 0.0
+def _relative_fit(rivals: Rivals, organism: int, chain: int, model: Model) -> float:
+    row, distance = rivals.chains.row[chain], 0.0
     if row < 0:
         return 1.0
-    for axis, value in enumerate(sample.chains.composition[row]):
-        distance += (value - sample.organisms.composition[organism, axis]) ** 2
-    kmers = sample.chains.kmers[chain]
-    fit = composition_fit(distance, kmers, sample.organisms.learned_from[organism], model)
-    return relative_fit(fit, sample.background.mean_fit[row], kmers, model)
+    for axis, value in enumerate(rivals.chains.composition[row]):
+        distance += (value - rivals.organisms.composition[organism, axis]) ** 2
+    kmers = rivals.chains.kmers[chain]
+    fit = composition_fit(distance, kmers, rivals.organisms.learned_from[organism], model)
+    return relative_fit(fit, rivals.background.mean_fit[row], kmers, model)
 
 
 @helper
 def _background(
-    sample: Sample,
+    rivals: Rivals,
     organism: int,
     chain: int,
     composition: float,
@@ -168,9 +168,9 @@ def _background(
 ) -> float:
     """B, given how well the chain's composition and depth fit the organism that is left out."""
     sums, row, weight = (
-        sample.background,
-        sample.chains.row[chain],
-        sample.organisms.weight[organism],
+        rivals.background,
+        rivals.chains.row[chain],
+        rivals.organisms.weight[organism],
     )
     if row < 0:
         return 1.0
@@ -185,7 +185,7 @@ def _background(
 
 @helper
 def _claim_fits(
-    sample: Sample,
+    rivals: Rivals,
     subject: Subject,
     rival: int,
     chain: int,
@@ -197,7 +197,7 @@ def _claim_fits(
     If the two are close relatives, the rival's companion is the subject itself. So without the
     subject, the rival must explain the depth alone, and their usual depths must not be added.
     """
-    depths, organisms, first = sample.chains.depths, sample.organisms, rival * LEVELS
+    depths, organisms, first = rivals.chains.depths, rivals.organisms, rival * LEVELS
     above = excess_fit(depths, chain, organisms.levels, first, model)
     usual = mixture_fit(depths, chain, organisms, first + ONCE, first + REPEATED, model)
     main = depth_fit(depths, chain, organisms.levels, first, model)

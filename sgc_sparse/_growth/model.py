@@ -39,8 +39,6 @@ class Model(NamedTuple):
     """A query that would grow by more than this factor is a gene or a fragment, and not a bin."""
     most_error_rate: float = 0.02
     """With more misread bases than this, errors swamp the graph and a bin is not grown."""
-    single_read_depth: float = 1.5
-    """A node below this depth is taken to come from one read, when the error rate is measured."""
     least_shared: float = 0.9
     """A query with this share of its k-mers in a larger query is taken for the same genome."""
     least_interleaved: float = 0.5

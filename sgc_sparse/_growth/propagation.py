@@ -24,7 +24,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, ints, kernel, signed
 from sgc_sparse._growth.chains import Links
-from sgc_sparse._growth.likelihood import Sample, Subject, chain_odds
+from sgc_sparse._growth.likelihood import Rivals, Subject, chain_odds
 from sgc_sparse._growth.model import Model
 
 
@@ -72,7 +72,7 @@ class Workspace(NamedTuple):
 
 def propagate(
     links: Links,
-    sample: Sample,
+    rivals: Rivals,
     subject: Subject,
     anchors: tuple[Ints, Floats],
     seeds: Ints,
@@ -84,7 +84,7 @@ def propagate(
     work.anchor[anchors[0]] = np.exp(anchors[1])
     first = np.unique(links.port.reshape(-1, 2)[seeds] >> 1)
     work.queue[: len(first)], work.visits[first], work.is_waiting[first] = first, 1, True
-    count = _propagate(links, sample, subject, len(first), dead_end, work, model)
+    count = _propagate(links, rivals, subject, len(first), dead_end, work, model)
     chains = np.sort(work.reached[:count])
     own, context = work.own[chains], work.message.reshape(-1, 2, 2)[chains].prod(axis=1)
     beliefs = Beliefs(chains, own, context, own * context * work.anchor[chains, None])
@@ -96,7 +96,7 @@ def propagate(
 @kernel
 def _propagate(
     links: Links,
-    sample: Sample,
+    rivals: Rivals,
     subject: Subject,
     queued: int,
     dead_end: float,
@@ -112,7 +112,7 @@ def _propagate(
         for end in ends:
             chain = signed(end >> 1)
             if not work.own[chain, 0]:
-                work.own[chain, 0], work.own[chain, 1] = chain_odds(sample, subject, chain, model)
+                work.own[chain, 0], work.own[chain, 1] = chain_odds(rivals, subject, chain, model)
                 work.reached[reached], reached = chain, reached + 1
                 for each in (2 * chain, 2 * chain + 1):
                     work.message[each, 0] = work.message[each, 1] = model.unexplored

@@ -22,7 +22,7 @@ from sgc_sparse._growth.depth import Levels
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.flows import own_exits
 from sgc_sparse._growth.halves import relate
-from sgc_sparse._growth.likelihood import Claims, Sample, Subject
+from sgc_sparse._growth.likelihood import Claims, Rivals, Subject
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, background_of
 from sgc_sparse._growth.overlaps import ChainOverlaps
@@ -61,6 +61,7 @@ class Tracing:
         self, species: Sequence[Species], evidence: Evidence, model: Model, meter: Meter
     ) -> None:
         self.traced: dict[Species, Traced] = {}
+        self._model = model
         relate({x: x.covers()[0] for x in species}, evidence, model)
         covers = [(x, y / _COVER_THAT_TAKES) for x, y in map(Species.covers, species)]
         clusters = _cluster(species, evidence, _greatest(evidence, covers), model).clusters
@@ -85,6 +86,12 @@ class Tracing:
                 x: y.chains[y.probability > model.likely_node] for x, y in self.traced.items()
             }
             relate(likely, evidence, model)
+
+    def would_change(self, one: Species, cuts: Sequence[int]) -> bool:
+        """Whether a bin would keep other parts of its contigs if these cuts were jumps."""
+        odds = one.parts.odds.copy()
+        odds[cuts] = self._model.jump_odds
+        return bool((self._judge.own_parts(self._numbers[one], odds)[0] != one.is_kept).any())
 
     def repeat(self, one: Species) -> None:
         """Judge a bin's contigs again, and if that changes any, repeat its last round."""
@@ -143,7 +150,7 @@ class _Round:
         claims = Claims.of(
             evidence.chains.size, ((x.chains, x.probability) for x in earlier.values())
         )
-        self.sample = Sample(evidence.of_chains, organisms, background, claims)
+        self.rivals = Rivals(evidence.of_chains, organisms, background, claims)
         self._fitting = group(background.best_bin, len(species))
         self._overlaps = ChainOverlaps(species, evidence, model)
         self._depths = np.stack([(x.strains.main, x.strains.usual) for x in species])
@@ -167,14 +174,14 @@ class _Round:
         seeds, subject = anchored[strength > model.least_cover], self.subject(number)
         if model.most_odds**subject.trust > model.seed_odds:
             seeds = np.append(seeds, self._evidence.composed[self._fitting.row(number)])
-        dead_end = one.dead_end_odds(self.sample.background.weight)
+        dead_end = one.dead_end_odds(self.rivals.background.weight)
         # A chain that holds the bin's contigs is no less the bin's for having dead ends.
         ending = (chains.ways[anchored] == 0).sum(axis=1) * -np.log(dead_end)
         held, work = np.union1d(anchored, one.exits), self._of_thread.work
         log_odds = values_at(anchored, (model.anchor + ending) * strength, held)
         anchors = held, log_odds + model.exit_anchor * np.isin(held, one.exits)
         beliefs = propagate(
-            chains.links, self.sample, subject, anchors, seeds, dead_end, work, model
+            chains.links, self.rivals, subject, anchors, seeds, dead_end, work, model
         )
 
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]

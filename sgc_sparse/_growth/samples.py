@@ -34,15 +34,14 @@ class SampleCounts(NamedTuple):
 
 
 def sample_counts(
-    samples: NamedCounts, simplified: Simplified, bins: Sequence[Bin], kmers: Ints, model: Model
+    samples: NamedCounts, simplified: Simplified, bins: Sequence[Bin], model: Model
 ) -> SampleCounts:
-    """``kmers`` are those of each node of the cDBG."""
     graph, parts, owners = simplified.graph, simplified.parts, simplified.parts.owners()
-    size, names, columns, unevenness = graph.sequences.size, [], [], []
+    size, names, columns, unevenness = graph.size, [], [], []
     for name, counts in samples:
         names.append(name)
         columns.append(totals(owners, counts[parts.items], size).astype(np.float32))
-        unevenness.append(_unevenness(counts, bins, kmers, model))
+        unevenness.append(_unevenness(counts, bins, simplified.source_kmers, model))
     table = np.stack(columns, axis=1) if columns else np.zeros((size, 0), np.float32)
     spreads = np.array(unevenness)
     is_uneven = spreads > max(model.most_uneven, 2 * np.fmin.reduce(spreads, initial=np.inf))

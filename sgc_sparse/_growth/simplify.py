@@ -5,22 +5,26 @@ a composition or a reliable depth. The copy lacks those, as well as low-complexi
 short dead ends, and is compacted again. Results are translated back to the nodes of the cDBG.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, kernel
+from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import in_spans
-from sgc_sparse._cdbg.cleaning import Spared, are_spared, cleaned
-from sgc_sparse._cdbg.junctions import Stranded, by_first_place, compacted, rearranged
+from sgc_sparse._cdbg.cleaning import Spared, are_spared, cleaned, misreads
+from sgc_sparse._cdbg.directory import CdbgDirectory
+from sgc_sparse._cdbg.junctions import Stranded, by_first_place, stranded
+from sgc_sparse._cdbg.merging import Moves, compacted, rearranged
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import Rows, group
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.model import Model
+from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 _TIP_ROUNDS = 3
 """Dead ends are removed this many times, since removing one may lay bare another."""
@@ -30,45 +34,61 @@ _NODES_AT_ONCE = 1 << 16
 """One thread takes this many nodes at a time."""
 
 
+class SourceGraph(NamedTuple):
+    """A cDBG that bins are placed on. All but ``position`` are in the order of its sequences."""
+
+    graph: Stranded
+    sequences: PackedSequences
+    misreads: Ints
+    """For each node, how many reads leave or join it with a base that was seen only once."""
+    position: Ints
+    """The place in that order of the node with each id."""
+
+    @classmethod
+    def read(cls, cdbg: CdbgDirectory) -> "SourceGraph":
+        sequences, position = cdbg.packed()
+        depth = np.empty(cdbg.size)
+        depth[position] = cdbg.info.abundance
+        with step("linking the nodes' ends", minor=True):
+            graph = stranded(sequences, depth, cdbg.k)
+        return cls(graph, sequences, misreads(graph), position)
+
+
 class Simplified(NamedTuple):
     graph: Stranded
+    sequences: PackedSequences
+    moves: Moves
+    """Where the node of the cDBG with each id lies in ``graph``."""
     node_of: Ints
     """For each node of the cDBG, the node of ``graph`` that holds it, or -1 if it was removed."""
     parts: Rows
     """For each node of ``graph``, the nodes of the cDBG that it holds."""
-    misreads: Floats
-    """For each node of the cDBG, how many reads leave or join it with a base seen only once."""
+    source_kmers: Ints
+    source_depth: Floats
+    misreads: Ints
+    """These three are those of the ``SourceGraph``, by id."""
 
 
-def simplify(
-    load: Callable[[], tuple[Stranded, Ints]], bins: Sequence[Bin], model: Model
-) -> Simplified:
-    """Simplify a cDBG. ``load`` returns it, and the position in it of the node with each id.
-
-    The graph is loaded here so that no caller holds on to it, and it is freed once it is cleaned.
-    """
-    graph, position = load()
-    misreads = _misreads(graph, model)[position]
-    spared = list(_rare_sides(graph, position, bins, model))
-    graph, node_of = cleaned(graph, _has_low_complexity(graph.sequences, model), spared)
-    node_of = node_of[position]
-    for find in [partial(_faint_branches, spared=spared)] + [_tips] * _TIP_ROUNDS:
-        if (unwanted := find(graph, model)).any():
-            graph, number = compacted(graph, ~unwanted)
-            node_of = np.append(number, np.int32(-1))[node_of]
-    graph, node_of = _in_standard_form(graph, node_of)
-    return Simplified(graph, node_of, group(node_of, graph.sequences.size), misreads)
-
-
-def _misreads(graph: Stranded, model: Model) -> Floats:
-    """For each node, the number of other nodes at its two ports that only one read supports."""
-    is_single = np.repeat(graph.depth < model.single_read_depth, 2)
-    at_port = np.bincount(graph.port[is_single], minlength=2 * len(graph.is_palindrome))
-    others = at_port.astype(np.int8)[graph.port] - is_single
-    return (others[::2] + others[1::2]).astype(np.float32)
+def simplify(source: SourceGraph, bins: Sequence[Bin], model: Model) -> Simplified:
+    (graph, sequences, _, position), own = source, source.graph
+    with step("setting sequencing errors aside"):
+        spared = list(_rare_sides(graph, position, bins, model))
+        graph, moves = cleaned(graph, _has_low_complexity(sequences, model), spared)
+        for find in [partial(_faint_branches, spared=spared)] + [_tips] * _TIP_ROUNDS:
+            if (unwanted := find(graph, model)).any():
+                graph, later = compacted(graph, ~unwanted)
+                moves = moves.then(later)
+        graph, later = _in_standard_form(graph, moves.node[position])
+        moves = moves.then(later)
+        sequences = moves.spelled(sequences, graph)
+        moves = Moves(moves.entry[position], moves.at[position])
+        by_id = own.kmers[position], own.depth[position], source.misreads[position]
+        return Simplified(
+            graph, sequences, moves, moves.node, group(moves.node, graph.size), *by_id
+        )
 
 
-def _has_low_complexity(sequences: Sequences, model: Model) -> Mask:
+def _has_low_complexity(sequences: PackedSequences, model: Model) -> Mask:
     """A mask of the short nodes with a long run of one base, or of a unit of two or three.
 
     Such runs, above all the poly-G tails of two-color sequencers, tie unrelated genomes together.
@@ -77,36 +97,33 @@ def _has_low_complexity(sequences: Sequences, model: Model) -> Mask:
     found = np.zeros(sequences.size, bool)
 
     def mark(first: int, stop: int) -> None:
-        _mark_runs(sequences.part(first, stop), model, found[first:stop])
+        sizes = np.diff(sequences.start[first : stop + 1])
+        short = first + np.flatnonzero(sizes <= model.longest_low_complexity)
+        found[short] = _have_runs(sequences.take(short), model)
 
     in_spans(mark, sequences.size, _NODES_AT_ONCE, "finding low-complexity sequence")
     return found
 
 
 @kernel
-def _mark_runs(sequences: Sequences, model: Model, found: Mask) -> None:
+def _have_runs(sequences: Sequences, model: Model) -> Mask:
     text, start = sequences
+    found = np.zeros(len(start) - 1, np.bool_)
     for v in range(len(found)):
-        if start[v + 1] - start[v] <= model.longest_low_complexity:
-            for period in range(1, _LONGEST_PERIOD + 1):
-                run = longest = 0
-                for at in range(start[v] + period, start[v + 1] - 1):
-                    run = (run + 1) * (text[np.uint64(at)] == text[np.uint64(at - period)])
-                    longest = max(longest, run)
-                found[v] |= longest >= model.shortest_run + (period - 1) * model.run_per_period
-
-
-def _greatest_at_ports(graph: Stranded, by_node: Floats) -> Floats:
-    greatest = np.zeros(2 * len(graph.is_palindrome))
-    np.maximum.at(greatest, graph.port, np.repeat(by_node, 2))
-    return greatest
+        for period in range(1, _LONGEST_PERIOD + 1):
+            run = longest = 0
+            for at in range(start[v] + period, start[v + 1] - 1):
+                run = (run + 1) * (text[np.uint64(at)] == text[np.uint64(at - period)])
+                longest = max(longest, run)
+            found[v] |= longest >= model.shortest_run + (period - 1) * model.run_per_period
+    return found
 
 
 def _rare_sides(
     graph: Stranded, position: Ints, bins: Sequence[Bin], model: Model
 ) -> Iterator[Spared]:
     """How the branches look that each bin takes beside a far deeper relative, if it has one."""
-    deepest = _greatest_at_ports(graph, graph.depth)
+    deepest = graph.greatest_at_ports(graph.depth)
     for query in bins:
         nodes = position[np.unique(query.track.place)]
         depths, rivals = graph.depth[nodes], deepest[graph.port.reshape(-1, 2)[nodes]].max(axis=1)
@@ -125,7 +142,7 @@ def _faint_branches(graph: Stranded, model: Model, spared: Sequence[Spared]) -> 
 
     A real sequencer repeats some of its errors, so in a deep genome they outlast cleaning.
     """
-    deepest = _greatest_at_ports(graph, graph.depth)
+    deepest = graph.greatest_at_ports(graph.depth)
     is_faint = np.repeat(graph.depth, 2) < model.faint_share * deepest[graph.port]
     is_faint &= ~are_spared(np.repeat(graph.depth, 2), deepest[graph.port], spared)
     is_settled = (is_faint | (deepest[graph.opposite()] == 0)).reshape(-1, 2).all(axis=1)
@@ -137,19 +154,19 @@ def _tips(graph: Stranded, model: Model) -> Mask:
     is_dead = (graph.ends_at_ports()[graph.opposite()] == 0).reshape(-1, 2)
     is_tip = (is_dead.sum(axis=1) == 1) & (graph.kmers <= model.longest_tip)
     support = np.where(is_tip, graph.kmers * graph.depth, np.inf)
-    is_outdone = np.repeat(support, 2) < _greatest_at_ports(graph, support)[graph.port]
+    is_outdone = np.repeat(support, 2) < graph.greatest_at_ports(support)[graph.port]
     return is_tip & (is_outdone.reshape(-1, 2) & ~is_dead).any(axis=1)
 
 
-def _in_standard_form(graph: Stranded, node_of: Ints) -> tuple[Stranded, Ints]:
-    """The graph in depth-first order from its least ids, and ``node_of`` renumbered to match.
+def _in_standard_form(graph: Stranded, node_of: Ints) -> tuple[Stranded, Moves]:
+    """The graph in depth-first order from its least ids, and where each node lies in that.
 
     A compactor's threads decide the order and the strands of its unitigs, and these must not show
     in a result. With neighbors close in memory, the passes that follow are faster too.
     """
-    size, edges = graph.sequences.size, graph.graph()
+    size, edges = graph.size, graph.graph()
     by_id, rank = by_first_place(node_of[node_of >= 0], size)
     close = BallIndex(contract(edges, rank, size), 1).renumbered
     # The order in which depths were added up shows in their last bits, so those are dropped.
     graph = graph._replace(depth=graph.depth.astype(np.float32).astype(float))
-    return rearranged(graph, by_id[close.old]), np.append(close.new[rank], np.int32(-1))[node_of]
+    return rearranged(graph, by_id[close.old])

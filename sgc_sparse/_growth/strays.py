@@ -60,21 +60,27 @@ class Judge:
     def sort_out(self, number: int) -> None:
         """Let one of the bins keep only its own contigs, unless those are the lesser part."""
         if (one := self._species[number]).is_exact:
-            model, kin, matched = self._model, self._overlaps.kin_of(number), one.on_nodes.kmers
-            is_alike = np.array([x in one.lookalikes for x in self._species])
-            kin = kin._replace(is_same_genome=kin.is_same_genome | is_alike)
-            is_own, one.contig_fits = _own_contigs(
-                one, number, self._evidence, self._organisms, self._sizes, kin, model
-            )
+            model, matched = self._model, one.on_nodes.kmers
+            is_own, one.contig_fits = self.own_parts(number, one.parts.odds)
             one.seems_mixed = (
                 matched @ ~is_own[one.on_nodes.contig] > model.most_dropped * matched.sum()
             )
             one.keep_only(is_own | one.seems_mixed)
 
+    def own_parts(self, number: int, cut_odds: Floats) -> tuple[Mask, Floats]:
+        """A mask of the parts that seem to be a bin's own, given the prior odds of the cut before
+        each, and their fits to the bin."""
+        one, kin = self._species[number], self._overlaps.kin_of(number)
+        is_alike = np.array([x in one.lookalikes for x in self._species])
+        kin = kin._replace(is_same_genome=kin.is_same_genome | is_alike)
+        given = self._evidence, self._organisms, self._sizes, kin, self._model
+        return _own_contigs(one, number, cut_odds, *given)
+
 
 def _own_contigs(
     species: Species,
     number: int,
+    cut_odds: Floats,
     evidence: Evidence,
     organisms: Organisms,
     sizes: Floats,
@@ -119,7 +125,7 @@ def _own_contigs(
         judged = slice(*np.searchsorted(contigs, [some.start, some.stop]))
         ratios = np.full((some.stop - some.start, len(sources)), _OF_UNJUDGED)
         ratios[contigs[judged] - some.start] = fits[judged] / fits[judged, number, None]
-        is_own[some] = _own_parts(np.log(ratios), parts.odds[some], weights, of_whole, model)
+        is_own[some] = _own_parts(np.log(ratios), cut_odds[some], weights, of_whole, model)
         if (
             species.lengths[some] @ is_own[some]
             < model.least_own_part * species.lengths[some].sum()

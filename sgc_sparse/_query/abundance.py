@@ -4,30 +4,30 @@ One dictionary serves all samples. Each sample's counts for the level-1 pieces w
 the table of all is written, so memory does not grow with the number of samples.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, kernel
+from sgc_sparse._base.accelerate import Array, Bytes, Ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.progress import BYTES, Meter, log, step
 from sgc_sparse._base.threads import ahead, spans, threaded
 from sgc_sparse._catlas.directory import open_catlas
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._cdbg.directory import CdbgDirectory
-from sgc_sparse._dna.dictionary import Dictionary, Runs
-from sgc_sparse._dna.read_files import Block
-from sgc_sparse._dna.records import read_records
 from sgc_sparse._files.integers import format_lines
 from sgc_sparse._files.publishing import link_or_copy, publishing
 from sgc_sparse._files.reading import check_readable, total_size
 from sgc_sparse._files.spreadsheet import write_csv
 from sgc_sparse._graph.rows import ranges
+from sgc_sparse._kmers.dictionary import Runs
 from sgc_sparse._query import layout
 from sgc_sparse._query.matching import Matcher
 from sgc_sparse._query.samples import Samples, files_of
+from sgc_sparse._reads.read_files import Block
+from sgc_sparse._reads.streaming import blocks_of
 
 _COLUMN, _PIECE_IDS = ".column", "pieces"
 _ANY_SAMPLES = ["*" + suffix for suffix in layout.PER_SAMPLE]
@@ -51,7 +51,7 @@ def count_samples(
     with publishing(directory, _ANY_SAMPLES if replace else ()) as draft:
         tables = _Tables(cdbg.info.kmers, open_catlas(catlas_dir, cdbg)[0])
         summary = []
-        for name, counts, figures in sample_counts(cdbg, cdbg.dictionary(), samples):
+        for name, counts, figures in sample_counts(cdbg.size, cdbg.dictionary().find, samples):
             tables.write(draft, name, counts)
             summary.append({"sample": name} | figures)
         tables.pieces.astype(np.int64).tofile(draft / _PIECE_IDS)
@@ -65,13 +65,13 @@ def count_samples(
 
 
 def sample_counts(
-    cdbg: CdbgDirectory, dictionary: Dictionary, samples: Samples
+    nodes: int, find: Callable[[Bytes], Runs], samples: Samples
 ) -> Iterator[tuple[str, Array, dict[str, int]]]:
     """For each sample in turn: its name, its k-mer count in each node, and its summary."""
     with step("counting k-mers", total_size(files_of(samples)), BYTES) as meter:
         for name, files in samples.items():
-            counts = np.zeros(cdbg.size, np.int64)
-            figures = add_counts(dictionary, files, counts, meter)
+            counts = np.zeros(nodes, np.int64)
+            figures = add_counts(find, files, counts, meter)
             if not figures["in graph"]:
                 log.warning("no k-mer of the sample %s is in the graph", name)
             yield name, counts, figures
@@ -83,7 +83,7 @@ def counts_for_growth(matcher: Matcher, samples: Samples | None) -> Iterable[tup
     Growing needs the most memory of all stages, so without samples the dictionary is freed.
     """
     if samples:
-        return (x[:2] for x in sample_counts(matcher.cdbg, matcher.dictionary, samples))
+        return (x[:2] for x in sample_counts(matcher.cdbg.size, matcher.dictionary.find, samples))
     matcher.free_dictionary()
     return ()
 
@@ -99,20 +99,16 @@ def merge_parts(parts: Sequence[Path], names: Sequence[str], directory: Path) ->
 
 
 def add_counts(
-    dictionary: Dictionary, files: Sequence[str], counts: Array, meter: Meter
+    find: Callable[[Bytes], Runs], files: Sequence[str], counts: Array, meter: Meter
 ) -> dict[str, int]:
     """Add the files' k-mers to the counts of their nodes. Return the sample's summary."""
 
-    def blocks() -> Iterator[Block]:
-        for path in files:
-            yield from (Block(path, records) for records in read_records(path, meter))
-
     def match(block: Block) -> tuple[Runs, Ints]:
         dna = block.dna()
-        return dictionary.find(dna.text), dna.lengths()
+        return find(dna.text), dna.lengths()
 
     reads = bases = 0
-    for runs, lengths in threaded(match, ahead(blocks())):
+    for runs, lengths in threaded(match, ahead(blocks_of(files, meter))):
         _add(runs, counts)
         reads, bases = reads + len(lengths), bases + int(lengths.sum())
     return {"reads": reads, "bases": bases, "in graph": int(counts.sum())}

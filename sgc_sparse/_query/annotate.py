@@ -17,19 +17,19 @@ from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._catlas.directory import open_catlas
 from sgc_sparse._cdbg.directory import CdbgDirectory
-from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE
 from sgc_sparse._dna.letters import dna_of, protein_of
-from sgc_sparse._dna.protein import FRAMES, ProteinIndex, hashed, translated
 from sgc_sparse._dna.queries import decoded_name
 from sgc_sparse._dna.records import read_records
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._dna.sketches import Sample, read_hashes
 from sgc_sparse._files.gzipped import compress
 from sgc_sparse._files.integers import format_lines
 from sgc_sparse._files.publishing import publishing, publishing_file
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._files.spreadsheet import csv_line, path_as_text, write_csv
 from sgc_sparse._graph.rows import Rows, from_pairs, group
+from sgc_sparse._kmers.dictionary import LETTERS_AT_ONCE
+from sgc_sparse._kmers.protein import FRAMES, ProteinIndex, hashed, translated
+from sgc_sparse._kmers.sketches import NodeSketches, read_hashes
 from sgc_sparse._query import layout
 
 _BY_RECORD = "filename record_name catlas_base cdbg_file prospective_reads_file total_kmers"
@@ -91,7 +91,7 @@ class Annotation:
     def write_for_signature(self, signature: Path, scaled: int, path: Path) -> None:
         """For each hash of a sourmash signature, the records whose neighborhood holds its k-mer."""
         wanted = read_hashes(signature, self._cdbg.k, scaled)
-        sample = Sample(self._cdbg.k, scaled)
+        sample = NodeSketches(self._cdbg.k, scaled)
         list(self._cdbg.map_sequences(sample.add))
         nodes, hashes = sample.columns
         kept = np.flatnonzero(np.isin(hashes, wanted))

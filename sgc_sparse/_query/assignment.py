@@ -10,8 +10,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, ints, kernel, mixed, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._dna.dictionary import Runs
 from sgc_sparse._graph.rows import Rows, from_pairs, group
+from sgc_sparse._kmers.dictionary import Runs
 
 LEAST_MATCHED = 1 / 3
 """The share of a fragment's k-mers that its best match must hold. A pair of which one mate is

@@ -9,19 +9,19 @@ from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._catlas.directory import open_catlas
 from sgc_sparse._cdbg.directory import CdbgDirectory
-from sgc_sparse._dna.hashing import sampled_hashes
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._dna.sketches import (
-    DEFAULT_SCALED,
-    new_sketch,
-    write_signature,
-)
 from sgc_sparse._files.delimited import data_lines
 from sgc_sparse._files.gzipped import compress
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._files.reading import read_text
 from sgc_sparse._files.spreadsheet import write_csv
 from sgc_sparse._graph.rows import group
+from sgc_sparse._kmers.hashing import sampled_hashes
+from sgc_sparse._kmers.sketches import (
+    DEFAULT_SCALED,
+    new_sketch,
+    write_signature,
+)
 from sgc_sparse._query import layout
 from sgc_sparse._query.node_lists import write_ids
 

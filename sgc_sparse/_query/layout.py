@@ -34,14 +34,9 @@ COLUMNS = (
 )
 GROWTH = "growth.csv"
 GROWTH_COLUMNS = "query", "depth", "matched_kmers", "added_kmers", "left_out_kmers", "warning"
-CONFIDENCE = 0.5
-"""By default, growth adds a node that is the bin's with at least this probability."""
-ASSEMBLERS = "megahit", "spades"
 NODE_COUNTS, PIECE_COUNTS = PER_SAMPLE = ".cdbg_abund.csv", ".dom_abund.csv"
 PIECES_BY_SAMPLE = "pieces_by_sample.csv"
 ANNOTATED_AS_DNA, ANNOTATED_AS_PROTEIN = "multifasta", "multifasta_x"
-PROTEIN_K = 10
-"""By default, proteins match in this many amino acids in a row, as in spacegraphcats."""
 BY_RECORD, BY_NODE = ".cdbg_by_record.csv", ".cdbg_annot.csv"
 HASHVAL_RESULTS, HASHVAL_CONTIGS = "hashval_results.csv", "contigs"
 

@@ -13,14 +13,14 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, Bytes, Ints, Words, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._cdbg.directory import CdbgDirectory
-from sgc_sparse._dna.dictionary import LETTERS_AT_ONCE, Dictionary, Runs
-from sgc_sparse._dna.hashing import NO_KMER, kmer_hashes, sketched
-from sgc_sparse._dna.kmer_sets import distinct
-from sgc_sparse._dna.marks import fetch_mark, mark, new_marks
 from sgc_sparse._dna.queries import Query
 from sgc_sparse._dna.sequences import windows
-from sgc_sparse._dna.sketches import Sample, Sketch, new_sketch
 from sgc_sparse._graph.rows import where
+from sgc_sparse._kmers.dictionary import LETTERS_AT_ONCE, Dictionary, Runs
+from sgc_sparse._kmers.hashing import NO_KMER, kmer_hashes, sketched
+from sgc_sparse._kmers.kmer_sets import distinct
+from sgc_sparse._kmers.marks import fetch_mark, mark, new_marks
+from sgc_sparse._kmers.sketches import NodeSketches, Sketch, new_sketch
 
 if TYPE_CHECKING:
     from sgc_sparse._growth.bins import Bin
@@ -42,7 +42,7 @@ class Matcher:
     """The graph's k-mers, indexed in one pass, for any number of queries on any threads."""
 
     def __init__(self, cdbg: CdbgDirectory, scaled: int) -> None:
-        self.cdbg, self.sample = cdbg, Sample(cdbg.k, scaled)
+        self.cdbg, self.sample = cdbg, NodeSketches(cdbg.k, scaled)
         self._dictionary: Dictionary | None = cdbg.dictionary(sample=self.sample)
         self._of_thread, self._lock = threading.local(), threading.Lock()
 

@@ -11,8 +11,8 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, Ints, Mask
 from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.tree import Hierarchy
-from sgc_sparse._dna.sketches import new_sketch
 from sgc_sparse._graph.rows import compact, looked_up, totals, where
+from sgc_sparse._kmers.sketches import new_sketch
 from sgc_sparse._query.matching import Hits, Matcher
 
 _RESPONSE_POINTS = 200

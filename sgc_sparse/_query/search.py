@@ -9,10 +9,10 @@ from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._dna.queries import Query, read_query
-from sgc_sparse._dna.sketches import write_signature
 from sgc_sparse._files.spreadsheet import path_as_text, write_csv
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.growth import Grown, grow
+from sgc_sparse._kmers.sketches import write_signature
 from sgc_sparse._query import layout
 from sgc_sparse._query.abundance import counts_for_growth
 from sgc_sparse._query.matching import Hits, Matcher

@@ -16,10 +16,10 @@ from sgc_sparse._base.install import require_bcalm
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import thread_count
 from sgc_sparse._cdbg import UNITIGS
-from sgc_sparse._dna.streaming import blocks_in_any_order, without_kmers
 from sgc_sparse._files.gzipped import write_gzipped
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._files.reading import check_readable, total_size
+from sgc_sparse._reads.streaming import blocks_in_any_order, without_kmers
 
 LOG = "bcalm.log.txt"
 _BCALM_BREAKS_AT = bytes(x if x in b"ACGT\n" else ord("N") for x in range(256))

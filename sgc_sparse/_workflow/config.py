@@ -15,9 +15,10 @@ from sgc_sparse._base.limits import (
     MIN_COMPACTED_K,
 )
 from sgc_sparse._catlas.recipe import Recipe, check_choice
-from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet, libraries_of, sample_files
 from sgc_sparse._files.reading import read_text
-from sgc_sparse._query.layout import CONFIDENCE, output_names
+from sgc_sparse._growth import CONFIDENCE
+from sgc_sparse._query.layout import output_names
+from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet, libraries_of, sample_files
 from sgc_sparse._workflow import keys
 
 Config = Mapping[str, Any]

@@ -17,8 +17,8 @@ from pathlib import Path
 
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import end_progress, log, message_stream, show_progress
-from sgc_sparse._dna.libraries import ReadSet
 from sgc_sparse._files.claims import is_alive, try_to_claim
+from sgc_sparse._reads.libraries import ReadSet
 from sgc_sparse._workflow import safekeeping, slurm
 from sgc_sparse._workflow.fingerprints import fingerprint
 from sgc_sparse._workflow.invocation import Invocation, snakemake_chore, snakemake_command
@@ -93,7 +93,7 @@ class Run:
     def check_reads(self, reads: ReadSet) -> None:
         """Refuse what the first reads show to be wrong, once. Snakemake names missing files."""
         if reads not in self._checked and reads.files and all(map(os.path.isfile, reads.files)):
-            from sgc_sparse._dna.reads import check_reads
+            from sgc_sparse._reads.reads import check_reads
 
             self._checked.append(reads)
             check_reads(reads)

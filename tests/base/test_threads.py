@@ -8,8 +8,8 @@ from support import BINS, DEMO, catlas_content, cdbg_content, ok, search_content
 
 from sgc_sparse._base import limits, threads
 from sgc_sparse._base.threads import ahead
-from sgc_sparse._dna import anchors
 from sgc_sparse._graph import edges
+from sgc_sparse._kmers import anchors
 
 
 @pytest.mark.parametrize("option", ["-t", "--threads"])

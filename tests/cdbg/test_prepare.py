@@ -21,8 +21,8 @@ from support import (
 
 from sgc_sparse._cdbg.info import Info, write_info
 from sgc_sparse._cdbg.numbering import text_order
-from sgc_sparse._dna.hashing import kmer_hashes
 from sgc_sparse._files import reading
+from sgc_sparse._kmers.hashing import kmer_hashes
 
 
 def renamed_and_shuffled(data):

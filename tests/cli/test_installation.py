@@ -66,7 +66,7 @@ from sgc_sparse._cli.process import run_and_exit
 
 @click.command()
 def identity():
-    from sgc_sparse._dna.sketches import new_sketch
+    from sgc_sparse._kmers.sketches import new_sketch
     new_sketch(31, 10)
     from sourmash.distance_utils import containment_to_distance
     print("scipy.stats._stats_py" in sys.modules)

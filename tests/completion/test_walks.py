@@ -12,20 +12,23 @@ from community import genome, mutated
 from completing import READ, write_pairs
 from support import ok
 
+from sgc_sparse._base.memory import Allowance
 from sgc_sparse._cdbg.directory import CdbgDirectory
-from sgc_sparse._completion.bin_files import GivenBin, Record
-from sgc_sparse._completion.bins import GrownBins
+from sgc_sparse._completion.bin_files import GivenBin, GivenContig
 from sgc_sparse._completion.ends import NO_END, ends_of
-from sgc_sparse._completion.fragments import lay_fragments
+from sgc_sparse._completion.footprint import Footprint
 from sgc_sparse._completion.genome import Genome
+from sgc_sparse._completion.grown_bins import GrownBins
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.join_check import check_path
+from sgc_sparse._completion.read_pass import ReadPass
+from sgc_sparse._completion.sample_graph import graph_in
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.uses import Uses
 from sgc_sparse._completion.walk_graph import Path, WalkGraph
-from sgc_sparse._completion.walks import Walker
-from sgc_sparse._dna.libraries import Library, ReadSet
+from sgc_sparse._completion.walks import GenomeWalker
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._reads.libraries import Library
 
 K, DEPTH = 31, 40
 
@@ -42,13 +45,15 @@ class Tiny:
         ok("compact", *sum(files, ()), "-o", "unitigs.fa")
         ok("prepare", "unitigs.fa", "cdbg")
         samples = {x[0]: [Library("two files", x)] for x in files}
-        whole = GivenBin("x", "x.fa", [Record(b"x", truth.encode(), truth.encode())])
-        grown = GrownBins(CdbgDirectory(pathlib.Path("cdbg")), [whole], samples, 0.5)
+        footprint = Footprint.of(Allowance.of(None), len(truth), 1)
+        source = graph_in(CdbgDirectory(pathlib.Path("cdbg")), footprint)
+        whole = GivenBin("x", "x.fa", [GivenContig(b"x", truth.encode(), truth.encode())])
+        grown = GrownBins(source, [whole], {}, 0.5, False)
         self.index, graph = grown.index, WalkGraph.of(grown.growth.evidence)
         nodes, passes = np.unique(self.path(truth).entry >> 1, return_counts=True)
         depth = DEPTH * (READ - K + 1) / READ * 0.997**K
         own = Genome(nodes, np.ones(len(nodes)), 1.0 * (passes > 1), depth, depth)
-        fragments = lay_fragments(ReadSet.of(samples), self.index, graph, Settings())
+        fragments = grown.lay_reads(ReadPass(samples, self.index, pathlib.Path(), pathlib.Path()))
         self.guide = Guide.of(graph, fragments, own, Settings())
 
     def path(self, text):
@@ -64,7 +69,7 @@ class Tiny:
             for side, end in ends_of(guide, visits, number, len(contig) - K + 1)
         }
         uses = Uses.blank(guide.genome, guide.graph, guide.settings)
-        walk = Walker(guide, uses, ends).walk(ends[1])
+        walk = GenomeWalker(guide, uses, ends).walk(ends[1])
         if walk.reached == NO_END:
             return None, walk.path.spell(guide.graph, int(walk.stops.max(initial=0))).decode()
         return walk.reached >> 1, walk.path.spell(guide.graph, walk.gap - K + 1).decode()

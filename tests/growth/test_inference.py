@@ -13,7 +13,6 @@ from scipy import stats
 from support import reverse_complement
 
 from sgc_sparse._cdbg.junctions import stranded
-from sgc_sparse._dna.dictionary import Dictionary, Plan
 from sgc_sparse._dna.queries import Query
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._growth.bins import place_bin
@@ -27,6 +26,8 @@ from sgc_sparse._growth.propagation import Workspace, propagate
 from sgc_sparse._growth.rounds import _Round
 from sgc_sparse._growth.species import Species
 from sgc_sparse._growth.strains import Strains
+from sgc_sparse._kmers.dictionary import Dictionary
+from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 K = 21
 TO_CONVERGENCE = Model(worth_following=0.0, tolerance=1e-12, undamped_visits=999, most_visits=999)
@@ -70,20 +71,22 @@ def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
         first, last = arcs.pop()
         arcs += [(first, "a"), ("a", "b"), ("a", "b"), ("b", last)]
     graph, nodes = graph_of(rng, arcs, palindrome=0 if seed % 4 == 0 else None)
-    plan = Plan(K, len(nodes), int(graph.kmers.sum()))
+    packed = PackedSequences.of(Sequences.of_lines(as_text(nodes)))
     ids = np.arange(len(nodes), dtype=np.int32)
     size = len(nodes[0]) - K + 1
-    dictionary = Dictionary(plan, [plan.part(ids, graph.sequences)])
+    dictionary = Dictionary.of_packed(packed, K)
     text, no_hashes = as_text(nodes[:1]), np.zeros(0, np.uint64)
     query = place_bin(Query("bin", "", text), size, 1.0, dictionary.find(text), no_hashes, model)
-    evidence = gather_evidence(graph, np.zeros((len(nodes), 0)), [query], [query.placement], model)
+    evidence = gather_evidence(
+        graph, packed, np.zeros((len(nodes), 0)), [query], [query.placement], model
+    )
     links = evidence.chains.links
     species = Species(query, ids, evidence, model)
     this_round = _Round([species], [], {}, evidence, model)
     anchored, strength = species.anchors()
     dead_end, anchor = rng.uniform(0.02, 1), rng.uniform(0, 6) * strength
     subject, work = this_round.subject(0)._replace(trust=1.0), Workspace.blank(links)
-    given = links, this_round.sample, subject, (anchored, anchor), anchored, dead_end, work, model
+    given = links, this_round.rivals, subject, (anchored, anchor), anchored, dead_end, work, model
     beliefs = propagate(*given)
     assert beliefs.chains.tolist() == list(range(evidence.chains.size))
 
@@ -115,7 +118,7 @@ def test_the_ways_through_a_chain_are_weighed_exactly(seed):
     chains = find_chains(graph, Model())
     everything = np.arange(chains.size, dtype=np.int32)
     entries = chains.paths.entry[chains.paths.places(everything)]
-    assert sorted(entries >> 1) == list(range(graph.sequences.size))
+    assert sorted(entries >> 1) == list(range(graph.size))
     log_weights = np.array([rng.gauss(0, 2) for _ in entries])
     found = dict(
         zip(entries, path_probabilities(chains.paths, everything, log_weights), strict=True)

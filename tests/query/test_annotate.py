@@ -25,7 +25,7 @@ from support import (
     unzipped,
 )
 
-from sgc_sparse._dna.sketches import write_signature
+from sgc_sparse._kmers.sketches import write_signature
 
 GENOME = (DEMO / "strain-b.fa").read_text().split()[1]
 MODES = {"dna": [], "protein": ["--protein"], "translated": ["--translate"]}

@@ -29,7 +29,7 @@ from support import (
 
 from sgc_sparse._dna import records
 from sgc_sparse._files import gzipped
-from sgc_sparse._query import extract
+from sgc_sparse._query import handing_out
 
 NAMINGS = {
     "slash": "read{i}/{mate}",
@@ -198,7 +198,7 @@ def test_pipes_that_one_program_fills_in_turn(community):
 def test_threads_and_sizes_do_not_show(community, monkeypatch):
     fragments = named(community.pairs)
     monkeypatch.setattr(gzipped, "_LARGEST_MEMBER", 500)
-    monkeypatch.setattr(extract, "_GATHERED_AT_ONCE", 100)
+    monkeypatch.setattr(handing_out, "_GATHERED_AT_ONCE", 100)
     monkeypatch.setattr(records, "_MOST_AT_ONCE", 5)
     outputs = []
     for threads in "15":

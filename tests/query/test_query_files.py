@@ -6,7 +6,7 @@ import sourmash
 from support import BINS, SAVED_AS, cli, id_list, ok, refused, table
 
 from sgc_sparse import InputError
-from sgc_sparse._dna.sketches import read_hashes, write_signature
+from sgc_sparse._kmers.sketches import read_hashes, write_signature
 
 SEARCH = "search", "cdbg", "catlas", "out"
 LAYOUTS = {

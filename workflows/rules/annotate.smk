@@ -1,10 +1,12 @@
 # Hashval and multifasta queries, and their reads.
 
+from sgc_sparse._kmers import PROTEIN_K
+
 hashval_ksize = config.get("hashval_ksize") or ksize
 hashval_dir = f"{catlas_dir}_hashval_k{hashval_ksize}"
 dna_dir, protein_dir = f"{catlas_dir}_multifasta", f"{catlas_dir}_multifasta_x"
 multifasta_scaled = config.get("multifasta_scaled") or 1000
-protein_ksize = config.get("multifasta_x_protein_ksize") or layout.PROTEIN_K
+protein_ksize = config.get("multifasta_x_protein_ksize") or PROTEIN_K
 query_is_dna = bool(config.get("multifasta_x_query_is_dna"))
 the_genes = needed("multifasta_reference", "FASTA files of genes")
 the_proteins = needed("multifasta_x_reference", "FASTA files of proteins")

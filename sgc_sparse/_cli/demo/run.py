@@ -16,10 +16,12 @@ from sgc_sparse._base.progress import step
 from sgc_sparse._completion.bin_files import records_in
 from sgc_sparse._completion.folder import BINS
 from sgc_sparse._completion.reassembly import hashes_of
-from sgc_sparse._dna.libraries import ReadSet
 from sgc_sparse._files.publishing import publishing
-from sgc_sparse._query.extract import NodeLists, Summary, extract_reads
-from sgc_sparse._query.layout import CONFIDENCE, IDS, output_names
+from sgc_sparse._growth import CONFIDENCE
+from sgc_sparse._query.extract import Summary, extract_reads
+from sgc_sparse._query.handing_out import NodeLists
+from sgc_sparse._query.layout import IDS, output_names
+from sgc_sparse._reads.libraries import ReadSet
 from sgc_sparse._report.comparison import Comparison, Request
 from sgc_sparse._report.report import make_report
 

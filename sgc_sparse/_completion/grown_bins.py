@@ -1,38 +1,44 @@
 """From the bins of a sample and its graph to each bin's nodes and contigs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import ints
+from sgc_sparse._base.accelerate import Ints, Words, ints
 from sgc_sparse._base.progress import step
-from sgc_sparse._base.threads import largest_first, threaded
-from sgc_sparse._cdbg.directory import CdbgDirectory
+from sgc_sparse._base.threads import largest_first
 from sgc_sparse._completion.assembly import Assembly, Limits
 from sgc_sparse._completion.bin_files import GivenBin
 from sgc_sparse._completion.chimeras import unspanned
 from sgc_sparse._completion.contigs import Contig
-from sgc_sparse._completion.fragments import lay_fragments
+from sgc_sparse._completion.fragments import Fragments
 from sgc_sparse._completion.genome import Genome
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.holdings import Holdings
-from sgc_sparse._completion.outcome import Outcome, with_new_homes
+from sgc_sparse._completion.outcome import CompletedBin, with_new_homes
+from sgc_sparse._completion.read_pass import ReadPass
+from sgc_sparse._completion.reassembly import hashes_of
 from sgc_sparse._completion.scaffolds import Piece, pieces_of
 from sgc_sparse._completion.settings import Settings
+from sgc_sparse._completion.surroundings import open_nodes
 from sgc_sparse._completion.visits import GraphIndex, Visits
 from sgc_sparse._completion.walk_graph import WalkGraph
-from sgc_sparse._dna.libraries import DeclaredSamples, ReadSet, sample_files
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._dna.sketches import DEFAULT_SCALED
-from sgc_sparse._growth.bins import Bin
+from sgc_sparse._growth.bins import followed_bin
 from sgc_sparse._growth.cautions import Sizes
-from sgc_sparse._growth.growth import BinBeliefs, trace_bins
-from sgc_sparse._growth.samples import NamedCounts
-from sgc_sparse._query.abundance import counts_for_growth
-from sgc_sparse._query.matching import Matcher
+from sgc_sparse._growth.growth import BinBeliefs, Growth
+from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.simplify import SourceGraph, simplify
+from sgc_sparse._kmers.dictionary import Dictionary
+from sgc_sparse._kmers.following import follow
+from sgc_sparse._query.abundance import sample_counts
+from sgc_sparse._query.handing_out import NodeLists
+from sgc_sparse._query.node_lists import lists_of_nodes
+from sgc_sparse._query.samples import Samples
 
 _STRAY = "its depth and composition fit another organism of the sample better than they fit the bin"
 
@@ -53,45 +59,101 @@ class GrownBins:
 
     def __init__(
         self,
-        cdbg: CdbgDirectory,
+        source: SourceGraph,
         bins: Sequence[GivenBin],
-        samples: DeclaredSamples,
+        samples: Samples,
         confidence: float,
+        merges: bool,
     ) -> None:
-        self._bins, self._confidence = bins, confidence
-        self.growth = growth = trace_bins(cdbg, *_match(cdbg, bins, samples))
-        even = {x: y for x, y in samples.items() if x not in growth.uneven_samples}
-        self._reads, self.index = ReadSet.of(even), GraphIndex(growth.simplified.graph)
+        """The depths of the ``samples`` help to tell the bins apart, if there are several."""
+        self._bins, self._confidence, self._merges, model = bins, confidence, merges, Model()
+        dictionary = Dictionary.of_packed(source.sequences, source.graph.k)
+        with step("finding the bins in the graph", len(bins), "bins") as meter:
+            placed = largest_first(
+                lambda x: followed_bin(x.query(), dictionary, model), bins, GivenBin.bases, meter
+            )
+        simplified = simplify(source, placed, model)
+        self.index = GraphIndex(dictionary, source, simplified)
+        counts = sample_counts(source.graph.size, partial(follow, dictionary), samples)
+        named = (x[:2] for x in counts) if len(samples) > 1 else ()
+        self.growth = Growth(simplified, placed, named, model)
+        self._refusals = {i: x for i in range(len(bins)) if (x := self._refused(i))}
+        self._numbers = [i for i in range(len(bins)) if i not in self._refusals]
+        self._groups = self._genomes(self._numbers)
+        self._settings = Settings()
 
-    def assemble(self, merges: bool, settings: Settings = Settings()) -> list[Outcome]:  # noqa: B008
-        """The outcome of each bin, but for those that were merged into another."""
-        growth = self.growth
-        outcomes = {i: x for i in range(len(self._bins)) if (x := self._refused(i))}
-        if numbers := [i for i in range(len(self._bins)) if i not in outcomes]:
-            graph = WalkGraph.of(growth.evidence)
-            fragments = lay_fragments(self._reads, self.index, graph, settings)
-            guide = partial(Guide.of, graph, fragments, settings=settings)
+    @cached_property
+    def graph(self) -> WalkGraph:
+        return WalkGraph.of(self.growth.evidence)
+
+    def lay_reads(self, reads: ReadPass) -> Fragments | None:
+        """Lay the reads, and hand out those that the assembly cannot change the bin of."""
+        growth, numbers = self.growth, self._numbers
+        nodes = {i: x.nodes for i, x in self._refusals.items()}
+        is_open = np.zeros(len(growth.simplified.node_of), bool)
+
+        def grown(number: int) -> tuple[Ints, float, bool]:
+            beliefs = growth.beliefs(number)
+            own = growth.nodes_of(number, beliefs.grown, self._confidence)
+            return (
+                own,
+                beliefs.usual_depth,
+                number in growth.species and growth.hinges_on_steps(number),
+            )
+
+        if numbers:
+            own, depths, are_in_doubt = zip(*largest_first(grown, numbers, self._size), strict=True)
+            nodes |= dict(zip(numbers, own, strict=True))
+            node_of = growth.simplified.node_of
+            simplified = [np.unique(node_of[x][node_of[x] >= 0]) for x in own]
+            is_open = np.append(open_nodes(self.graph, simplified, depths, self._settings), False)
+            is_open = is_open[node_of]
+            for some in compress(own, are_in_doubt):
+                is_open[some] = True
+        for first, *others in self._groups if self._merges else ():
+            nodes[first] = np.unique(np.concatenate([nodes[first], *map(nodes.pop, others)]))
+        lists = self.node_lists({self._bins[i].name: nodes[i] for i in sorted(nodes)})
+        return reads.run(lists, is_open, self.graph if numbers else None, growth.uneven_samples)
+
+    def node_lists(self, nodes: Mapping[str, Ints]) -> NodeLists:
+        of_node = lists_of_nodes(list(nodes.values()), len(self.growth.simplified.node_of))
+        return NodeLists(list(nodes), of_node, len(nodes))
+
+    def assemble(self, fragments: Fragments | None) -> list[CompletedBin]:
+        """Each bin's result, but for those that were merged into another."""
+        growth, numbers, outcomes = self.growth, self._numbers, dict(self._refusals)
+        if fragments:
+            guide = partial(Guide.of, self.graph, fragments, settings=self._settings)
             leaders = [i for i in numbers if i in growth.species]
-            for number, cuts in zip(
-                leaders, list(threaded(partial(self._unspanned, guide), leaders)), strict=True
-            ):
+            unspanned = largest_first(partial(self._unspanned, guide), leaders, self._size)
+            for number, cuts in zip(leaders, unspanned, strict=True):
                 growth.reconsider(number, cuts)
-            laid = dict(zip(numbers, threaded(self._laid, numbers), strict=True))
+            laid = dict(zip(numbers, largest_first(self._laid, numbers, self._size), strict=True))
             depths = {i: growth.main_depth(i) for i in numbers}
-            holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, graph)
+            holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, self.graph)
 
-            def assemble(group: list[int]) -> dict[int, Outcome]:
-                return self._assemble({i: laid[i] for i in group}, holdings, guide, merges)
+            def assemble(group: list[int]) -> dict[int, CompletedBin]:
+                return self._assemble({i: laid[i] for i in group}, holdings, guide)
 
-            groups = self._genomes(numbers)
-            with step("assembling the bins", len(groups), "genomes") as meter:
+            with step("assembling the bins", len(self._groups), "genomes") as meter:
                 for some in largest_first(
-                    assemble, groups, lambda x: growth.bins[x[0]].kmers, meter
+                    assemble, self._groups, lambda x: self._size(x[0]), meter
                 ):
                     outcomes |= some
-        return with_new_homes([outcomes[i] for i in sorted(outcomes)], growth.simplified.graph.k)
+        return with_new_homes([outcomes[i] for i in sorted(outcomes)], self.index.k)
 
-    def _refused(self, number: int) -> Outcome | None:
+    def kmer_hashes(self, outcome: CompletedBin) -> Words:
+        """Those of the nodes whose reads a bin got, ascending."""
+        simplified = self.growth.simplified
+        nodes = np.unique(simplified.node_of[outcome.nodes])
+        return hashes_of(
+            [simplified.sequences.take(nodes[nodes >= 0]).text.tobytes()], self.index.k
+        )
+
+    def _size(self, number: int) -> int:
+        return self.growth.bins[number].kmers
+
+    def _refused(self, number: int) -> CompletedBin | None:
         """The outcome of a bin that is not completed."""
         growth, present = self.growth, self.growth.bins[number].present
         if number not in growth.refusals and present >= growth.model.least_exact:
@@ -106,7 +168,7 @@ class GrownBins:
                 "assembled from them, or not from them alone"
             ]
         )
-        return replace(Outcome.unchanged(self._bins[number], warnings), nodes=grown.nodes)
+        return replace(CompletedBin.unchanged(self._bins[number], warnings), nodes=grown.nodes)
 
     def _unspanned(self, guide: Callable[[Genome], Guide], number: int) -> list[int]:
         if not (steps := self.growth.steps(number)):
@@ -151,10 +213,9 @@ class GrownBins:
         laid: dict[int, _Laid],
         holdings: Holdings,
         guide_of: Callable[[Genome], Guide],
-        merges: bool,
-    ) -> dict[int, Outcome]:
+    ) -> dict[int, CompletedBin]:
         """Complete the bins of one genome. Their records are numbered through, bin after bin."""
-        growth, numbers = self.growth, list(laid)
+        growth, numbers, merges = self.growth, list(laid), self._merges
         counts = np.cumsum([0, *(len(self._bins[i].records) for i in numbers)]).tolist()
         pieces, bin_of, closed = list[Piece](), list[int](), set[int]()
         for (number, one), offset in zip(laid.items(), counts, strict=False):
@@ -192,7 +253,7 @@ class GrownBins:
 
     def _outcome(
         self, members: Sequence[int], contigs: list[Contig], strays: list[int], beliefs: BinBeliefs
-    ) -> Outcome:
+    ) -> CompletedBin:
         """That of a bin, with which the later ``members`` were merged."""
         bins, visits = [self._bins[i] for i in members], self._nodes_of(contigs)
         given = bins[0]._replace(records=[record for x in bins for record in x.records])
@@ -203,20 +264,9 @@ class GrownBins:
         warnings = self.growth.warnings(members[0], sizes, beliefs.grown, members[1:])
         made = [(x.sequence, x.is_circular) for x in sorted(contigs, key=lambda x: x.held)]
         if len(bins) == 1 and made == [(x.cased, False) for x in given.records]:
-            return Outcome.unchanged(given, warnings)
+            return CompletedBin.unchanged(given, warnings)
         added = sum(len(stretch) for contig in contigs for stretch in contig.added())
         merged = [x.name for x in bins[1:]]
-        return Outcome(
+        return CompletedBin(
             given, contigs, dict.fromkeys(strays, _STRAY), warnings, added=added, merged=merged
         )
-
-
-def _match(
-    cdbg: CdbgDirectory, bins: Sequence[GivenBin], samples: DeclaredSamples
-) -> tuple[list[Bin], NamedCounts]:
-    """The bins' places in the graph, and its nodes' k-mer counts in each of several samples."""
-    matcher = Matcher(cdbg, DEFAULT_SCALED)
-    with step("finding the bins in the graph", len(bins), "bins") as meter:
-        matches = threaded(lambda x: matcher.match_bin(x.query())[1], bins)
-        placed = list(meter.counting(matches))
-    return placed, counts_for_growth(matcher, sample_files(samples) if len(samples) > 1 else None)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from support import canonical, reverse_complement
 
-from sgc_sparse._dna import dictionary
-from sgc_sparse._dna.dictionary import Dictionary, Plan
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._kmers import dictionary
+from sgc_sparse._kmers.dictionary import Dictionary, Plan
 
 KS = [2, 3, 4, 11, 16, 21, 31, 32, 33, 64, 65, 151, 1000]
 
@@ -21,7 +21,7 @@ def dictionary_of(nodes, k, rng):
     plan = Plan(k, len(nodes), sum(len(x) - k + 1 for x in nodes))
     ids = rng.sample(range(len(nodes)), len(nodes))
     parts = (ids[at : at + 37] for at in range(0, len(ids), 37))
-    return Dictionary(
+    return Dictionary.of_parts(
         plan,
         (plan.part(np.int32(x), Sequences.of_lines(as_text(nodes[v] for v in x))) for x in parts),
     )

@@ -14,10 +14,10 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, Ints, Words, ints
 from sgc_sparse._base.deferred_imports import import_without
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._dna.hashing import SOURMASH_SEED, sampled_hashes
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._files.spreadsheet import printable
+from sgc_sparse._kmers.hashing import SOURMASH_SEED, sampled_hashes
 
 DEFAULT_SCALED = 1000
 """A sketch keeps one k-mer in this many, as in spacegraphcats."""
@@ -36,7 +36,7 @@ def new_sketch(k: int, scaled: int, hashes: Words | None = None) -> Sketch:
     return sketch
 
 
-class Sample:
+class NodeSketches:
     """The hashes that a sketch keeps of some nodes' k-mers, each with its node."""
 
     def __init__(self, k: int, scaled: int) -> None:
@@ -44,7 +44,7 @@ class Sample:
         self._parts = [(ints(0), np.zeros(0, np.uint64))]
 
     def add(self, ids: Array, sequences: Sequences) -> None:
-        """Sample these nodes. Threads may do so side by side, until ``columns`` is read."""
+        """Sketch these nodes. Threads may do so side by side, until ``columns`` is read."""
         at, hashes = sampled_hashes(sequences.text, self.k, self.scaled)
         self._parts.append((ids[sequences.holders(at)], hashes))
 

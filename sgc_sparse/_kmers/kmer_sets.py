@@ -7,7 +7,7 @@ twice, the second time within the cache, sorts them several times faster than co
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Words, kernel
-from sgc_sparse._dna.hashing import NO_KMER
+from sgc_sparse._kmers.hashing import NO_KMER
 
 _BLOCK_BITS = 9
 """The first pass sorts the hashes by this many of their top bits."""

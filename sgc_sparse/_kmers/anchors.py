@@ -13,8 +13,8 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, Ints, Mask, Words, helper, kernel, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.threads import in_spans
-from sgc_sparse._dna.minimizers import SuperKmers
-from sgc_sparse._dna.packed import agreement, breaks_before, canonical_hash, fetch_around
+from sgc_sparse._kmers.minimizers import SuperKmers
+from sgc_sparse._kmers.packed import agreement, breaks_before, canonical_hash, fetch_around
 
 _U = np.uint64
 _DEALT_AT_ONCE = 1 << 18

@@ -15,7 +15,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Words, helper, kernel
 from sgc_sparse._base.intrinsics import trailing_zeros
-from sgc_sparse._dna.packed import CELL, bases, breaks, lowest_bits
+from sgc_sparse._kmers.packed import CELL, bases, breaks, lowest_bits
 
 TIED, BROKEN = -1, -2
 """In place of a minimizer's position: the k-mers have none, or they hold a break."""

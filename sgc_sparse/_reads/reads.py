@@ -15,13 +15,13 @@ import numpy as np
 
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.progress import Meter, log
-from sgc_sparse._dna.libraries import Library, ReadSet
-from sgc_sparse._dna.mates import Endings, Rule, group_neighbors
-from sgc_sparse._dna.read_files import Batch, Block, ReadFile, endings_between
 from sgc_sparse._dna.records import NO_RECORDS, joined
-from sgc_sparse._dna.two_files import side_by_side
 from sgc_sparse._files.reading import check_readable, is_pipe
 from sgc_sparse._graph.rows import Rows
+from sgc_sparse._reads.libraries import Library, ReadSet
+from sgc_sparse._reads.mates import Endings, Rule, group_neighbors
+from sgc_sparse._reads.read_files import Batch, Block, ReadFile, endings_between
+from sgc_sparse._reads.two_files import side_by_side
 
 _DECLARE = "declare the mates with -1 and -2, or under the key samples in a config"
 
@@ -59,12 +59,16 @@ class Reads:
 
         Two files of mates are read at the position of the first of them.
         """
+        return (batch for _, batch in self.numbered_batches())
+
+    def numbered_batches(self) -> Iterator[tuple[int, Batch]]:
+        """As ``batches``, each with the number of its library."""
         any_pair = False
-        for source in self._sources:
+        for number, source in enumerate(self._sources):
             pairs = singles = 0
             for batch in source.batches():
                 pairs, singles = pairs + batch.pairs, singles + batch.singles
-                yield batch
+                yield number, batch
             any_pair |= pairs > 0
             self._report(source, pairs, singles)
         if self._given.needs_pairs and not any_pair and any(file.names for file in self._files):

@@ -11,10 +11,10 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper, kernel
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
-from sgc_sparse._dna.mates import Endings, are_mates
-from sgc_sparse._dna.read_files import Batch, Block, ReadFile
 from sgc_sparse._dna.records import NO_RECORDS, Records, joined
 from sgc_sparse._graph.rows import Rows, starts_of
+from sgc_sparse._reads.mates import Endings, are_mates
+from sgc_sparse._reads.read_files import Batch, Block, ReadFile
 
 _MOST_ORPHANS_IN_A_ROW = 10_000
 """Two files are out of step if their names do not agree again within this many reads."""

@@ -1,27 +1,27 @@
 """Reading whole read files for work in which neither mates nor the order of reads matter."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import Meter, log
 from sgc_sparse._base.threads import ahead, thread_count
-from sgc_sparse._dna.read_files import Block
 from sgc_sparse._dna.records import read_records
 from sgc_sparse._files.reading import is_pipe
+from sgc_sparse._reads.read_files import Block
 
 _THREADS_PER_READER = 3
 """Inflating and parsing one file keeps about this many threads busy with its k-mers."""
 
 
-def blocks_of(path: str, meter: Meter | None = None) -> Iterator[Block]:
-    """The blocks of one file. An empty file gets a warning."""
-    is_empty = True
-    for records in read_records(path, meter):
-        is_empty = False
-        yield Block(path, records)
-    if is_empty:
-        log.warning("%s holds no reads", path)
+def blocks_of(paths: Sequence[str], meter: Meter, warns: bool = False) -> Iterator[Block]:
+    """The blocks of some files in turn. With ``warns``, an empty file gets a warning."""
+    for path in paths:
+        is_empty = True
+        for records in read_records(path, meter):
+            is_empty = False
+            yield Block(path, records)
+        if is_empty and warns:
+            log.warning("%s holds no reads", path)
 
 
 def blocks_in_any_order(paths: Sequence[str], meter: Meter) -> Iterator[Block]:
@@ -29,7 +29,7 @@ def blocks_in_any_order(paths: Sequence[str], meter: Meter) -> Iterator[Block]:
     pipes, files = [x for x in paths if is_pipe(x)], [x for x in paths if not is_pipe(x)]
     readers = min(len(files), -(-thread_count() // _THREADS_PER_READER))
     groups = [files[first::readers] for first in range(readers)] + [[x] for x in pipes]
-    streams = [chain.from_iterable(blocks_of(x, meter) for x in group) for group in groups]
+    streams = [blocks_of(group, meter, warns=True) for group in groups]
     return streams[0] if len(streams) == 1 else ahead(*streams)
 
 

@@ -9,7 +9,7 @@ a second table, so no look-up is long.
 Reference: Pibiri, "Sparse and skew hashing of k-mers", Bioinformatics 38, 2022.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +19,20 @@ from sgc_sparse._base.growing_array import GrowingArray
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import spans, threaded
-from sgc_sparse._dna.anchors import Matches, Table, entries_of, look_up, new_table, position
-from sgc_sparse._dna.marks import mark, new_marks
-from sgc_sparse._dna.minimizers import (
+from sgc_sparse._dna.sequences import Sequences, windows
+from sgc_sparse._graph.rows import ranges
+from sgc_sparse._kmers.anchors import Matches, Table, entries_of, look_up, new_table, position
+from sgc_sparse._kmers.marks import mark, new_marks
+from sgc_sparse._kmers.minimizers import (
+    BROKEN,
     TIED,
     SuperKmers,
     kmers_of_minimizer,
     minimizer_length,
     super_kmers,
 )
-from sgc_sparse._dna.packed import CELL, PADDING, fetch_around, pack
-from sgc_sparse._dna.sequences import Sequences, windows
-from sgc_sparse._graph.rows import ranges
+from sgc_sparse._kmers.packed import CELL, PADDING, fetch_around, pack
+from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 LETTERS_AT_ONCE = 1 << 18
 """So much text is looked up at a time, and its working arrays still fit in the cache."""
@@ -40,6 +42,8 @@ MOST_IN_BUCKET = 32
 _U = np.uint64
 _BUCKETS_AT_ONCE = 1 << 16
 """One thread looks through this many buckets for crowded ones at a time."""
+_Anchors = tuple[int, Words, Ints]
+"""The position that some entries and some tied k-mers are counted from, and those two."""
 
 
 class Runs(NamedTuple):
@@ -53,6 +57,9 @@ class Runs(NamedTuple):
     """The stretch's k-mers are numbered from this up. A k-mer of the graph has one number."""
     flipped: Mask
     """Whether the text runs along the other strand of the node."""
+
+    def take(self, some: Ints | Mask) -> "Runs":
+        return Runs._make(column[some] for column in self)
 
 
 class Part(NamedTuple):
@@ -88,49 +95,77 @@ class Plan(NamedTuple):
     def part(self, ids: Ints, sequences: Sequences) -> Part:
         """The part of some sequences of A, C, G and T. Parts can be made side by side."""
         cells = pack(sequences.text)
+        return Part(ids, cells[2:-4], *self.anchors(cells, 0, CELL + len(sequences.text)))
+
+    def anchors(self, cells: Words, low: int, high: int) -> tuple[Words, Ints]:
+        """The entries and the tied k-mers of the whole sequences between two positions."""
         first, stop, anchor = super_kmers(cells, self.k, self.m)
+        anchor[(first < low) | (first >= high)] = BROKEN
         entries = entries_of(cells, anchor[anchor >= 0], self.m, self.hash_shift)
         tied = np.flatnonzero(anchor == TIED)
-        return Part(ids, cells[2:-4], entries, ranges(first[tied], stop[tied] - first[tied]))
+        return entries, ranges(first[tied], stop[tied] - first[tied])
 
 
 class Dictionary:
-    def __init__(self, plan: Plan, parts: Iterable[Part]) -> None:
+    def __init__(
+        self, plan: Plan, text: Callable[[], tuple[Words, Ints | None]], anchors: Iterable[_Anchors]
+    ) -> None:
+        """Use ``of_parts`` or ``of_packed``. ``text`` gives the cells and the nodes' ids, and is
+        called once all ``anchors`` are taken."""
         self.k, m, shift = plan.k, plan.m, plan.hash_shift
-        ids, cells = (
-            GrowingArray(plan.nodes, np.int32),
-            GrowingArray(2 * plan.positions // CELL, np.uint64),
-        )
         entries = GrowingArray(plan.nodes + 2 * plan.kmers // (plan.k - m + 1), np.uint64)
         singles = GrowingArray(plan.kmers // 64, np.uint64)
         tied = GrowingArray(plan.kmers // 1024, np.int64)
-        cells.add(PADDING)
-        self.part_places: list[int] = []
-        """The place of the first k-mer of each part. Its later places follow its text."""
-        for part in parts:
-            offset = CELL * (cells.size // 2 - 1)
-            self.part_places.append(offset + CELL)
-            cells.add(part.cells)[1::2] += _U(ids.size << 32)
-            entries.add(part.entries)[:] += _U(2 * offset)
-            tied.add(part.tied)[:] += offset
-            ids.add(part.ids)
-        cells.add(np.tile(PADDING, 2))
-        self._ids, self._text = ids.whole(), cells.whole()
-        self.places = CELL * len(self._text) // 2
-        self._by_minimizer = new_table(entries.whole(), shift, m, MOST_IN_BUCKET)
+        for offset, some_entries, some_tied in anchors:
+            entries.add(some_entries)[:] += _U(2 * offset)
+            tied.add(some_tied)[:] += offset
+        self.text, self._ids = text()
+        self.places = CELL * len(self.text) // 2
+        self.by_minimizer = new_table(entries.whole(), shift, m, MOST_IN_BUCKET)
 
         del entries
-        singles.add(entries_of(self._text, tied.whole(), self.k, shift))
-        buckets = spans(len(self._by_minimizer.first) - 1, _BUCKETS_AT_ONCE)
+        singles.add(entries_of(self.text, tied.whole(), self.k, shift))
+        buckets = spans(len(self.by_minimizer.first) - 1, _BUCKETS_AT_ONCE)
         with step("indexing the repeats", len(buckets), minor=True) as meter:
             for some in meter.counting(threaded(self._crowded_entries, buckets)):
                 singles.add(some)
-        self._by_kmer = new_table(singles.whole(), shift, self.k)
+        self.by_kmer = new_table(singles.whole(), shift, self.k)
+
+    @classmethod
+    def of_parts(cls, plan: Plan, parts: Iterable[Part]) -> "Dictionary":
+        ids = GrowingArray(plan.nodes, np.int32)
+        cells = GrowingArray(2 * plan.positions // CELL, np.uint64)
+
+        def anchors() -> Iterator[_Anchors]:
+            cells.add(PADDING)
+            for part in parts:
+                yield CELL * (cells.size // 2 - 1), part.entries, part.tied
+                cells.add(part.cells)[1::2] += _U(ids.size << 32)
+                ids.add(part.ids)
+            cells.add(np.tile(PADDING, 2))
+
+        return cls(plan, lambda: (cells.whole(), ids.whole()), anchors())
+
+    @classmethod
+    def of_packed(cls, sequences: PackedSequences, k: int) -> "Dictionary":
+        """It shares their bases. The k-mer at ``start[v] + i`` has the place ``CELL`` higher."""
+        (cells, start), size = sequences, sequences.size
+        plan = Plan(k, size, int(start[-1]) - k * size)
+
+        def anchors(span: tuple[int, int]) -> _Anchors:
+            low, high = (CELL + int(start[x]) for x in span)
+            first, stop = low // CELL - 1, -(-high // CELL) + 2
+            offset = CELL * first
+            return offset, *plan.anchors(cells[2 * first : 2 * stop], low - offset, high - offset)
+
+        parts = sequences.spans(LETTERS_AT_ONCE)
+        with step(f"indexing {plan.kmers:,} k-mers", len(parts)) as meter:
+            return cls(plan, lambda: (cells, None), meter.counting(threaded(anchors, parts)))
 
     @property
     def nbytes(self) -> int:
-        tables = *self._by_minimizer[:2], *self._by_kmer[:2]
-        return sum(array.nbytes for array in (self._ids, self._text, *tables))
+        tables = *self.by_minimizer[:2], *self.by_kmer[:2]
+        return sum(array.nbytes for array in (self._ids, self.text, *tables) if array is not None)
 
     def find(self, text: Bytes) -> Runs:
         """The k-mers of upper-case text that are in the dictionary.
@@ -142,34 +177,35 @@ class Dictionary:
 
     def _find(self, offset: int, text: Bytes) -> Runs:
         query = pack(text)
-        cut = super_kmers(query, self.k, self._by_minimizer.width)
+        cut = super_kmers(query, self.k, self.by_minimizer.width)
         anchored = np.flatnonzero(cut.anchor >= 0)
         probes = SuperKmers(*(column[anchored] for column in cut))
-        found, crowded = look_up(self._by_minimizer, self._text, query, probes, self.k)
+        found, crowded = look_up(self.by_minimizer, self.text, query, probes, self.k)
 
         apart = cut.anchor == TIED
         apart[anchored[crowded]] = True
         if len(starts := ranges(cut.first[apart], cut.stop[apart] - cut.first[apart])):
             probes = SuperKmers(starts, starts + np.int32(1), starts)
-            more, _ = look_up(self._by_kmer, self._text, query, probes, self.k)
+            more, _ = look_up(self.by_kmer, self.text, query, probes, self.k)
             both: list[Array] = list(map(np.concatenate, zip(found, more, strict=True)))
             found = Matches(*both)
 
         if _any_twice(found, new_marks(CELL * len(query) // 2)):
             found = _each_once(found)
-        _to_nodes(found.sequence, self._ids)
+        if self._ids is not None:
+            _to_nodes(found.sequence, self._ids)
         at = found.at.astype(np.int64) + (offset - CELL)
         return Runs(at, found.kmers, found.sequence, found.place, found.flipped)
 
     def _crowded_entries(self, buckets: tuple[int, int]) -> Array:
         """An entry for each k-mer whose minimizer is in a crowded one of these buckets."""
-        table = self._by_minimizer
+        table = self.by_minimizer
         first = table.first[buckets[0] : buckets[1] + 1].astype(np.int64)
         crowded = np.flatnonzero(np.diff(first) > table.most)
         entries = table.entries[ranges(first[crowded], first[crowded + 1] - first[crowded])]
         starts = np.empty(len(entries) * (self.k - table.width + 1), np.int64)
-        count = _list_kmers(table, self._text, entries, self.k, starts)
-        return entries_of(self._text, starts[:count], self.k, table.hash_shift)
+        count = _list_kmers(table, self.text, entries, self.k, starts)
+        return entries_of(self.text, starts[:count], self.k, table.hash_shift)
 
 
 @kernel

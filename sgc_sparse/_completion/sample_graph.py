@@ -1,0 +1,113 @@
+"""The one graph on which a sample's bins are completed, and the folder in which it is kept.
+
+It is the graph of the reads without their plain errors, which are the branches that a deeper way
+outdoes and that hardly any read takes. It does not depend on the bins, so a later run with other
+bins takes it as it is. A deeper branch may be a rare bin's, so only growth decides on those.
+"""
+
+import io
+import json
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.memory import release_freed_memory
+from sgc_sparse._base.progress import log, step
+from sgc_sparse._cdbg import MISREADS
+from sgc_sparse._cdbg.cleaning import Spared, cleaned
+from sgc_sparse._cdbg.cleaning import misreads as misreads_of
+from sgc_sparse._cdbg.directory import DATABASE, GXT, INFO, CdbgDirectory
+from sgc_sparse._cdbg.junctions import Stranded, stranded
+from sgc_sparse._cdbg.merging import Moves
+from sgc_sparse._cdbg.prepare import write_cleaned
+from sgc_sparse._compaction.compact import Compaction, Options
+from sgc_sparse._compaction.shape import BucketedUnitigs
+from sgc_sparse._completion.footprint import Footprint
+from sgc_sparse._files.publishing import READY
+from sgc_sparse._graph.rows import compact, totals
+from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.simplify import SourceGraph
+from sgc_sparse._kmers.packed_sequences import PackedSequences
+
+_SOURCE = "made-from.json"
+"""This file names the reads that a kept graph was made from."""
+
+
+def graph_of_reads(
+    reads: Sequence[str], options: Options, folder: Path, footprint: Footprint
+) -> SourceGraph:
+    """The graph of these reads. It is built unless an earlier run has finished it in the folder."""
+    files = sorted([os.path.realpath(x), (s := os.stat(x)).st_size, s.st_mtime_ns] for x in reads)
+    source = json.dumps({"k": options.k, "reads": files}, indent=2) + "\n"
+    record, is_unfinished = folder / _SOURCE, (folder / READY).exists()
+    if not (record.exists() or is_unfinished) and any(folder.glob("[!.]*")):
+        cause = "was not written by this command; if it is these reads' graph, name it"
+        raise bad_file(folder, f"{cause} with --graph, and else give another output folder")
+    is_whole = all((folder / name).exists() for name in (GXT, INFO, DATABASE))
+    if is_whole and not is_unfinished and record.read_text() == source:
+        log.info("keeping the finished graph in %s", folder)
+        return graph_in(CdbgDirectory(folder), footprint)
+
+    with ExitStack() as stack:
+        unitigs = Compaction(options, stack).unitigs(reads)
+        # A word holds 32 bases, and each unitig has some words beside its k-mers.
+        most_kmers = max(4 * unitigs.nbytes - (96 + options.k) * unitigs.records, 0)
+        unitigs.make_room(footprint.check_cleaning(unitigs.records, most_kmers))
+        release_freed_memory()
+        bucketed = BucketedUnitigs(unitigs, options.k)
+        with step(f"dropping the errors among {unitigs.records:,} unitigs"):
+            made = _without_plain_errors(bucketed.shape(), bucketed.spelled)
+        del bucketed
+    release_freed_memory()
+    np.save(misreads := io.BytesIO(), made.misreads)
+    notes = {_SOURCE: source.encode(), MISREADS: misreads.getvalue()}
+    write_cleaned(folder, made.graph, made.sequences, notes)
+    footprint.check_graph(made.graph)
+    return made
+
+
+def graph_in(cdbg: CdbgDirectory, footprint: Footprint) -> SourceGraph:
+    """The graph of any cDBG directory, with the nodes numbered in the order of its database."""
+    if is_cleaned := (cdbg.directory / MISREADS).exists():
+        misreads = _read_misreads(cdbg.directory / MISREADS, cdbg.size)
+    else:
+        footprint.check_cleaning(cdbg.size, int(cdbg.info.kmers.sum()), is_spelled=True)
+    graph, sequences, _, _ = SourceGraph.read(cdbg)
+    if is_cleaned:
+        made = SourceGraph(graph, sequences, misreads, np.arange(graph.size, dtype=np.int32))
+    else:
+        with step(f"dropping the errors among {graph.size:,} unitigs"):
+            made = _without_plain_errors(graph, lambda moves, x: moves.spelled(sequences, x))
+    footprint.check_graph(made.graph)
+    return made
+
+
+def _without_plain_errors(
+    graph: Stranded, spelled: Callable[[Moves, Stranded], PackedSequences]
+) -> SourceGraph:
+    """It is just as it will be when it is read again from its folder."""
+    misreads = misreads_of(graph)
+    graph, moves = cleaned(graph, spared=[Spared(Model().least_rare_depth, 0, np.inf)])
+    misreads = totals(moves.node + 1, compact(misreads), graph.size + 1)[1:]
+    sequences = spelled(moves, graph)
+    del moves
+    thousandths = np.rint(graph.depth * 1000).astype(np.int64)
+    graph = stranded(sequences, thousandths // 1000 + thousandths % 1000 / 1000, graph.k)
+    return SourceGraph(graph, sequences, compact(misreads), np.arange(graph.size, dtype=np.int32))
+
+
+def _read_misreads(path: Path, size: int) -> Ints:
+    try:
+        misreads = np.load(path)
+    except (ValueError, EOFError):
+        misreads = np.zeros(0)
+    if misreads.shape != (size,) or misreads.dtype != np.int32:
+        raise bad_file(
+            path, "is damaged, or is another graph's; delete its folder to build it anew"
+        )
+    return misreads

@@ -1,0 +1,1 @@
+"""Files of reads: which hold mates, which sample they are of, and reading them in batches."""
