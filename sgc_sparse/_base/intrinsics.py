@@ -117,3 +117,31 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, index), generate
+
+
+@intrinsic
+def store_windows(_: Any, target: Any, index: Any, rising: Any, falling: Any, mask: Any) -> Any:
+    """Sum two windows of 32 bits that slide over two words, for 16 steps of two bits at once.
+
+    ``target[index + i] = (rising >> 2 * i & mask) + (falling >> 32 - 2 * i & mask)``, in an array
+    of uint32. The compiler finds no vector code for a loop as short as this.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide, narrow = ir.VectorType(_WORD, 16), ir.VectorType(_INT, 16)
+
+        def spread(value: Any) -> Any:
+            first = builder.insert_element(wide(ir.Undefined), value, _INT(0))
+            return builder.shuffle_vector(first, wide(ir.Undefined), narrow([0] * 16))
+
+        def windows(word: Any, shifts: range) -> Any:
+            shifted = builder.lshr(spread(word), wide(list(shifts)))
+            return builder.trunc(builder.and_(shifted, spread(arguments[4])), narrow)
+
+        sums = builder.add(
+            windows(arguments[2], range(0, 32, 2)), windows(arguments[3], range(32, 0, -2))
+        )
+        builder.store(sums, _address(context, builder, signature, arguments, narrow), align=4)
+        return context.get_dummy_value()
+
+    return types.none(target, index, types.uint64, types.uint64, types.uint64), generate

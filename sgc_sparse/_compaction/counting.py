@@ -41,7 +41,7 @@ class Table(NamedTuple):
     slots: Ints
     """A junction's number plus 1, at or after the place of its hash, or 0 for an empty slot."""
     keys: Words
-    """Two words for each junction."""
+    """One word or two for each junction."""
     counts: Ints
     """Eight for each junction."""
 
@@ -59,13 +59,25 @@ def clear_slots(slots: Ints, shift: np.uint64) -> None:
 
 
 @helper
-def find_slot(slots: Ints, keys: Words, key: Pair, shift: np.uint64) -> np.uint64:
+def key_at(keys: Words, entry: int, width: Width) -> Pair:
+    if len(width.second_word):
+        return keys[U(2 * entry)], keys[U(2 * entry + 1)]
+    return keys[U(entry)], U(0)
+
+
+@helper
+def put_key(keys: Words, entry: int, key: Pair, width: Width) -> None:
+    if len(width.second_word):
+        keys[U(2 * entry)], keys[U(2 * entry + 1)] = key
+    else:
+        keys[U(entry)] = key[0]
+
+
+@helper
+def find_slot(slots: Ints, keys: Words, key: Pair, width: Width, shift: np.uint64) -> np.uint64:
     """The slot that holds a key, or else the empty one in which it belongs."""
     slot, last = hashed(key) >> shift, ~U(0) >> shift
-    while slots[slot]:
-        entry = U(2 * slots[slot] - 2)
-        if is_same((keys[entry], keys[entry + U(1)]), key):
-            break
+    while slots[slot] and not is_same(key_at(keys, slots[slot] - 1, width), key):
         slot = (slot + U(1)) & last
     return slot
 
@@ -122,16 +134,17 @@ def count_runs(
         last_weight = weight * signed(note >> U(HAS_AFTER_SHIFT) & U(1))
         for step in range(junctions):
             key = lesser(forward, reverse)
-            slot = find_slot(table.slots, table.keys, key, shift)
-            if not table.slots[slot]:
-                table.keys[U(2 * size)], table.keys[U(2 * size + 1)] = key
+            slot = find_slot(table.slots, table.keys, key, width, shift)
+            junction = signed(table.slots[slot]) - 1
+            if junction < 0:
+                put_key(table.keys, size, key, width)
                 for count in range(8):
                     table.counts[U(8 * size + count)] = 0
-                table.slots[slot] = size = size + 1
-            counts, after = U(8 * table.slots[slot] - 8), afters & U(3)
-            _add(
-                table.counts, counts + side_before(forward, reverse, befores & U(3)), weight_before
-            )
+                junction, size = size, size + 1
+                table.slots[slot] = size
+            counts, after = U(8 * junction), afters & U(3)
+            before = side_before(forward, reverse, befores & U(3))
+            _add(table.counts, counts + before, weight_before)
             weight_after = weight if step + 1 < junctions else last_weight
             _add(table.counts, counts + side_after(forward, reverse, after), weight_after)
             forward, reverse = stepped(forward, reverse, after, width)

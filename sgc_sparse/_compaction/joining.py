@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Words, helper, kernel, signed
-from sgc_sparse._compaction.counting import clear_slots, find_slot, slot_shift
+from sgc_sparse._compaction.counting import clear_slots, find_slot, put_key, slot_shift
 from sgc_sparse._compaction.parts import (
     CIRCLE,
     HEADER,
@@ -65,12 +65,12 @@ def _join(words: Words, size: int, most_end: int, kmer: Width, joined: Words) ->
         matching.partner[end] = _ALONE
         if end_of(words, record[end >> 1], end & 1) <= most_end:
             key = end_kmer(words, record[end >> 1], end & 1, kmer)
-            slot = find_slot(slots, keys, key, shift)
+            slot = find_slot(slots, keys, key, kmer, shift)
             if slots[slot]:
                 other = owners[slots[slot] - 1]
                 matching.partner[end], matching.partner[other] = other, end
             else:
-                keys[2 * entries], keys[2 * entries + 1] = key
+                put_key(keys, entries, key, kmer)
                 owners[entries], entries = end, entries + 1
                 slots[slot] = entries
 

@@ -36,12 +36,14 @@ class Layout(NamedTuple):
     """Its length, which is odd."""
     words: int
     most_junctions: int
+    each_word: tuple[int, ...]
+    """A kernel is compiled for each length of a tuple, so its loops over this one are unrolled."""
 
     @classmethod
     def of(cls, k: int) -> "Layout":
         minimizer = min(_LONGEST_MINIMIZER, (k - 1 - _FEWEST_WINDOWS) | 1)
         words = -(-(k + min(k - minimizer, CELL) // 2 + 4 + _NOTE_BASES) // CELL)
-        return cls(k, minimizer, words, min(CELL * words - _NOTE_BASES - k, CELL))
+        return cls(k, minimizer, words, min(CELL * words - _NOTE_BASES - k, CELL), (0,) * words)
 
 
 def runs_of(blocks: Sequence[Block], layout: Layout) -> Chunk:
@@ -50,13 +52,15 @@ def runs_of(blocks: Sequence[Block], layout: Layout) -> Chunk:
     for block in blocks:
         cells = pack(block.dna().text)
         cut = super_kmers(cells, layout.k - 1, layout.minimizer)
-        most = _most_runs(cut, layout.most_junctions)
+        sizes = cut.stop - cut.first
+        most = len(sizes) + int(sizes.sum(where=cut.anchor == TIED))
+        most += int(sizes.sum()) // layout.most_junctions
         runs, buckets = np.empty(most * layout.words, np.uint64), np.empty(most, np.uint8)
         parts.append((runs, buckets[: _write_runs(cells, cut, layout, runs, buckets, start[1:])]))
     np.cumsum(start * layout.words, out=start)
     words, filled = np.empty(start[-1], np.uint64), start.copy()
     for runs, buckets in parts:
-        _deal(runs, buckets, layout.words, filled, words)
+        _deal(runs, buckets, layout, filled, words)
     return Chunk(words, start, len(words) // layout.words)
 
 
@@ -71,17 +75,6 @@ def _least_rank(cells: Words, junction: int, layout: Layout) -> np.uint32:
     for at in range(junction + 1, junction + layout.k - layout.minimizer):
         rank = min(rank, rank_at(cells, at, layout.minimizer))
     return rank
-
-
-@kernel
-def _most_runs(cut: SuperKmers, most_junctions: int) -> int:
-    count = 0
-    for i in range(len(cut.anchor)):
-        size = cut.stop[i] - cut.first[i]
-        if cut.anchor[i] == TIED or size > most_junctions:
-            count += size if cut.anchor[i] == TIED else size // most_junctions
-        count += 1
-    return count
 
 
 @kernel
@@ -101,18 +94,20 @@ def _write_runs(
             else:
                 size = min(stop - first, layout.most_junctions)
                 rank = rank_at(cells, anchor, layout.minimizer)
-            place = mixed(U(rank))
-            note = place >> U(SHARE_SHIFT) << U(SHARE_SHIFT) | U(size) << U(JUNCTIONS_SHIFT)
-            note |= (~breaks(cells, first - 1) & U(1)) << U(HAS_BEFORE_SHIFT)
-            note |= (~breaks(cells, first + size - 1 + width) & U(1)) << U(HAS_AFTER_SHIFT)
-            for word in range(layout.words):
-                wanted = min(max(width + size + 1 - CELL * word, 0), CELL)
-                value = bases(cells, first - 1 + CELL * word, False) if wanted else U(0)
-                runs[U(count * layout.words + word)] = value & ~(~U(0) << U(wanted) << U(wanted))
-            runs[U((count + 1) * layout.words - 1)] |= note
-            if size == 1 and not note >> U(HAS_AFTER_SHIFT) & U(3):  # a junction without a k-mer
+            has_before = ~breaks(cells, first - 1) & U(1)
+            has_after = ~breaks(cells, first + size - 1 + width) & U(1)
+            if size == 1 and not has_before | has_after:  # a junction without a k-mer
                 first += 1
                 continue
+            place = mixed(U(rank))
+            note = place >> U(SHARE_SHIFT) << U(SHARE_SHIFT) | U(size) << U(JUNCTIONS_SHIFT)
+            note |= has_before << U(HAS_BEFORE_SHIFT) | has_after << U(HAS_AFTER_SHIFT)
+            for word in range(len(layout.each_word)):
+                wanted = min(max(width + size + 1 - CELL * word, 0), CELL)
+                value = bases(cells, first - 1 + CELL * word * (wanted > 0), False)
+                value &= ~(~U(0) << U(wanted) << U(wanted))
+                is_last = word == len(layout.each_word) - 1
+                runs[U(count * len(layout.each_word) + word)] = value | note * U(is_last)
             buckets[U(count)] = bucket = place >> U(40) & U(BUCKETS - 1)
             sizes[bucket] += 1
             count, first = count + 1, first + size
@@ -120,7 +115,8 @@ def _write_runs(
 
 
 @kernel
-def _deal(runs: Words, buckets: Ints, words: int, filled: Ints, dealt: Words) -> None:
+def _deal(runs: Words, buckets: Ints, layout: Layout, filled: Ints, dealt: Words) -> None:
+    words = len(layout.each_word)
     for i, bucket in enumerate(buckets):
         to = filled[bucket]
         for word in range(words):

@@ -22,6 +22,7 @@ from sgc_sparse._compaction.counting import (
     Table,
     count_runs,
     find_slot,
+    key_at,
     merge_equal_runs,
     side_after,
     side_before,
@@ -80,8 +81,7 @@ class _Runs(NamedTuple):
 
 
 class _Job(NamedTuple):
-    words: int
-    """Those of one run."""
+    layout: Layout
     junction: Width
     min_count: int
     numbered: Ints
@@ -113,13 +113,13 @@ def walk_bucket(
     parts: Destinations,
 ) -> None:
     """Send on the parts of a bucket, holding about ``most_bytes`` of its runs at a time."""
-    job = _Job(layout.words, Width.of(layout.k - 1), min_count, np.zeros(1, np.int64))
+    job = _Job(layout, Width.of(layout.k - 1), min_count, np.zeros(1, np.int64))
     tables = -(-int(runs.sizes[bucket]) // (layout.words * _RUNS_AT_ONCE))
     shift = SHARE_SHIFT + max(SHARES.bit_length() - 1 - tables.bit_length(), 0)
     for some in _in_portions(runs, bucket, layout.words, most_bytes):
         start = np.zeros(2 ** (64 - shift) + 1, np.int64)
         dealt = _Runs(np.empty_like(some.words), np.empty_like(some.weights))
-        _sort_by_share(some, layout.words, shift, start, dealt)
+        _sort_by_share(some, layout, shift, start, dealt)
         del some
         share = 0
         while share < len(start) - 1:
@@ -173,7 +173,8 @@ def _merge_all(runs: _Runs, words: int, copies: Ints) -> int:
 
 
 @kernel
-def _sort_by_share(runs: _Runs, words: int, shift: int, start: Ints, dealt: _Runs) -> None:
+def _sort_by_share(runs: _Runs, layout: Layout, shift: int, start: Ints, dealt: _Runs) -> None:
+    words = len(layout.each_word)
     count = (len(runs.words) - SPARE_WORDS) // words
     for run in range(count):
         start[runs.words[U((run + 1) * words - 1)] >> U(shift)] += 1
@@ -205,18 +206,19 @@ def _walk_shares(dealt: _Runs, start: Ints, share: int, job: _Job) -> tuple[Word
     Return the parts, the words that they fill, and the next share.
     """
     runs, parts, size = dealt.words, np.empty(2 * _PART_WORDS, np.uint64), 0
+    words = len(job.layout.each_word)
     while share < len(start) - 1 and size < _PART_WORDS:
         first, stop, share = start[share], start[share + 1], share + 1
         slots, copies = np.empty(4 * (stop - first + 1), np.int32), np.empty(stop - first, np.int64)
         distinct, most = (
-            merge_equal_runs(runs, dealt.weights, first, stop, job.words, slots, copies),
+            merge_equal_runs(runs, dealt.weights, first, stop, words, slots, copies),
             0,
         )
         for run in range(first, first + distinct):
-            most += junctions_of(runs[U((run + 1) * job.words - 1)])
+            most += junctions_of(runs[U((run + 1) * words - 1)])
         keys, counts = np.empty(2 * most, np.uint64), np.empty(8 * most, np.uint32)
         table, shift = Table(np.empty(4 * (most + 1), np.int32), keys, counts), slot_shift(most)
-        count = count_runs(runs, first, copies[:distinct], job.words, job.junction, table, shift)
+        count = count_runs(runs, first, copies[:distinct], words, job.junction, table, shift)
 
         junctions = _Junctions(table, shift, np.empty(count, np.uint8), np.empty(count, np.int32))
         needed = size + _classify(junctions, job) * (HEADER + words_for(job.junction.bases + 1)) + 4
@@ -232,7 +234,7 @@ def _walk_shares(dealt: _Runs, start: Ints, share: int, job: _Job) -> tuple[Word
 
 @helper
 def _strands(table: Table, junction: int, width: Width) -> tuple[Pair, Pair]:
-    forward = table.keys[U(2 * junction)], table.keys[U(2 * junction + 1)]
+    forward = key_at(table.keys, junction, width)
     return forward, reverse_complement(forward, width)
 
 
@@ -337,7 +339,7 @@ def _extend(
         base, left_behind = U(side & 3 if side >= AFTER else side ^ COMPLEMENT), forward[0] & U(3)
         put_word(bases, at + steps, base)
         (forward, reverse), steps = stepped(forward, reverse, base, width), steps + 1
-        slot = find_slot(table.slots, table.keys, lesser(forward, reverse), junctions.shift)
+        slot = find_slot(table.slots, table.keys, lesser(forward, reverse), width, junctions.shift)
         junction = signed(table.slots[slot]) - 1
         if junction < 0:
             return steps, total + count, OPEN

@@ -28,13 +28,18 @@ class Width(NamedTuple):
     low_last: np.uint64
     """The unit of the last base if that is in the first word, and else 0."""
     high_last: np.uint64
+    second_word: tuple[int, ...]
+    """This has an item only for over 32 bases. A kernel is compiled for each length of a tuple, so
+    the one for the usual k does no work on second words."""
 
     @classmethod
     def of(cls, bases: int) -> "Width":
         (high_mask, low_mask), (high_last, low_last) = (
             divmod(x, 2**64) for x in (4**bases - 1, 4 ** (bases - 1))
         )
-        return cls(bases, U(low_mask), U(high_mask), U(low_last), U(high_last))
+        return cls(
+            bases, U(low_mask), U(high_mask), U(low_last), U(high_last), (1,) * (bases > CELL)
+        )
 
 
 @helper
@@ -51,13 +56,13 @@ def word_at(words: Words, at: int) -> np.uint64:
 
 @helper
 def stretch_at(words: Words, at: int, width: Width) -> Pair:
-    high = word_at(words, at + CELL) & width.high_mask if width.high_mask else U(0)
+    high = word_at(words, at + CELL) & width.high_mask if len(width.second_word) else U(0)
     return word_at(words, at) & width.low_mask, high
 
 
 @helper
 def reverse_complement(stretch: Pair, width: Width) -> Pair:
-    if not width.high_mask:
+    if not len(width.second_word):
         return other_strand(stretch[0]) >> U(2 * (CELL - width.bases)), U(0)
     low, high, shift = (
         other_strand(stretch[1]),
@@ -71,8 +76,10 @@ def reverse_complement(stretch: Pair, width: Width) -> Pair:
 def stepped(forward: Pair, reverse: Pair, base: np.uint64, width: Width) -> tuple[Pair, Pair]:
     """Both strands of a stretch, moved on by one base."""
     low = forward[0] >> U(2) | forward[1] << U(62) | base * width.low_last
-    high = forward[1] >> U(2) | base * width.high_last
     reverse_low = (reverse[0] << U(2) | base ^ U(COMPLEMENT)) & width.low_mask
+    if not len(width.second_word):
+        return (low, U(0)), (reverse_low, U(0))
+    high = forward[1] >> U(2) | base * width.high_last
     return (low, high), (reverse_low, (reverse[1] << U(2) | reverse[0] >> U(62)) & width.high_mask)
 
 

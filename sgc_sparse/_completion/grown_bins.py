@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -92,24 +91,20 @@ class GrownBins:
         nodes = {i: x.nodes for i, x in self._refusals.items()}
         is_open = np.zeros(len(growth.simplified.node_of), bool)
 
-        def grown(number: int) -> tuple[Ints, float, bool]:
+        def grown(number: int) -> tuple[Ints, Ints, float, Ints]:
             beliefs = growth.beliefs(number)
             own = growth.nodes_of(number, beliefs.grown, self._confidence)
-            return (
-                own,
-                beliefs.usual_depth,
-                number in growth.species and growth.hinges_on_steps(number),
-            )
+            likely = beliefs.grown.nodes[beliefs.grown.probability >= self._confidence]
+            return own, likely, beliefs.usual_depth, growth.nodes_in_doubt(number, self._confidence)
 
         if numbers:
-            own, depths, are_in_doubt = zip(*largest_first(grown, numbers, self._size), strict=True)
+            own, likely, depths, doubted = zip(
+                *largest_first(grown, numbers, self._size), strict=True
+            )
             nodes |= dict(zip(numbers, own, strict=True))
-            node_of = growth.simplified.node_of
-            simplified = [np.unique(node_of[x][node_of[x] >= 0]) for x in own]
-            is_open = np.append(open_nodes(self.graph, simplified, depths, self._settings), False)
-            is_open = is_open[node_of]
-            for some in compress(own, are_in_doubt):
-                is_open[some] = True
+            is_open = open_nodes(self.graph, likely, depths, self._settings)
+            is_open[np.concatenate(doubted)] = True
+            is_open = np.append(is_open, False)[growth.simplified.node_of]
         for first, *others in self._groups if self._merges else ():
             nodes[first] = np.unique(np.concatenate([nodes[first], *map(nodes.pop, others)]))
         lists = self.node_lists({self._bins[i].name: nodes[i] for i in sorted(nodes)})

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints
+from sgc_sparse._base.accelerate import Array, Ints, ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
@@ -115,10 +115,16 @@ class Growth:
         )
         return {i: (int(records[contig[i]]), int(first[i])) for i in where(is_open).tolist()}
 
-    def hinges_on_steps(self, number: int) -> bool:
-        """Whether a bin would lose some part if no fragments spanned any of its ``steps``."""
-        steps = list(self.steps(number))
-        return bool(steps) and self._tracing.would_change(self.species[number], steps)
+    def nodes_in_doubt(self, number: int, confidence: float) -> Ints:
+        """The nodes of the simplified graph that a bin may lose or gain by ``reconsider``."""
+        if not (number in self.species and (steps := list(self.steps(number)))):
+            return ints(0)
+        species, paths = self.species[number], self.evidence.chains.paths
+        is_kept, other = self._tracing.if_jumps(species, steps)
+        tracings = self._tracing.traced[species], other
+        chains = np.setxor1d(*(x.chains[x.probability >= confidence] for x in tracings))
+        of_parts = species.on_nodes.place[(is_kept != species.is_kept)[species.on_nodes.contig]]
+        return np.append(paths.entry[paths.places(chains)] >> 1, of_parts)
 
     def reconsider(self, number: int, unspanned: Sequence[int]) -> None:
         """Learn that no fragments span these of a bin's ``steps``, so that they count as jumps."""

@@ -22,10 +22,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, ints, kernel, signed
+from sgc_sparse._base.accelerate import (
+    Floats,
+    Ints,
+    helper,
+    ints,
+    kernel,
+    lean_kernel,
+    signed,
+)
+from sgc_sparse._graph.rows import compact
 from sgc_sparse._growth.chains import Links
 from sgc_sparse._growth.likelihood import Rivals, Subject, chain_odds
 from sgc_sparse._growth.model import Model
+
+_PAGE = 32
+"""The chains, or the junctions, in a page."""
+_CHAINS, _JUNCTIONS, _HEAD, _TAIL = range(4)
+_LAST = -1
+"""This ends the queue."""
 
 
 class Beliefs(NamedTuple):
@@ -44,30 +59,38 @@ class Beliefs(NamedTuple):
         return self.odds / (1 + self.odds.sum(axis=1, keepdims=True))
 
 
-class Workspace(NamedTuple):
-    """Arrays as long as the graph, which each thread makes once and every tracing leaves blank."""
+class _Work(NamedTuple):
+    """The state of one tracing. It has room only for the pages of the graph that it has reached.
 
+    A *page* is a block of neighboring chains, or of junctions. Those that have not been reached all
+    share the first slots, which stay blank.
+    """
+
+    chain_page: Ints
+    junction_page: Ints
+    """For each page of the graph, the number of its page of slots."""
+    counts: Ints
+    """The pages in use, of chains and of junctions, and the head and the tail of the queue."""
     own: Floats
     """U for each chain that has been reached, and else 0."""
     anchor: Floats
-    """The factor exp(a) for each chain."""
+    """The term a for each chain at first, and the factor exp(a) once it has been reached."""
     message: Floats
-    """The message to each end of a chain, from its junction."""
+    """A row for each chain, with the messages to its two ends from their junctions."""
     visits: Ints
-    is_waiting: Mask
-    """Whether each junction is in the queue."""
-    queue: Ints
-    """A ring of the junctions that have news to pass on."""
-    reached: Ints
-    """A list of the chains that have been reached."""
+    following: Ints
+    """For each junction that has news to pass on, the next one in the queue; and else 0."""
 
     @classmethod
-    def blank(cls, links: Links) -> "Workspace":
-        chains, junctions = len(links.port) // 2, len(links.is_palindrome)
-        tables = np.zeros((chains, 2)), np.ones(chains), np.zeros((2 * chains, 2))
-        return cls(
-            *tables, ints(junctions), np.zeros(junctions, bool), ints(junctions), ints(chains)
-        )
+    def blank(cls, links: Links, pages: int) -> "_Work":
+        sizes = len(links.port) // 2, len(links.is_palindrome)
+        tables = ints(sizes[0] // _PAGE + 1), ints(sizes[1] // _PAGE + 1)
+        slots, counts = _PAGE * pages, np.array([1, 1, _LAST, _LAST])
+        floats = np.zeros((slots, 2)), np.zeros(slots), np.zeros((slots, 2, 2))
+        return cls(*tables, counts, *floats, ints(slots), ints(slots))
+
+    def doubled(self) -> "_Work":
+        return _Work._make([*self[:3], *(np.concatenate([x, np.zeros_like(x)]) for x in self[3:])])
 
 
 def propagate(
@@ -77,54 +100,90 @@ def propagate(
     anchors: tuple[Ints, Floats],
     seeds: Ints,
     dead_end: float,
-    work: Workspace,
     model: Model,
 ) -> Beliefs:
     """Trace a bin from its seeds. ``anchors`` has some chains, and the log-odds ``a`` of each."""
-    work.anchor[anchors[0]] = np.exp(anchors[1])
     first = np.unique(links.port.reshape(-1, 2)[seeds] >> 1)
-    work.queue[: len(first)], work.visits[first], work.is_waiting[first] = first, 1, True
-    count = _propagate(links, rivals, subject, len(first), dead_end, work, model)
-    chains = np.sort(work.reached[:count])
-    own, context = work.own[chains], work.message.reshape(-1, 2, 2)[chains].prod(axis=1)
-    beliefs = Beliefs(chains, own, context, own * context * work.anchor[chains, None])
-    work.own[chains], work.anchor[anchors[0]] = 0, 1
-    work.visits[links.port.reshape(-1, 2)[chains] >> 1] = 0
-    return beliefs
+    work = _Work.blank(links, 1 + max(len(np.unique(x // _PAGE)) for x in (anchors[0], first)))
+    _begin(compact(anchors[0]), anchors[1], first, work)
+    while not _propagate(links, rivals, subject, dead_end, work, model):
+        work = work.doubled()
+    pages = np.flatnonzero(work.chain_page)
+    chains, slots = (
+        (_PAGE * x[:, None] + np.arange(_PAGE)).ravel() for x in (pages, work.chain_page[pages])
+    )
+    chains, slots = (x[work.own[slots, 0] > 0] for x in (compact(chains), slots))
+    own, context = work.own[slots], work.message[slots].prod(axis=1)
+    return Beliefs(chains, own, context, own * context * work.anchor[slots, None])
+
+
+@helper
+def _slot(pages: Ints, number: int) -> int:
+    return signed(pages[number // _PAGE]) * _PAGE + number % _PAGE
+
+
+@helper
+def _own_slot(work: _Work, kind: int, number: int) -> int:
+    """The slot of a chain or a junction that is to be written to."""
+    pages = work.chain_page if kind == _CHAINS else work.junction_page
+    if not pages[number // _PAGE]:
+        pages[number // _PAGE] = work.counts[kind]
+        work.counts[kind] += 1
+    return _slot(pages, number)
+
+
+@helper
+def _enqueue(work: _Work, junction: int) -> None:
+    """The queue holds each junction plus 1."""
+    slot = _own_slot(work, _JUNCTIONS, junction)
+    if work.counts[_HEAD] == _LAST:
+        work.counts[_HEAD] = junction + 1
+    else:
+        work.following[_slot(work.junction_page, work.counts[_TAIL] - 1)] = junction + 1
+    work.counts[_TAIL], work.following[slot] = junction + 1, _LAST
+    work.visits[slot] += 1
+
+
+@lean_kernel
+def _begin(anchored: Ints, log_odds: Floats, junctions: Ints, work: _Work) -> None:
+    for i, chain in enumerate(anchored):
+        work.anchor[_own_slot(work, _CHAINS, signed(chain))] = log_odds[i]
+    for junction in junctions:
+        _enqueue(work, signed(junction))
 
 
 @kernel
 def _propagate(
-    links: Links,
-    rivals: Rivals,
-    subject: Subject,
-    queued: int,
-    dead_end: float,
-    work: Workspace,
-    model: Model,
-) -> int:
-    """Visit junctions until none has news. Return the number of chains that were reached."""
-    (start, items), done, reached = links.ends, 0, 0
-    while done < queued:
-        junction, done = signed(work.queue[done % len(work.queue)]), done + 1
-        work.is_waiting[junction] = False
-        ends = items[start[2 * junction] : start[2 * junction + 2]]
+    links: Links, rivals: Rivals, subject: Subject, dead_end: float, work: _Work, model: Model
+) -> bool:
+    """Visit junctions until none has news. Return False if it needs more room to go on."""
+    start, items = links.ends
+    while work.counts[_HEAD] != _LAST:
+        junction = work.counts[_HEAD] - 1
+        ends, here = (
+            items[start[2 * junction] : start[2 * junction + 2]],
+            _slot(work.junction_page, junction),
+        )
+        if _PAGE * (max(work.counts[_CHAINS], work.counts[_JUNCTIONS]) + len(ends)) > len(work.own):
+            return False
+        work.counts[_HEAD], work.following[here] = work.following[here], 0
         for end in ends:
-            chain = signed(end >> 1)
-            if not work.own[chain, 0]:
-                work.own[chain, 0], work.own[chain, 1] = chain_odds(rivals, subject, chain, model)
-                work.reached[reached], reached = chain, reached + 1
-                for each in (2 * chain, 2 * chain + 1):
-                    work.message[each, 0] = work.message[each, 1] = model.unexplored
+            slot = _own_slot(work, _CHAINS, signed(end >> 1))
+            if not work.own[slot, 0]:
+                work.own[slot, 0], work.own[slot, 1] = chain_odds(
+                    rivals, subject, signed(end >> 1), model
+                )
+                work.anchor[slot] = np.exp(work.anchor[slot])
+                for side in range(2):
+                    work.message[slot, side, 0] = work.message[slot, side, 1] = model.unexplored
         for end in ends:
             once, twice = _message(links, work, signed(end), dead_end, model)
-            beyond = links.port[end ^ 1] >> 1
-            is_news = _deliver(work, signed(end), junction, beyond, once, twice, model)
-            if is_news and not work.is_waiting[beyond] and work.visits[beyond] < model.most_visits:
-                work.queue[queued % len(work.queue)], queued = beyond, queued + 1
-                work.visits[beyond] += 1
-                work.is_waiting[beyond] = True
-    return reached
+            beyond = signed(links.port[end ^ 1] >> 1)
+            there = _slot(work.junction_page, beyond)
+            is_news = _deliver(work, signed(end), here, there, once, twice, model)
+            if is_news and not work.following[there] and work.visits[there] < model.most_visits:
+                _enqueue(work, beyond)
+    return True
 
 
 @helper
@@ -135,15 +194,16 @@ def _branching(links: Links, port: int, model: Model) -> float:
 
 @helper
 def _passes(
-    links: Links, work: Workspace, port: int, left_out: int, model: Model
+    links: Links, work: _Work, port: int, left_out: int, model: Model
 ) -> tuple[float, float]:
     """The odds that the chains at a port, but for one end, add up to one pass, and to more."""
     one, more, cost = 0.0, 0.0, _branching(links, port, model)
     for end in links.ends.items[links.ends.start[port] : links.ends.start[port + 1]]:
         if end != left_out:
-            weight = cost * work.anchor[end >> 1]
-            once = weight * work.own[end >> 1, 0] * work.message[end ^ 1, 0]
-            twice = weight * work.own[end >> 1, 1] * work.message[end ^ 1, 1]
+            slot, far = _slot(work.chain_page, signed(end >> 1)), 1 - (end & 1)
+            weight = cost * work.anchor[slot]
+            once = weight * work.own[slot, 0] * work.message[slot, far, 0]
+            twice = weight * work.own[slot, 1] * work.message[slot, far, 1]
             more += (more + one) * (once + twice) + twice
             one += once
     return one, more
@@ -151,7 +211,7 @@ def _passes(
 
 @helper
 def _message(
-    links: Links, work: Workspace, end: int, dead_end: float, model: Model
+    links: Links, work: _Work, end: int, dead_end: float, model: Model
 ) -> tuple[float, float]:
     """The odds of one pass and of more that a junction sends to one of its ends."""
     port = signed(links.port[end])
@@ -172,17 +232,21 @@ def _message(
 
 @helper
 def _deliver(
-    work: Workspace, end: int, junction: int, beyond: int, once: float, twice: float, model: Model
+    work: _Work, end: int, junction: int, beyond: int, once: float, twice: float, model: Model
 ) -> bool:
-    """Store a message. Return whether the junction beyond its chain should hear of it."""
-    old = work.message[end]
+    """Store a message. Return whether the junction beyond its chain should hear of it.
+
+    The two junctions are given by their slots.
+    """
+    slot = _slot(work.chain_page, end >> 1)
+    old = work.message[slot, end & 1]
     if work.visits[junction] > model.undamped_visits:
         once, twice = np.sqrt(once * old[0]), np.sqrt(twice * old[1])
     if work.visits[beyond]:
         is_news = max(abs(once / old[0] - 1), abs(twice / old[1] - 1)) > model.tolerance
     else:
-        odds = once * work.own[end >> 1, 0] + twice * work.own[end >> 1, 1]
-        is_news = odds * work.anchor[end >> 1] > model.worth_following
+        odds = once * work.own[slot, 0] + twice * work.own[slot, 1]
+        is_news = odds * work.anchor[slot] > model.worth_following
     if is_news or not work.visits[beyond]:
         old[0], old[1] = once, twice
     return is_news

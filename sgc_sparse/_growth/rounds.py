@@ -6,13 +6,13 @@ leaves is clustered, and later rounds weigh every chain against those clusters a
 Within a round the bins are independent, so neither their order nor the number of threads matters.
 """
 
-import threading
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints
+from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.progress import Meter
 from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._graph.rows import group
@@ -26,7 +26,7 @@ from sgc_sparse._growth.likelihood import Claims, Rivals, Subject
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, background_of
 from sgc_sparse._growth.overlaps import ChainOverlaps
-from sgc_sparse._growth.propagation import Workspace, propagate
+from sgc_sparse._growth.propagation import propagate
 from sgc_sparse._growth.species import Species, values_at
 from sgc_sparse._growth.strays import Judge
 
@@ -68,7 +68,7 @@ class Tracing:
         for number in range(model.rounds):
             clusters = _revise(self.traced, evidence, model) if number else clusters
             self._judge = Judge(species, clusters, evidence, model)
-            list(threaded(self._judge.sort_out, range(len(species))))
+            largest_first(self._judge.sort_out, range(len(species)), _sizes(species).item)
             self._round = _Round(species, clusters if number else [], self.traced, evidence, model)
             results = largest_first(
                 self._round.trace, range(len(species)), _sizes(species).item, meter
@@ -87,11 +87,15 @@ class Tracing:
             }
             relate(likely, evidence, model)
 
-    def would_change(self, one: Species, cuts: Sequence[int]) -> bool:
-        """Whether a bin would keep other parts of its contigs if these cuts were jumps."""
-        odds = one.parts.odds.copy()
+    def if_jumps(self, one: Species, cuts: Sequence[int]) -> tuple[Mask, Traced]:
+        """The parts that a bin would keep if these cuts were jumps, and its tracing then."""
+        number, odds = self._numbers[one], one.parts.odds.copy()
         odds[cuts] = self._model.jump_odds
-        return bool((self._judge.own_parts(self._numbers[one], odds)[0] != one.is_kept).any())
+        is_own = self._judge.own_parts(number, odds)[0]
+        if one.seems_mixed or (is_own == one.is_kept).all() or not is_own.any():
+            return one.is_kept, self.traced[one]
+        (other := copy.copy(one)).keep_only(is_own)
+        return is_own, self._round.trace(number, other)
 
     def repeat(self, one: Species) -> None:
         """Judge a bin's contigs again, and if that changes any, repeat its last round."""
@@ -154,7 +158,6 @@ class _Round:
         self._fitting = group(background.best_bin, len(species))
         self._overlaps = ChainOverlaps(species, evidence, model)
         self._depths = np.stack([(x.strains.main, x.strains.usual) for x in species])
-        self._of_thread = threading.local()
 
     def subject(self, number: int) -> Subject:
         one, depths = self._species[number], self._depths
@@ -166,10 +169,9 @@ class _Round:
             Levels.of((depths + depths[number]).reshape(-1, depths.shape[2])),
         )
 
-    def trace(self, number: int) -> Traced:
-        one, model, chains = self._species[number], self._model, self._evidence.chains
-        if not hasattr(self._of_thread, "work"):
-            self._of_thread.work = Workspace.blank(chains.links)
+    def trace(self, number: int, instead: Species | None = None) -> Traced:
+        """Trace the bin of this number, or another version of it."""
+        one, model, chains = instead or self._species[number], self._model, self._evidence.chains
         anchored, strength = of_contigs = one.anchors()
         seeds, subject = anchored[strength > model.least_cover], self.subject(number)
         if model.most_odds**subject.trust > model.seed_odds:
@@ -177,12 +179,10 @@ class _Round:
         dead_end = one.dead_end_odds(self.rivals.background.weight)
         # A chain that holds the bin's contigs is no less the bin's for having dead ends.
         ending = (chains.ways[anchored] == 0).sum(axis=1) * -np.log(dead_end)
-        held, work = np.union1d(anchored, one.exits), self._of_thread.work
+        held = np.union1d(anchored, one.exits)
         log_odds = values_at(anchored, (model.anchor + ending) * strength, held)
         anchors = held, log_odds + model.exit_anchor * np.isin(held, one.exits)
-        beliefs = propagate(
-            chains.links, self.rivals, subject, anchors, seeds, dead_end, work, model
-        )
+        beliefs = propagate(chains.links, self.rivals, subject, anchors, seeds, dead_end, model)
 
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
         is_cut_off = (chains.ways[found].min(axis=1) == 0) & (own > 1)

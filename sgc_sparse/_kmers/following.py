@@ -1,9 +1,12 @@
 """Finding reads in the dictionary of a cleaned graph, by following each along its node.
 
 There, a read seldom leaves the node that it begins in. So one look-up finds its first k-mers, and
-comparing the bases that follow settles all others, up to an error or the node's end. Only from
-there on is another look-up needed. That is a few for each read, where ``Dictionary.find`` makes one
-for each super-k-mer. It relies on each k-mer's being in the graph once.
+comparing the bases that follow settles all others up to the node's end. That takes a look-up or two
+for each read, where ``Dictionary.find`` makes one for each super-k-mer.
+
+The graph has no fork within a node. So where a read differs from its node in one base and then goes
+on with it, that base is an error, and the k-mers that hold it are not looked up. Apart from a
+chance match of those, the result is that of ``find``, if the graph has each k-mer once.
 
 Many reads take their turns together, so that their cache misses overlap.
 """
@@ -12,15 +15,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Bytes, Ints, Mask, Words, helper, lean_kernel, signed
-from sgc_sparse._base.intrinsics import prefetch
+from sgc_sparse._base.accelerate import Bytes, Ints, Mask, Words, helper, lean_kernel
+from sgc_sparse._base.intrinsics import prefetch, trailing_zeros
 from sgc_sparse._dna.sequences import windows
 from sgc_sparse._kmers.anchors import Table, position
-from sgc_sparse._kmers.dictionary import LETTERS_AT_ONCE, Dictionary, Runs
-from sgc_sparse._kmers.minimizers import BROKEN, TIED, SuperKmers, super_kmers
+from sgc_sparse._kmers.dictionary import Dictionary, Runs
+from sgc_sparse._kmers.minimizers import TIED, minimizer_from
 from sgc_sparse._kmers.packed import (
     CELL,
     agreement,
+    breaks,
     breaks_before,
     canonical_hash,
     fetch_around,
@@ -28,6 +32,8 @@ from sgc_sparse._kmers.packed import (
 )
 
 _U = np.uint64
+_LETTERS_AT_ONCE = 1 << 21
+"""So much text is followed at a time."""
 _LANES = 32
 """So many reads are followed at once."""
 _RUN_TYPES = np.int64, np.int32, np.int32, np.int64, bool
@@ -40,27 +46,28 @@ class _Lanes(NamedTuple):
     """The first k-mer that is not settled."""
     stop: Ints
     """The end of the stretch. The lane is free once ``at`` is there."""
-    super_kmer: Ints
-    """The one that ``at`` lies in."""
-    is_single: Mask
-    """Whether the k-mers of that are looked up one by one."""
+    anchor: Ints
+    settles: Ints
+    """The look-up under way: where its minimizer starts, and the end of the k-mers that have it."""
     hash: Words
     first: Ints
     last: Ints
-    """The look-up under way, and the bounds of its bucket."""
+    """The bounds of its bucket."""
+    is_single: Mask
+    """Whether it is for one whole k-mer instead."""
+    sums: Ints
+    """Room to find a minimizer in."""
 
 
 def follow(dictionary: Dictionary, text: Bytes) -> Runs:
-    """As ``dictionary.find``, in the order of the text. The dictionary must be ``of_packed``."""
+    """The runs of upper-case text, in its order. The dictionary must be ``of_packed``."""
     k, tables, parts = dictionary.k, (dictionary.by_minimizer, dictionary.by_kmer), []
-    numbers: Array = np.zeros((7, _LANES), np.int64)
-    at, stop, super_kmer, hashes, first, last, is_single = numbers
-    lanes = _Lanes(at, stop, super_kmer, is_single != 0, hashes.view(np.uint64), first, last)
-    room = Runs(*(np.empty(min(len(text), LETTERS_AT_ONCE), kind) for kind in _RUN_TYPES))
-    for offset, window in windows(text, k, LETTERS_AT_ONCE):
-        query = pack(window)
-        cut = super_kmers(query, k, tables[0].width)
-        count = _follow(*tables, dictionary.text, query, cut, lanes, room)
+    at, stop, anchor, settles, hashes, first, last = np.zeros((7, _LANES), np.int64)
+    rest = np.zeros(_LANES, bool), np.empty(2 * k + CELL, np.uint32)
+    lanes = _Lanes(at, stop, anchor, settles, hashes.view(np.uint64), first, last, *rest)
+    room = Runs(*(np.empty(min(len(text), _LETTERS_AT_ONCE), kind) for kind in _RUN_TYPES))
+    for offset, window in windows(text, k, _LETTERS_AT_ONCE):
+        count = _follow(*tables, dictionary.text, pack(window), lanes, room)
         room.at[:count] += offset - CELL
         parts.append(room.take(np.argsort(room.at[:count])))
     return parts[0] if len(parts) == 1 else Runs(*map(np.concatenate, zip(*parts, strict=True)))
@@ -68,53 +75,42 @@ def follow(dictionary: Dictionary, text: Bytes) -> Runs:
 
 @lean_kernel
 def _follow(
-    by_minimizer: Table,
-    by_kmer: Table,
-    text: Words,
-    query: Words,
-    cut: SuperKmers,
-    lanes: _Lanes,
-    found: Runs,
+    by_minimizer: Table, by_kmer: Table, text: Words, query: Words, lanes: _Lanes, found: Runs
 ) -> int:
     """Fill in the runs in any order, and return their number. All lanes are left free."""
-    count, waiting, size, is_busy = 0, 0, len(cut.anchor), True
+    k, m, size = by_kmer.width, by_minimizer.width, CELL * (len(query) // 2 - 2)
+    count, waiting, is_busy = 0, CELL, True
     while is_busy:
         is_busy = False
         for i in range(_LANES):
-            if lanes.at[i] >= lanes.stop[i]:
-                while waiting < size and cut.anchor[waiting] == BROKEN:
-                    waiting += 1
-                if waiting == size:
-                    continue
-                lanes.at[i], lanes.super_kmer[i] = cut.first[waiting], waiting
-                lanes.is_single[i] = cut.anchor[waiting] == TIED
-                while waiting < size and cut.anchor[waiting] != BROKEN:
-                    waiting += 1
-                lanes.stop[i] = cut.stop[waiting - 1]
-            is_busy = True
-            if lanes.is_single[i]:
-                _begin(by_kmer, query, lanes.at[i], lanes, i)
-            else:
-                _begin(by_minimizer, query, signed(cut.anchor[lanes.super_kmer[i]]), lanes, i)
+            while lanes.at[i] >= lanes.stop[i] and waiting < size:
+                end = _next_break(query, waiting)
+                lanes.at[i], lanes.stop[i], lanes.is_single[i] = waiting, end - k + 1, False
+                waiting = end + 1
+            if lanes.at[i] < lanes.stop[i]:
+                is_busy, at = True, lanes.at[i]
+                if not (lanes.is_single[i] and at < lanes.settles[i]):
+                    lanes.anchor[i], lanes.settles[i] = minimizer_from(
+                        query, at, lanes.stop[i], k, m, lanes.sums
+                    )
+                    lanes.is_single[i] = lanes.anchor[i] == TIED
+                table = by_kmer if lanes.is_single[i] else by_minimizer
+                lanes.anchor[i] = at if lanes.is_single[i] else lanes.anchor[i]
+                lanes.hash[i] = canonical_hash(query, lanes.anchor[i], table.width)
+                prefetch(table.first, lanes.hash[i] >> _U(table.bucket_shift))
         for stage in range(3):
             for i in range(_LANES):
-                if lanes.at[i] >= lanes.stop[i]:
-                    continue
-                if lanes.is_single[i]:
-                    count = _go_on(
-                        by_kmer, by_kmer.width, stage, text, query, cut, lanes, i, found, count
-                    )
-                else:
-                    count = _go_on(
-                        by_minimizer, by_kmer.width, stage, text, query, cut, lanes, i, found, count
-                    )
+                if lanes.at[i] < lanes.stop[i]:
+                    table = by_kmer if lanes.is_single[i] else by_minimizer
+                    count = _go_on(table, k, stage, text, query, lanes, i, found, count)
     return count
 
 
 @helper
-def _begin(table: Table, query: Words, anchor: int, lanes: _Lanes, i: int) -> None:
-    lanes.hash[i] = canonical_hash(query, anchor, table.width)
-    prefetch(table.first, lanes.hash[i] >> _U(table.bucket_shift))
+def _next_break(cells: Words, at: int) -> int:
+    while not breaks(cells, at):
+        at += CELL
+    return at + trailing_zeros(breaks(cells, at))
 
 
 @helper
@@ -124,7 +120,6 @@ def _go_on(
     stage: int,
     text: Words,
     query: Words,
-    cut: SuperKmers,
     lanes: _Lanes,
     i: int,
     found: Runs,
@@ -139,14 +134,13 @@ def _go_on(
         bucket = value >> _U(table.bucket_shift)
         lanes.first[i], lanes.last[i] = table.first[bucket], table.first[bucket + _U(1)]
         prefetch(table.entries, lanes.first[i])
-        prefetch(table.entries, lanes.last[i])
+        prefetch(table.entries, lanes.last[i] - 1)
         return count
     if lanes.last[i] - lanes.first[i] > table.most:
         lanes.is_single[i] = stage == 2
         return count
-    at, number = lanes.at[i], lanes.super_kmer[i]
-    anchor = at if lanes.is_single[i] else signed(cut.anchor[number])
-    reached = settled = at + 1 if lanes.is_single[i] else signed(cut.stop[number])
+    at, end = lanes.at[i], lanes.stop[i] + k - 1
+    reached = settled = at + 1 if lanes.is_single[i] else lanes.settles[i]
     for slot in range(lanes.first[i], lanes.last[i]):
         entry = table.entries[_U(slot)]
         if (entry ^ value) >> _U(table.hash_shift):
@@ -154,19 +148,28 @@ def _go_on(
         place, flipped = position(table, entry), (entry ^ value) & _U(1) == 1
         if stage == 1:
             fetch_around(text, place)
+            prefetch(text, 2 * (place >> 5) + (-8 if flipped else 8))
             continue
-        pivot = anchor + table.width * flipped
-        before, after = pivot - at, lanes.stop[i] + (k - 1) - pivot
-        on = agreement(text, place, False, query, pivot, flipped, before if flipped else after)
-        back = agreement(text, place, True, query, pivot, not flipped, after if flipped else before)
-        first, kmers = pivot - (on if flipped else back), on + back - k + 1
-        if kmers > 0 and first < settled and count < len(found.at):
-            found.at[count], found.kmers[count], found.flipped[count] = first, kmers, flipped
-            found.place[count], found.node[count] = place - back, breaks_before(text, place)
-            count, reached = count + 1, max(reached, first + kmers)
+        # From here on, `place` is the boundary in the text that lies at the anchor's start.
+        node, anchor = breaks_before(text, place), lanes.anchor[i]
+        place += table.width * flipped
+        first = anchor - agreement(text, place, not flipped, query, anchor, True, anchor - at)
+        stop = anchor + agreement(text, place, flipped, query, anchor, False, end - anchor)
+        if stop - first < k or first >= settled:
+            continue
+        sign = -1 if flipped else 1
+        while stop - first >= k and count < len(found.at):
+            found.at[count], found.kmers[count] = first, stop - first - k + 1
+            found.place[count] = place + sign * ((stop if flipped else first) - anchor)
+            found.node[count], found.flipped[count] = node, flipped
+            count, reached = count + 1, max(reached, stop - k + 1)
+            there = place + sign * (stop - anchor)
+            if stop == end or breaks(text, there - flipped) & _U(1):
+                break
+            first = stop + 1
+            stop = first + agreement(text, there + sign, flipped, query, first, False, end - first)
+            if stop == end or stop - first >= k:
+                reached = max(reached, first)
     if stage == 2:
         lanes.at[i] = reached
-        while reached < lanes.stop[i] and cut.stop[lanes.super_kmer[i]] <= reached:
-            lanes.super_kmer[i] += 1
-            lanes.is_single[i] = cut.anchor[lanes.super_kmer[i]] == TIED
     return count

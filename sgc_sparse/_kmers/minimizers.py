@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Words, helper, kernel
-from sgc_sparse._base.intrinsics import trailing_zeros
+from sgc_sparse._base.accelerate import Ints, Words, helper, kernel, signed
+from sgc_sparse._base.intrinsics import store_windows, trailing_zeros
 from sgc_sparse._kmers.packed import CELL, bases, breaks, lowest_bits
 
 TIED, BROKEN = -1, -2
@@ -64,17 +64,47 @@ def kmers_of_minimizer(cells: Words, at: int, k: int, m: int) -> tuple[int, int]
 
 @helper
 def rank_at(cells: Words, at: int, m: int) -> np.uint32:
-    """The rank of the m-mer at a position of a packed text."""
-    return _rank(bases(cells, at, False), bases(cells, at + m, True), breaks(cells, at), m)
+    """The rank of the m-mer at a position of a packed text, or 0 if it has a break."""
+    both = (bases(cells, at, False) & _ranked_bases(m)) + (
+        bases(cells, at + m, True) & _ranked_bases(m)
+    )
+    return _U32(0) if breaks(cells, at) & _U((1 << m) - 1) else _rank(_U32(both))
 
 
 @helper
-def _rank(forward: np.uint64, reverse: np.uint64, broken: np.uint64, m: int) -> np.uint32:
-    """An m-mer's rank, or 0 if it has a break. The lowest bits stay free for its place."""
-    mask = _U((1 << 2 * min(m, _GROUP)) - 1)
-    mixed = _U32(((forward & mask) + (reverse & mask)) * _U(0x9E3779B1))
-    rank = _U32((mixed & ~_PLACES) | (_PLACES + 1))
-    return _U32(0) if _U32(broken & _U((1 << m) - 1)) else rank
+def minimizer_from(cells: Words, at: int, stop: int, k: int, m: int, sums: Ints) -> tuple[int, int]:
+    """Where the minimizer of one k-mer starts, and the first later k-mer that has another.
+
+    The k-mers up to ``stop`` hold no break. The first number is ``TIED`` if there is no minimizer.
+    ``sums`` is room for ``2 * k`` numbers.
+    """
+    window = k - m + 1
+    count = min(2 * window - 1, stop - at + window - 1)
+    _add_strands(cells, at, count, m, sums)
+    leftmost = rightmost = _U32(0xFFFFFFFF)
+    for i in range(window):
+        rank = _rank(sums[_U(i)])
+        leftmost, rightmost = (
+            min(leftmost, _U32(rank | i)),
+            min(rightmost, _U32(rank | i ^ _PLACES)),
+        )
+    if leftmost != rightmost ^ _PLACES:
+        return TIED, at + 1
+    anchor, later = signed(leftmost & _PLACES), window
+    while later < min(count, anchor + window) and _rank(sums[_U(later)]) > leftmost:
+        later += 1
+    return at + anchor, at + later - window + 1
+
+
+@helper
+def _ranked_bases(m: int) -> np.uint64:
+    return _U((1 << 2 * min(m, _GROUP)) - 1)
+
+
+@helper
+def _rank(both_strands: np.uint32) -> np.uint32:
+    """An m-mer's rank, from the sum of its strands. The lowest bits stay free for its place."""
+    return _U32((_U32(both_strands * _U32(0x9E3779B1)) & ~_PLACES) | (_PLACES + 1))
 
 
 @kernel
@@ -91,10 +121,10 @@ def _cut(cells: Words, k: int, m: int, rows: Ints, first: Ints, anchor: Ints) ->
         _least(ranks, _PLACES, kmers, window, rows[3], rows[4], rightmost)
         found, changes = rows[3].view(np.int32), rows[4].view(np.uint8)
         found[0] = previous
-        for i in range(kmers):
-            place = tile + (leftmost[i] & _PLACES)
-            place = place if leftmost[i] == rightmost[i] ^ _PLACES else TIED
-            found[i + 1] = place if leftmost[i] > _PLACES else BROKEN
+        for i in range(kmers):  # all in 32 bits, so that a vector holds twice as many
+            place = np.int32(tile + (leftmost[i] & _PLACES))
+            place = place if _U32(leftmost[i] ^ rightmost[i]) == _U32(_PLACES) else np.int32(TIED)
+            found[i + 1] = place if leftmost[i] > _U32(_PLACES) else np.int32(BROKEN)
         for i in range(kmers):
             changes[i] = found[i + 1] != found[i]
         for at in range(0, kmers, CELL):
@@ -109,15 +139,29 @@ def _cut(cells: Words, k: int, m: int, rows: Ints, first: Ints, anchor: Ints) ->
 
 
 @helper
-def _rank_all(cells: Words, first: int, count: int, m: int, ranks: Ints) -> None:
+def _add_strands(cells: Words, first: int, count: int, m: int, sums: Ints) -> None:
+    """For each of some m-mers, and up to 15 more, add the first bases of its two strands."""
     for group in range(0, count, _GROUP):
-        at, some = first + group, ranks[group : group + _GROUP]
-        forward, broken = bases(cells, at, False), breaks(cells, at)
-        reverse = bases(cells, at + m + _GROUP, True)
-        for i in range(len(some)):
-            some[i] = _rank(
-                forward >> _U(2 * i), reverse >> _U(2 * (_GROUP - i)), broken >> _U(i), m
-            )
+        forward, reverse = (
+            bases(cells, first + group, False),
+            bases(cells, first + group + m + _GROUP, True),
+        )
+        store_windows(sums, group, forward, reverse, _ranked_bases(m))
+
+
+@helper
+def _rank_all(cells: Words, first: int, count: int, m: int, ranks: Ints) -> None:
+    """``first`` is the start of a cell."""
+    _add_strands(cells, first, count, m, ranks)
+    for i in range(count):
+        ranks[i] = _rank(ranks[i])
+    for cell in range(0, count + m - 1, CELL):
+        bits = breaks(cells, first + cell) & _U(0xFFFFFFFF)
+        while bits:
+            at = cell + trailing_zeros(bits)
+            for i in range(max(at - m + 1, 0), min(at + 1, count)):
+                ranks[_U(i)] = 0
+            bits &= bits - _U(1)
 
 
 @helper

@@ -22,7 +22,7 @@ from sgc_sparse._growth.depth import observed_depths
 from sgc_sparse._growth.evidence import gather_evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms
-from sgc_sparse._growth.propagation import Workspace, propagate
+from sgc_sparse._growth.propagation import propagate
 from sgc_sparse._growth.rounds import _Round
 from sgc_sparse._growth.species import Species
 from sgc_sparse._growth.strains import Strains
@@ -85,8 +85,8 @@ def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
     this_round = _Round([species], [], {}, evidence, model)
     anchored, strength = species.anchors()
     dead_end, anchor = rng.uniform(0.02, 1), rng.uniform(0, 6) * strength
-    subject, work = this_round.subject(0)._replace(trust=1.0), Workspace.blank(links)
-    given = links, this_round.rivals, subject, (anchored, anchor), anchored, dead_end, work, model
+    subject = this_round.subject(0)._replace(trust=1.0)
+    given = links, this_round.rivals, subject, (anchored, anchor), anchored, dead_end, model
     beliefs = propagate(*given)
     assert beliefs.chains.tolist() == list(range(evidence.chains.size))
 
@@ -99,7 +99,6 @@ def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
         marginals[range(len(own)), passes] += weight
     expected = (marginals / marginals.sum(axis=1, keepdims=True))[:, 1:]
     assert beliefs.probabilities() == pytest.approx(expected, rel=1e-6)
-    assert (propagate(*given).odds == beliefs.odds).all()  # the workspace was left blank
 
 
 def tangled(rng):

@@ -1,14 +1,19 @@
 """The k-mer dictionary against a Python dict."""
 
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
-from support import canonical, reverse_complement
+from community import mutated
+from support import canonical, ok, reverse_complement
 
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._kmers import dictionary
 from sgc_sparse._kmers.dictionary import Dictionary, Plan
+from sgc_sparse._kmers.following import follow
+from sgc_sparse._kmers.packed import CELL
+from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 KS = [2, 3, 4, 11, 16, 21, 31, 32, 33, 64, 65, 151, 1000]
 
@@ -98,3 +103,34 @@ def test_no_nodes_and_no_text():
     rng = random.Random(1)
     assert not check([], ["ACGT" * 20], 21, rng)[1]
     assert not check(["ACGT" * 20], [], 21, rng)[1]
+
+
+@pytest.mark.parametrize("k", [11, 21, 31, 32, 63])
+def test_following_reads_finds_what_looking_them_up_does(k):
+    rng = random.Random(k)
+    genome = awkward_genome(rng, k)
+    Path("genome.fa").write_text(f">a\n{genome}\n>b\n{mutated(rng, genome, 0.01)}\n")
+    ok("compact", "genome.fa", "-k", k, "-o", "unitigs.fa")
+    nodes = Path("unitigs.fa").read_text().split("\n")[1::2]
+    packed = PackedSequences.of(Sequences.of_lines(as_text(nodes)))
+    index = Dictionary.of_packed(packed, k)
+
+    def by_kmer(runs):
+        return sorted(
+            (at + i, node, nodes[node][place - CELL - packed.start[node] + offset :][:k])
+            for at, kmers, node, place, flipped in zip(*runs, strict=True)
+            for i, offset in enumerate(range(kmers)[:: -1 if flipped else 1])
+        )
+
+    reads = [genome[rng.randrange(len(genome)) :][: rng.randrange(300)] for _ in range(300)]
+    reads = [rng.choice([x, reverse_complement(x), f"{x}N{x}"]) for x in reads]
+    text = as_text([*reads, genome])
+    assert by_kmer(follow(index, text)) == by_kmer(index.find(text))
+    letters = text.tobytes().decode()
+    assert all(
+        letters[at : at + k] in (x, reverse_complement(x))
+        for at, _, x in by_kmer(follow(index, text))
+    )
+    text = as_text(mutated(rng, x.replace("N", ""), 0.02) for x in reads)
+    followed, found = by_kmer(follow(index, text)), by_kmer(index.find(text))
+    assert set(followed) <= set(found) and len(set(followed)) == len(followed) > 0.98 * len(found)
