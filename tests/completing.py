@@ -53,4 +53,6 @@ def holdings(header):
 
 
 def results(folder):
-    return {x: y for x, y in snapshot(folder).items() if not x.startswith("graph")}
+    return {
+        x: y for x, y in snapshot(folder).items() if x.split("/")[0] not in ("graph", "run.json")
+    }

@@ -54,10 +54,14 @@ def checked_options(k: int, min_count: int, memory: float | None, scratch: Path)
 
     check_integer("k", k, MIN_COMPACTED_K, MAX_COMPACTED_K)
     check_integer("min_count", min_count, 1, MAX_COUNT)
+    check_memory(memory)
+    return Options(int(k), int(min_count), memory, scratch)
+
+
+def check_memory(memory: float | None) -> None:
     if memory is not None and not (
         isinstance(memory, int | float) and LEAST_COMPACTION_GB <= memory < math.inf
     ):
         raise InputError(
             f"memory is {memory!r}; it must be {LEAST_COMPACTION_GB} gigabytes or more"
         )
-    return Options(int(k), int(min_count), memory, scratch)

@@ -5,15 +5,17 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from sgc_sparse._api.arguments import PathLike
+from sgc_sparse._api.arguments import GivenSamples, PathLike, as_samples
 from sgc_sparse._api.cdbg import Cdbg
-from sgc_sparse._api.compaction import checked_options
+from sgc_sparse._api.compaction import check_memory, checked_options
 from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.limits import MAX_COUNT
 from sgc_sparse._base.threads import using_many_threads
-from sgc_sparse._catlas.recipe import check_choice
+from sgc_sparse._catlas.recipe import check_choice, check_integer
 from sgc_sparse._completion import ASSEMBLERS
 from sgc_sparse._growth import CONFIDENCE
 from sgc_sparse._query.layout import sample_names
+from sgc_sparse._query.samples import Samples
 from sgc_sparse._reads.libraries import DeclaredSamples, Library, libraries_of
 
 Paths = PathLike | Iterable[PathLike]
@@ -37,6 +39,10 @@ def complete(
     memory: float | None = None,
     scratch: PathLike | None = None,
     merge_bins: bool = False,
+    min_bin_size: int | None = None,
+    depths_from: GivenSamples | None = None,
+    prefix: str | None = None,
+    genes: bool = False,
 ) -> list[dict[str, Any]]:
     """Complete bins from their reads, write the results, and return the rows of ``summary.tsv``.
 
@@ -45,10 +51,15 @@ def complete(
     For several samples, ``samples`` maps each name to a mapping with those four keys.
 
     ``graph`` is an existing cDBG directory of these reads. Without one, the reads are compacted
-    at ``k``, by default 31, within ``memory`` gigabytes and with the folder ``scratch``.
+    at ``k``, by default 31. All work keeps within ``memory`` gigabytes, and uses the folder
+    ``scratch`` for what does not fit.
     ``reassemble`` may be ``"megahit"`` or ``"spades"``. Sequence is added if it is the bin's with
     at least this ``confidence``. With ``merge_bins``, the bins that are parts of one genome are
-    completed as one.
+    completed as one. Bins of under ``min_bin_size`` bases are left out.
+
+    ``depths_from`` gives other samples that lend only their depths: a file for each, or a mapping
+    from each name to its files. With a ``prefix``, contigs get short and bare names that begin with
+    it. With ``genes``, the rows also count marker and RNA genes, which needs the extra ``[genes]``.
     """
     one = {"r1": r1, "r2": r2, "interleaved": interleaved, "single": single}
     if bool(samples) == any(one.values()) or not isinstance(samples or {}, Mapping):
@@ -57,7 +68,18 @@ def complete(
     if not declared:
         libraries: list[Library] = libraries_of("that was given", one)
         declared = {sample_names([libraries[0].files[0]])[0]: libraries}
-    choices = reassemble, confidence, k, memory, scratch, merge_bins
+    choices = (
+        reassemble,
+        confidence,
+        k,
+        memory,
+        scratch,
+        merge_bins,
+        min_bin_size,
+        as_samples(depths_from),
+        prefix,
+        genes,
+    )
     return complete_samples(directory, bins, assembly, bin_table, declared, graph, *choices)
 
 
@@ -74,15 +96,29 @@ def complete_samples(
     memory: float | None,
     scratch: PathLike | None,
     merge_bins: bool,
+    min_bin_size: int | None,
+    depths_from: Samples,
+    prefix: str | None,
+    genes: bool,
 ) -> list[dict[str, Any]]:
     """As ``complete``, for samples that are already declared. The command line calls this."""
-    from sgc_sparse._completion.bin_files import bins_in_files, bins_in_table
+    from sgc_sparse._completion.bin_files import bins_in_files, without_small
+    from sgc_sparse._completion.bin_table import bins_in_table
     from sgc_sparse._completion.complete import Job, complete_bins
+    from sgc_sparse._completion.genes import require_gene_finders
+    from sgc_sparse._completion.names import check_prefix
 
     if reassemble is not None:
         check_choice("the assembler", reassemble, ASSEMBLERS)
     if not (isinstance(confidence, float) and 0.01 <= confidence <= 0.99):
         raise InputError(f"the confidence is {confidence!r}; it must be from 0.01 to 0.99")
+    if prefix is not None:
+        check_prefix(prefix)
+    if min_bin_size is not None:
+        check_integer("min_bin_size", min_bin_size, 0, MAX_COUNT)
+    if genes:
+        require_gene_finders()
+    check_memory(memory)
     if graph is None:
         source: Any = checked_options(31 if k is None else k, 1, memory, Path(scratch or directory))
     else:
@@ -97,4 +133,17 @@ def complete_samples(
     tables = [os.fspath(bin_table)] if bin_table else []
     options = confidence, reassemble, tables, bool(merge_bins), Path(scratch) if scratch else None
     with using_many_threads():
-        return complete_bins(Job(given, samples, source, *options, memory), Path(directory))
+        return complete_bins(
+            Job(
+                without_small(given, min_bin_size),
+                samples,
+                source,
+                *options,
+                memory,
+                depths_from,
+                prefix,
+                bool(genes),
+                min_bin_size,
+            ),
+            Path(directory),
+        )

@@ -1,5 +1,6 @@
 """Finding the programs that some jobs need, or saying how to get them."""
 
+import re
 import shlex
 import shutil
 import sys
@@ -45,3 +46,8 @@ def require_bcalm() -> None:
             f"BCALM is needed for `compactor: bcalm`, and for a ksize above {MAX_COMPACTED_K}. Run "
             "`sudo apt-get install bcalm` or `conda install -c bioconda bcalm`"
         )
+
+
+def is_plain(path: Path) -> bool:
+    """Whether a path is ASCII, and means the same to a shell whether it is quoted or not."""
+    return bool(re.fullmatch(r"[A-Za-z0-9_./+-]+", str(path)))

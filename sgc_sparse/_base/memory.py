@@ -58,3 +58,10 @@ def prepare_allocator() -> None:
         set_option(_TRIM_THRESHOLD, 1 << 25)
         if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
             set_option(_MOST_ARENAS, 1)
+
+
+def resident_bytes() -> int:
+    """What this process holds now, or where that cannot be told, the most that it has held."""
+    with suppress(OSError), open("/proc/self/statm") as file:
+        return int(file.read().split()[1]) * resource.getpagesize()
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -12,6 +12,7 @@ from sgc_sparse._cli import options
 from sgc_sparse._cli.read_options import WithMates
 from sgc_sparse._completion import ASSEMBLERS
 from sgc_sparse._growth import CONFIDENCE
+from sgc_sparse._query.samples import parse_samples
 from sgc_sparse._reads.libraries import DeclaredSamples
 
 
@@ -33,7 +34,7 @@ from sgc_sparse._reads.libraries import DeclaredSamples
     "--bin-table",
     type=options.PATH,
     metavar="TABLE",
-    help="The bin of each contig of --assembly, as VAMB, CONCOCT or DAS Tool write it.",
+    help="The bin of each contig of --assembly, as your binner or DAS Tool writes it.",
 )
 @options.output_dir
 @click.option(
@@ -61,6 +62,29 @@ from sgc_sparse._reads.libraries import DeclaredSamples
     help="Complete the bins that are parts of one genome as one, under the larger one's name.",
 )
 @click.option(
+    "--min-bin-size",
+    type=click.IntRange(min=0),
+    metavar="BASES",
+    help="Leave out the bins that are smaller than this, such as VAMB's clusters of one contig.",
+)
+@click.option(
+    "--depths-from",
+    multiple=True,
+    metavar="SAMPLE...",
+    help="Other samples that lend only their depths, and add nothing to the bins or their reads. "
+    "Each is a read file, FILE,FILE or NAME=FILE,FILE.",
+)
+@click.option(
+    "--prefix",
+    metavar="TEXT",
+    help="Give the contigs short, bare names that begin with this, for anvi'o, Prokka and ENA.",
+)
+@click.option(
+    "--genes",
+    is_flag=True,
+    help="Count marker genes, rRNAs and tRNAs before and after. This needs the extra [genes].",
+)
+@click.option(
     "-k",
     "--ksize",
     "k",
@@ -68,9 +92,11 @@ from sgc_sparse._reads.libraries import DeclaredSamples
     metavar="K",
     help=f"The length of the k-mers, from {MIN_COMPACTED_K} to {MAX_COMPACTED_K}.  [default: 31]",
 )
-@options.memory
+@options.memory("the whole command.  [default: what the machine or job allows]")
 @options.scratch
-def complete(declared: DeclaredSamples, output: Path, **choices: Any) -> None:
+def complete(
+    declared: DeclaredSamples, output: Path, depths_from: tuple[str, ...], **choices: Any
+) -> None:
     """Complete genome bins from the reads that they were assembled from.
 
     The bins' contigs are extended and joined, missing sequence is added, and stray contigs are
@@ -80,7 +106,10 @@ def complete(declared: DeclaredSamples, output: Path, **choices: Any) -> None:
         raise click.UsageError("Missing the reads: give -1 and -2, --interleaved or --single.")
     from sgc_sparse._api.completion import complete_samples
 
-    print_completed(complete_samples(output, samples=declared, **choices), output)
+    lenders = parse_samples(depths_from)
+    print_completed(
+        complete_samples(output, samples=declared, depths_from=lenders, **choices), output
+    )
 
 
 def print_completed(rows: Sequence[dict[str, Any]], directory: Path) -> None:

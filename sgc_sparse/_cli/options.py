@@ -77,12 +77,13 @@ samples = click.option(
     help="With --grow: use each node's depth in these samples. Each is a read file, FILE,FILE or "
     "NAME=FILE,FILE.",
 )
-memory = click.option(
-    "--memory",
-    type=click.FloatRange(min=LEAST_COMPACTION_GB),
-    metavar="GB",
-    help="The most memory for compacting.  [default: half of what the machine or job allows]",
-)
+
+
+def memory(of_what: str) -> Callable[[Any], Any]:
+    kind = click.FloatRange(min=LEAST_COMPACTION_GB)
+    return click.option("--memory", type=kind, metavar="GB", help=f"The most memory for {of_what}")
+
+
 scratch = click.option(
     "--scratch",
     type=PATH,

@@ -53,7 +53,7 @@ from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet
     show_default=True,
     help="Keep only the k-mers that occur this often.",
 )
-@options.memory
+@options.memory("compacting.  [default: half of what the machine or job allows]")
 @options.scratch
 def compact(
     reads: tuple[str, ...], declared: DeclaredSamples, output: Path, **choices: Any

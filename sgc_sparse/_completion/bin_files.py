@@ -1,26 +1,23 @@
-"""Reading bins as binners write them: as files, or as an assembly and a table of its contigs."""
+"""The user's bins and their contigs, and reading them from files."""
 
-import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from sgc_sparse._base.accelerate import Bytes
-from sgc_sparse._base.errors import InputError, bad_file, excerpt
+from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.progress import log
 from sgc_sparse._dna.letters import dna_of, sequences_of
 from sgc_sparse._dna.queries import Query, first_word
 from sgc_sparse._dna.records import read_records
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._files.delimited import Row, read_rows
-from sgc_sparse._files.listing import NO_BIN, with_folders_opened
-from sgc_sparse._files.reading import check_readable, read_text
+from sgc_sparse._files.listing import with_folders_opened
+from sgc_sparse._files.reading import check_readable
 from sgc_sparse._query.layout import bare_name
 
-_HEADINGS = re.compile(r"[\w -]*(contig|scaffold|cluster|bin|sequence)[a-z_ -]*", re.IGNORECASE)
 _U_AS_T = bytes.maketrans(b"Uu", b"Tt")
-_LONGEST_NAME = 200
-"""A bin with a longer name, in bytes, could not give it to its files."""
+_SMALL, _SMALL_SHARE = 200_000, 0.25
+"""A bin of one contig is tiny below so many bases, and below this share of the largest bin."""
+_FEWEST_TINY = 3
 
 
 class GivenContig(NamedTuple):
@@ -75,42 +72,29 @@ def bins_in_files(paths: Sequence[str]) -> list[GivenBin]:
     return [GivenBin(name, x, list(records_in(x))) for name, x in sorted(by_name.items())]
 
 
-def bins_in_table(assembly: str, table: Path) -> list[GivenBin]:
-    """The bins that a table of two columns makes of an assembly, in the order of their names.
-
-    CONCOCT and DAS Tool put the contig first, and VAMB the bin. The column that names the
-    assembly's contigs tells which it is, and a row of headings is known by naming none.
-    """
-    check_readable([assembly, table])
-    rows = read_rows(table, read_text(table))
-    if wrong := next((row for row in rows if len(row.cells) < 2 or not all(row.cells[:2])), None):
-        raise bad_file(table, "expected two columns, with a contig and its bin", wrong.line)
-    named, contigs = {cell.split()[0] for row in rows for cell in row.cells[:2]}, {}
-    for record in (x for x in records_in(assembly) if x.name in named):
-        if record.name in contigs:
-            raise bad_file(assembly, f"has two contigs of the name {excerpt(record.name)}")
-        contigs[record.name] = record
-    found = [len({row.cells[i].split()[0] for row in rows} & contigs.keys()) for i in (0, 1)]
-    column = int(found[1] > found[0])
-    if rows and _is_heading(rows[0]) and rows[0].cells[column] not in contigs:
-        rows = rows[1:]
-
-    members: dict[str, dict[str, GivenContig]] = {}
-    for line, cells in rows:
-        contig, name = cells[column].split()[0], cells[1 - column]
-        if contig not in contigs:
-            raise bad_file(table, f"the contig {excerpt(contig)} is not in {assembly}", line)
-        if not name.isprintable() or "/" in name or len(name.encode()) > _LONGEST_NAME:
-            raise bad_file(table, f"the bin {excerpt(name)} cannot give its name to a file", line)
-        members.setdefault(name, {})[contig] = contigs[contig]
-    for name in [x for x in members if NO_BIN.fullmatch(x)]:
-        log.info(
-            "%s: skipped the %d contigs of %s, which is no bin", table, len(members[name]), name
+def without_small(bins: list[GivenBin], least: int | None) -> list[GivenBin]:
+    """The bins of at least so many bases. Without a bound, many tiny bins only get a warning."""
+    if least is None:
+        most = min(_SMALL, _SMALL_SHARE * max(x.bases() for x in bins))
+        tiny = sum(len(x.records) == 1 and x.bases() < most for x in bins)
+        if tiny >= max(_FEWEST_TINY, len(bins) / 2):
+            log.warning(
+                "%d of the %d bins are one short contig each, as most clusters of VAMB are. If "
+                "they are no genomes, they hold the real bins back and take their reads; leave "
+                "them out with --min-bin-size, such as --min-bin-size %d, or with "
+                "min_bin_size in a config",
+                *(tiny, len(bins), most),
+            )
+        return bins
+    if not (kept := [x for x in bins if x.bases() >= least]):
+        largest = max(bins, key=GivenBin.bases)
+        cause = (
+            f"no bin has {least:,} bases, and the largest, {largest.name}, has {largest.bases():,}"
         )
-        del members[name]
-    if not members:
-        raise bad_file(table, "names no bins")
-    return [GivenBin(x, assembly, list(members[x].values())) for x in sorted(members)]
+        raise bad_file(largest.source, f"{cause}; lower --min-bin-size")
+    if len(kept) < len(bins):
+        log.info("left out %d bins of under %s bases", len(bins) - len(kept), f"{least:,}")
+    return kept
 
 
 def records_in(path: str) -> Iterator[GivenContig]:
@@ -119,7 +103,3 @@ def records_in(path: str) -> Iterator[GivenContig]:
         for i in range(records.size):
             written, dna = as_written.get(i), as_dna.get(i)
             yield GivenContig(records.name(i), dna if written == dna else written, dna)
-
-
-def _is_heading(row: Row) -> bool:
-    return any(_HEADINGS.fullmatch(cell) for cell in row.cells[:2])

@@ -10,9 +10,11 @@ from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.bin_files import GivenBin
-from sgc_sparse._files.reading import is_pipe, total_size
+from sgc_sparse._dna.records import read_records
+from sgc_sparse._files.reading import check_readable, is_pipe, total_size
 from sgc_sparse._kmers.hashing import sampled_hashes
-from sgc_sparse._reads.libraries import ReadSet
+from sgc_sparse._query.samples import Samples, files_of
+from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet
 from sgc_sparse._reads.read_files import Block
 from sgc_sparse._reads.reads import check_reads
 from sgc_sparse._reads.streaming import blocks_of
@@ -33,6 +35,19 @@ def check_read_files(reads: ReadSet) -> None:
         if os.path.realpath(path) in seen:
             raise bad_file(path, "is given twice among the reads")
         seen.add(os.path.realpath(path))
+
+
+def check_lenders(lenders: Samples, samples: DeclaredSamples) -> None:
+    """Refuse samples that would lend their depths, and that cannot be read or are among the own."""
+    check_readable(files := files_of(lenders))
+    own = set(map(os.path.realpath, ReadSet.of(samples).files))
+    for path in files:
+        if os.path.realpath(path) in own:
+            raise bad_file(path, "is among the bins' own reads, so it cannot also lend its depths")
+        if not is_pipe(path):
+            next(read_records(path), None)
+    for name in lenders.keys() & samples.keys():
+        raise InputError(f"two samples have the name {name}; give --depths-from NAME=FILE,FILE")
 
 
 def check_bins_fit_reads(bins: Sequence[GivenBin], reads: ReadSet, k: int) -> None:

@@ -1,30 +1,37 @@
 """The whole job: check, compact, grow, assemble, extract the reads, and report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sgc_sparse._base.memory import Allowance, release_freed_memory
+from sgc_sparse._base.memory import Allowance, release_freed_memory, resident_bytes
 from sgc_sparse._base.progress import log, step
-from sgc_sparse._base.threads import using_threads
+from sgc_sparse._base.threads import largest_first, using_threads
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._compaction.compact import Options
-from sgc_sparse._completion import folder
+from sgc_sparse._completion import folder, results
 from sgc_sparse._completion.bin_files import GivenBin
-from sgc_sparse._completion.checks import check_bins_fit_reads, check_read_files
+from sgc_sparse._completion.checks import check_bins_fit_reads, check_lenders, check_read_files
 from sgc_sparse._completion.footprint import Footprint
+from sgc_sparse._completion.genes import genes_in
 from sgc_sparse._completion.grown_bins import GrownBins
-from sgc_sparse._completion.outcome import DROPPED_COLUMNS, CompletedBin
+from sgc_sparse._completion.outcome import UNCHANGED, CompletedBin
 from sgc_sparse._completion.read_pass import ReadPass
-from sgc_sparse._completion.reassembly import find_assembler, reassembled, working_folder
+from sgc_sparse._completion.reassembly import Assembler, find_assembler, reassembled, working_folder
 from sgc_sparse._completion.report import write_report
 from sgc_sparse._completion.sample_graph import graph_in, graph_of_reads
-from sgc_sparse._files.spreadsheet import write_csv
+from sgc_sparse._completion.settings import Settings
 from sgc_sparse._growth.growth import require_abundances
+from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.simplify import SourceGraph
 from sgc_sparse._query.handing_out import Written
 from sgc_sparse._query.layout import MATES
+from sgc_sparse._query.samples import Samples, files_of
 from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet, sample_files
+
+_LEAST_TO_ASSEMBLE = 5e8
+"""An assembler is never told to keep to fewer bytes than this."""
 
 
 class Job(NamedTuple):
@@ -36,32 +43,34 @@ class Job(NamedTuple):
     assembler: str | None
     other_inputs: Sequence[str]
     """Further files that must not be replaced."""
-    merges: bool = False
+    merges: bool
     """Whether the bins that are parts of one genome become one."""
-    scratch: Path | None = None
-    memory: float | None = None
+    scratch: Path | None
+    memory: float | None
     """In gigabytes. By default, all that the machine or the job allows."""
+    lenders: Samples
+    """The other samples whose depths help, and which add nothing else."""
+    prefix: str | None
+    genes: bool
+    min_bin_size: int | None
+    """The bins were chosen by this."""
 
 
 def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
     """Write all results into a directory, and return the rows of the summary."""
     reads, names = ReadSet.of(job.samples), [x.name for x in job.bins]
-    inputs = [*reads.files, *(x.source for x in job.bins), *job.other_inputs]
+    inputs = [
+        *reads.files,
+        *files_of(job.lenders),
+        *(x.source for x in job.bins),
+        *job.other_inputs,
+    ]
     output = folder.OutputFolder(directory, names, inputs)
-    if job.assembler:
-        find_assembler(job.assembler)
-        working_folder(job.assembler, job.scratch or directory)
-    if isinstance(job.graph, CdbgDirectory):
-        require_abundances(job.graph)
-    check_read_files(reads)
-    bases = sum(x.bases() for x in job.bins)
-    footprint = Footprint.of(Allowance.of(job.memory), bases, len(job.samples))
-    check_bins_fit_reads(job.bins, reads, job.graph.k)
-
+    footprint = _checked(job, directory)
     with using_threads(footprint.threads), output.drafts() as drafts:
         grown = GrownBins(
             _graph(job, directory, footprint),
-            *(job.bins, sample_files(job.samples), job.confidence, job.merges),
+            *(job.bins, sample_files(job.samples), job.lenders, job.confidence, job.merges),
         )
         release_freed_memory()
         read_pass = ReadPass(job.samples, grown.index, drafts.reads, job.scratch or drafts.reads)
@@ -70,22 +79,86 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
         release_freed_memory()
         if job.assembler:
             scratch = working_folder(job.assembler, job.scratch or drafts.reads)
-            outcomes = _reassemble(outcomes, job.assembler, grown, written, drafts.reads, scratch)
+            assembler = Assembler(
+                job.assembler,
+                scratch,
+                max(footprint.allowance.size - resident_bytes(), _LEAST_TO_ASSEMBLE),
+            )
+            outcomes = _reassemble(outcomes, assembler, grown, written, drafts)
+        if job.prefix:
+            outcomes = [replace(x, prefix=f"{job.prefix}_{i}") for i, x in enumerate(outcomes, 1)]
+        outcomes = _with_genes(outcomes) if job.genes else outcomes
         with step(f"writing the results to {directory}"):
             rows = [
                 x.summary(_bases(written, job.samples, i), job.merges)
                 for i, x in enumerate(outcomes)
             ]
-            for outcome in outcomes:
-                outcome.write_fasta(drafts.bins / (outcome.given.name + folder.BIN_ENDING))
-            dropped = [row for outcome in outcomes for row in outcome.dropped_rows()]
-            write_csv(drafts.top / folder.DROPPED, DROPPED_COLUMNS, dropped, "\t")
-            write_csv(drafts.top / folder.SUMMARY, list(rows[0]), rows, "\t")
+            results.write_bins(
+                drafts, outcomes, grown.index, grown.graph if grown.any_is_grown else None
+            )
+            results.write_summaries(drafts.top, rows, job.prefix)
+            results.write_run(drafts.top, *_account(job, footprint))
             write_report(drafts.top / folder.REPORT, outcomes, rows, grown.index)
     for row in rows:
         if row["warning"]:
             log.warning("%s: %s", row["bin"], row["warning"])
     return rows
+
+
+def _checked(job: Job, directory: Path) -> Footprint:
+    """Refuse all that can be found wrong before any long work."""
+    if job.assembler:
+        find_assembler(job.assembler)
+        working_folder(job.assembler, job.scratch or directory)
+    if isinstance(job.graph, CdbgDirectory):
+        require_abundances(job.graph)
+    check_read_files(reads := ReadSet.of(job.samples))
+    check_lenders(job.lenders, job.samples)
+    bases, samples = sum(x.bases() for x in job.bins), len(job.samples) + len(job.lenders)
+    footprint = Footprint.of(Allowance.of(job.memory), bases, samples)
+    with using_threads(footprint.threads):
+        check_bins_fit_reads(job.bins, reads, job.graph.k)
+    return footprint
+
+
+def _account(job: Job, footprint: Footprint) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings and the inputs, for ``run.json``."""
+    settings = {
+        "k": job.graph.k,
+        "confidence": job.confidence,
+        "merge_bins": job.merges,
+        "min_bin_size": job.min_bin_size,
+        "reassemble": job.assembler,
+        "prefix": job.prefix,
+        "genes": job.genes,
+        "memory": job.memory,
+        "scratch": job.scratch,
+        "threads": footprint.threads,
+        "growth": Model().with_lenders(len(job.lenders))._asdict(),
+        "walks": Settings()._asdict(),
+    }
+    inputs = {
+        "bins": {x.name: x.source for x in job.bins},
+        "bin_table": job.other_inputs,
+        "samples": {
+            name: [{x.layout: x.files} for x in some] for name, some in job.samples.items()
+        },
+        "depths_from": job.lenders,
+        "graph": [str(job.graph.directory)] if isinstance(job.graph, CdbgDirectory) else [],
+    }
+    return settings, inputs
+
+
+def _with_genes(outcomes: list[CompletedBin]) -> list[CompletedBin]:
+    def judged(outcome: CompletedBin) -> CompletedBin:
+        before = genes_in([x.dna for x in outcome.given.records])
+        is_same = outcome.result == UNCHANGED
+        return outcome.with_genes(
+            before, before if is_same else genes_in([x.sequence.upper() for x in outcome.contigs])
+        )
+
+    with step("counting the genes", len(outcomes), "bins") as meter:
+        return largest_first(judged, outcomes, lambda x: x.given.bases(), meter)
 
 
 def _graph(job: Job, directory: Path, footprint: Footprint) -> SourceGraph:
@@ -107,17 +180,17 @@ def _bases(written: Written, samples: DeclaredSamples, number: int) -> dict[str,
 
 def _reassemble(
     outcomes: list[CompletedBin],
-    assembler: str,
+    assembler: Assembler,
     grown: GrownBins,
     written: Written,
-    reads: Path,
-    scratch: Path,
+    drafts: folder.Drafts,
 ) -> list[CompletedBin]:
-    results = []
-    with step(f"assembling each bin's reads with {assembler}", len(outcomes), "bins") as meter:
+    kept = []
+    with step(f"assembling each bin's reads with {assembler.name}", len(outcomes), "bins") as meter:
         for i, outcome in enumerate(meter.counting(outcomes)):
             files = zip(written.files[len(MATES) * i :], written.records[i], strict=False)
-            paths = [reads / name if count else None for name, count in files]
+            paths = [drafts.reads / name if count else None for name, count in files]
             kmers = grown.kmer_hashes(outcome)
-            results.append(reassembled(outcome, assembler, paths, kmers, grown.index.k, scratch))
-    return results
+            its_log = drafts.logs / (outcome.given.name + folder.LOG_ENDING)
+            kept.append(reassembled(outcome, assembler, paths, kmers, grown.index.k, its_log))
+    return kept

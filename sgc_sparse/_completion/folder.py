@@ -15,9 +15,11 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._files.publishing import finish_commit, publishing
 from sgc_sparse._query.layout import split_endings
 
-BINS, READS, GRAPH = "bins", "reads", "graph"
+GRAPH = "graph"
+BINS, READS, GRAPHS, LOGS = _SUBFOLDERS = "bins", "reads", "graphs", "logs"
 SUMMARY, DROPPED, REPORT = "summary.tsv", "dropped.tsv", "report.html"
-BIN_ENDING = ".fa"
+CONTIGS, ADDED, RUN, FOR_MULTIQC = "contigs.tsv", "added.bed", "run.json", "summary_mqc.tsv"
+BIN_ENDING, GRAPH_ENDING, LOG_ENDING = ".fa", ".gfa", ".log"
 _WRITTEN = ".sgc-sparse-written.json"
 _ELSEWHERE = "give another output folder"
 
@@ -28,6 +30,8 @@ class Drafts(NamedTuple):
     top: Path
     bins: Path
     reads: Path
+    graphs: Path
+    logs: Path
 
 
 class OutputFolder:
@@ -36,7 +40,9 @@ class OutputFolder:
         self.path = path
         finish_commit(path)
         endings = *split_endings(True), *split_endings(False)
-        self._wanted = {SUMMARY, DROPPED, REPORT}
+        self._wanted = {SUMMARY, DROPPED, REPORT, CONTIGS, ADDED, RUN, FOR_MULTIQC}
+        self._wanted |= {f"{GRAPHS}/{name}{GRAPH_ENDING}" for name in names}
+        self._wanted |= {f"{LOGS}/{name}{LOG_ENDING}" for name in names}
         self._wanted |= {f"{BINS}/{name}{BIN_ENDING}" for name in names}
         self._wanted |= {f"{READS}/{name}{ending}" for name in names for ending in endings}
         given, earlier = set(map(os.path.realpath, inputs)), self._written()
@@ -51,14 +57,18 @@ class OutputFolder:
     def drafts(self) -> Iterator[Drafts]:
         """If the block ends well, its files replace all that earlier runs wrote."""
         outdated = [glob.escape(x) for x in self._written()]
-        with publishing(self.path, outdated, [BINS, READS]) as top:
-            yield Drafts(top, top / BINS, top / READS)
-            files = (x for part in ("", BINS, READS) for x in (top / part).iterdir() if x.is_file())
+        with publishing(self.path, outdated, _SUBFOLDERS) as top:
+            yield Drafts(top, *(top / x for x in _SUBFOLDERS))
+            files = (
+                x for part in ("", *_SUBFOLDERS) for x in (top / part).iterdir() if x.is_file()
+            )
             written = sorted(str(x.relative_to(top)) for x in files)
+            if not any((top / LOGS).iterdir()):
+                (top / LOGS).rmdir()
             (top / _WRITTEN).write_text(json.dumps(written, indent=0))
 
     def _written(self) -> set[str]:
         with suppress(OSError, ValueError, TypeError):
             names = set(json.loads((self.path / _WRITTEN).read_bytes()))
-            return {x for x in names if os.path.dirname(x) in ("", BINS, READS)}
+            return {x for x in names if os.path.dirname(x) in ("", *_SUBFOLDERS)}
         return set()

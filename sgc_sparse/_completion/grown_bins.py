@@ -12,8 +12,10 @@ from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first
 from sgc_sparse._completion.assembly import Assembly, Limits
 from sgc_sparse._completion.bin_files import GivenBin
+from sgc_sparse._completion.bridges import bridged_nodes
 from sgc_sparse._completion.chimeras import unspanned
 from sgc_sparse._completion.contigs import Contig
+from sgc_sparse._completion.evidence import with_evidence
 from sgc_sparse._completion.fragments import Fragments
 from sgc_sparse._completion.genome import Genome
 from sgc_sparse._completion.guide import Guide
@@ -61,11 +63,18 @@ class GrownBins:
         source: SourceGraph,
         bins: Sequence[GivenBin],
         samples: Samples,
+        lenders: Samples,
         confidence: float,
         merges: bool,
     ) -> None:
-        """The depths of the ``samples`` help to tell the bins apart, if there are several."""
-        self._bins, self._confidence, self._merges, model = bins, confidence, merges, Model()
+        """The graph is that of the ``samples``. Their depths help to tell the bins apart if there
+        are several, and so do those of the ``lenders``."""
+        self._bins, self._confidence, self._merges, model = (
+            bins,
+            confidence,
+            merges,
+            Model().with_lenders(len(lenders)),
+        )
         dictionary = Dictionary.of_packed(source.sequences, source.graph.k)
         with step("finding the bins in the graph", len(bins), "bins") as meter:
             placed = largest_first(
@@ -73,8 +82,8 @@ class GrownBins:
             )
         simplified = simplify(source, placed, model)
         self.index = GraphIndex(dictionary, source, simplified)
-        counts = sample_counts(source.graph.size, partial(follow, dictionary), samples)
-        named = (x[:2] for x in counts) if len(samples) > 1 else ()
+        counts = sample_counts(source.graph.size, partial(follow, dictionary), samples | lenders)
+        named = (x[:2] for x in counts) if len(samples | lenders) > 1 else ()
         self.growth = Growth(simplified, placed, named, model)
         self._refusals = {i: x for i in range(len(bins)) if (x := self._refused(i))}
         self._numbers = [i for i in range(len(bins)) if i not in self._refusals]
@@ -84,6 +93,11 @@ class GrownBins:
     @cached_property
     def graph(self) -> WalkGraph:
         return WalkGraph.of(self.growth.evidence)
+
+    @property
+    def any_is_grown(self) -> bool:
+        """If none is, there is no ``graph``."""
+        return bool(self.growth.species)
 
     def lay_reads(self, reads: ReadPass) -> Fragments | None:
         """Lay the reads, and hand out those that the assembly cannot change the bin of."""
@@ -95,7 +109,9 @@ class GrownBins:
             beliefs = growth.beliefs(number)
             own = growth.nodes_of(number, beliefs.grown, self._confidence)
             likely = beliefs.grown.nodes[beliefs.grown.probability >= self._confidence]
-            return own, likely, beliefs.usual_depth, growth.nodes_in_doubt(number, self._confidence)
+            beyond = np.setdiff1d(growth.nodes_beyond_gaps(number), likely)
+            doubted = np.append(growth.nodes_in_doubt(number, self._confidence), beyond)
+            return own, likely, beliefs.usual_depth, doubted
 
         if numbers:
             own, likely, depths, doubted = zip(
@@ -123,6 +139,7 @@ class GrownBins:
             unspanned = largest_first(partial(self._unspanned, guide), leaders, self._size)
             for number, cuts in zip(leaders, unspanned, strict=True):
                 growth.reconsider(number, cuts)
+            growth.bridge(bridged_nodes(self.graph, fragments))
             laid = dict(zip(numbers, largest_first(self._laid, numbers, self._size), strict=True))
             depths = {i: growth.main_depth(i) for i in numbers}
             holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, self.graph)
@@ -222,7 +239,7 @@ class GrownBins:
         guide = guide_of(Genome.of(beliefs, visits.entry >> 1))
         barred = holdings.within(guide.genome, growth.versions(numbers[0]), guide.settings)
         assembly = Assembly(pieces, visits, guide, Limits(closed, bin_of, barred, self._confidence))
-        contigs, outcomes = assembly.complete(), {}
+        contigs, outcomes = [with_evidence(x, self.index, guide) for x in assembly.complete()], {}
         for i, members in enumerate([numbers] if merges else [[x] for x in numbers]):
             first, stop = counts[i], counts[i + len(members)]
             own = [
@@ -257,11 +274,11 @@ class GrownBins:
             self.growth.doubled_share(members[0], visits.entry >> 1, visits.stop - visits.first),
         )
         warnings = self.growth.warnings(members[0], sizes, beliefs.grown, members[1:])
+        warnings += self.growth.of_other_samples(
+            members[0], visits.entry >> 1, visits.stop - visits.first
+        )
         made = [(x.sequence, x.is_circular) for x in sorted(contigs, key=lambda x: x.held)]
         if len(bins) == 1 and made == [(x.cased, False) for x in given.records]:
             return CompletedBin.unchanged(given, warnings)
-        added = sum(len(stretch) for contig in contigs for stretch in contig.added())
         merged = [x.name for x in bins[1:]]
-        return CompletedBin(
-            given, contigs, dict.fromkeys(strays, _STRAY), warnings, added=added, merged=merged
-        )
+        return CompletedBin(given, contigs, dict.fromkeys(strays, _STRAY), warnings, merged=merged)

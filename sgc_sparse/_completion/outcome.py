@@ -1,7 +1,8 @@
 """What became of one bin, and the FASTA file and the rows of tables that say so."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,15 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, Ints, Words, ints
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.bin_files import GivenBin
-from sgc_sparse._completion.contigs import Contig, Held, n50
+from sgc_sparse._completion.contigs import Addition, Contig, Held, Support, n50
+from sgc_sparse._completion.genes import Genes
+from sgc_sparse._completion.names import LONGEST_HEADER, header_of
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
 from sgc_sparse._kmers.hashing import sampled_hashes
 
 DROPPED_COLUMNS = "bin", "contig", "length", "reason", "now_in"
+CONTIG_COLUMNS = "bin", "contig", "length", "depth", "copies", "circular", "holds"
 COMPLETED, UNCHANGED = "completed", "unchanged"
 _SCALED = 20
 """One k-mer in this many tells where a dropped contig is now."""
@@ -34,14 +38,16 @@ class CompletedBin:
     """Which contigs these are: ours, the user's own, or those of the assembler of this name."""
     choice: str = ""
     """Why they were kept, if the bin was also assembled again."""
-    added: int = 0
-    """The bases that none of the user's contigs had."""
     merged: Sequence[str] = ()
     """The names of the bins whose records follow the bin's own in ``given``."""
     homes: dict[int, str] = field(default_factory=dict)
     """For some of the dropped records, the name of the other bin that holds it now."""
     nodes: Ints = field(default_factory=lambda: ints(0))
     """The nodes of the cDBG whose reads are the bin's."""
+    prefix: str | None = None
+    """If there is one, its contigs are named by this and their number, and by nothing else."""
+    genes: tuple[Genes, Genes] | None = None
+    """Those of the bin as it was given, and as it is now."""
 
     @classmethod
     def unchanged(cls, given: GivenBin, warnings: list[str]) -> "CompletedBin":
@@ -49,11 +55,12 @@ class CompletedBin:
         return cls(given, [Contig(x, (held,)) for x, held in whole], {}, warnings, UNCHANGED)
 
     def write_fasta(self, path: Path) -> None:
-        """An unchanged bin keeps its headers, its order and its letters."""
+        """An unchanged bin keeps its order and its letters, and without a prefix its headers."""
+        headers = map(self._header, self.contig_names(), self.contigs)
+        sequences = [x.sequence for x in self.contigs]
         if self.result == UNCHANGED:
-            records = [(x.header, x.written) for x in self.given.records]
-        else:
-            records = [(self._header(i, x), x.sequence) for i, x in enumerate(self.contigs, 1)]
+            sequences = [x.written for x in self.given.records]
+        records = zip(headers, sequences, strict=True)
         with path.open("wb") as file:
             for header, sequence in records:
                 lines = (sequence[at : at + _LINE] for at in range(0, len(sequence), _LINE))
@@ -75,11 +82,12 @@ class CompletedBin:
             "contigs_after": len(after),
             "n50_before": n50(before),
             "n50_after": n50(after),
-            "bases_added": self.added,
+            "bases_added": sum(len(x) for contig in self.contigs for x in contig.added()),
             "bases_removed": sum(before[record] for record in self.dropped),
             **depths,
             **({"reassembly": self.choice} if self.choice else {}),
             **({"merged": ", ".join(self.merged)} if merges else {}),
+            **self._gene_figures(),
             "warning": "; ".join(self.warnings),
         }
 
@@ -95,20 +103,64 @@ class CompletedBin:
             )
             yield dict(zip(DROPPED_COLUMNS, cells, strict=True))
 
-    def _header(self, number: int, contig: Contig) -> bytes:
-        """Such as ``g1_2 length=9000 holds=k141_7:1-5000:+,k141_9:6001-9000:-``."""
+    def contig_names(self) -> list[str]:
+        if self.result == UNCHANGED and not self.prefix:
+            return [x.name for x in self.given.records]
+        stem = self.prefix or "_".join(printable(self.given.name).split())
+        return [f"{stem}_{i}" for i in range(1, len(self.contigs) + 1)]
+
+    def contig_rows(self, depths: Sequence[float]) -> Iterator[dict[str, Any]]:
+        """Its rows of ``contigs.tsv``, given the depth of each contig."""
+        for name, contig, depth in zip(self.contig_names(), self.contigs, depths, strict=True):
+            figures = len(contig.sequence), round(depth, 1), contig.copies
+            cells = (
+                self.given.name,
+                name,
+                *figures,
+                str(contig.is_circular).lower(),
+                self._holds(contig),
+            )
+            yield dict(zip(CONTIG_COLUMNS, cells, strict=True))
+
+    def supported_additions(self) -> Iterator[tuple[str, Addition, Support | None]]:
+        """Each with the name of its contig. Those of an assembler's contigs have no support."""
+        for name, contig in zip(self.contig_names(), self.contigs, strict=True):
+            yield from ((name, *x) for x in zip_longest(contig.additions(), contig.supports))
+
+    def with_genes(self, before: Genes, after: Genes) -> "CompletedBin":
+        warnings = list(self.warnings)
+        if doubled := sorted(after.doubled - before.doubled):
+            warnings.append(
+                f"completing has doubled the single-copy marker gene{'s' * (len(doubled) > 1)} "
+                f"{', '.join(doubled)}, so some added sequence may be another organism's"
+            )
+        return replace(self, genes=(before, after), warnings=warnings)
+
+    def _gene_figures(self) -> dict[str, Any]:
+        before, after = (x.figures() for x in self.genes) if self.genes else ({}, {})
+        times = ("before", before), ("after", after)
+        return {f"{name}_{when}": figures[name] for name in before for when, figures in times}
+
+    def _holds(self, contig: Contig) -> str:
         held = (
             f"{self.given.records[x.record].name}:{x.first + 1}-{x.stop}:{'+-'[x.is_reversed]}"
             for x in contig.records()
         )
-        name = "_".join(printable(self.given.name).split())
-        source = (
-            f"holds={','.join(held) or 'none'}" if self.result == COMPLETED else f"by={self.result}"
-        )
+        return ",".join(held) or "none"
+
+    def _header(self, name: str, contig: Contig) -> bytes:
+        """Such as ``g1_2 length=9000 holds=k141_7:1-5000:+,k141_9:6001-9000:-``."""
+        if self.prefix:
+            return name.encode()
+        if self.result == UNCHANGED:
+            return self.given.records[contig.held[0].record].header[: LONGEST_HEADER - 1]
+        begins = f"{name} length={len(contig.sequence)}"
+        if self.result != COMPLETED:
+            return f"{begins} by={self.result}".encode()
         # Programs written for earlier headers find `holds` as the third word, so these follow it.
         traits = " circular=true" * contig.is_circular
         traits += f" copies={contig.copies}" * (contig.copies > 1)
-        return f"{name}_{number} length={len(contig.sequence)} {source}{traits}".encode()
+        return header_of(f"{begins} holds=", self._holds(contig), traits)
 
 
 def with_new_homes(outcomes: list[CompletedBin], k: int) -> list[CompletedBin]:

@@ -9,26 +9,30 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Mask, Words
 from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.install import is_plain
 from sgc_sparse._base.threads import thread_count
 from sgc_sparse._completion.bin_files import records_in
 from sgc_sparse._completion.contigs import Contig, n50
 from sgc_sparse._completion.outcome import CompletedBin
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._files.publishing import link_or_copy
 from sgc_sparse._kmers.hashing import NO_KMER, kmer_hashes
 
 _PROGRAMS = {"megahit": ("megahit",), "spades": ("spades.py", "spades")}
 """The names under which each assembler may be installed."""
-_PLAIN = re.compile(r"[A-Za-z0-9_./+-]+")
-"""A path that means the same to a shell whether it is quoted or not."""
+_ERROR = re.compile(r"== Error ==|\bERROR\b|\bFATAL\b|Error occurs|what\(\):")
+_LONGEST_REASON = 400
+"""So many characters of an assembler's complaint are quoted."""
 _MOST_LOST = 0.01
 """The other result may hold less of the grown k-mers than ours, by this share."""
 _MOST_OUTSIDE = 0.02
@@ -54,7 +58,7 @@ def working_folder(name: str, wanted: Path) -> Path:
     MEGAHIT hands the real paths of its files to a shell, unquoted, and SPAdes needs them in ASCII.
     """
     for folder in (wanted, Path(tempfile.gettempdir())):
-        if _PLAIN.fullmatch(str(real := folder.resolve())):
+        if is_plain(real := folder.resolve()):
             return real
     raise InputError(
         f"{name} cannot work in {wanted.resolve()} or in {tempfile.gettempdir()}, since their "
@@ -62,22 +66,38 @@ def working_folder(name: str, wanted: Path) -> Path:
     )
 
 
+class Assembler(NamedTuple):
+    name: str
+    scratch: Path
+    """Its ``working_folder``."""
+    memory: float
+    """The bytes that it may take."""
+
+
 def reassembled(
-    ours: CompletedBin, name: str, reads: Sequence[Path | None], grown: Words, k: int, scratch: Path
+    ours: CompletedBin,
+    assembler: Assembler,
+    reads: Sequence[Path | None],
+    grown: Words,
+    k: int,
+    log: Path,
 ) -> CompletedBin:
     """The better of our result and that of an assembler, with the reason for the choice.
 
     ``reads`` are the files of first mates, second mates and single reads, or None for each that is
-    empty. ``grown`` has the hashes of the k-mers of the bin's nodes, ascending.
+    empty. ``grown`` has the hashes of the k-mers of the bin's nodes, ascending. If the assembler
+    fails, all that it said is left in the file ``log``.
     """
+    name = assembler.name
     if not any(reads):
         return replace(ours, choice=f"{name} was not run, since the bin has no reads")
     try:
-        sequences = _assemble(name, reads, scratch)
+        sequences = _assemble(assembler, reads)
     except subprocess.CalledProcessError as error:
-        said = " ".join(error.stdout.decode(errors="replace").strip().split("\n")[-3:])[-300:]
-        failure = f"{name} failed with status {error.returncode}, saying: {' '.join(said.split())}"
-        return replace(ours, choice=failure, warnings=[*ours.warnings, f"{name} failed"])
+        log.write_bytes(error.stdout)
+        failure = f"{name} failed with status {error.returncode}, saying: {_reason(error.stdout)}"
+        failure += f"; its log is {log.parent.name}/{log.name}"
+        return replace(ours, choice=failure, warnings=[*ours.warnings, failure])
     long = (x for x in sequences if len(x) >= Settings().shortest_new)
     contigs = [Contig(x) for x in long if _share(hashes_of([x], k), grown) >= _LEAST_INSIDE]
     contigs.sort(key=lambda contig: -len(contig.sequence))
@@ -107,9 +127,28 @@ def reassembled(
         ):
             dropped[number] = f"the contigs of {name} hold only {share:.0%} of its k-mers"
     own = hashes_of([x.dna for x in ours.given.records], k)
-    added = int(np.count_nonzero(~_are_among(kmers[1], own)))
+    contigs = [x._replace(unheld=tuple(_unheld(x.sequence, own, k))) for x in contigs]
     choice = f"kept, since its contigs are longer and as complete: {figures}"
-    return replace(ours, contigs=contigs, dropped=dropped, result=name, choice=choice, added=added)
+    return replace(ours, contigs=contigs, dropped=dropped, result=name, choice=choice)
+
+
+def _unheld(sequence: bytes, own: Words, k: int) -> Iterator[tuple[int, int]]:
+    """The stretches of a contig whose bases lie in none of these k-mers."""
+    hashes = kmer_hashes(Sequences.of_texts([sequence]).text, k)[: len(sequence)]
+    before = np.append(0, (_are_among(hashes, own) & (hashes != NO_KMER)).cumsum())
+    is_new = before[1:] == before[np.maximum(np.arange(len(sequence)) - k + 1, 0)]
+    bounds = np.flatnonzero(np.diff(is_new, prepend=False, append=False)).tolist()
+    return zip(bounds[::2], bounds[1::2], strict=True)
+
+
+def _reason(output: bytes) -> str:
+    """The first lines of a log that tell of an error, or else its last ones.
+
+    SPAdes ends every failure with advice on where to report it.
+    """
+    lines = [" ".join(x.split()) for x in output.decode(errors="replace").split("\n") if x.strip()]
+    errors = [x for x in lines if _ERROR.search(x)]
+    return " ".join(list(dict.fromkeys(errors))[:2] or lines[-3:])[:_LONGEST_REASON]
 
 
 def hashes_of(sequences: Sequence[bytes], k: int) -> Words:
@@ -118,18 +157,28 @@ def hashes_of(sequences: Sequence[bytes], k: int) -> Words:
     return hashes[hashes != NO_KMER]
 
 
-def _assemble(name: str, reads: Sequence[Path | None], scratch: Path) -> list[bytes]:
-    """Run an assembler on links with plain names, within its ``working_folder``."""
+def _assemble(assembler: Assembler, reads: Sequence[Path | None]) -> list[bytes]:
+    """Run an assembler on files with plain names. A symbolic link would lead to the odd path."""
+    name, scratch, memory = assembler
     scratch.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        command = [find_assembler(name), "-t", str(thread_count()), "-o", "result"]
+        limit = max(int(memory / 2**30), 1) if name == "spades" else int(memory)
+        command = [
+            find_assembler(name),
+            "-t",
+            str(thread_count()),
+            "-m",
+            str(limit),
+            "-o",
+            "result",
+        ]
         command += ["--only-assembler", "--phred-offset", "33"] * (name == "spades")
         for option, path in zip(
             ("-1", "-2", "-r" if name == "megahit" else "-s"), reads, strict=True
         ):
             if path:
                 link = Path(folder, f"reads{option}{''.join(path.suffixes[-2:])}")
-                link.symlink_to(path.absolute())
+                link_or_copy(path, link)
                 command += [option, link.name]
         subprocess.run(
             command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=True

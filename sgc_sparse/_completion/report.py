@@ -5,16 +5,16 @@ second for each bin. A plot shows only the longest sequences, so the page stays 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import numpy as np
 
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._base.version import __version__
 from sgc_sparse._completion.outcome import COMPLETED, UNCHANGED, CompletedBin
+from sgc_sparse._completion.pages import write_page
 from sgc_sparse._completion.visits import GraphIndex
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
@@ -23,6 +23,12 @@ MOST_POINTS = 150
 """A plot has at most this many points of each kind."""
 SHORTEST_POINT = 200
 """A sequence of fewer bases gets no point."""
+MOST_CONTIGS, MOST_JOINS = 400, 300
+"""So many of a bin's contigs are drawn, and so many of its joins are listed."""
+WEAK_JOIN = 3
+"""A join that fewer fragments span is marked."""
+_WIDTH, _LINES, _LINE_HEIGHT, _BETWEEN_CONTIGS, _THINNEST = 340, 6, 13, 2, 0.05
+"""The drawing of a bin's contigs, in the units of its SVG. Their bases fill so many lines."""
 _LEFT, _RIGHT, _TOP, _BOTTOM = 44, 330, 10, 180
 """The edges of a plot's area, in the units of the template's SVG."""
 _LEAST_GC_RANGE = 15
@@ -49,29 +55,63 @@ def write_report(
     bins: list[dict[str, Any]] = [
         row
         | {"bin": printable(row["bin"]), "number": i, "plot": plot}
-        | {"dropped": list(outcome.dropped_rows())}
+        | {"dropped": list(outcome.dropped_rows()), "drawing": _drawing(outcome)}
+        | _joins(outcome)
         for i, (outcome, row, plot) in enumerate(zip(outcomes, rows, plots, strict=True))
     ]
     bins.sort(key=lambda x: (not x["warning"], -x["bases_added"] / max(x["size_before"], 1)))
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True
-    )
-    environment.filters["bases"] = in_bases
-    page = environment.get_template("report.html.jinja").render(
+    write_page(
+        path,
+        "report.html.jinja",
         bins=bins,
         samples=[x for x in rows[0] if x.startswith("depth_")],
         most_points=MOST_POINTS,
         shortest_point=SHORTEST_POINT,
-        version=__version__,
+        most_contigs=MOST_CONTIGS,
+        weak=WEAK_JOIN,
     )
-    path.write_text(printable(page), encoding="utf-8")
 
 
-def in_bases(count: int) -> str:
-    """A length such as ``1.25 Mb``, ``48.0 kb`` or ``730 bp``."""
-    if count >= 1e6:
-        return f"{count / 1e6:.2f} Mb"
-    return f"{count / 1e3:.1f} kb" if count >= 1e3 else f"{count} bp"
+def _drawing(outcome: CompletedBin) -> dict[str, Any]:
+    """A bin's longest contigs to one scale, in lines that wrap as text does."""
+    contigs = sorted(
+        zip(outcome.contig_names(), outcome.contigs, strict=True), key=lambda x: -len(x[1].sequence)
+    )[:MOST_CONTIGS]
+    per_unit = max(sum(len(x.sequence) for _, x in contigs) / (_LINES * _WIDTH), 1)
+    at, shapes = 0.0, {x: list[str]() for x in ("old", "added", "join", "weak")}
+    for _, contig in contigs:
+        shapes["old"] += _strokes(at, at + len(contig.sequence) / per_unit)
+        for addition, support in zip_longest(contig.additions(), contig.supports):
+            first, stop = (at + x / per_unit for x in addition[:2])
+            shapes["added"] += _strokes(first, stop)
+            if addition.is_join and support:
+                line, across = divmod((first + stop) / 2, _WIDTH)
+                kind = "weak" if support.fragments < WEAK_JOIN else "join"
+                shapes[kind].append(f"M{across:.1f} {line * _LINE_HEIGHT + 1:.0f}v4")
+        at += len(contig.sequence) / per_unit + _BETWEEN_CONTIGS
+    height = (at // _WIDTH + 1) * _LINE_HEIGHT
+    return {
+        "paths": {x: "".join(y) for x, y in shapes.items()},
+        "height": height,
+        "width": _WIDTH,
+        "line": round(per_unit * _WIDTH),
+    }
+
+
+def _strokes(first: float, stop: float) -> Iterator[str]:
+    """A stretch of the drawing, as a stroke on each line that it touches."""
+    while stop - first > _THINNEST:
+        line, across = divmod(first, _WIDTH)
+        length = min(stop - first, _WIDTH - across)
+        yield f"M{across:.1f} {line * _LINE_HEIGHT + 8:.0f}h{length:.1f}"
+        first += max(length, _THINNEST)
+
+
+def _joins(outcome: CompletedBin) -> dict[str, Any]:
+    """A bin's joins, the weakest first. Its page shows those that it has room for."""
+    joins = [(name, x, y) for name, x, y in outcome.supported_additions() if x.is_join and y]
+    joins.sort(key=lambda x: (x[2].fragments, x[2].probability))
+    return {"joins": joins[:MOST_JOINS], "all_joins": len(joins)}
 
 
 def _points(outcome: CompletedBin, index: GraphIndex) -> list[Point]:

@@ -68,9 +68,9 @@ class GraphIndex:
         total = _merge(runs, sequences.start, self._homes, counts, columns)
         return Visits(starts_of(counts), *columns[:, :total])
 
-    def depths(self, sequences: Sequences) -> Floats:
+    def depths(self, sequences: Sequences, runs: Runs | None = None) -> Floats:
         """The geometric mean of each sequence's k-mer counts, which repeats hardly move."""
-        runs = self.runs(sequences)
+        runs = runs or self.runs(sequences)
         holder, logs = sequences.holders(runs.at), np.log(np.maximum(self._depth[runs.node], 1))
         sums, kmers = (np.bincount(holder, x * runs.kmers, sequences.size) for x in (logs, 1.0))
         return np.where(kmers > 0, np.exp(sums / np.maximum(kmers, 1)), 0)

@@ -16,6 +16,7 @@ SEQUENCE_FILE = re.compile(
 )
 NO_BIN = re.compile(r"(.*[._-])?(unbinned|tooshort|lowdepth|noclass)([._-].*)?", re.IGNORECASE)
 """The names that binners give to the contigs that they could not place."""
+NO_BINS = "the binner made no bins"
 _GENES = re.compile(r".*\.(faa|ffn)(\.(gz|bz2|xz|zst|lz4))?", re.IGNORECASE)
 _MOST_NAMED = 6
 """A note names at most this many of the files that were skipped."""
@@ -39,6 +40,9 @@ def with_folders_opened(
         if not names:
             raise bad_file(path, "is a folder with no file such as *.fa, *.fna.gz or *.gbk")
         skipped = [x for x in names if of_genomes and (NO_BIN.fullmatch(x) or _GENES.fullmatch(x))]
+        if len(skipped) == len(names) and any(map(NO_BIN.fullmatch, names)):
+            cause = f"holds only {', '.join(names[:_MOST_NAMED])}, so {NO_BINS}"
+            raise bad_file(path, f"{cause}; to use such a file all the same, name it")
         if 0 < len(skipped) < len(names):  # a folder of nothing but genes was meant as it is
             names = sorted(set(names) - set(skipped))
             more = len(skipped) - _MOST_NAMED

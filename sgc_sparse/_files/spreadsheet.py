@@ -14,10 +14,15 @@ _LINE_ENDS = {",": "\r\n", "\t": "\n"}
 
 
 def write_csv(
-    path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]], delimiter: str = ","
+    path: Path,
+    columns: Sequence[str],
+    rows: Iterable[Mapping[str, Any]],
+    delimiter: str = ",",
+    preamble: str = "",
 ) -> None:
     """Write a table. Text that would be read as a formula gets an apostrophe before it."""
     with create_text(path) as file:
+        file.write(preamble)
         writer = csv.writer(file, delimiter=delimiter, lineterminator=_LINE_ENDS[delimiter])
         writer.writerow(map(_as_text, columns))
         writer.writerows([_as_text(row.get(column)) for column in columns] for row in rows)

@@ -8,7 +8,8 @@ modules follow the steps of the work:
    ``evidence`` gives each chain a ``depth`` in the ``samples``, and a ``composition``.
 3. ``species`` holds what is learned of each bin, such as its ``strains`` and its ``overlaps`` with
    other bins. ``clusters`` finds the organisms that have no bin, ``organisms`` scores all of them
-   against the chains, and ``strays`` finds the ``parts`` of contigs that are in the wrong bin.
+   against the chains, and ``strays`` finds the ``parts`` of contigs that are in the wrong bin,
+   as where they have ``jumps``.
 4. In each of the ``rounds``, ``likelihood`` weighs a chain for a bin, and ``propagation`` makes the
    chains agree at their junctions. ``flows`` finds the exits of repeats for the next round, and
    ``halves`` the bins that are parts of one genome.

@@ -57,6 +57,20 @@ class Track(NamedTuple):
     """Whether the graph lacks the k-mers right before the run."""
 
 
+class Breaks(NamedTuple):
+    """The places where the graph lacks fewer than k k-mers of a contig, as it does at a false join.
+
+    The two tables have a column for the k-mer before each place, and one for the k-mer after it.
+    """
+
+    run: Ints
+    """The run of the track that follows."""
+    entry: Ints
+    """Twice the node, plus 1 if its other strand is the one that leads into the break."""
+    offset: Ints
+    """Where the k-mer lies in its node."""
+
+
 class Blocks(NamedTuple):
     """Stretches of about a window that tile each contig, and that end where its track breaks."""
 
@@ -77,6 +91,7 @@ class Bin(NamedTuple):
     """The share of those that the graph has."""
     track: Track
     """Where its contigs lie among the nodes of the cDBG."""
+    breaks: Breaks
     records: Ints
     """The position in the file of each contig but the last."""
     contig_names: Mapping[int, str]
@@ -104,13 +119,19 @@ def followed_bin(query: Query, dictionary: Dictionary, model: Model) -> Bin:
     found = int(np.maximum(stop - np.maximum(first, before), 0).sum())
     hashes[ranges(runs.at, runs.kmers)] = NO_KMER
     kmers = found + len(np.unique(hashes[hashes != NO_KMER]))
-    return place_bin(query, kmers, found / max(kmers, 1), runs, sampled, model)
+    return place_bin(query, kmers, found / max(kmers, 1), runs, dictionary, sampled, model)
 
 
 def place_bin(
-    query: Query, kmers: int, present: float, runs: Runs, hashes: Words, model: Model
+    query: Query,
+    kmers: int,
+    present: float,
+    runs: Runs,
+    dictionary: Dictionary,
+    hashes: Words,
+    model: Model,
 ) -> Bin:
-    """Describe a query that has these ``runs`` in the graph.
+    """Describe a query that has these ``runs`` in the graph of a dictionary.
 
     The other arguments become the fields of the same names.
     """
@@ -124,6 +145,12 @@ def place_bin(
     at, sizes = runs.at[order], runs.kmers[order]
     holders = records.holders(at)
     is_broken = (np.diff(holders, prepend=-1) == 0) & (at > np.roll(at + sizes, 1))
+    is_short = is_broken & (at < np.roll(at + sizes, 1) + dictionary.k)
+    after = np.flatnonzero(is_short & (present >= model.least_exact))
+    sides = runs.take(order[np.stack([after - 1, after], axis=1)])
+    is_backward = sides.flipped ^ [False, True]
+    offsets = dictionary.offsets(sides.place) + (sides.kmers - 1) * ~is_backward
+    breaks = Breaks(after, 2 * sides.node + is_backward, offsets)
     at = compact(at - records.start[holders])
     track = Track(contig_of[holders], at, sizes, runs.node[order], is_broken)
 
@@ -149,6 +176,7 @@ def place_bin(
         kmers,
         present,
         track,
+        breaks,
         judged,
         query.contig_names,
         blocks,

@@ -70,11 +70,12 @@ def gather_evidence(
     bins: Sequence[Bin],
     placed: Sequence[Placement],
     model: Model,
+    lenders: int = 0,
 ) -> Evidence:
     """Describe a simplified graph.
 
-    ``counts`` has each node's k-mer count in each sample. The bins, which are ``placed`` on the
-    graph's nodes, tell how depth and composition vary within a genome.
+    ``counts`` has each node's k-mer count in each sample, the ``lenders`` last. The bins, which
+    are ``placed`` on the graph's nodes, tell how depth and composition vary within a genome.
     """
     chains, kmers = find_chains(graph, model), graph.kmers.astype(float)
     ends = group(graph.port, 2 * len(graph.is_palindrome))
@@ -84,6 +85,10 @@ def gather_evidence(
     chain_counts = np.empty((chains.size, counts.shape[1]), np.float32)
     for sample in range(counts.shape[1]):
         chain_counts[:, sample] = chains.totals(counts[:, sample])
+    if lenders:  # their strains must not choose the sides of bubbles, so each side gets its share
+        own = [x[:, :-lenders].sum(axis=1) for x in (counts, chain_counts)]
+        shares = own[0] / np.maximum(own[1], 1)[chains.of_node]
+        counts[:, -lenders:] = chain_counts[chains.of_node, -lenders:] * shares[:, None]
     chain_depth = chains.totals(graph.depth * kmers) / chains.kmers
     deepest = np.zeros(chains.links.ends.size)
     np.maximum.at(deepest, chains.links.port, np.repeat(chain_depth, 2))

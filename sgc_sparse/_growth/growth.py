@@ -1,6 +1,7 @@
 """From bins and any cDBG with abundances to the nodes of each bin's genome."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,11 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._cdbg.directory import INFO, CdbgDirectory
+from sgc_sparse._graph.edges import from_edges
 from sgc_sparse._graph.rows import where
 from sgc_sparse._growth import cautions
 from sgc_sparse._growth.bins import Bin, Placement
+from sgc_sparse._growth.depth import weighted_median
 from sgc_sparse._growth.evidence import Evidence, gather_evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.overlaps import ChainOverlaps, containers
@@ -20,7 +23,10 @@ from sgc_sparse._growth.rounds import Tracing
 from sgc_sparse._growth.samples import NamedCounts, SampleCounts, sample_counts
 from sgc_sparse._growth.sides import NodeBeliefs, node_probabilities
 from sgc_sparse._growth.simplify import Simplified, SourceGraph, simplify
-from sgc_sparse._growth.species import Species
+from sgc_sparse._growth.species import Species, values_at
+
+_FEWEST_GAPS = 5
+"""A genome with fewer dead ends has next to nothing beyond them."""
 
 
 class Grown(NamedTuple):
@@ -89,6 +95,7 @@ class Growth:
         grown = list(self._followers)
         counted = sample_counts(samples, simplified, [bins[i] for i in grown], model)
         self.uneven_samples = counted.left_out
+        self._own_samples = counted.used[: len(counted.used) - counted.lenders]
         if grown:
             self._trace(grown, counted)
 
@@ -109,7 +116,7 @@ class Growth:
         contig, first, odds = species.parts
         is_open = (
             (first > 0)
-            & (odds < self.model.jump_odds)
+            & (odds == self.model.step_odds)
             & species.is_kept
             & np.roll(species.is_kept, 1)
         )
@@ -120,16 +127,33 @@ class Growth:
         if not (number in self.species and (steps := list(self.steps(number)))):
             return ints(0)
         species, paths = self.species[number], self.evidence.chains.paths
-        is_kept, other = self._tracing.if_jumps(species, steps)
-        tracings = self._tracing.traced[species], other
-        chains = np.setxor1d(*(x.chains[x.probability >= confidence] for x in tracings))
+        is_kept, other = self._tracing.if_unspanned(species, steps)
+        now, then = (
+            x.chains[x.probability >= confidence] for x in (self._tracing.traced[species], other)
+        )
+        chains = np.setxor1d(now, then)
         of_parts = species.on_nodes.place[(is_kept != species.is_kept)[species.on_nodes.contig]]
         return np.append(paths.entry[paths.places(chains)] >> 1, of_parts)
 
+    def nodes_beyond_gaps(self, number: int) -> Ints:
+        """The nodes of the simplified graph that a bin may gain by ``bridge``, or most of them."""
+        species, chains = self.species.get(number), self.evidence.chains
+        if not species or (species.dead_ends or 0) < _FEWEST_GAPS:
+            return ints(0)
+        some = self._tracing.may_be_bridged(species, where(chains.ways.min(axis=1) == 0))
+        return chains.paths.entry[chains.paths.places(some)] >> 1
+
+    def bridge(self, nodes: Ints) -> None:
+        """Learn that fragments tie the dead ends of some nodes together, two in each row."""
+        one, other = self.evidence.chains.of_node[nodes].T
+        across = from_edges(self.evidence.chains.size, one, other)
+        extend = partial(self._tracing.cross_gaps, across=across)
+        largest_first(extend, list(self.species.values()), lambda x: x.bin.kmers)
+
     def reconsider(self, number: int, unspanned: Sequence[int]) -> None:
-        """Learn that no fragments span these of a bin's ``steps``, so that they count as jumps."""
+        """Learn that no fragments span these of a bin's ``steps``, which are then more suspect."""
         if unspanned:
-            self.species[number].parts.odds[unspanned] = self.model.jump_odds
+            self.species[number].parts.odds[unspanned] = self.model.unspanned_odds
             self._tracing.repeat(self.species[number])
 
     def same_genome(self, number: int) -> list[int]:
@@ -231,6 +255,22 @@ class Growth:
             found.append(cautions.one_genome(others))
         return found
 
+    def of_other_samples(self, number: int, nodes: Ints, kmers: Array) -> list[str]:
+        """A warning, if a bin with so many k-mers in some nodes has gained much from other samples
+        than the one that it is deepest in."""
+        species, model = self.species[self.leaders[number]], self.model
+        if len(self._own_samples) < 2:
+            return []
+        depths, sizes = self.evidence.node_depths, self.evidence.node_kmers
+        own, own_kmers = species.on_nodes.by_place(species.is_kept)
+        best = int((own_kmers @ depths.shares[own, : len(self._own_samples)]).argmax())
+        usual = weighted_median(depths.depth[own] * depths.shares[own, best], own_kmers)
+        is_absent = depths.depth[nodes] * depths.shares[nodes, best] < model.absent_depth * usual
+        is_new = 2 * values_at(own, own_kmers, nodes) < sizes[nodes]
+        share = float(kmers @ (is_absent & is_new) / kmers.sum())
+        is_much = share > model.absent_share and usual >= model.thin_depth
+        return [cautions.of_other_samples(share, self._own_samples[best])] * is_much
+
     def depth_of(self, species: Species) -> float:
         """The main strain's depth, at the GC content of its own contigs."""
         nodes, kmers = species.on_nodes.by_place(species.is_kept)
@@ -282,13 +322,21 @@ class Growth:
 
     def _trace(self, numbers: list[int], counted: SampleCounts) -> None:
         model, bins = self.model, [self.bins[i] for i in numbers]
-        placed, node_of = [self._placed[i] for i in numbers], self.simplified.node_of
+        placed = [self._placed[i] for i in numbers]
         with step(f"growing {len(bins):,} bins", model.rounds * len(bins)) as meter:
             graph = self.simplified.graph._replace(depth=counted.depth)
             self.evidence = evidence = gather_evidence(
-                graph, self.simplified.sequences, counted.counts, bins, placed, model
+                graph,
+                self.simplified.sequences,
+                counted.counts,
+                bins,
+                placed,
+                model,
+                counted.lenders,
             )
-            species = list(threaded(lambda x: Species(x, node_of, evidence, model), bins))
+            species = list(
+                threaded(lambda x: Species(x, self.simplified.moves, evidence, model), bins)
+            )
             self._tracing = Tracing(species, evidence, model, meter)
         traced = self._tracing.traced
         self.species = {i: x for i, x in zip(numbers, species, strict=True) if x in traced}

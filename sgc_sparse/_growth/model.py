@@ -115,6 +115,12 @@ class Model(NamedTuple):
     """The Dirichlet parameter, per sample, of an unknown organism's shares of the samples."""
     sample_outliers: float = 0.002
     """The likelihood that remains when the shares of the samples do not fit at all."""
+    lenders: int = 0
+    """So many of the last samples only lend their depths. They may hold other strains."""
+    borrowed_outliers: float = 0.3
+    most_borrowed_reads: float = 30.0
+    """With lenders, these two stand for ``sample_outliers`` and ``most_sample_reads``, since
+    another strain lacks some of a genome's islands, and differs more from it in some places."""
     most_uneven: float = 0.8
     """A sample is left out if, in most bins, the log ratio of the depth that a tenth of the bin
     exceeds to the median depth is above this, and is twice that of some other sample."""
@@ -241,14 +247,18 @@ class Model(NamedTuple):
     """No jump is judged that leaves fewer bases on one side."""
     most_parts: int = 30
     """A contig is cut at no more jumps than this, nor at steps beyond so many parts."""
-    least_jump_depth: float = 4.0
-    """Where both sides are thinner, missing k-mers are a gap in coverage, and no jump."""
-    jump_odds: float = 1.5
+    shortest_onward: int = 100
+    """At a jump, the graph goes on from each side for more than this, and the two do not meet."""
+    least_gap_depth: float = 4.0
+    """Where both sides are thinner, missing k-mers that are no jump are only a gap in coverage."""
+    jump_odds: float = 1.0
     """The prior odds that the organism changes at a jump..."""
-    gap_odds: float = 0.01
-    """...at one that may be a wrong base or a gap of N..."""
+    unspanned_odds: float = 0.1
+    """...at a step that no read pair spans as it should..."""
+    gap_odds: float = 0.003
+    """...at a gap that may be a wrong base, or a run of N..."""
     step_odds: float = 1e-4
-    """...and at a step."""
+    """...and at any other step."""
     shortest_step: int = 1500
     """A step needs this many k-mers on each side..."""
     longest_shared: int = 8000
@@ -383,6 +393,18 @@ class Model(NamedTuple):
     most_inlets: int = 64
     """No exit is anchored if the repeat and the ways into it have so many chains."""
 
+    # Gaps in coverage, where the reads are at hand
+
+    bridge_anchor: float = 6.0
+    """The log-odds for a chain that a fragment ties to a dead end of the genome."""
+    least_bridged: float = 0.3
+    most_bridged: float = 2.0
+    """Such a chain has from this share of the main strain's depth to so many times the usual one."""
+    bridged_distance: float = 0.6
+    """Its composition lies within this squared distance of the bin's, beyond twice its noise."""
+    bridge_rounds: int = 4
+    """So often a bin is traced on from new bridges."""
+
     # Strains and the sides of bubbles
 
     strain_examples: int = 1000
@@ -419,3 +441,16 @@ class Model(NamedTuple):
     """Doubtful sides of bubbles, or doubtful contigs, are named from this share of a bin on."""
     doubled_share: float = 0.05
     """A bin is warned if it holds more than this share of its sequence twice."""
+    absent_depth: float = 0.1
+    """A sample lacks a node that has less than this share of the bin's depth there."""
+    absent_share: float = 0.02
+    """A bin is warned if it gains this share of its size in what its deepest sample lacks."""
+
+    def with_lenders(self, count: int) -> "Model":
+        if not count:
+            return self
+        return self._replace(
+            lenders=count,
+            sample_outliers=self.borrowed_outliers,
+            most_sample_reads=self.most_borrowed_reads,
+        )

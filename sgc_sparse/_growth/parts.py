@@ -1,8 +1,8 @@
 """Cutting a bin's contigs into *parts*, at the places where each could be a chimera.
 
-A contig can pass from one organism to another only where it passes from one chain to another. Two
-kinds of such places are suspect: a *jump*, where no read has the k-mers that join the two chains,
-and a *step*, where depth or composition changes for good. ``strays.py`` then judges each part.
+A contig can pass from one organism to another only where it passes from one chain to another. Such
+a place is suspect at a *jump* (see ``jumps.py``), less so at any other gap in the contig's k-mers,
+and least at a *step*, where depth or composition changes for good. ``strays.py`` judges the parts.
 """
 
 from collections.abc import Iterator
@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints
+from sgc_sparse._base.accelerate import Floats, Ints, Mask
+from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._graph.rows import pack
 from sgc_sparse._growth.bins import Bin, Track
 from sgc_sparse._growth.composition import WORDS
 from sgc_sparse._growth.depth import weighted_median
 from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.jumps import are_jumps
 from sgc_sparse._growth.model import Model
 
 
@@ -40,53 +42,51 @@ class Parts(NamedTuple):
         return words
 
 
-def parts_of(query: Bin, node_of: Ints, evidence: Evidence, model: Model) -> Parts:
-    """``node_of`` has the node of the simplified graph for each node of the cDBG."""
+def parts_of(query: Bin, moves: Moves, evidence: Evidence, model: Model) -> Parts:
+    """``moves`` tell where the nodes of the cDBG lie in the simplified graph."""
     contigs = len(query.records) + 1
     cuts = {(contig, 0): 1.0 for contig in range(contigs)}
     if query.present >= model.least_exact:
-        visits, lacking = _visits(
-            query.track, np.append(evidence.chains.of_node, -1)[node_of[query.track.place]]
-        )
+        chains = np.append(evidence.chains.of_node, -1)[moves.entry[query.track.place] >> 1]
+        is_jump = np.zeros(len(chains), bool)
+        is_jump[query.breaks.run] = are_jumps(query.breaks, moves, evidence, model)
+        visits, is_jump = _visits(query.track, chains, is_jump)
         bounds = np.searchsorted(visits.contig, np.arange(contigs))
         middles = pack(query.blocks.contig, (query.blocks.first + query.blocks.stop) // 2)
         for contig in np.flatnonzero(np.diff(bounds) > 1).tolist():
             some = slice(bounds[contig], bounds[contig + 1])
             own = Track._make(x[some] for x in visits)
-            for position, odds in _cuts(own, lacking[some], evidence, model):
+            for position, odds in _cuts(own, is_jump[some], evidence, model):
                 cuts[contig, position] = odds
         cuts = _with_blocks(cuts, middles)
     contigs_, firsts = np.array(places := sorted(cuts)).T
     return Parts(contigs_, firsts, np.array([cuts[x] for x in places]))
 
 
-def _visits(track: Track, chains: Ints) -> tuple[Track, Ints]:
+def _visits(track: Track, chains: Ints, is_jump: Mask) -> tuple[Track, Mask]:
     """The track through these chains of its runs, with a run for each visit to a chain.
 
-    Also return how many k-mers lie between each visit and the one before.
+    Also return whether a jump leads to each visit.
     """
     kept = np.flatnonzero(chains >= 0)
     contig, chain, breaks = track.contig[kept], chains[kept], track.is_broken.cumsum()[kept]
-    first = np.flatnonzero(np.diff(pack(contig, chain), prepend=-1))
-    at, stops = track.at[kept], (track.at + track.kmers)[kept]
+    first = np.flatnonzero((np.diff(pack(contig, chain), prepend=-1) != 0) | is_jump[kept])
+    at = track.at[kept]
     is_broken = np.diff(breaks, prepend=0)[first] > 0
     kmers = np.add.reduceat(track.kmers[kept], first)
     visits = Track(contig[first], at[first], kmers, chain[first], is_broken)
-    return visits, at[first] - stops[first - 1]
+    return visits, is_jump[kept][first]
 
 
 def _cuts(
-    visits: Track, lacking: Ints, evidence: Evidence, model: Model
+    visits: Track, is_jump: Mask, evidence: Evidence, model: Model
 ) -> Iterator[tuple[int, float]]:
-    """The places at which one contig is cut, each with its odds.
-
-    A wrong base or a gap of N takes k k-mers or more from the graph, and a false join fewer.
-    """
+    """The places at which one contig is cut, each with its odds."""
     depths = evidence.of_chains.depths.depth[visits.place]
-    is_jump = visits.is_broken & (np.maximum(depths, np.roll(depths, 1)) > model.least_jump_depth)
-    odds = np.where(lacking < evidence.graph.k, model.jump_odds, model.gap_odds)
+    is_gap = visits.is_broken & (np.maximum(depths, np.roll(depths, 1)) > model.least_gap_depth)
+    odds = np.where(is_jump, model.jump_odds, model.gap_odds)
     end, bounds = visits.at[-1] + visits.kmers[-1], [0]
-    for i in np.flatnonzero(is_jump)[: model.most_parts].tolist():
+    for i in np.flatnonzero(is_jump | is_gap)[: model.most_parts].tolist():
         if min(visits.at[i] - visits.at[bounds[-1]], end - visits.at[i]) >= model.shortest_part:
             bounds.append(i)
             yield int(visits.at[i]), float(odds[i])

@@ -15,8 +15,9 @@ import numpy as np
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.progress import Meter
 from sgc_sparse._base.threads import largest_first, threaded
-from sgc_sparse._graph.rows import group
+from sgc_sparse._graph.rows import Graph, group
 from sgc_sparse._growth.clusters import Clustering, find_clusters
+from sgc_sparse._growth.composition import squared_distances
 from sgc_sparse._growth.connection import connected
 from sgc_sparse._growth.depth import Levels
 from sgc_sparse._growth.evidence import Evidence
@@ -87,15 +88,45 @@ class Tracing:
             }
             relate(likely, evidence, model)
 
-    def if_jumps(self, one: Species, cuts: Sequence[int]) -> tuple[Mask, Traced]:
-        """The parts that a bin would keep if these cuts were jumps, and its tracing then."""
+    def if_unspanned(self, one: Species, cuts: Sequence[int]) -> tuple[Mask, Traced]:
+        """A bin's kept parts and its tracing, as they would be if nothing spanned these cuts."""
         number, odds = self._numbers[one], one.parts.odds.copy()
-        odds[cuts] = self._model.jump_odds
+        odds[cuts] = self._model.unspanned_odds
         is_own = self._judge.own_parts(number, odds)[0]
         if one.seems_mixed or (is_own == one.is_kept).all() or not is_own.any():
             return one.is_kept, self.traced[one]
         (other := copy.copy(one)).keep_only(is_own)
         return is_own, self._round.trace(number, other)
+
+    def may_be_bridged(self, one: Species, chains: Ints) -> Ints:
+        """Those of some chains that are like a bin, and that are not another genome's."""
+        model, (of_chains, *_, claims) = self._model, self._round.rivals
+        depth, strains = of_chains.depths.depth[chains], one.strains
+        fits = depth > model.least_bridged * strains.main.sum()
+        chains = chains[fits & (depth < model.most_bridged * strains.usual.sum())]
+        is_other = claims.owner[chains, 0] != self._numbers[one]
+        chains = chains[~is_other | (claims.probability[chains, 0] < model.sure_chain)]
+        rows, distances = of_chains.row[chains], np.zeros(len(chains))
+        points = of_chains.composition[rows[rows >= 0]]
+        distances[rows >= 0] = squared_distances(points, one.composition[None].astype(np.float32))[
+            :, 0
+        ]
+        return chains[
+            distances < model.bridged_distance + 2 * model.window / of_chains.kmers[chains]
+        ]
+
+    def cross_gaps(self, one: Species, across: Graph) -> None:
+        """Trace a bin on from the chains that lie ``across`` a gap from its own."""
+        for _ in range(self._model.bridge_rounds):
+            traced, before = self.traced[one], len(one.bridged)
+            new = sure = traced.chains[traced.probability > self._model.sure_chain]
+            while len(new):
+                new = np.setdiff1d(across.take(new).items, np.union1d(sure, one.bridged))
+                new = self.may_be_bridged(one, new)
+                one.bridged = np.union1d(one.bridged, new)
+            if len(one.bridged) == before:
+                return
+            self.traced[one] = self._round.trace(self._numbers[one])
 
     def repeat(self, one: Species) -> None:
         """Judge a bin's contigs again, and if that changes any, repeat its last round."""
@@ -179,15 +210,19 @@ class _Round:
         dead_end = one.dead_end_odds(self.rivals.background.weight)
         # A chain that holds the bin's contigs is no less the bin's for having dead ends.
         ending = (chains.ways[anchored] == 0).sum(axis=1) * -np.log(dead_end)
-        held = np.union1d(anchored, one.exits)
+        held, seeds = (
+            np.union1d(anchored, np.append(one.exits, one.bridged)),
+            np.append(seeds, one.bridged),
+        )
         log_odds = values_at(anchored, (model.anchor + ending) * strength, held)
+        log_odds += model.bridge_anchor * np.isin(held, one.bridged)
         anchors = held, log_odds + model.exit_anchor * np.isin(held, one.exits)
         beliefs = propagate(chains.links, self.rivals, subject, anchors, seeds, dead_end, model)
 
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
         is_cut_off = (chains.ways[found].min(axis=1) == 0) & (own > 1)
         is_cut_off &= self._evidence.of_chains.row[found] >= 0
-        is_anchored = np.isin(found, one.roots(of_contigs))
+        is_anchored = np.isin(found, np.append(one.roots(of_contigs), one.bridged))
         as_root = np.maximum(is_anchored, is_cut_off * min(dead_end / model.sure_dead_end, 1))
         probability = passes.sum(axis=1)
         passes *= (connected(chains.links, found, probability, as_root) / probability)[:, None]

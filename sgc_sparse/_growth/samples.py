@@ -30,7 +30,10 @@ class SampleCounts(NamedTuple):
     """A row for each node, with its k-mer count in each sample that is used."""
     depth: Floats
     """The depth of each node, without the other samples."""
+    used: list[str]
     left_out: list[str]
+    lenders: int
+    """So many of the last samples that are used only lend their depths."""
 
 
 def sample_counts(
@@ -44,7 +47,9 @@ def sample_counts(
         unevenness.append(_unevenness(counts, bins, simplified.source_kmers, model))
     table = np.stack(columns, axis=1) if columns else np.zeros((size, 0), np.float32)
     spreads = np.array(unevenness)
-    is_uneven = spreads > max(model.most_uneven, 2 * np.fmin.reduce(spreads, initial=np.inf))
+    is_own = np.arange(len(names)) < len(names) - model.lenders
+    evenest = np.fmin.reduce(spreads[is_own], initial=np.inf)
+    is_uneven = spreads > max(model.most_uneven, 2 * evenest)
     left_out, depth = [x for x, y in zip(names, is_uneven, strict=True) if y], graph.depth
     for name in left_out:
         log.warning(
@@ -52,9 +57,12 @@ def sample_counts(
             "so its depths are left out",
             name,
         )
-    if left_out and abs(table.sum(dtype=float) / (depth @ graph.kmers) - 1) < model.most_uncounted:
-        depth = table[:, ~is_uneven].sum(axis=1, dtype=float) / graph.kmers
-    return SampleCounts(table[:, ~is_uneven] if left_out else table, depth, left_out)
+    if (is_uneven & is_own).any():
+        counted = table.sum(axis=0, dtype=float) @ is_own
+        if abs(counted / (depth @ graph.kmers) - 1) < model.most_uncounted:
+            depth = table[:, is_own & ~is_uneven].sum(axis=1, dtype=float) / graph.kmers
+    used, lenders = [x for x in names if x not in left_out], int((~is_own & ~is_uneven).sum())
+    return SampleCounts(table[:, ~is_uneven] if left_out else table, depth, used, left_out, lenders)
 
 
 def _unevenness(counts: Ints, bins: Sequence[Bin], kmers: Ints, model: Model) -> float:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Floats, Ints, Mask
+from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._growth.bins import Bin, Placement
 from sgc_sparse._growth.composition import frequencies
 from sgc_sparse._growth.evidence import Evidence
@@ -41,12 +42,12 @@ class Species:
     Here each part of a contig (see ``parts.py``) counts as a contig of its own.
     """
 
-    def __init__(self, query: Bin, node_of: Ints, evidence: Evidence, model: Model) -> None:
-        """``node_of`` has the node of the simplified graph for each node of the cDBG."""
+    def __init__(self, query: Bin, moves: Moves, evidence: Evidence, model: Model) -> None:
+        """``moves`` tell where the nodes of the cDBG lie in the simplified graph."""
         self.bin, self._evidence, self._model = query, evidence, model
-        self.parts, track = parts_of(query, node_of, evidence, model), query.track
+        self.parts, track = parts_of(query, moves, evidence, model), query.track
         self.part_of_run = self.parts.holders(track.contig, track.at)
-        self.on_nodes = Placement.of(self.part_of_run, node_of[track.place], track.kmers)
+        self.on_nodes = Placement.of(self.part_of_run, moves.entry[track.place] >> 1, track.kmers)
         self.on_chains, words = (
             self.on_nodes.moved(evidence.chains.of_node),
             self.parts.words(query),
@@ -71,6 +72,8 @@ class Species:
         """Those, and the bins that could be. None of them is a reason to drop a contig."""
         self.exits: Ints = self.on_nodes.place[:0]
         """The chains that the round before showed to be ways out of its repeats."""
+        self.bridged: Ints = self.exits
+        """The chains that fragments tie to its genome across gaps in coverage."""
         self.twin = 0.0
         """From 0 to 1, how surely the sample has another genome that looks just like this one."""
         self._learn()

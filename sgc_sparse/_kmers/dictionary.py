@@ -31,7 +31,7 @@ from sgc_sparse._kmers.minimizers import (
     minimizer_length,
     super_kmers,
 )
-from sgc_sparse._kmers.packed import CELL, PADDING, fetch_around, pack
+from sgc_sparse._kmers.packed import CELL, PADDING, agreement, fetch_around, pack
 from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 LETTERS_AT_ONCE = 1 << 18
@@ -175,6 +175,12 @@ class Dictionary:
         parts = [self._find(*window) for window in windows(text, self.k, LETTERS_AT_ONCE)]
         return Runs(*map(np.concatenate, zip(*parts, strict=True)))
 
+    def offsets(self, places: Ints) -> Ints:
+        """How far into its node each of a few places lies."""
+        found = np.empty(places.shape, np.int64)
+        _measure_offsets(self.text, places.ravel(), found.ravel())
+        return found
+
     def _find(self, offset: int, text: Bytes) -> Runs:
         query = pack(text)
         cut = super_kmers(query, self.k, self.by_minimizer.width)
@@ -218,6 +224,12 @@ def _list_kmers(table: Table, text: Words, entries: Words, k: int, starts: Ints)
             starts[count] = start
             count += 1
     return count
+
+
+@kernel
+def _measure_offsets(text: Words, places: Ints, offsets: Ints) -> None:
+    for i, place in enumerate(places):
+        offsets[i] = agreement(text, place, True, text, place, True, place)
 
 
 @kernel

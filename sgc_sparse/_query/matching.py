@@ -75,7 +75,7 @@ class Matcher:
         runs = Runs(*map(np.concatenate, zip(*parts, strict=True)))
         present = int(hits.counts.sum()) / max(hits.kmers, 1)
         hashes = np.unique(np.concatenate(sampled))
-        return hits, place_bin(query, hits.kmers, present, runs, hashes, Model())
+        return hits, place_bin(query, hits.kmers, present, runs, self.dictionary, hashes, Model())
 
     def _match(self, texts: Sequence[Bytes], look: Callable[[int, Runs, Array], None]) -> Hits:
         """``look`` is shown each window of a text: where it starts, its runs and its hashes."""

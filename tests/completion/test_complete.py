@@ -167,7 +167,7 @@ def test_a_table_of_bins_gives_the_same(sample, layout):
 
 @pytest.mark.parametrize("form", SAVED_AS)
 def test_every_way_to_save_the_table(sample, form):
-    from sgc_sparse._completion.bin_files import bins_in_table
+    from sgc_sparse._completion.bin_table import bins_in_table
 
     write_table(sample[1], "CONCOCT")
     clean = bins_in_table("assembly.fa", Path("table"))

@@ -48,7 +48,7 @@ class Tiny:
         footprint = Footprint.of(Allowance.of(None), len(truth), 1)
         source = graph_in(CdbgDirectory(pathlib.Path("cdbg")), footprint)
         whole = GivenBin("x", "x.fa", [GivenContig(b"x", truth.encode(), truth.encode())])
-        grown = GrownBins(source, [whole], {}, 0.5, False)
+        grown = GrownBins(source, [whole], {}, {}, 0.5, False)
         self.index, graph = grown.index, WalkGraph.of(grown.growth.evidence)
         nodes, passes = np.unique(self.path(truth).entry >> 1, return_counts=True)
         depth = DEPTH * (READ - K + 1) / READ * 0.997**K

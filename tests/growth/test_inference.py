@@ -13,6 +13,7 @@ from scipy import stats
 from support import reverse_complement
 
 from sgc_sparse._cdbg.junctions import stranded
+from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._dna.queries import Query
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._growth.bins import place_bin
@@ -72,16 +73,17 @@ def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
         arcs += [(first, "a"), ("a", "b"), ("a", "b"), ("b", last)]
     graph, nodes = graph_of(rng, arcs, palindrome=0 if seed % 4 == 0 else None)
     packed = PackedSequences.of(Sequences.of_lines(as_text(nodes)))
-    ids = np.arange(len(nodes), dtype=np.int32)
     size = len(nodes[0]) - K + 1
     dictionary = Dictionary.of_packed(packed, K)
     text, no_hashes = as_text(nodes[:1]), np.zeros(0, np.uint64)
-    query = place_bin(Query("bin", "", text), size, 1.0, dictionary.find(text), no_hashes, model)
+    query = place_bin(
+        Query("bin", "", text), size, 1.0, dictionary.find(text), dictionary, no_hashes, model
+    )
     evidence = gather_evidence(
         graph, packed, np.zeros((len(nodes), 0)), [query], [query.placement], model
     )
     links = evidence.chains.links
-    species = Species(query, ids, evidence, model)
+    species = Species(query, Moves.none(len(nodes)), evidence, model)
     this_round = _Round([species], [], {}, evidence, model)
     anchored, strength = species.anchors()
     dead_end, anchor = rng.uniform(0.02, 1), rng.uniform(0, 6) * strength

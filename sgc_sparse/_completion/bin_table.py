@@ -1,0 +1,158 @@
+"""Reading a binner's table, which names the bin of each contig of an assembly.
+
+The binners agree on nothing but that. The column that names the assembly's contigs is found by
+looking, so it may come first, as with CONCOCT and DAS Tool, or second, as with VAMB.
+"""
+
+import re
+from collections.abc import Container, Iterator
+from pathlib import Path
+
+from sgc_sparse._base.errors import bad_file, excerpt
+from sgc_sparse._base.progress import log
+from sgc_sparse._completion.bin_files import GivenBin, GivenContig, records_in
+from sgc_sparse._files.delimited import Row, read_rows
+from sgc_sparse._files.listing import NO_BIN, NO_BINS
+from sgc_sparse._files.reading import check_readable, read_text
+
+_CONTIG_HEADING = re.compile(r"[\w -]*(contig|scaffold|sequence|split)[a-z_ -]*", re.IGNORECASE)
+_BIN_HEADING = re.compile(r"[\w -]*(cluster|bin)[a-z_ -]*", re.IGNORECASE)
+_PLAIN_BIN_HEADING = re.compile(r"(cluster|bin)s?[ _-]?(id|name|number)?", re.IGNORECASE)
+_METABAT_HEADING = "clusterid"
+"""Under this heading, the bin 0 holds the contigs that MetaBAT did not place."""
+_METABAT_DEPTHS = re.compile(r"(total_depth|sample_depths)=\S*")
+"""MetaBAT writes these after a contig's name, with tabs, and DAS Tool's tables keep them."""
+_PART = re.compile(r"(.+)(?:\.concoct_part_\d+|_split_\d{5,})")
+"""CONCOCT and anvi'o cut contigs into parts, and bin those."""
+_CAMI_TAGS = re.compile(r"(?m)^@(?:@|.*)")
+_LONGEST_NAME = 200
+"""A bin with a longer name, in bytes, could not give it to its files."""
+
+
+def bins_in_table(assembly: str, table: Path) -> list[GivenBin]:
+    """The bins that a table makes of an assembly, in the order of their names."""
+    check_readable([assembly, table])
+    rows = _rows(table)
+    named = {x for row in rows for cell in row.cells if cell for x in _contig_names(cell)}
+    contigs: dict[str, GivenContig] = {}
+    for record in (x for x in records_in(assembly) if x.name in named):
+        if contigs.setdefault(record.name, record) is not record:
+            raise bad_file(assembly, f"has two contigs of the name {excerpt(record.name)}")
+    heading, rows = _without_heading(rows, contigs)
+    of_contig, of_bin = _columns(table, heading, rows, contigs)
+
+    members: dict[str, dict[str, GivenContig]] = {}
+    of_parts: dict[str, str] = {}
+    for line, cells in rows:
+        if len(cells) <= max(of_contig, of_bin) or not (cells[of_contig] and cells[of_bin]):
+            raise bad_file(table, "expected two columns, with a contig and its bin", line)
+        given, name = cells[of_contig].split()[0], cells[of_bin]
+        if not (contig := _contig_in(given, contigs)):
+            raise bad_file(table, f"the contig {excerpt(given)} is not in {assembly}", line)
+        if not name.isprintable() or "/" in name or len(name.encode()) > _LONGEST_NAME:
+            raise bad_file(table, f"the bin {excerpt(name)} cannot give its name to a file", line)
+        if contig != given and of_parts.setdefault(contig, name) != name:
+            cause = (
+                f"the parts of the contig {excerpt(contig)} are in the bins {of_parts[contig]} and "
+                f"{name}; give a table of whole contigs, as CONCOCT's merge_cutup_clustering.py "
+                "writes it, or give the bins' FASTA files, as anvi-summarize writes them"
+            )
+            raise bad_file(table, cause, line)
+        members.setdefault(name, {})[contig] = contigs[contig]
+    for name in list(_unbinned(table, members, heading and heading.cells[of_bin : of_bin + 1])):
+        count = len(members.pop(name))
+        log.info("%s: skipped the %d contigs of %s, which is no bin", table, count, name)
+    if not members:
+        raise bad_file(table, f"names no bins, so {NO_BINS}")
+    return [GivenBin(x, assembly, list(members[x].values())) for x in sorted(members)]
+
+
+def _rows(table: Path) -> list[Row]:
+    """The rows, without the tags of the CAMI format and the depths in MetaBAT's names."""
+    text = read_text(table)
+    if re.search(r"(?m)^@@", text):
+        if len(samples := list(re.finditer(r"(?mi)^@SampleID:", text))) > 1:
+            cause = "a second sample begins here; give each sample's part as a table of its own"
+            raise bad_file(table, cause, text.count("\n", 0, samples[1].start()) + 1)
+        text = _CAMI_TAGS.sub("", text)
+    return [
+        Row(line, [x for x in cells if not _METABAT_DEPTHS.fullmatch(x)])
+        for line, cells in read_rows(table, text)
+    ]
+
+
+def _contig_names(cell: str) -> list[str]:
+    """The name that a cell begins with, and that of the contig which it may be a part of."""
+    part = _PART.fullmatch(name := cell.split()[0])
+    return [name, part[1]] if part else [name]
+
+
+def _contig_in(cell: str, contigs: Container[str]) -> str | None:
+    return next((x for x in _contig_names(cell) if x in contigs), None) if cell else None
+
+
+def _without_heading(rows: list[Row], contigs: Container[str]) -> tuple[Row | None, list[Row]]:
+    """The row of headings, if there is one, and the rows after it and after any titles."""
+    heading, first = None, 0
+    for i, row in enumerate(rows):
+        cells = list(filter(None, row.cells))
+        is_heading = any(_CONTIG_HEADING.fullmatch(x) or _BIN_HEADING.fullmatch(x) for x in cells)
+        if any(_contig_in(x, contigs) for x in cells):
+            break
+        if is_heading and len(cells) > 1:
+            heading, first = row, i + 1
+        elif len(cells) == 1 and i == first:
+            first = i + 1
+    return heading, rows[first:]
+
+
+def _columns(
+    table: Path, heading: Row | None, rows: list[Row], contigs: Container[str]
+) -> tuple[int, int]:
+    """The column of the contigs, and that of the bins."""
+    used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
+    if len(used) < 2:
+        if not rows:
+            return 0, 1
+        raise bad_file(table, "expected two columns, with a contig and its bin", rows[0].line)
+
+    def found(column: int) -> int:
+        return len(
+            {_contig_in(y, contigs) for x in rows for y in x.cells[column : column + 1]} - {None}
+        )
+
+    headings = dict(enumerate(heading.cells if heading else []))
+    of_contig = max(
+        used, key=lambda i: (found(i), bool(_CONTIG_HEADING.fullmatch(headings.get(i, ""))), -i)
+    )
+    others = [i for i in used if i != of_contig]
+    for pattern in _PLAIN_BIN_HEADING, _BIN_HEADING:
+        if (
+            len(others) > 1
+            and len(some := [i for i in others if pattern.fullmatch(headings.get(i, ""))]) == 1
+        ):
+            others = some
+    if len(others) > 1:
+        wide = next((x for x in rows if sum(map(bool, x.cells)) > 2), rows[0])
+        cause = (
+            "has more than two columns, and no header tells which holds the bin; keep just the "
+            "contig and its bin, or add a header with the column `bin`"
+        )
+        raise bad_file(table, cause, wide.line)
+    return of_contig, others[0]
+
+
+def _unbinned(
+    table: Path, members: dict[str, dict[str, GivenContig]], heading: list[str] | None
+) -> Iterator[str]:
+    """The names under which the binner has listed the contigs that it did not place."""
+    yield from (x for x in members if NO_BIN.fullmatch(x) or x == "-1")
+    if "0" in members and heading and heading[0].lower() == _METABAT_HEADING:
+        yield "0"
+    elif "0" in members and not heading and "-1" not in members:
+        log.warning(
+            "%s has no header, so it cannot be told whether 0 is a bin, as in CONCOCT, or the "
+            "unbinned contigs, as in MetaBAT. It is taken for a bin; if it is none, put the line "
+            "`ContigName<TAB>ClusterId` first, or remove its rows",
+            table,
+        )

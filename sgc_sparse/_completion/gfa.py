@@ -1,0 +1,53 @@
+"""A bin's part of the graph as GFA 1, for Bandage, with the bin's contigs as paths."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._completion.visits import Visits
+from sgc_sparse._completion.walk_graph import WalkGraph
+
+HEADER = b"H\tVN:Z:1.0\n"
+_LONGEST_NEIGHBOR = 2000
+"""Beside the bin's own nodes stand their neighbors of up to this many k-mers, which show the ways
+that were not taken."""
+
+
+def write_gfa(path: Path, graph: WalkGraph, names: Sequence[str], visits: Visits) -> None:
+    """Write the nodes that the contigs of these names visit. A path ends at a gap in the graph."""
+    own = np.unique(visits.entry >> 1)
+    beside = graph.ends.take(graph.opposite.reshape(-1, 2)[own].ravel()).items >> 1
+    nodes = np.union1d(own, beside[graph.kmers[beside] <= _LONGEST_NEIGHBOR])
+    ends = np.stack([2 * nodes, 2 * nodes + 1], axis=1).ravel()
+    linked = graph.ends.take(graph.opposite[ends])
+    source, target = ends[linked.owners()], linked.items
+    is_listed = (source <= target) & np.isin(target >> 1, nodes)
+
+    def named(entries: Ints, between: bytes = b"") -> list[bytes]:
+        numbers, strands = (
+            np.searchsorted(nodes, entries >> 1) + 1,
+            np.where(entries & 1, b"-", b"+"),
+        )
+        return np.char.add(np.char.add(numbers.astype("S"), between), strands).tolist()
+
+    texts = graph.sequences.take(nodes).text.tobytes().split()
+    depths, overlap = (graph.depth[nodes] * graph.gc_bias[nodes]).tolist(), graph.k - 1
+    links = zip(named(source[is_listed] ^ 1, b"\t"), named(target[is_listed], b"\t"), strict=True)
+    is_linked = graph.port[visits.entry] == graph.opposite[np.roll(visits.entry, 1) ^ 1]
+    steps = named(visits.entry)
+    with path.open("wb") as file:
+        file.write(HEADER)
+        segments = enumerate(zip(texts, depths, strict=True), 1)
+        file.writelines(b"S\t%d\t%b\tDP:f:%.1f\n" % (i, *rest) for i, rest in segments)
+        file.writelines(b"L\t%b\t%b\t%dM\n" % (*link, overlap) for link in links)
+        for name, first, stop in zip(
+            names, visits.start.tolist(), visits.start[1:].tolist(), strict=False
+        ):
+            cuts = [first, *(first + 1 + np.flatnonzero(~is_linked[first + 1 : stop])).tolist()]
+            for part, (low, high) in enumerate(zip(cuts, [*cuts[1:], stop], strict=True), 1):
+                label = name if len(cuts) == 1 else f"{name}.part{part}"
+                label = f"contig_{label}" if label.isdecimal() else label  # as a segment's name is
+                if low < high:
+                    file.write(b"P\t%b\t%b\t*\n" % (label.encode(), b",".join(steps[low:high])))
