@@ -22,6 +22,7 @@ KEPT_TOGETHER = (
     "test_slurm",
     "test_grow",
     "test_complete",
+    "test_evidence",
 )
 """The files whose tests run on one worker, since they share something costly, or a port."""
 

@@ -29,8 +29,9 @@ def configure(**keys):
     )
 
 
-def ours(*arguments, **options):
-    return with_log(run(*SGC_SPARSE, "run", "x.yaml", *arguments, **options))
+def ours(*arguments, printed=False, **options):
+    finished = run(*SGC_SPARSE, "run", "x.yaml", *arguments, **options)
+    return finished.stdout if printed else with_log(finished)
 
 
 def with_log(finished, folder="."):

@@ -78,6 +78,7 @@ NEEDS = {
         lambda: find_spec("spacegraphcats"),
         "spacegraphcats, which installs on Python 3.11 only",
     ),
+    "genes": (lambda: find_spec("fetchmgs"), "the extra [genes]"),
     "history": (_in_history, "the repository's history"),
     "python3.13": (lambda: python("3.13"), "Python 3.13"),
     "slurm": (lambda: os.geteuid() == 0 and shutil.which("slurmctld"), "Slurm's daemons, and root"),

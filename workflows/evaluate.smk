@@ -24,6 +24,7 @@ compare_arguments = [
     *(f"--truth={path or 'none'}" for path in true_genomes),
     *(f"--other-genomes={path}" for path in given("other_genomes")),
     *sparse_config.growth_options(config, startdir),
+    *sparse_config.scaled_options(config),
 ]
 compared_files = [
     *queries,

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sgc_sparse._api.arguments import GivenSamples, PathLike, as_samples
 from sgc_sparse._api.cdbg import Cdbg
@@ -17,6 +17,9 @@ from sgc_sparse._growth import CONFIDENCE
 from sgc_sparse._query.layout import sample_names
 from sgc_sparse._query.samples import Samples
 from sgc_sparse._reads.libraries import DeclaredSamples, Library, libraries_of
+
+if TYPE_CHECKING:
+    from sgc_sparse._completion.bin_files import GivenBin
 
 Paths = PathLike | Iterable[PathLike]
 
@@ -102,8 +105,7 @@ def complete_samples(
     genes: bool,
 ) -> list[dict[str, Any]]:
     """As ``complete``, for samples that are already declared. The command line calls this."""
-    from sgc_sparse._completion.bin_files import bins_in_files, without_small
-    from sgc_sparse._completion.bin_table import bins_in_table
+    from sgc_sparse._completion.bin_files import without_small
     from sgc_sparse._completion.complete import Job, complete_bins
     from sgc_sparse._completion.genes import require_gene_finders
     from sgc_sparse._completion.names import check_prefix
@@ -123,13 +125,7 @@ def complete_samples(
         source: Any = checked_options(31 if k is None else k, 1, memory, Path(scratch or directory))
     else:
         source = (graph if isinstance(graph, Cdbg) else Cdbg(graph, k=k))._stored
-    paths = [bins] if isinstance(bins, str | os.PathLike) else list(bins or [])
-    if paths and not (assembly or bin_table):
-        given = bins_in_files([os.fspath(path) for path in paths])
-    elif assembly and bin_table and not paths:
-        given = bins_in_table(os.fspath(assembly), Path(bin_table))
-    else:
-        raise InputError("give either the bins, or an assembly together with a table of its bins")
+    given = given_bins(bins, assembly, bin_table)
     tables = [os.fspath(bin_table)] if bin_table else []
     options = confidence, reassemble, tables, bool(merge_bins), Path(scratch) if scratch else None
     with using_many_threads():
@@ -147,3 +143,17 @@ def complete_samples(
             ),
             Path(directory),
         )
+
+
+def given_bins(
+    bins: Paths | None = None, assembly: PathLike | None = None, bin_table: PathLike | None = None
+) -> "list[GivenBin]":
+    from sgc_sparse._completion.bin_files import bins_in_files
+    from sgc_sparse._completion.bin_table import bins_in_table
+
+    paths = [bins] if isinstance(bins, str | os.PathLike) else list(bins or [])
+    if paths and not (assembly or bin_table):
+        return bins_in_files([os.fspath(path) for path in paths])
+    if assembly and bin_table and not paths:
+        return bins_in_table(os.fspath(assembly), Path(bin_table))
+    raise InputError("give either the bins, or an assembly together with a table of its bins")

@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any, TextIO, TypeVar
 
@@ -22,6 +22,8 @@ WARNING = "warning: "
 """Every warning's line begins with this."""
 WATCHED_VARIABLE = "SGC_SPARSE_WATCHED"
 """This is set for the jobs of a run whose bars on a terminal follow their lines."""
+COPIES_VARIABLE = "SGC_SPARSE_MESSAGES"
+"""For a cluster job, this names the folder in which its run looks for its warnings and errors."""
 _SECONDS_TO_A_BAR = 1
 """On a terminal, a step that was not announced gets a bar once it has taken this long."""
 _SECONDS_TO_A_LINE = 1 if os.environ.get(WATCHED_VARIABLE) else 10
@@ -212,6 +214,19 @@ class _Stderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         label = WARNING if record.levelno >= logging.WARNING else ""
         _display.say(label + record.getMessage())
+        if label:
+            leave_for_the_run(label + record.getMessage())
+
+
+def leave_for_the_run(line: str) -> None:
+    """In a cluster job, keep a copy of a message."""
+    if folder := os.environ.get(COPIES_VARIABLE):
+        with suppress(OSError):
+            os.makedirs(folder, exist_ok=True)
+            with open(
+                f"{folder}/{os.uname().nodename}-{os.getpid()}", "a", errors="replace"
+            ) as file:
+                print(line, file=file)
 
 
 def end_progress() -> None:

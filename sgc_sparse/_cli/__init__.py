@@ -13,6 +13,7 @@ from sgc_sparse._cli import (
     query_steps,
     reads,
     stages,
+    study_steps,
     workflow,
 )
 from sgc_sparse._cli.process import Commands, run_and_exit
@@ -47,6 +48,8 @@ commands.tasks = {
     "More ways to use a config": [*workflow.SHORTCUTS, workflow.evaluate, workflow.snakefile],
     "The paper's algorithms on any graph": [graphs.domset, graphs.partition],
 }
+for step in study_steps.STEPS:
+    query_steps.steps.add_command(step)
 commands.add_command(query_steps.steps)
 for command in (x for some in commands.tasks.values() for x in some):
     commands.add_command(command)

@@ -13,7 +13,7 @@ import click
 from sgc_sparse._base import deferred_imports
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.memory import prepare_allocator
-from sgc_sparse._base.progress import end_progress, show_progress
+from sgc_sparse._base.progress import end_progress, leave_for_the_run, show_progress
 from sgc_sparse._cli.help_pages import TaskGroups
 from sgc_sparse._files.publishing import abandon
 
@@ -26,6 +26,7 @@ class Commands(TaskGroups):
         try:
             return super().invoke(ctx)
         except InputError as error:
+            leave_for_the_run(f"Error: {error}")
             raise click.ClickException(str(error)) from None
         except MemoryError:
             raise click.ClickException(

@@ -101,7 +101,9 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
             write_report(drafts.top / folder.REPORT, outcomes, rows, grown.index)
     for row in rows:
         if row["warning"]:
-            log.warning("%s: %s", row["bin"], row["warning"])
+            log.warning(
+                "%s%s: %s", f"{job.prefix} " if job.prefix else "", row["bin"], row["warning"]
+            )
     return rows
 
 

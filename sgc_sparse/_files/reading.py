@@ -9,16 +9,17 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import BYTES, Meter, log, step
 from sgc_sparse._files.decompressing import DamageError, decompressed
+from sgc_sparse._files.other_formats import BGZF_END, is_bgzf, refusal_of
 
 BLOCK_BYTES = 1 << 21
 """By default, a file is read in pieces of this size."""
-_ZIP = b"PK\x03\x04"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -100,12 +101,15 @@ class _Replayed(io.RawIOBase):
 
     def __init__(self, head: bytes, rest: Any, meter: Meter | None) -> None:
         self.head, self.rest, self.meter = io.BytesIO(head), rest, meter
+        self.last = b""
+        """The latest bytes, as many as BGZF's end marker has."""
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         count = self.head.readinto(buffer) or self.rest.readinto(buffer)
+        self.last = (self.last + buffer[max(count - len(BGZF_END), 0) : count])[-len(BGZF_END) :]
         if self.meter:
             self.meter.advance(count)
         return count
@@ -116,18 +120,30 @@ def _decompressed(path: str | Path, size: int, meter: Meter | None) -> Iterator[
     try:
         with ExitStack() as stack:
             raw = sys.stdin.buffer if str(path) == "-" else stack.enter_context(open(path, "rb"))
-            head = raw.read(8)
-            if head.startswith(_ZIP):
-                raise bad_file(path, "zip is not read; unpack it, or use gzip or zstd")
-            for data in decompressed(io.BufferedReader(_Replayed(head, raw, meter)), head, size):
+            stored = _Replayed(head := raw.read(len(BGZF_END)), raw, meter)
+            for data in decompressed(io.BufferedReader(stored), head, size):
+                if not done and (cause := refusal_of(data)):
+                    raise bad_file(path, cause)
                 done += len(data)
                 yield data
+            if is_bgzf(head) and stored.last != BGZF_END:
+                _warn_of_missing_end(str(path), stored.last)
     except EOFError:
         raise bad_file(path, "the compressed data ends early; the file is truncated") from None
     except (OSError, DamageError) as error:
         reason = getattr(error, "strerror", None)
         cause = f"the compressed data is damaged at or after byte {done} of its content ({error})"
         raise bad_file(path, f"cannot be read: {reason}" if reason else cause) from None
+
+
+@cache
+def _warn_of_missing_end(path: str, _last_bytes: bytes) -> None:
+    """It is said once, however often the same file is read."""
+    log.warning(
+        "%s is BGZF, and its end marker is missing, so it is probably truncated, and only its "
+        "first part was read",
+        path,
+    )
 
 
 def _decoded(path: str | Path, content: Iterator[bytes]) -> Iterator[bytes]:

@@ -47,6 +47,11 @@ def printable(name: str) -> str:
     return name.encode(errors="surrogateescape").decode(errors="replace").replace("\0", " ")
 
 
+def as_written(cell: str) -> str:
+    """The text of a cell that ``write_csv`` wrote, without any apostrophe that it added."""
+    return cell[1:] if cell[:1] == "'" and _as_text(cell[1:]) == cell else cell
+
+
 def _as_text(value: Any) -> Any:
     risky = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{value}" if risky else value

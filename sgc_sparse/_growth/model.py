@@ -399,7 +399,7 @@ class Model(NamedTuple):
     """The log-odds for a chain that a fragment ties to a dead end of the genome."""
     least_bridged: float = 0.3
     most_bridged: float = 2.0
-    """Such a chain has from this share of the main strain's depth to so many times the usual one."""
+    """Such a chain has from this share of the main strain's depth to so many times the usual."""
     bridged_distance: float = 0.6
     """Its composition lies within this squared distance of the bin's, beyond twice its noise."""
     bridge_rounds: int = 4

@@ -13,6 +13,7 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._graph.rows import compact, looked_up, totals, where
 from sgc_sparse._kmers.sketches import new_sketch
+from sgc_sparse._query.layout import is_too_small
 from sgc_sparse._query.matching import Hits, Matcher
 
 _RESPONSE_POINTS = 200
@@ -115,8 +116,12 @@ def warn_if_unmatched(name: str, hits: Hits, k: int) -> None:
         log.warning("%s is empty, or has no run of %d bases without an ambiguity code", name, k)
     elif not len(hits.nodes):
         log.warning("%s matches nothing in the graph", name)
-    elif not len(hits.sketch):
-        log.warning("%s is too short for its sketch to hold a hash; lower --scaled", name)
+    elif not len(hits.sketch) or is_too_small(hits.kmers, hits.sketch.scaled):
+        log.warning(
+            "%s is too short for its sketch, which holds %d hashes; the graph has exactly %.1f%% "
+            "of its k-mers. For a true estimate, lower --scaled, or scaled in a config",
+            *(name, len(hits.sketch), 100 * int(hits.counts.sum()) / hits.kmers),
+        )
 
 
 def _sorted(*columns: Array) -> list[Ints]:

@@ -20,12 +20,13 @@ from sgc_sparse._growth import CONFIDENCE
 from sgc_sparse._query.layout import output_names
 from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet, libraries_of, sample_files
 from sgc_sparse._workflow import keys
+from sgc_sparse._workflow.study import BIN_KEYS, check_bin_keys
 
 Config = Mapping[str, Any]
 
 QUERIES_PER_JOB = 100
 """By default, a longer list of queries or samples is split into several jobs."""
-GROWTH_MODEL = 4
+GROWTH_MODEL = 5
 """Raise this when growth changes so much that results on disk should be made again."""
 DEFAULTS: Config = {
     "outdir": "",
@@ -89,18 +90,25 @@ def check_config(config: dict[str, Any]) -> list[str]:
         raise InputError("the key catlas_base is missing; it names the output directories")
     if why := _why_samples_are_not_ours(config):
         warnings.append(f"the config's key samples has no effect, since {why}")
+    for key in _keys_of_others(config):
+        warnings.append(f"the config's key {key} has no effect, since it seems to be another's")
+        del config[key]
+    if config.get("samples") is not None and config.get("sample_sheet") is not None:
+        raise InputError("samples and sample_sheet exclude each other")
     for key, value in config.items():
         if key in keys.KEYS and value is not None and not (key == "samples" and why):
             keys.check_value(key, value)
-    if all(config.get(key) is None for key in ("samples", *_OTHER_SOURCES)):
+    if all(config.get(key) is None for key in ("samples", "sample_sheet", *_OTHER_SOURCES)):
         raise InputError(
-            "give the reads as input_sequences or samples, or an existing graph as unitigs"
+            "give the reads as input_sequences, samples or sample_sheet, or an existing graph as unitigs"
         )
     if bool(config.get("bins_archive")) != bool(config.get("bins_in_archive")):
         raise InputError("bins_archive and bins_in_archive go together")
     if config.get("grow") and config.get("cdbg_only"):
         raise InputError("grow and cdbg_only exclude each other")
     declared_samples(config, "")
+    for name, files in sample_entries(config).items():
+        check_bin_keys(name, files)
     recipe_of(config)
     _check_grid(config.get("grid") or {})
     return warnings
@@ -117,10 +125,34 @@ def _why_samples_are_not_ours(config: Config) -> str:
     return "" if is_ours else f"it is not {keys.rules_of('samples')['x-expected']}"
 
 
+def _keys_of_others(config: Config) -> list[str]:
+    """Some of our keys have names that other workflows use too. They are left to those if the
+    config has no study, and a sheet is also if the graph has another source."""
+    if config.get("input_sequences") and config.get("sample_sheet") is not None:
+        return ["sample_sheet", *_keys_of_others({**config, "sample_sheet": None})]
+    has_study = config.get("sample_sheet") or any(
+        isinstance(x, Mapping) and not x.keys().isdisjoint(BIN_KEYS)
+        for x in sample_entries(config).values()
+    )
+    is_foreign = {
+        "genes": isinstance(config.get("genes"), str | list | dict) and not has_study,
+        "scaled": isinstance(config.get("scaled"), list | dict),
+    }
+    return [key for key, is_so in is_foreign.items() if is_so]
+
+
+def sample_entries(config: Config) -> Config:
+    """What stands under the key ``samples``, if that is ours."""
+    given = None if _why_samples_are_not_ours(config) else config.get("samples")
+    return given if isinstance(given, Mapping) else {}
+
+
 def declared_samples(config: Config, start: str) -> DeclaredSamples:
     """The libraries under the key ``samples``, with relative paths taken from ``start``."""
-    given = {} if _why_samples_are_not_ours(config) else config.get("samples") or {}
-    return {str(name): libraries_of(name, files, start) for name, files in given.items()}
+    return {
+        str(name): libraries_of(name, {x: y for x, y in files.items() if x not in BIN_KEYS}, start)
+        for name, files in sample_entries(config).items()
+    }
 
 
 def reads_of(config: Config, start: str) -> ReadSet:
@@ -149,6 +181,12 @@ def check_compactable(config: Config) -> None:
             f"ksize is {config['ksize']}, and reads can be compacted only at a ksize from "
             f"{MIN_COMPACTED_K} to {MAX_BCALM_K}; for another, name a graph with the key unitigs"
         )
+
+
+def scaled_options(config: Config) -> list[str]:
+    """None stands for the default, so that the results of earlier releases stay up to date."""
+    is_default = config.get("scaled") in (None, keys.KEYS["scaled"]["default"])
+    return [] if is_default else [f"--scaled={config['scaled']}"]
 
 
 def growth_options(config: Config, start: str) -> list[str]:

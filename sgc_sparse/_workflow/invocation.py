@@ -35,6 +35,7 @@ _SILENT_OPTIONS = re.compile(
     r"|seconds-between-status-checks)(=.*)?"
 )
 """The options that change how jobs are run, and ask Snakemake to show nothing."""
+_SUBMITTING = re.compile(r"(?m)^(cluster|cluster-sync|drmaa|slurm|executor):(?!\s*local)")
 
 
 def asks_for_output(arguments: Sequence[str]) -> bool:
@@ -82,6 +83,8 @@ class Invocation:
         self.has_profile = bool(given.profile) or "SNAKEMAKE_PROFILE" in os.environ
         remote = given.cluster or given.cluster_sync or given.drmaa or given.executor != "local"
         self.may_be_remote = self.has_profile or bool(remote)
+        self.submits = bool(remote) or _profile_submits(given.profile)
+        """Whether jobs surely go to a cluster. A profile may also be one for this machine."""
         self.lacks_our_options = not (self.is_job or given.drops_metadata) and (
             Path(given.snakefile).resolve().parent == WORKFLOWS
         )
@@ -100,6 +103,14 @@ class Invocation:
         )
 
 
+def _profile_submits(profile: str | bool | None) -> bool:
+    """A profile that is not found by its path is taken to be a cluster's."""
+    if not (name := profile or os.environ.get("SNAKEMAKE_PROFILE")):
+        return False
+    texts = [x.read_text(errors="replace") for x in Path(str(name)).glob("config*.yaml")]
+    return not texts or any(_SUBMITTING.search(x) for x in texts)
+
+
 def has_executor_plugins() -> bool:
     return int(version("snakemake").partition(".")[0]) >= 8
 
@@ -107,7 +118,7 @@ def has_executor_plugins() -> bool:
 def snakemake_command(arguments: Sequence[str]) -> list[str]:
     """The command that starts Snakemake. The user's arguments come last, so that they prevail."""
     slurm.supply_which()
-    ours = list(_ALWAYS)
+    ours = [*_ALWAYS, *["--keep-going"] * Invocation(arguments).names("complete")]
     uses_plugin = has_executor_plugins() and find_spec("snakemake_executor_plugin_slurm")
     if Invocation(arguments).may_be_remote and uses_plugin and slurm.lacks_accounting():
         ours.append("--slurm-status-command=squeue")

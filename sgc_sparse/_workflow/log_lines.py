@@ -26,6 +26,10 @@ _STAGES = {
     "sparse_extract_contigs": "extracting the contigs",
     "abundance": "counting the samples' k-mers",
     "sparse_abundance_part": "counting the samples' k-mers",
+    "sparse_sketch_sample": "sketching the samples",
+    "sparse_choose_lenders": "choosing the samples that lend their depths",
+    "sparse_complete_sample": "completing each sample's bins",
+    "sparse_study": "comparing the bins of all samples",
     "compare": "comparing the catlases",
     "clean": "deleting the graph, the catlas and the search",
     "check": "checking the config",
@@ -33,7 +37,7 @@ _STAGES = {
 """The line for the jobs of each rule. Any other rule that writes files is called by its name."""
 _UNTOLD = "bcalm_cdbg_inpfiles"
 """This rule only lists the read files."""
-_JOB_BEGINS = re.compile(r"(?:local)?rule (\w+):")
+_JOB_BEGINS = re.compile(r"(?:local)?(?:rule|checkpoint) (\w+):")
 _JOB_FIELD = re.compile(r"    (output|jobid): (.*)")
 _JOB_ENDS = re.compile(r"Finished job(?:id:)? (\d+)")
 _JOB_FAILS = re.compile(r"Error in rule \w+:")
@@ -47,7 +51,15 @@ _CHATTER = re.compile(
 )
 _MISSING_FILES = re.compile(r"affected files:\n((?: +.*\n?)+)")
 _UNKNOWN_TARGET = re.compile(r"No rule to produce (.*?)(?: \(if you use|$)", re.MULTILINE)
-_USUAL_TARGETS = "build", "search", "extract_reads", "extract_contigs", "abundance", "clean"
+_USUAL_TARGETS = (
+    "build",
+    "search",
+    "extract_reads",
+    "extract_contigs",
+    "abundance",
+    "complete",
+    "clean",
+)
 _MOST_LINES_OF_A_CAUSE = 15
 """At most this many lines of the log are shown for a failure."""
 

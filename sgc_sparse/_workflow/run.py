@@ -7,6 +7,7 @@ cluster jobs, lifts their locks, and puts back the results that they had set asi
 import atexit
 import logging
 import os
+import re
 import subprocess
 import sys
 import uuid
@@ -15,15 +16,29 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 
-from sgc_sparse._base.errors import InputError
-from sgc_sparse._base.progress import end_progress, log, message_stream, show_progress
+from sgc_sparse._base.errors import InputError, bad_file
+from sgc_sparse._base.progress import (
+    COPIES_VARIABLE,
+    end_progress,
+    log,
+    message_stream,
+    show_progress,
+)
 from sgc_sparse._files.claims import is_alive, try_to_claim
 from sgc_sparse._reads.libraries import ReadSet
 from sgc_sparse._workflow import safekeeping, slurm
 from sgc_sparse._workflow.fingerprints import fingerprint
-from sgc_sparse._workflow.invocation import Invocation, snakemake_chore, snakemake_command
+from sgc_sparse._workflow.invocation import (
+    Invocation,
+    has_executor_plugins,
+    snakemake_chore,
+    snakemake_command,
+)
 
 STATE = Path(".snakemake", "sgc-sparse")
+_MESSAGES = STATE / "messages"
+_UNSAFE_IN_QUOTES = re.compile(r"""["'$`\\\n]""")
+_UNSAFE_IN_PLUGINS = re.compile(r"[^\w./+,=@:-]")
 _START = "SGC_SPARSE_START"
 
 
@@ -66,6 +81,8 @@ class Run:
     def enter(self) -> None:
         """Say that this run is alive in the working folder, after clearing up behind dead ones."""
         STATE.mkdir(parents=True, exist_ok=True)
+        if self.asked.is_job:
+            os.environ[COPIES_VARIABLE] = str(_MESSAGES.absolute())
         if not self.asked.executes:
             return
         others = list(STATE.glob("running-*"))
@@ -76,6 +93,20 @@ class Run:
             for path in others:
                 path.unlink(missing_ok=True)
         self.claim(STATE / f"running-{uuid.uuid4().hex}")
+
+    def refuse_odd_folders(self, outdir: str) -> None:
+        """Snakemake hands the paths of a cluster job to a shell, and does not quote all of them."""
+        unsafe = _UNSAFE_IN_PLUGINS if has_executor_plugins() else _UNSAFE_IN_QUOTES
+        for folder in (self.start, outdir) if self.asked.executes and self.asked.submits else ():
+            if found := unsafe.search(real := os.path.realpath(folder)):
+                cause = f"Snakemake cannot submit cluster jobs from a path that holds {found[0]!r}"
+                raise bad_file(real, f"{cause}; work in a folder with a plain path")
+
+    def pass_on_messages(self) -> None:
+        """Say the warnings and errors of cluster jobs, whose own logs the user may never see."""
+        for path in sorted(_MESSAGES.glob("*")) if self.decides else ():
+            print(path.read_text(errors="replace"), end="", file=sys.stderr, flush=True)
+            path.unlink(missing_ok=True)
 
     def keep(self, paths: Sequence[str], may_copy: bool = True) -> None:
         """Put these files, all of one folder, back at the end if their job fails."""

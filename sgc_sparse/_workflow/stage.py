@@ -75,6 +75,12 @@ class Stage:
         """Are its files from another program, or from a release that noted no settings?"""
         return not self._noted() and any(map(os.path.exists, self.outputs))
 
+    @property
+    def has_failed(self) -> bool:
+        """At the end of a run: was its job planned, and has it not ended well?"""
+        is_done = all(map(os.path.exists, self.outputs)) and self._noted() in ("", self.digest)
+        return "_trigger" in vars(self) and not is_done
+
     def is_stale(self) -> bool:
         there = list(map(os.path.exists, self.outputs))
         return (

@@ -3,6 +3,7 @@
 import csv
 import os
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import ClassVar
 
@@ -12,6 +13,7 @@ from sgc_sparse._query import layout
 _MOST_ROWS = 10
 """At most this many queries are shown."""
 _REPORT = "report.html"
+_STUDY = "summary.tsv"
 _PLACES = {
     "bcalm.unitigs.db": "The graph is in {folder}",
     "catlas.csv": "The catlas is in {folder}",
@@ -20,6 +22,7 @@ _PLACES = {
     layout.CONTIGS.summary: "The contigs are in {folder}, listed in its {name}",
     layout.PIECES_BY_SAMPLE: "The table of pieces by samples is {path}",
     _REPORT: "The report is {path}",
+    _STUDY: "The bins of all samples are listed in {path}, and shown in {folder}/report.html",
 }
 """What to say of a stage, by the name of its first output."""
 
@@ -28,6 +31,7 @@ class _Expected:
     """What the workflow of this process has said of its results."""
 
     folder = Path()
+    scaled = 1000
     outputs: ClassVar[list[str]] = []
 
 
@@ -37,13 +41,18 @@ def expect(output: str) -> None:
     _Expected.outputs.append(output)
 
 
+def expect_scaled(scaled: int) -> None:
+    _Expected.scaled = scaled
+
+
 def print_results(others: Sequence[str], start: str) -> None:
     """Tell of the expected outputs and of these others, with paths from the folder ``start``.
 
     The ``others`` are relative to the folder that the workflow ran in.
     """
     paths = dict.fromkeys(_Expected.folder / x for x in [*_Expected.outputs, *others])
-    found = [x for x in paths if x.exists()]
+    studies = {x.parent for x in paths if x.name == _STUDY}  # their samples' files are no news
+    found = [x for x in paths if x.exists() and x.parent.parent not in studies]
     for results in (x for x in found if x.name == layout.RESULTS):
         _print_queries(results, results.with_name(str(layout.READS.summary)) in found)
     for report in (x for x in found if x.name == _REPORT):
@@ -61,14 +70,17 @@ def print_results(others: Sequence[str], start: str) -> None:
 
 def _print_queries(results: Path, has_reads: bool) -> None:
     """A row for each of the first queries, with what growth and extraction found for it."""
+    growth = results.with_name(layout.GROWTH)
+    growths = _read(growth) if growth.exists() else []
+    found = [x | y for x, y in zip_longest(_read(results), growths, fillvalue=dict[str, str]())]
     rows: list[dict[str, object]] = [
         {"query": os.path.basename(x["query"])}
-        | {key: float(x[key]) for key in ("containment", "similarity")}
+        | layout.shown_figures(x, _Expected.scaled)
         | {"nodes": int(x["contigs"])}
-        for x in _read(results)
+        for x in found
     ]
-    if (growth := results.with_name(layout.GROWTH)).exists():
-        for row, grown in zip(rows, _read(growth), strict=False):
+    if growths:
+        for row, grown in zip(rows, growths, strict=False):
             row["k-mers added"] = int(grown["added_kmers"])
             row["warning"] = f"see {layout.GROWTH}" if grown["warning"] else ""
     if has_reads:
@@ -81,7 +93,10 @@ def _print_queries(results: Path, has_reads: bool) -> None:
         print_rows(rows, _MOST_ROWS)
         print("Containment is the share of a query that its neighborhood holds. Similarity is the")
         print("Jaccard index of the two, which falls as the neighborhood adds sequence. Both are")
-        print("estimated from one k-mer in 1,000, so they are rough for a small query.\n")
+        print(f"estimated from one k-mer in {_Expected.scaled:,}, and are rough for a small query.")
+        if any(row["similarity"] is None for row in rows):
+            print(layout.TOO_SMALL_TO_SKETCH)
+        print()
 
 
 def _read(path: Path) -> list[dict[str, str]]:

@@ -95,3 +95,12 @@ def test_long_work_takes_the_cores_that_the_job_is_allowed(monkeypatch):
     assert counts() == (20, 20)
     Path("jobs/7/memory.high").write_text("800000000\n")
     assert limits.allowed_memory() == 8e8
+
+
+def test_threaded_goes_on_with_later_items_while_the_first_is_slow(monkeypatch):
+    monkeypatch.setenv("SGC_SPARSE_THREADS", "2")
+    sixth = threading.Event()
+    results = threads.threaded(
+        lambda x: sixth.wait(60) if x == 0 else x == 6 and sixth.set(), range(9)
+    )
+    assert next(results) is True

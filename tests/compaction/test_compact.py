@@ -263,3 +263,18 @@ def test_the_memory_allowed_is_the_least_of_all_limits(monkeypatch):
     assert limits.allowed_memory() == 800 * 2**20
     monkeypatch.setenv("SLURM_MEM_PER_NODE", "700")
     assert limits.allowed_memory() == 700 * 2**20
+
+
+def test_the_copies_of_one_run_are_merged_where_a_bucket_would_not_fit(monkeypatch):
+    rng = random.Random(0)
+    reads = ["".join(rng.choices("ACGT", k=40)) + "G" * 110 for _ in range(30)] * 100
+    Path("reads.fa").write_text("".join(f">r\n{x}\n" for x in reads))
+    ok("compact", "reads.fa", "-o", "roomy.fa")
+    sizes, real = [], walking._sort_by_share
+    monkeypatch.setattr(passes, "_BLOCKS_AT_ONCE", 1)
+    monkeypatch.setattr(passes, "_COPIES_OF_A_BUCKET", 4000)
+    monkeypatch.setattr(
+        walking, "_sort_by_share", lambda x, *rest: sizes.append(len(x.words)) or real(x, *rest)
+    )
+    ok("compact", "reads.fa", "-o", "tight.fa", "--memory", 0.5)
+    assert Path("tight.fa").read_text() == Path("roomy.fa").read_text() and max(sizes) < 3000

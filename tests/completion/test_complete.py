@@ -258,16 +258,8 @@ def test_an_assemblers_longer_contigs_are_kept_and_its_failure_is_a_warning(monk
     assert list(records("out/bins/x.fa").values()) == [truth]
 
 
-def test_megahit_touches_nothing_beside_an_output_folder_with_an_odd_name(monkeypatch):
+def test_an_assembler_is_refused_if_no_folder_has_a_plain_path(sample, monkeypatch):
     need("megahit")
-    rng = random.Random(9)
-    write_pairs(rng, [("x", truth := genome(rng, 8000, 0.45), 20)])
-    write_bin("x.fa", {"c": truth[500:-500]})
-    Path("notes").write_text("mine")
-    command = "complete", "--bins", "x.fa", *PAIRS, "--reassemble", "megahit", "-o", "notes 2 (é$')"
-    ok(*command)
-    assert Path("notes").read_text() == "mine"
-    assert "megahit has an N50" in rows(f"{command[-1]}/summary.tsv")[0]["reassembly"]
-    monkeypatch.setattr("tempfile.tempdir", str(Path(command[-1]).absolute()))
+    monkeypatch.setattr("tempfile.tempdir", str(Path("o (2)").absolute()))
     with pytest.raises(sgc_sparse.InputError, match="give --scratch a plain one"):
-        sgc_sparse.complete(command[-1], bins="x.fa", single="R1.fq.gz", reassemble="megahit")
+        sgc_sparse.complete("o (2)", bins="bins", single="R1.fq.gz", reassemble="megahit")

@@ -177,6 +177,17 @@ def test_split_bin_merged(case):
     assert [x["merged"][:1] for x in result.rows.values()] == ["a", "", "c"]
 
 
+def test_other_hosts(case):
+    result = case("other-hosts")
+    own = set(records("s_R1.fq.gz").values())
+    for name in "abc":
+        assert result.completeness(name) > 0.95 and not result.rows[name]["warning"]
+        assert len(result.kmers(name) - kmers_of(result.truth[name])) < 200
+        assert set(records(f"out/reads/{name}_R1.fq.gz").values()) <= own
+    reads = [word for x in "stu" for word in ("-1", f"{x}_R1.fq.gz", "-2", f"{x}_R2.fq.gz")]
+    assert "--depths-from" in ok("complete", "--bins", "bins", *reads, "-o", "pooled").stderr
+
+
 def test_rna_beside_dna(case):
     result = case("rna-beside-dna")
     assert not rows("out/dropped.tsv") and all(result.completeness(x) > 0.95 for x in "abc")

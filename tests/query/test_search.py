@@ -205,3 +205,16 @@ def test_odd_names_stay_text(built):
     run(*SGC_SPARSE, "search", built / "cdbg", built / "catlas", "out dir", "--query", *names)
     assert all(id_list(f"out dir/{name}.cdbg_ids.txt.gz") for name in names)
     assert b"\r\n./=1+1.fa," in Path("out dir/results.csv").read_bytes()
+
+
+def test_a_small_query_is_shown_with_its_exact_share_and_gets_no_verdict(copied):
+    gene = (DEMO / "strain-a.fa").read_text().split()[1][3000:3831] + "ACGTTGCAAC" * 3
+    Path("gene.fa").write_text(f">gene\n{gene}\n")
+    result = ok("search", "cdbg", "catlas", "found", "--query", "gene.fa")
+    share = float(table("found/results.csv")[0]["best_containment"])
+    assert (
+        0.95 < share < 0.97 and f"{share:.3f}" in result.stdout and f"{share:.1%}" in result.stderr
+    )
+    ok("catlas", "cdbg", "other", 2)
+    said = ok("compare", "cdbg", "catlas", "other", "--query", "gene.fa", "-o", "report").stdout
+    assert "No verdict" in said and f"{share:.1%} of gene.fa" in said and "preserved" not in said

@@ -1,6 +1,7 @@
 """The shipped profile on a real Slurm of one node, on loopback and without accounting."""
 
 import os
+import random
 import shutil
 import signal
 import socket
@@ -11,8 +12,22 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from community import genome
+from completing import rows, write_bin
 from running import FROM_READS, SEARCH, configure, ours, started, wait_until
-from support import BINS, DEMO, catlas_content, need, ok, run, search_content, snapshot, unzipped
+from studies import write_study
+from support import (
+    BINS,
+    DEMO,
+    SGC_SPARSE,
+    catlas_content,
+    need,
+    ok,
+    run,
+    search_content,
+    snapshot,
+    unzipped,
+)
 
 from sgc_sparse._workflow.invocation import has_executor_plugins
 
@@ -166,3 +181,15 @@ def test_after_a_lost_login_a_rerun_waits_for_the_jobs_that_are_left(on_slurm):
     assert second.wait() == 0, Path("second.log").read_text()
     assert [rule for rule, _ in jobs()] == ["sparse_prepare", "sparse_catlas"]
     ok("verify", "out/x_k31", "out/x_k31_r1", 1)
+
+
+def test_a_study_runs_as_a_job_for_each_sample_and_its_warnings_reach_the_user(on_slurm):
+    options, jobs = on_slurm
+    write_study(2)
+    write_bin("s1/absent.fa", {"c": genome(random.Random(0), 5000, 0.5)})
+    configure(unitigs=None, search=None, sample_sheet="sheet.csv")
+    said = run(*SGC_SPARSE, "run", "x.yaml", "complete", "--threads=2", *options).stderr
+    assert "warning: s1 absent: not grown" in said
+    assert [x["sample"] for x in rows("x_completed/summary.tsv")] == ["s0", "s0", "s1", "s1", "s1"]
+    asked = [size for rule, size in jobs() if rule == "sparse_complete_sample"]
+    assert len(asked) == 2 and all(1500 < x < 2000 for x in asked)

@@ -6,8 +6,8 @@ import random
 import shutil
 from pathlib import Path
 
-from running import configure, ours, rules_run, stamps, write_genes
-from support import BINS, DEMO, catlas_content, ok, signature, unzipped
+from running import SEARCH, configure, ours, rules_run, stamps, write_genes
+from support import BINS, DEMO, catlas_content, ok, signature, table, unzipped
 
 TARGETS = "extract_reads", "abundance", "build_cdbg_list_by_record"
 
@@ -95,3 +95,14 @@ def test_pieces_of_a_chosen_size_get_a_folder_of_their_own():
     ok("catlas", "x_k31", "alone", "--piece-kmers", 2000)
     assert catlas_content("x_k31_r1_p2000") == catlas_content("alone")
     assert stamps("x_k31", "x_k31_r1") == before
+
+
+def test_the_key_scaled_reaches_the_search():
+    Path("gene.fa").write_text(
+        f">gene\n{(DEMO / 'strain-a.fa').read_text().split()[1][3000:3861]}\n"
+    )
+    configure(search=["gene.fa"])
+    assert "exact share" in " ".join(ours(printed=True).split())
+    configure(search=["gene.fa"], scaled=10)
+    assert rules_run(ours()) == {"search"}
+    assert float(table(SEARCH / "results.csv")[0]["containment"]) == 1

@@ -1,6 +1,8 @@
 # The search: one job, or for a long list of queries several jobs and a merge.
 # Queries that grow inform each other, so they always share one job.
 
+scaled_options = sparse_config.scaled_options(config)
+summary.expect_scaled(config.get("scaled") or 1000)
 query_stems = [f"{search_dir}/{name}" for name in layout.output_names(queries)]
 per_job = config.get("queries_per_job") or sparse_config.QUERIES_PER_JOB
 growth_options = sparse_config.growth_options(config, startdir)
@@ -14,7 +16,7 @@ searching = Stage(
     run,
     ["search"],
     search_files,
-    settings=[query_names, sparse_config.growth_settings(config)],
+    settings=[query_names, sparse_config.growth_settings(config), *scaled_options],
     sources=[*searched_files, *queries, *growth_reads],
     after=searched_stages,
     needs_all=True,
@@ -26,7 +28,7 @@ search_memory = jobs.memory(1200, 2, per_thread=0.2)
 def search_arguments(directory, *more):
     paths = map(jobs.as_argument, [cdbg_dir, catlas_dir, directory])
     options = [f"--ksize={ksize}", *(["--cdbg-only"] if config.get("cdbg_only") else [])]
-    return [*paths, *options, *growth_options, *map(str, more), "--query", *queries]
+    return [*paths, *options, *scaled_options, *growth_options, *map(str, more), "--query", *queries]
 
 
 def part_bounds(wildcards):

@@ -16,8 +16,9 @@ from sgc_sparse._files.listing import with_folders_opened
 from sgc_sparse._query import layout
 from sgc_sparse._query.samples import files_of
 from sgc_sparse._workflow import config as sparse_config
-from sgc_sparse._workflow import guards, jobs
+from sgc_sparse._workflow import guards, jobs, summary
 from sgc_sparse._workflow.run import Run
+from sgc_sparse._workflow.sheet import read_sheet
 from sgc_sparse._workflow.stage import Stage
 
 run = Run()
@@ -27,12 +28,24 @@ for key, value in sparse_config.DEFAULTS.items():
 with run.refusals():
     for warning in sparse_config.check_config(config):
         run.note(warning, logging.WARNING)
+    if sheet := config.pop("sample_sheet", None):
+        config["samples"] = read_sheet(Path(startdir, sheet), startdir)
+    run.refuse_odd_folders(os.path.join(startdir, str(config["outdir"] or "")))
 
 
 workdir: os.path.join(startdir, str(config["outdir"] or ""))
 
 
 run.enter()
+
+
+onsuccess:
+    run.pass_on_messages()
+
+
+onerror:
+    run.pass_on_messages()
+
 
 job_threads = config.get(jobs.THREADS_KEY) or MOST_BY_DEFAULT
 

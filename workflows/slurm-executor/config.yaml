@@ -5,6 +5,7 @@ executor: slurm
 jobs: 50
 latency-wait: 60
 slurm-init-seconds-before-status-checks: 10
+slurm-keep-successful-logs: true
 # Our rules ask for twice the memory on their second try.
 retries: 1
 # For the original's rules, which give no estimate of their own. The runtime is in minutes.

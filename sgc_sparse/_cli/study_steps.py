@@ -1,0 +1,74 @@
+"""The jobs of the workflow's target ``complete``. Rules run them as ``sgc-sparse step``."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.progress import log
+from sgc_sparse._cli.options import PATH
+from sgc_sparse._files.publishing import publishing_file, publishing_text
+
+
+@click.command()
+@click.argument("path", type=PATH)
+@click.argument("given", type=json.loads)
+def sketch_sample(path: Path, given: dict[str, Any]) -> None:
+    """Sketch a sample's reads and its bins.
+
+    All other samples wait for this, so a bad file must not fail it. That sample then lends and
+    borrows nothing, and its own job says what is wrong.
+    """
+    import numpy as np
+
+    from sgc_sparse._api.completion import given_bins
+    from sgc_sparse._completion.lenders import NO_HASHES, sketch_of, sketch_of_reads
+
+    reads = bins = NO_HASHES
+    try:
+        reads = sketch_of_reads(given.pop("reads"))
+        bins = sketch_of(x.text() for x in given_bins(**given)) if given else bins
+    except InputError as error:
+        log.warning("%s; so the sample %s shares no depths", error, path.stem)
+    with publishing_file(path) as draft:
+        np.savez(draft, reads=reads, bins=bins)
+
+
+@click.command()
+@click.argument("path", type=PATH)
+@click.argument("most", type=int)
+@click.argument("samples", nargs=-1)
+def choose_lenders(path: Path, most: int, samples: tuple[str, ...]) -> None:
+    """Write each sample's lenders to a file that lies beside the samples' sketches."""
+    from sgc_sparse._completion import lenders
+
+    chosen = lenders.choose_lenders({x: path.with_name(f"{x}.npz") for x in samples}, most)
+    with publishing_text(path) as file:
+        json.dump(chosen, file, indent=1)
+
+
+@click.command()
+@click.argument("directory", type=PATH)
+@click.argument("arguments", type=json.loads)
+def complete_sample(directory: Path, arguments: dict[str, Any]) -> None:
+    from sgc_sparse._api.completion import complete
+
+    try:
+        complete(directory, **arguments)
+    except InputError as error:
+        raise InputError(f"in the sample {directory.name}, {error}") from None
+
+
+@click.command()
+@click.option("--failed", multiple=True)
+@click.argument("directory", type=PATH)
+@click.argument("samples", nargs=-1)
+def study(failed: tuple[str, ...], directory: Path, samples: tuple[str, ...]) -> None:
+    from sgc_sparse._completion.study import write_study
+
+    write_study(directory, samples, failed)
+
+
+STEPS = sketch_sample, choose_lenders, complete_sample, study

@@ -1,0 +1,21 @@
+"""A small study: samples that share some species, each with a bin of each of its own."""
+
+import random
+from pathlib import Path
+
+from community import genome, mutated
+from completing import write_bin, write_pairs
+
+
+def write_study(count):
+    """Write `sheet.csv`. Even samples have the species a and b, and odd ones b and c."""
+    rng, lines = random.Random(count), ["sample,fastq_1,fastq_2,bins"]
+    species = {x: genome(rng, 24_000, gc) for x, gc in zip("abc", (0.35, 0.5, 0.65), strict=True)}
+    for i in range(count):
+        strains = {x: mutated(rng, species[x], 0.002) for x in ("bc" if i % 2 else "ab")}
+        write_pairs(rng, [(x, y, rng.randint(14, 24)) for x, y in strains.items()], f"s{i}_")
+        for number, strain in enumerate(strains.values(), 1):
+            contigs = {f"k141_{at}": strain[at : at + 6000] for at in range(0, 24_000, 8000)}
+            write_bin(f"s{i}/bin.{number}.fa", contigs)
+        lines.append(f"s{i},s{i}_R1.fq.gz,s{i}_R2.fq.gz,s{i}")
+    Path("sheet.csv").write_text("\n".join([*lines, ""]))
