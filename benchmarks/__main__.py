@@ -21,6 +21,7 @@ from benchmarks import (
     original,
     paper,
     pieces,
+    real_size,
     recovery,
     scale,
     startup,
@@ -47,7 +48,13 @@ SECTIONS = {
         differential,
         paper,
     )
-} | {"baseline": completion.measure_baseline, "satellites": completion.measure_satellites}
+} | {
+    "baseline": completion.measure_baseline,
+    "satellites": completion.measure_satellites,
+    "gut": real_size.measure,
+    "gut-threads": real_size.measure_threads,
+    "gut-largest": real_size.measure_largest,
+}
 
 
 def main() -> int:

@@ -176,6 +176,14 @@ class Inputs:
         self._communities[folder.name] = community = Community(folder.name, folder, has_strains)
         return community
 
+    def gut(self, gbp: float) -> Community:
+        if not (folder := Path("communities", f"gut-{gbp}")).exists():
+            with _scratch() as scratch:
+                run(*script("gut"), scratch / "new", gbp, 1, *self.genomes(CROWD).values())
+                folder.parent.mkdir(exist_ok=True)
+                (scratch / "new").rename(folder)
+        return Community(folder.name, folder, has_strains=True)
+
     def _write_community(self, kind: str, seed: int, folder: Path) -> None:
         if kind in KINDS:
             run(*script("communities"), kind, folder, seed, *self.genomes(CROWD).values())

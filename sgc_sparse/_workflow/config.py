@@ -100,7 +100,8 @@ def check_config(config: dict[str, Any]) -> list[str]:
             keys.check_value(key, value)
     if all(config.get(key) is None for key in ("samples", "sample_sheet", *_OTHER_SOURCES)):
         raise InputError(
-            "give the reads as input_sequences, samples or sample_sheet, or an existing graph as unitigs"
+            "give the reads as input_sequences, samples or sample_sheet, "
+            "or an existing graph as unitigs"
         )
     if bool(config.get("bins_archive")) != bool(config.get("bins_in_archive")):
         raise InputError("bins_archive and bins_in_archive go together")
