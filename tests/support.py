@@ -80,7 +80,7 @@ NEEDS = {
     ),
     "genes": (lambda: find_spec("fetchmgs"), "the extra [genes]"),
     "history": (_in_history, "the repository's history"),
-    "python3.13": (lambda: python("3.13"), "Python 3.13"),
+    "python3.14": (lambda: python("3.14"), "Python 3.14"),
     "slurm": (lambda: os.geteuid() == 0 and shutil.which("slurmctld"), "Slurm's daemons, and root"),
 }
 

@@ -20,7 +20,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: | # the last one is the default, and spacegraphcats needs 3.11
-            3.13
+            3.14
             3.11
       # GitHub sets CI, under which a test that lacks what it needs fails instead of skipping.
       - run: env -u CI scripts/lint

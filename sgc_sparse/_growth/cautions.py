@@ -40,8 +40,8 @@ def one_genome(others: Sequence[Bin]) -> str:
 
 def of_other_samples(share: float, sample: str) -> str:
     return (
-        f"{share:.0%} of it is added sequence that the sample {sample} lacks, although the bin is "
-        "deepest there, so that may be other samples' strains. Unless the bins are of a "
+        f"{share:.0%} of it is added sequence that the sample {sample} lacks, although it fits "
+        "that sample best, so that may be other samples' strains. Unless the bins are of a "
         "co-assembly, give the other samples with --depths-from"
     )
 

@@ -257,14 +257,20 @@ class Growth:
 
     def of_other_samples(self, number: int, nodes: Ints, kmers: Array) -> list[str]:
         """A warning, if a bin with so many k-mers in some nodes has gained much from other samples
-        than the one that it is deepest in."""
+        than the one that it fits best."""
         species, model = self.species[self.leaders[number]], self.model
         if len(self._own_samples) < 2:
             return []
         depths, sizes = self.evidence.node_depths, self.evidence.node_kmers
         own, own_kmers = species.on_nodes.by_place(species.is_kept)
-        best = int((own_kmers @ depths.shares[own, : len(self._own_samples)]).argmax())
-        usual = weighted_median(depths.depth[own] * depths.shares[own, best], own_kmers)
+        samples = len(self._own_samples)
+        of_own = depths.depth[own, None] * depths.shares[own, :samples]
+        usuals = np.array([weighted_median(x, own_kmers) for x in of_own.T])
+        # Another host's strain may be deeper, but it lacks the alleles of the bin's contigs.
+        lacking = own_kmers @ (of_own < model.absent_depth * usuals) / own_kmers.sum()
+        lacking[usuals < model.thin_depth] = 1
+        best = int((usuals * (lacking <= lacking.min() + model.absent_share)).argmax())
+        usual = float(usuals[best])
         is_absent = depths.depth[nodes] * depths.shares[nodes, best] < model.absent_depth * usual
         is_new = 2 * values_at(own, own_kmers, nodes) < sizes[nodes]
         share = float(kmers @ (is_absent & is_new) / kmers.sum())

@@ -400,8 +400,8 @@ class Model(NamedTuple):
     least_bridged: float = 0.3
     most_bridged: float = 2.0
     """Such a chain has from this share of the main strain's depth to so many times the usual."""
-    bridged_distance: float = 0.6
-    """Its composition lies within this squared distance of the bin's, beyond twice its noise."""
+    bridged_rival: float = 5.0
+    """No organism fits its composition over so many times as well as the bin does."""
     bridge_rounds: int = 4
     """So often a bin is traced on from new bridges."""
 
@@ -444,7 +444,7 @@ class Model(NamedTuple):
     absent_depth: float = 0.1
     """A sample lacks a node that has less than this share of the bin's depth there."""
     absent_share: float = 0.02
-    """A bin is warned if it gains this share of its size in what its deepest sample lacks."""
+    """A bin is warned if it gains this share of its size in what the sample it fits best lacks."""
 
     def with_lenders(self, count: int) -> "Model":
         if not count:

@@ -100,20 +100,19 @@ class Tracing:
 
     def may_be_bridged(self, one: Species, chains: Ints) -> Ints:
         """Those of some chains that are like a bin, and that are not another genome's."""
-        model, (of_chains, *_, claims) = self._model, self._round.rivals
+        model, (of_chains, organisms, _, claims) = self._model, self._round.rivals
         depth, strains = of_chains.depths.depth[chains], one.strains
         fits = depth > model.least_bridged * strains.main.sum()
         chains = chains[fits & (depth < model.most_bridged * strains.usual.sum())]
         is_other = claims.owner[chains, 0] != self._numbers[one]
         chains = chains[~is_other | (claims.probability[chains, 0] < model.sure_chain)]
-        rows, distances = of_chains.row[chains], np.zeros(len(chains))
-        points = of_chains.composition[rows[rows >= 0]]
-        distances[rows >= 0] = squared_distances(points, one.composition[None].astype(np.float32))[
-            :, 0
-        ]
-        return chains[
-            distances < model.bridged_distance + 2 * model.window / of_chains.kmers[chains]
-        ]
+        is_like = of_chains.row[chains] < 0
+        composed = chains[~is_like]
+        points = of_chains.composition[of_chains.row[composed]]
+        distances = squared_distances(points, organisms.composition)
+        fits = organisms.composition_fits(distances, of_chains.kmers[composed], model)
+        is_like[~is_like] = model.bridged_rival * fits[:, self._numbers[one]] >= fits.max(axis=1)
+        return chains[is_like]
 
     def cross_gaps(self, one: Species, across: Graph) -> None:
         """Trace a bin on from the chains that lie ``across`` a gap from its own."""

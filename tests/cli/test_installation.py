@@ -112,10 +112,10 @@ def wheel(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def plain(wheel, tmp_path_factory):
-    """An environment of Python 3.13 with nothing but the wheel and what it asks for."""
-    need("python3.13")
+    """An environment of Python 3.14 with nothing but the wheel and what it asks for."""
+    need("python3.14")
     folder = tmp_path_factory.mktemp("plain") / "env"
-    run(python("3.13"), "-m", "venv", folder)
+    run(python("3.14"), "-m", "venv", folder)
     run(folder / "bin" / "pip", "install", "--no-compile", wheel, env=AS_A_USER)
     return folder
 
@@ -159,7 +159,7 @@ def test_the_demo_in_a_read_only_install(plain):
     assert ["compiling" in run(*command, env=homeless).stderr for _ in range(2)] == [True, False]
 
     said = run(*command, "-a", "sgc", status=1, env=environment).stderr
-    assert "installs on Python 3.11 but not on this Python, 3.13" in said
+    assert "installs on Python 3.11 but not on this Python, 3.14" in said
     for blocker in plain.glob("lib/*/site-packages/sgc_sparse/**/__pycache__"):
         blocker.unlink()
 

@@ -147,11 +147,12 @@ def test_long_headers_and_odd_sample_names():
 
 
 def test_genes_are_counted_before_and_after():
-    """S. pyogenes has an operon, a run of tRNAs and the ribosomal proteins in its first 120 kb."""
+    """S. pyogenes has operons, a run of tRNAs and the ribosomal proteins in its first 120 kb."""
     need("shared", "genes")
     (whole,) = records(SHARED / "data/mock/members/s-pyogenes.fa.gz").values()
-    write_pairs(random.Random(1), [("x", whole[:130_000], 20)], spread=20)
-    write_bin("x.fa", {"a": whole[:15_000], "b": whole[30_000:60_000], "c": whole[90_000:130_000]})
+    truth = whole[:22_900] + whole[28_900:79_000] + whole[85_000:130_000]  # with one operon
+    write_pairs(random.Random(1), [("x", truth, 20)], spread=20)
+    write_bin("x.fa", {"a": truth[:15_000], "b": truth[25_000:54_000], "c": truth[78_000:]})
     ok("complete", "--bins", "x.fa", *PAIRS, "--genes", "-o", "out")
     (row,) = rows("out/summary.tsv")
     assert int(row["markers_before"]) + 10 < int(row["markers_after"]) <= 40

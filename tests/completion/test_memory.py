@@ -60,10 +60,10 @@ def test_a_job_that_cannot_fit_is_told_a_figure_that_is_enough(truth, monkeypatc
 
 
 def test_fragments_bridge_the_gaps_of_a_thin_genome():
-    """Its missing part has another composition, so only the pairs can tell whose that is."""
+    """An unbinned genome looks just like it, so only the pairs can tell whose the gaps enclose."""
     rng = random.Random(7)
-    truth = genome(rng, 40_000, 0.35) + genome(rng, 9000, 0.42) + genome(rng, 40_000, 0.35)
-    other = genome(rng, 80_000, 0.42)
+    truth = genome(rng, 89_000, 0.35)
+    other = genome(rng, 80_000, 0.35)
     holes = [40_000, 43_000, 46_000, 49_000]
     write_pairs(rng, [("x", truth, 12), ("other", other, 12)], spread=20)
     lost = set().union(*(kmers(truth[at : at + 31], 31) for at in holes))

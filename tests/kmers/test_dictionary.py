@@ -87,7 +87,7 @@ def test_every_kmer_is_found_in_its_node_and_nothing_else(k, most_in_bucket, mon
     noisy = "".join(rng.choice("ACGTN") if rng.random() < 0.5 / k else x for x in genome)
     lines = [genome, reverse_complement(genome), noisy, "", "AC", genome[:k], "N" * 50]
     made, expected = check(cut_into_nodes(genome, k, rng), lines, k, rng)
-    assert len(expected) > len(genome) and (k < 11 or len(made._by_kmer.entries))
+    assert len(expected) > len(genome) and (k < 11 or len(made.by_kmer.entries))
 
 
 @pytest.mark.parametrize("k", [5, 12, 31, 70])
