@@ -1,7 +1,9 @@
 """The public functions that run the paper's algorithms on any graph, such as one of networkx."""
 
+import os
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._catlas.recipe import Recipe, check_integer, check_radius
+from sgc_sparse._files.graph_files import read_graph
 from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.balls import total_congestion
 from sgc_sparse._graph.edges import from_edges
@@ -51,6 +54,15 @@ class Labeled:
         ends = np.fromiter((self._number[end] for edge in edges for end in edge), np.int32)
         self.graph = from_edges(len(self.labels), ends[0::2], ends[1::2])
 
+    @classmethod
+    def of(cls, graph: Any, form: str | None) -> "Labeled":
+        """That of a networkx graph, or of the path of a file."""
+        if not isinstance(graph, str | os.PathLike):
+            return cls(graph, graph.edges())
+        arrays, labels = read_graph(Path(graph), form=form)
+        pairs = zip(arrays.owners().tolist(), arrays.items.tolist(), strict=True)
+        return cls(labels, ((labels[u], labels[v]) for u, v in pairs if u < v))
+
     def numbers(self, labels: Iterable[Hashable]) -> Array:
         try:
             return np.unique(np.fromiter((self._number[label] for label in labels), np.int32))
@@ -83,8 +95,12 @@ def dominating_set(
     refine: bool = False,
     seed: int = Recipe.seed,
     time_limit: float | None = None,
+    format: str | None = None,
 ) -> _DominatingSet:
     """A set of nodes of a networkx graph such that every node is within ``radius`` of one.
+
+    In place of the graph, each of these functions takes the path of a file, whose ``format`` is
+    told from its content unless it is given.
 
     The greedy algorithms take time linear in the total size of all balls of that radius. After
     ``mds`` or ``mac`` the set's ``cost``, ``lower_bound`` and ``proven_optimal`` tell how far the
@@ -99,7 +115,7 @@ def dominating_set(
     """
     check_radius(radius)
     recipe = Recipe(domset=algorithm, refine=refine, seed=seed, time_limit=time_limit)
-    labeled = Labeled(graph, graph.edges())
+    labeled = Labeled.of(graph, format)
     found = recipe.dominators(BallIndex(labeled.graph, radius))
     dominators = _DominatingSet(labeled.names(found.values))
     dominators._note(found, algorithm)
@@ -113,6 +129,7 @@ def neighborhood_partition(
     algorithm: str = Recipe.partition,
     weight: str | None = None,
     time_limit: float | None = None,
+    format: str | None = None,
 ) -> _Partition:
     """Each landmark's piece: connected, of nodes that have no closer landmark, and even in size.
 
@@ -127,16 +144,18 @@ def neighborhood_partition(
     """
     balance = "nodes" if weight is None else "kmers"
     recipe = Recipe(partition=algorithm, balance_by=balance, time_limit=time_limit)
-    labeled = Labeled(graph, graph.edges())
+    labeled = Labeled.of(graph, format)
     weights = ints(len(labeled.labels), 1)
     for i, label in enumerate(labeled.labels if weight is not None else ()):
-        value = graph.nodes[label].get(weight)
+        value = graph.nodes[label].get(weight) if hasattr(graph, "nodes") else None
         check_integer(f"the {weight!r} of the vertex {label!r}", value, 1, 2**31 - 1)
         weights[i] = value
     return labeled.partition(labeled.numbers(landmarks), recipe, weights)[0]
 
 
-def average_congestion(graph: Any, dominators: Iterable[Hashable], radius: int = 1) -> float:
+def average_congestion(
+    graph: Any, dominators: Iterable[Hashable], radius: int = 1, *, format: str | None = None
+) -> float:
     """The mean number of ``dominators`` within ``radius`` of a node; 1 for a perfect code.
 
     >>> import networkx as nx
@@ -144,6 +163,6 @@ def average_congestion(graph: Any, dominators: Iterable[Hashable], radius: int =
     1.5
     """
     check_radius(radius)
-    labeled = Labeled(graph, graph.edges())
+    labeled = Labeled.of(graph, format)
     total = total_congestion(labeled.graph, int(radius), labeled.numbers(dominators))
     return total / max(len(labeled.labels), 1)

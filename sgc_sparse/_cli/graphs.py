@@ -11,11 +11,12 @@ from sgc_sparse._base.progress import log, step
 from sgc_sparse._catlas.recipe import Recipe, check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.help_pages import Command, argument
+from sgc_sparse._files.graph_formats import GRAPH_FORMATS
 from sgc_sparse._files.publishing import publishing_text
 
 _graph = argument(
     "graph_file",
-    "A gxt file, or a list of edges with two vertices on each line.",
+    "A list of edges with two vertices on each line, or a gxt, METIS, Matrix Market or PACE file.",
     metavar="GRAPH",
     type=options.PATH,
 )
@@ -23,6 +24,12 @@ _header = click.option(
     "--header/--no-header",
     default=None,
     help="Whether the first line of an edge list names its columns, if that cannot be told.",
+)
+_format = click.option(
+    "--format",
+    "form",
+    type=click.Choice(GRAPH_FORMATS),
+    help="The format of the graph, if that cannot be told.",
 )
 
 
@@ -48,18 +55,24 @@ _header = click.option(
 @options.seed
 @options.time_limit
 @_header
+@_format
 @options.output_file
 def domset(
-    graph_file: Path, radius: int, header: bool | None, output: Path, **choices: Any
+    graph_file: Path,
+    radius: int,
+    header: bool | None,
+    form: str | None,
+    output: Path,
+    **choices: Any,
 ) -> None:
     """Find a sparse dominating set of a graph."""
     check_radius(radius)
     recipe = Recipe(**choices)
-    from sgc_sparse._files.edge_list import read_graph
+    from sgc_sparse._files.graph_files import read_graph
     from sgc_sparse._graph.ball_index import BallIndex
 
     with publishing_text(output) as file:
-        graph, labels = read_graph(graph_file, header)
+        graph, labels = read_graph(graph_file, header, form)
         with step(f"dominating {graph.size:,} vertices at radius {radius}"):
             found = recipe.dominators(ball_index := BallIndex(graph, radius))
         file.writelines(f"{labels[v]}\n" for v in found.values.tolist())
@@ -92,20 +105,27 @@ def domset(
 )
 @options.time_limit
 @_header
+@_format
 @options.output_file
 def partition(
-    graph_file: Path, landmarks_file: Path, header: bool | None, output: Path, **choices: Any
+    graph_file: Path,
+    landmarks_file: Path,
+    header: bool | None,
+    form: str | None,
+    output: Path,
+    **choices: Any,
 ) -> None:
     """Split a graph into balanced pieces around landmarks."""
     recipe = Recipe(**choices)
     from sgc_sparse._base.accelerate import ints
     from sgc_sparse._catlas.statistics import Spread, tied_share
-    from sgc_sparse._files.edge_list import read_graph, read_landmarks
+    from sgc_sparse._files.edge_list import read_landmarks
+    from sgc_sparse._files.graph_files import read_graph
     from sgc_sparse._graph.layers import first_unreached
     from sgc_sparse._graph.rows import group
 
     with publishing_text(output) as file:
-        graph, labels = read_graph(graph_file, header)
+        graph, labels = read_graph(graph_file, header, form)
         landmarks = read_landmarks(landmarks_file, labels)
         if (missed := first_unreached(graph, landmarks)) is not None:
             cause = f"no landmark reaches the vertex {excerpt(str(labels[missed]))} of {graph_file}"

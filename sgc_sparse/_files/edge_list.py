@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +12,7 @@ from sgc_sparse._base.accelerate import Array
 from sgc_sparse._base.errors import bad_file, excerpt
 from sgc_sparse._base.progress import log
 from sgc_sparse._files.delimited import Row, data_lines, read_rows, split
-from sgc_sparse._files.gxt import read_gxt
-from sgc_sparse._files.reading import blocks, decode, read_text
+from sgc_sparse._files.reading import read_text
 from sgc_sparse._graph.edges import from_edges
 from sgc_sparse._graph.rows import Graph
 
@@ -28,14 +26,8 @@ _ANY_COLUMN, _SOURCE_COLUMN, _TARGET_COLUMN = (
         rf"(target|tgt|dst|dest|destination|to|end)[ _.-]?({_VERTEX})*",
     )
 )
-_GXT_START = re.compile(rb"\s*\d+[ \t]*(\n\s*(\d+[ \t]+\d+[ \t]*(\n|$)|$)|$)")
 _MOST_HEADING_ROWS = 6
 """At most this many rows at the top of a file can be titles or column names."""
-
-
-class LabeledGraph(NamedTuple):
-    graph: Graph
-    labels: Sequence[str] | range
 
 
 class _Layout(NamedTuple):
@@ -44,17 +36,9 @@ class _Layout(NamedTuple):
     target: int = 1
 
 
-def read_graph(path: Path, header: bool | None = None) -> LabeledGraph:
-    """A gxt file or an edge list. Nodes are numbered in label order, so row order is no matter."""
-    content = blocks(path)
-    first = next(content, b"")
-    content = chain([first], content)
-    if _GXT_START.match(first) or ".gxt" in path.suffixes:
-        graph = read_gxt(path, content)
-        return LabeledGraph(graph, range(graph.size))
-    if ".sif" in path.suffixes:
-        raise bad_file(path, "SIF is not read; export the network as a table of edges")
-    rows = read_rows(path, decode(path, b"".join(content)))
+def read_edge_list(path: Path, text: str, header: bool | None) -> tuple[Graph, list[str]]:
+    """The graph and its labels. Nodes are numbered in label order, so row order is no matter."""
+    rows = read_rows(path, text)
     skipped, *columns = _Layout() if header is False else _layout(path, rows, bool(header))
     if len(rows) <= skipped:
         raise bad_file(path, "holds no edges")
@@ -67,7 +51,7 @@ def read_graph(path: Path, header: bool | None = None) -> LabeledGraph:
     labels = sorted(set(ends), key=_natural_order)
     number = {label: i for i, label in enumerate(labels)}
     edges = np.array([number[end] for end in ends], np.int32)
-    return LabeledGraph(from_edges(len(labels), edges[0::2], edges[1::2]), labels)
+    return from_edges(len(labels), edges[0::2], edges[1::2]), labels
 
 
 def read_landmarks(path: Path, labels: Sequence[str] | range) -> Array:
