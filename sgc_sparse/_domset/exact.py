@@ -2,11 +2,13 @@
 
 Both minimize the sum of ``cost[v] * x[v]`` such that every ball holds a chosen node. The cost is
 1 for ``mds`` and |N^r[v]| for ``mac``. The problem is reduced, split into components, and each
-is started from the best heuristic set, so the result is never worse than that set. One greedy set
-is made whatever the time limit: that of ``degree+`` for ``mds``, and of ``ratio+`` for ``mac``.
+is started from the best heuristic set, so the result is never worse than that set. A Lagrangian
+bound comes first, which settles some components and rules out many sets of the others. One greedy
+set is made whatever the time limit: that of ``degree+`` for ``mds``, and of ``ratio+`` for ``mac``.
 """
 
 import math
+import time
 from contextlib import suppress
 
 import numpy as np
@@ -15,6 +17,7 @@ from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.budget import Budget, has_time_for, unless_quick
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.monitor import OutOfTimeError, check_time
+from sgc_sparse._domset.bounds import relax
 from sgc_sparse._domset.buckets import DEGREE, DEGREE_PLUS, RATIO, RATIO_PLUS
 from sgc_sparse._domset.greedy import picks
 from sgc_sparse._domset.reduce import Reduced, reduce
@@ -27,6 +30,10 @@ from sgc_sparse._graph.programs import Program, smallest_first, solve
 from sgc_sparse._graph.rows import Rows, group, starts_of, totals, where
 
 _RULES = RATIO_PLUS, DEGREE_PLUS, RATIO, DEGREE
+_ROUNDING = 1e-9
+"""A bound is lowered by this share, which is more than rounding can have raised it."""
+_SHARE_OF_HEURISTICS = 0.4
+"""Under a time limit, the rest is left for the bound and the solver."""
 MOST_NONZEROS = 100_000_000
 """An integer program with more nonzero coefficients would not fit a usual machine's memory."""
 
@@ -48,7 +55,10 @@ def _optimize(ball_index: BallIndex, seed: int, budget: Budget, by_congestion: b
     rule = RATIO_PLUS if by_congestion else DEGREE_PLUS
     greedy = {rule: picks(ball_index, rule, seed)}
     with budget.spending() as deadline:
-        best = _best_heuristic(ball_index, greedy, seed, cost, by_congestion, deadline)
+        now = time.monotonic()
+        share = _SHARE_OF_HEURISTICS if nonzeros <= MOST_NONZEROS else 1
+        until = now + share * (deadline - now)
+        best = _best_heuristic(ball_index, greedy, seed, cost, by_congestion, until)
         heuristic = Outcome(best, int(cost[best].sum()), plain_bound)
         if heuristic.proven or not has_time_for(nonzeros, deadline):
             return heuristic
@@ -107,17 +117,26 @@ def _solve_components(balls: Rows, cost: Array, reduced: Reduced, deadline: floa
     used = np.bincount(sets, minlength=n)
     reduced.chosen[used == 0] = False
 
-    # No cover pays less for an element than the least cost per element of a set that holds it.
     open_elements = where(reduced.elements)
-    price = np.full(n, np.inf)
-    np.minimum.at(price, elements, cost[sets] / used[sets])
+    if not len(open_elements):
+        return 0
     part_of_element = ints(n, -1)
     part_of_element[open_elements] = part[holders.items[holders.start[open_elements]]]
-    prices = np.bincount(part_of_element[open_elements], price[open_elements], n)
-    bounds = np.ceil(prices * (1 - 1e-9)).astype(np.int64)
+    known, now = totals(part, cost * reduced.chosen, n), time.monotonic()
+    price, reduced_cost = relax(
+        holders.take(open_elements), cost, int(known.sum()), now + (deadline - now) / 2
+    )
+    least = np.bincount(part_of_element[open_elements], price, n)
+    least += np.bincount(part, np.minimum(reduced_cost, 0), n)
+    least -= _ROUNDING * (known + 1)
+    bounds = np.ceil(np.maximum(least, 0)).astype(np.int64)
 
-    columns, rows = group(part, n), group(part_of_element, n)
-    unproven = where(bounds < totals(part, cost * reduced.chosen, n))
+    # A set that no cheaper cover can hold is of no use, unless the known cover holds it.
+    is_useful = reduced.chosen | (least[part] + reduced_cost <= known[part] - 1)
+    elements, sets = elements[is_useful[sets]], sets[is_useful[sets]]
+    holders = Rows(starts_of(np.bincount(elements, minlength=n)), sets)
+    columns, rows = group(np.where(is_useful, part, -1), n), group(part_of_element, n)
+    unproven = where(bounds < known)
     for p, seconds in smallest_first(unproven, columns.lengths(), deadline):
         nodes, needs = columns.row(p), holders.take(rows.row(p))
         matrix = Rows(needs.start, np.searchsorted(nodes, needs.items).astype(np.int32))

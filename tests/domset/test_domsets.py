@@ -55,6 +55,17 @@ def test_exact_sets_equal_brute_force(from_a_poor_start, monkeypatch):
         assert mds.proven_optimal and mac.proven_optimal
 
 
+def test_without_the_solver_no_bound_is_above_the_optimum_and_most_reach_it(monkeypatch):
+    monkeypatch.setattr(exact, "_best_heuristic", lambda x, *_: np.arange(x.graph.size))
+    monkeypatch.setattr(exact, "solve", lambda program, start, seconds: (start, 0))
+    gaps = []
+    for seed in range(150):
+        graph = nx.gnm_random_graph(12, 18 + seed % 12, seed=seed)
+        for name, optimum in zip(("mds", "mac"), paper.optima(graph, 1), strict=True):
+            gaps.append(optimum - dominating_set(graph, algorithm=name).lower_bound)
+    assert min(gaps) == 0 and gaps.count(0) > len(gaps) / 2
+
+
 @pytest.mark.parametrize("limit", [0, 0.3])
 @pytest.mark.parametrize("algorithm", ["mds", "mac"])
 def test_a_time_limit_gives_a_bound_and_nothing_worse_than_greedy(algorithm, limit):
