@@ -51,6 +51,7 @@ SECTIONS = {
 } | {
     "baseline": completion.measure_baseline,
     "satellites": completion.measure_satellites,
+    "genes": completion.measure_genes,
     "gut": real_size.measure,
     "gut-threads": real_size.measure_threads,
     "gut-largest": real_size.measure_largest,

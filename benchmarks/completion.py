@@ -105,6 +105,20 @@ def measure_satellites(inputs: Inputs, report: Report) -> None:
     report.table("satellite", ["copies", "times the time without it"], _satellites(report))
 
 
+def measure_genes(inputs: Inputs, report: Report) -> None:
+    """What --genes says of the bins of `wild`, as given and as completed."""
+    if inputs.can_make("wild"):
+        complete(community := inputs.community("wild", UNSEEN_SEEDS[0]), "--genes")
+        columns = {"markers": "markers", "markers_doubled": "doubled", "rrna_5S": "5S"}
+        columns |= {"rrna_16S": "16S", "rrna_23S": "23S", "trna_kinds": "kinds of tRNA"}
+        columns |= {"mimag_rna": "MIMAG's RNAs"}
+        rows = (
+            [name, *(f"{row[x + '_before']} → {row[x + '_after']}" for x in columns)]
+            for name, row in _summary(community).items()
+        )
+        report.table("genes", ["bin of `wild`", *columns.values()], rows)
+
+
 def measure_baseline(inputs: Inputs, report: Report) -> None:
     header = ["`mini`", "mean", "mean NGA50", "misjoins a bin", "*S. mitis*", "time and memory"]
     report.table("baseline", header, _beside_the_baseline(inputs, report))

@@ -92,11 +92,11 @@ class Tracing:
         """A bin's kept parts and its tracing, as they would be if nothing spanned these cuts."""
         number, odds = self._numbers[one], one.parts.odds.copy()
         odds[cuts] = self._model.unspanned_odds
-        is_own = self._judge.own_parts(number, odds)[0]
-        if one.seems_mixed or (is_own == one.is_kept).all() or not is_own.any():
+        is_kept = self._judge.verdict(number, odds).is_kept
+        if one.seems_mixed or (is_kept == one.is_kept).all():
             return one.is_kept, self.traced[one]
-        (other := copy.copy(one)).keep_only(is_own)
-        return is_own, self._round.trace(number, other)
+        (other := copy.copy(one)).keep_only(is_kept)
+        return is_kept, self._round.trace(number, other)
 
     def may_be_bridged(self, one: Species, chains: Ints) -> Ints:
         """Those of some chains that are like a bin, and that are not another genome's."""

@@ -19,6 +19,7 @@ Such a *chimera* stays in its bin, unless hardly any of it is the bin's.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,6 +43,13 @@ _MOST_LEFT_OUT = 0.6
 """No contig counts for more than this share of a bin, when the bin's mean is taken without it."""
 
 
+class Verdict(NamedTuple):
+    is_kept: Mask
+    """The parts that seem to be a bin's own, or all of them if those are the lesser part."""
+    fits: Floats
+    seems_mixed: bool
+
+
 class Judge:
     """Weighs the contigs of some bins against all organisms of the sample."""
 
@@ -58,23 +66,21 @@ class Judge:
         self._overlaps = ChainOverlaps(species, evidence, model)
 
     def sort_out(self, number: int) -> None:
-        """Let one of the bins keep only its own contigs, unless those are the lesser part."""
+        """Let one of the bins keep only its own contigs."""
         if (one := self._species[number]).is_exact:
-            model, matched = self._model, one.on_nodes.kmers
-            is_own, one.contig_fits = self.own_parts(number, one.parts.odds)
-            one.seems_mixed = (
-                matched @ ~is_own[one.on_nodes.contig] > model.most_dropped * matched.sum()
-            )
-            one.keep_only(is_own | one.seems_mixed)
+            is_kept, one.contig_fits, one.seems_mixed = self.verdict(number, one.parts.odds)
+            one.keep_only(is_kept)
 
-    def own_parts(self, number: int, cut_odds: Floats) -> tuple[Mask, Floats]:
-        """A mask of the parts that seem to be a bin's own, given the prior odds of the cut before
-        each, and their fits to the bin."""
+    def verdict(self, number: int, cut_odds: Floats) -> Verdict:
+        """That on a bin's parts, given the prior odds of the cut before each."""
         one, kin = self._species[number], self._overlaps.kin_of(number)
         is_alike = np.array([x in one.lookalikes for x in self._species])
         kin = kin._replace(is_same_genome=kin.is_same_genome | is_alike)
         given = self._evidence, self._organisms, self._sizes, kin, self._model
-        return _own_contigs(one, number, cut_odds, *given)
+        is_own, fits = _own_contigs(one, number, cut_odds, *given)
+        stray = one.on_nodes.kmers @ ~is_own[one.on_nodes.contig]
+        seems_mixed = bool(stray > self._model.most_dropped * one.on_nodes.kmers.sum())
+        return Verdict(is_own | seems_mixed, fits, seems_mixed)
 
 
 def _own_contigs(
