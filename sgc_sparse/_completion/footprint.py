@@ -1,7 +1,7 @@
 """How much memory ``complete`` will need, told as soon as each part of that is known.
 
 The bins are known before any work, the unitigs once the reads are counted, and the graph once its
-errors are dropped. The figures are bytes, rounded up from the peaks of the benchmark ``gut``.
+errors are dropped. The figures are bytes, rounded up from the peak of ``gut`` at 2 Gbp.
 """
 
 from typing import NamedTuple
@@ -25,8 +25,8 @@ _UNITIG = 62
 """For each unitig of the reads, while errors are dropped."""
 _BASE = 2.9
 """For each base of the graph: its two packed copies, the index, and the compositions."""
-_NODE, _NODE_IN_SAMPLE = 260, 20
-_VISIT = 20
+_NODE, _NODE_IN_SAMPLE = 330, 20
+_VISIT = 24
 """For each visit of a read that is kept."""
 _USUAL_READ, _USUAL_SPAN = 110, 350
 """In k-mers. A read is kept if it lies within about a fragment's length of its node's end."""
