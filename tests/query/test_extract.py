@@ -251,7 +251,8 @@ def without(data, line, count=1):
         (lambda x: x + b"@z\nA\n+\nI\n" * 50, "R1: ends before the mate of 'z' at line 1201 of R2"),
         (lambda x: x.replace(b"read", b"other"), "no two have the names of mates: R1 begins with"),
         (lambda x: x.replace(b"/2", b"/1"), "no two have the names of mates"),
-        (lambda x: b"BAM\1", "R2, line 1: expected FASTA or FASTQ"),
+        (lambda x: b"BAM\1", "BAM is not read; convert it with `samtools"),
+        (lambda x: b"hello", "R2, line 1: expected FASTA or FASTQ"),
     ],
 )
 def test_a_damaged_file_gets_one_message_and_earlier_outputs_stay(community, damage, message):
