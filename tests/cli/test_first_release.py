@@ -174,7 +174,10 @@ def test_the_api_takes_and_gives_the_same(both):
     (_, before), (_, now) = both
     assert now["results"] == before["results"]
     assert len(before["parameters"]) == 5
-    assert before["parameters"].items() <= now["parameters"].items()
+    for name, parameters in before["parameters"].items():
+        assert now["parameters"][name][: len(parameters)] == parameters
+        # The kind 3 is that of keywords, which may be added.
+        assert all(x[1] == 3 for x in now["parameters"][name][len(parameters) :])
 
 
 def test_the_workflows_take_every_key_and_option(both, release_environment):
