@@ -3,7 +3,7 @@
 It differs from numba's own cache in two ways, for neither of which numba has a public switch:
 
 * It holds for one state of a kernel's module and of all the modules of this package that it
-  imports, since helpers are inlined across modules.
+  imports, since helpers are inlined across modules. Imports for annotations alone do not count.
 * Loading a kernel does not import numba's compiler. ``python -m benchmarks startup`` measures what
   this saves.
 
@@ -35,6 +35,7 @@ fits_numba = hasattr(FunctionCache, "_load_overload") and hasattr(rtsys, "initia
 """Whether numba still has the private parts that this module builds on."""
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"(?:from|import) (sgc_sparse[\w.]*)(?: import (\([^)]*|.*))?")
+_FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:(?:    .*)?\n)+", re.MULTILINE)
 
 
 def give_cache(kernel: Any) -> None:
@@ -125,7 +126,7 @@ def _read_module(module: str) -> tuple[bytes, set[str]]:
     source = next((x for x in (path.with_suffix(".py"), path / "__init__.py") if x.exists()), None)
     text = source.read_text(encoding="utf-8") if source else ""
     imported = set()
-    for name, members in _IMPORT.findall(text):
+    for name, members in _IMPORT.findall(_FOR_TYPES_ONLY.sub("", text)):
         imported.add(name)
         if _ROOT.joinpath(*name.split(".")).is_dir():  # its members may be modules
             imported |= {f"{name}.{x}" for x in re.findall(r"\w+", members)}
