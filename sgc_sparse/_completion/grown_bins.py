@@ -9,20 +9,21 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Words, ints
 from sgc_sparse._base.progress import step
-from sgc_sparse._base.threads import largest_first
+from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._completion.assembly import Assembly, Limits
 from sgc_sparse._completion.bin_files import GivenBin
 from sgc_sparse._completion.bridges import bridged_nodes
-from sgc_sparse._completion.chimeras import unspanned
+from sgc_sparse._completion.chimeras import overturned
 from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.evidence import with_evidence
 from sgc_sparse._completion.fragments import Fragments
 from sgc_sparse._completion.genome import Genome
 from sgc_sparse._completion.guide import Guide
-from sgc_sparse._completion.holdings import Holdings
+from sgc_sparse._completion.holdings import Holdings, without_others_repeats
 from sgc_sparse._completion.outcome import CompletedBin, with_new_homes
 from sgc_sparse._completion.read_pass import ReadPass
 from sgc_sparse._completion.reassembly import hashes_of
+from sgc_sparse._completion.repeats import guessed_repeats
 from sgc_sparse._completion.scaffolds import Piece, pieces_of
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.surroundings import open_nodes
@@ -53,6 +54,17 @@ class _Laid(NamedTuple):
     """The records that are not kept."""
     closed_ends: set[int]
     """The ends of pieces that lie in the foreign part of a chimera."""
+
+
+class _Assembled(NamedTuple):
+    """The bins of one genome. Their records are numbered through, bin after bin."""
+
+    laid: dict[int, _Laid]
+    counts: list[int]
+    """The number of each bin's first record, and that of all records."""
+    beliefs: list[BinBeliefs]
+    contigs: list[Contig]
+    added_nodes: Ints
 
 
 class GrownBins:
@@ -136,22 +148,24 @@ class GrownBins:
         if fragments:
             guide = partial(Guide.of, self.graph, fragments, settings=self._settings)
             leaders = [i for i in numbers if i in growth.species]
-            unspanned = largest_first(partial(self._unspanned, guide), leaders, self._size)
-            for number, cuts in zip(leaders, unspanned, strict=True):
+            found = largest_first(partial(self._overturned, guide), leaders, self._size)
+            for number, cuts in zip(leaders, found, strict=True):
                 growth.reconsider(number, cuts)
             growth.bridge(bridged_nodes(self.graph, fragments))
             laid = dict(zip(numbers, largest_first(self._laid, numbers, self._size), strict=True))
             depths = {i: growth.main_depth(i) for i in numbers}
             holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, self.graph)
 
-            def assemble(group: list[int]) -> dict[int, CompletedBin]:
+            def assemble(group: list[int]) -> _Assembled:
                 return self._assemble({i: laid[i] for i in group}, holdings, guide)
 
             with step("assembling the bins", len(self._groups), "genomes") as meter:
-                for some in largest_first(
-                    assemble, self._groups, lambda x: self._size(x[0]), meter
-                ):
-                    outcomes |= some
+                made = largest_first(assemble, self._groups, lambda x: self._size(x[0]), meter)
+            genomes = [(x.contigs, x.beliefs[0].depth) for x in made]
+            kept = without_others_repeats(genomes, self._nodes_of, self.graph, self._settings)
+            made = [x._replace(contigs=y) for x, y in zip(made, kept, strict=True)]
+            for some in threaded(self._outcomes, made):
+                outcomes |= some
         return with_new_homes([outcomes[i] for i in sorted(outcomes)], self.index.k)
 
     def kmer_hashes(self, outcome: CompletedBin) -> Words:
@@ -182,11 +196,11 @@ class GrownBins:
         )
         return replace(CompletedBin.unchanged(self._bins[number], warnings), nodes=grown.nodes)
 
-    def _unspanned(self, guide: Callable[[Genome], Guide], number: int) -> list[int]:
-        if not (steps := self.growth.steps(number)):
+    def _overturned(self, guide: Callable[[Genome], Guide], number: int) -> list[int]:
+        if not (cuts := self.growth.open_cuts(number)):
             return []
         genome = Genome.of([self.growth.beliefs(number)], ints(0))
-        return list(unspanned(self._bins[number], steps, self.index, guide(genome)))
+        return list(overturned(self._bins[number], cuts, self.index, guide(genome)))
 
     def _laid(self, number: int) -> _Laid:
         strays, records = (
@@ -225,8 +239,7 @@ class GrownBins:
         laid: dict[int, _Laid],
         holdings: Holdings,
         guide_of: Callable[[Genome], Guide],
-    ) -> dict[int, CompletedBin]:
-        """Complete the bins of one genome. Their records are numbered through, bin after bin."""
+    ) -> _Assembled:
         growth, numbers, merges = self.growth, list(laid), self._merges
         counts = np.cumsum([0, *(len(self._bins[i].records) for i in numbers)]).tolist()
         pieces, bin_of, closed = list[Piece](), list[int](), set[int]()
@@ -239,7 +252,12 @@ class GrownBins:
         guide = guide_of(Genome.of(beliefs, visits.entry >> 1))
         barred = holdings.within(guide.genome, growth.versions(numbers[0]), guide.settings)
         assembly = Assembly(pieces, visits, guide, Limits(closed, bin_of, barred, self._confidence))
-        contigs, outcomes = [with_evidence(x, self.index, guide) for x in assembly.complete()], {}
+        contigs = [with_evidence(x, self.index, guide) for x in assembly.complete()]
+        return _Assembled(laid, counts, beliefs, contigs, assembly.added_nodes)
+
+    def _outcomes(self, assembled: _Assembled) -> dict[int, CompletedBin]:
+        laid, counts, beliefs, contigs, added_nodes = assembled
+        growth, numbers, merges, outcomes = self.growth, list(laid), self._merges, {}
         for i, members in enumerate([numbers] if merges else [[x] for x in numbers]):
             first, stop = counts[i], counts[i + len(members)]
             own = [
@@ -251,7 +269,7 @@ class GrownBins:
                 counts[i + j] - first + x for j, y in enumerate(members) for x in laid[y].strays
             ]
             outcome = self._outcome(members, own, strays, beliefs[i])
-            added = np.intersect1d(self._nodes_of(own).entry >> 1, assembly.added_nodes)
+            added = np.intersect1d(self._nodes_of(own).entry >> 1, added_nodes)
             grown = [
                 growth.nodes_of(x, y.grown, self._confidence)
                 for x, y in zip(members, beliefs[i:], strict=False)
@@ -277,6 +295,7 @@ class GrownBins:
         warnings += self.growth.of_other_samples(
             members[0], visits.entry >> 1, visits.stop - visits.first
         )
+        warnings += guessed_repeats(contigs, self._settings)
         made = [(x.sequence, x.is_circular) for x in sorted(contigs, key=lambda x: x.held)]
         if len(bins) == 1 and made == [(x.cased, False) for x in given.records]:
             return CompletedBin.unchanged(given, warnings)

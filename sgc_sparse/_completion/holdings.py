@@ -1,10 +1,13 @@
-"""Where the kept contigs of all bins lie in the graph, so that no bin copies another's."""
+"""Where the contigs of all bins lie in the graph, so that no bin copies another's."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._base.accelerate import Floats, Ints
+from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.genome import Genome
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.visits import Visits
@@ -42,3 +45,56 @@ class Holdings:
         single = np.bincount(contig, self._sizes[found] * is_single, len(self._bin))
         found = found[is_single & (2 * single[contig] > self._kmers[contig])]
         return Visits(np.array([0, len(found)]), *(x[found] for x in self._visits[1:]))
+
+
+def without_others_repeats(
+    genomes: Sequence[tuple[list[Contig], float]],
+    visits_of: Callable[[Sequence[Contig]], Visits],
+    graph: WalkGraph,
+    settings: Settings,
+) -> list[list[Contig]]:
+    """The completed contigs of each genome of a given depth, less those that are others'.
+
+    The copies of a thin genome's operon add up to the depth of a deeper genome, or of fewer copies
+    in it. So a contig that holds none of the user's goes if other genomes' contigs have a better
+    claim: to most of a new contig of which growth was not sure, or to the depth of a repeat that
+    they have more copies of.
+    """
+    found = [_Claims.of(visits_of(contigs), contigs, depth) for contigs, depth in genomes]
+    claims = _Claims(*map(np.concatenate, zip(*found, strict=True)))
+    owners = np.repeat(np.arange(len(found)), [len(x.node) for x in found])
+    at_node, kept = group(claims.node, len(graph.kmers)), []
+
+    def is_others(number: int, contig: Contig, own: _Claims) -> bool:
+        rivals = at_node.take(own.node)
+        is_rival = owners[rivals.items] != number
+        is_rival &= (claims.copies[rivals.items] > contig.copies) | (contig.copies == 1)
+        theirs = np.bincount(rivals.owners(), claims.depth[rivals.items] * is_rival, len(own.node))
+        is_taken = (theirs > 0) & (graph.depth[own.node] - theirs < own.depth / 2)
+        if contig.copies > 1:
+            return bool(own.kmers @ is_taken > settings.most_barred)
+        is_taken |= (theirs > 0) & (contig.supports[0].probability < settings.new_repeat)
+        return bool(2 * own.kmers @ is_taken > own.kmers.sum())
+
+    for number, ((contigs, _), own) in enumerate(zip(genomes, found, strict=True)):
+        bounds = np.searchsorted(own.contig, np.arange(len(contigs) + 1))
+        parts = (_Claims._make(x[slice(*ends)] for x in own) for ends in pairwise(bounds))
+        pairs = zip(contigs, parts, strict=True)
+        kept.append([x for x, y in pairs if x.held or not is_others(number, x, y)])
+    return kept
+
+
+class _Claims(NamedTuple):
+    """The visits of some contigs to nodes, and the copies and the depth that each stands for."""
+
+    contig: Ints
+    node: Ints
+    kmers: Ints
+    copies: Ints
+    depth: Floats
+
+    @classmethod
+    def of(cls, visits: Visits, contigs: Sequence[Contig], depth: float) -> "_Claims":
+        contig = Rows(visits.start, visits.entry).owners()
+        copies = np.array([x.copies for x in contigs], np.int32)[contig]
+        return cls(contig, visits.entry >> 1, visits.stop - visits.first, copies, depth * copies)

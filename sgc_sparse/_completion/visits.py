@@ -5,7 +5,7 @@ strand. Positions count k-mers, so k-mer ``i`` of a sequence is the one that beg
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from sgc_sparse._base.accelerate import Floats, Ints, Structs, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.rows import starts_of
-from sgc_sparse._growth.simplify import Simplified, SourceGraph
 from sgc_sparse._kmers.dictionary import Dictionary, Runs
 from sgc_sparse._kmers.following import follow
 from sgc_sparse._kmers.packed import CELL
+
+if TYPE_CHECKING:
+    from sgc_sparse._growth.simplify import Simplified, SourceGraph
 
 _HOME = np.dtype(
     [("first_place", np.int64), ("entry", np.int32), ("along", np.int32), ("back", np.int32)],
@@ -48,7 +50,9 @@ class Visits(NamedTuple):
 class GraphIndex:
     """The one index of a sample's graph. It also tells where a k-mer lies in the simplified one."""
 
-    def __init__(self, dictionary: Dictionary, source: SourceGraph, simplified: Simplified) -> None:
+    def __init__(
+        self, dictionary: Dictionary, source: "SourceGraph", simplified: "Simplified"
+    ) -> None:
         self.k, self._dictionary, self._depth = dictionary.k, dictionary, simplified.source_depth
         entry, at = simplified.moves
         self._homes = np.empty(len(entry), _HOME)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, Mask, helper, ints, kernel
+from sgc_sparse._base.accelerate import Array, Floats, Ints, Mask, helper, ints, kernel
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.limits import MAX_ITEMS
@@ -202,3 +202,9 @@ def _sort_rows(start: Ints, items: Ints) -> None:
             kept += item != previous
             previous = item
     start[-1] = kept
+
+
+def values_at(places: Ints, values: Array, wanted: Ints) -> Floats:
+    """Look up the ``wanted`` places among some that ascend. Any other has the value 0."""
+    at = np.searchsorted(places, wanted)
+    return np.where(np.append(places, -1)[at] == wanted, np.append(values, 0)[at], 0)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Floats, helper, kernel
+from sgc_sparse._base.accelerate import Floats, helper, kernel
 from sgc_sparse._growth.model import Model
 
 _T6_PEAK = 0.383
@@ -89,11 +89,6 @@ def depth_distances(some: Floats, others: Floats) -> Floats:
     one, other = some.sum(axis=1, keepdims=True), others.sum(axis=1, keepdims=True)
     affinity = np.sqrt(some / one) @ np.sqrt(others / other).T
     return np.abs(np.log(one / other.T)) + 2 * np.sqrt(np.maximum(2 - 2 * affinity, 0))
-
-
-def weighted_median(values: Floats, weights: Array) -> float:
-    order = np.argsort(values, kind="stable")
-    return float(values[order[np.searchsorted(weights[order].cumsum(), weights.sum() / 2)]])
 
 
 @helper

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints
+from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.junctions import Stranded
 from sgc_sparse._graph.rows import Rows, group, where
@@ -19,7 +20,7 @@ from sgc_sparse._growth.composition import (
     frequencies,
     whitening,
 )
-from sgc_sparse._growth.depth import Depths, observed_depths, weighted_median
+from sgc_sparse._growth.depth import Depths, observed_depths
 from sgc_sparse._growth.model import Model
 from sgc_sparse._kmers.packed_sequences import PackedSequences
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, ints
+from sgc_sparse._base.accelerate import Array, Floats, Ints, ints
 from sgc_sparse._base.errors import bad_file
+from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._cdbg.directory import INFO, CdbgDirectory
 from sgc_sparse._graph.edges import from_edges
-from sgc_sparse._graph.rows import where
+from sgc_sparse._graph.rows import values_at, where
 from sgc_sparse._growth import cautions
 from sgc_sparse._growth.bins import Bin, Placement
-from sgc_sparse._growth.depth import weighted_median
 from sgc_sparse._growth.evidence import Evidence, gather_evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.overlaps import ChainOverlaps, containers
@@ -23,7 +23,7 @@ from sgc_sparse._growth.rounds import Tracing
 from sgc_sparse._growth.samples import NamedCounts, SampleCounts, sample_counts
 from sgc_sparse._growth.sides import NodeBeliefs, node_probabilities
 from sgc_sparse._growth.simplify import Simplified, SourceGraph, simplify
-from sgc_sparse._growth.species import Species, values_at
+from sgc_sparse._growth.species import Species
 
 _FEWEST_GAPS = 5
 """A genome with fewer dead ends has next to nothing beyond them."""
@@ -35,6 +35,15 @@ class Grown(NamedTuple):
     depth: float | None
     """The mean k-mer count of its main strain, if the query was grown."""
     warning: str
+
+
+class Cut(NamedTuple):
+    """A place at which a contig could pass from one organism to another."""
+
+    record: int
+    position: int
+    is_accused: bool
+    """Whether it seems to, as long as nothing is known of the read pairs."""
 
 
 class BinBeliefs(NamedTuple):
@@ -110,24 +119,29 @@ class Growth:
         records, species = self.bins[number].records, self.species.get(number)
         return records[np.unique(species.parts.contig[species.is_dropped]) if species else []]
 
-    def steps(self, number: int) -> dict[int, tuple[int, int]]:
-        """The record and the position of each cut at which a bin's contig may yet be a chimera."""
+    def open_cuts(self, number: int) -> dict[int, Cut]:
+        """The cuts in a bin's contigs on which the read pairs could overturn the verdict."""
         species, records = self.species[number], self.bins[number].records
-        contig, first, odds = species.parts
-        is_open = (
-            (first > 0)
-            & (odds == self.model.step_odds)
-            & species.is_kept
-            & np.roll(species.is_kept, 1)
-        )
-        return {i: (int(records[contig[i]]), int(first[i])) for i in where(is_open).tolist()}
+        (contig, first, odds), is_kept = species.parts, species.is_kept
+        is_step, before = odds == self.model.step_odds, np.roll(is_kept, 1)
+        is_open = (first > 0) & np.where(is_step, is_kept & before, is_kept != before)
+        return {
+            i: Cut(int(records[contig[i]]), int(first[i]), not is_step[i])
+            for i in where(is_open).tolist()
+        }
+
+    def _overturned(self, number: int, cuts: Sequence[int]) -> Floats:
+        """The odds of a bin's cuts, if the pairs speak against the verdict on these."""
+        odds, model = self.species[number].parts.odds.copy(), self.model
+        odds[cuts] = np.where(odds[cuts] == model.step_odds, model.unspanned_odds, model.step_odds)
+        return odds
 
     def nodes_in_doubt(self, number: int, confidence: float) -> Ints:
         """The nodes of the simplified graph that a bin may lose or gain by ``reconsider``."""
-        if not (number in self.species and (steps := list(self.steps(number)))):
+        if not (number in self.species and (cuts := list(self.open_cuts(number)))):
             return ints(0)
         species, paths = self.species[number], self.evidence.chains.paths
-        is_kept, other = self._tracing.if_unspanned(species, steps)
+        is_kept, other = self._tracing.with_odds(species, self._overturned(number, cuts))
         now, then = (
             x.chains[x.probability >= confidence] for x in (self._tracing.traced[species], other)
         )
@@ -150,18 +164,16 @@ class Growth:
         extend = partial(self._tracing.cross_gaps, across=across)
         largest_first(extend, list(self.species.values()), lambda x: x.bin.kmers)
 
-    def reconsider(self, number: int, unspanned: Sequence[int]) -> None:
-        """Learn that no fragments span these of a bin's ``steps``, which are then more suspect."""
-        if unspanned:
-            self.species[number].parts.odds[unspanned] = self.model.unspanned_odds
+    def reconsider(self, number: int, cuts: Sequence[int]) -> None:
+        """Learn that the read pairs speak against the verdict on these of a bin's ``open_cuts``."""
+        if cuts:
+            self.species[number].parts.odds[:] = self._overturned(number, cuts)
             self._tracing.repeat(self.species[number])
 
     def same_genome(self, number: int) -> list[int]:
         """The other bins that are parts or versions of a bin's genome, the largest first."""
-        found = [self.species[self.leaders[number]]]
-        for species in found:
-            found += species.partners - set(found)
-        return [i for i, x in self.species.items() if x in found[1:]]
+        found = self.species[self.leaders[number]].other_parts()
+        return [i for i, x in self.species.items() if x in found]
 
     def versions(self, number: int) -> list[int]:
         """All the bins of a bin's genome: itself, its other parts, and those that they contain."""

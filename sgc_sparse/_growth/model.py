@@ -258,7 +258,7 @@ class Model(NamedTuple):
     gap_odds: float = 0.003
     """...at a gap that may be a wrong base, or a run of N..."""
     step_odds: float = 1e-4
-    """...and at any other step."""
+    """...and at any other step, or at a jump or gap that read pairs span."""
     shortest_step: int = 1500
     """A step needs this many k-mers on each side..."""
     longest_shared: int = 8000

@@ -53,7 +53,7 @@ class ChainOverlaps:
         self._at_chain = group(chains, evidence.chains.size)
         self._sizes = np.bincount(self._owner, self._kmers)
         numbers = {x: i for i, x in enumerate(species)}
-        self._partners = [[numbers[y] for y in x.partners if y in numbers] for x in species]
+        self._partners = [[numbers[y] for y in x.other_parts() if y in numbers] for x in species]
         self._main_depths = np.array([x.strains.main.sum() for x in species])
 
     def kin_of(self, number: int) -> Kin:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
+from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._graph.rows import pack
 from sgc_sparse._growth.bins import Bin, Track
 from sgc_sparse._growth.composition import WORDS
-from sgc_sparse._growth.depth import weighted_median
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.jumps import are_jumps
 from sgc_sparse._growth.model import Model
@@ -84,6 +84,8 @@ def _cuts(
     """The places at which one contig is cut, each with its odds."""
     depths = evidence.of_chains.depths.depth[visits.place]
     is_gap = visits.is_broken & (np.maximum(depths, np.roll(depths, 1)) > model.least_gap_depth)
+    is_dead_end = evidence.chains.ways[visits.place].min(axis=1) == 0
+    is_gap &= ~(is_dead_end | np.roll(is_dead_end, 1))  # there the reads end, and not the organism
     odds = np.where(is_jump, model.jump_odds, model.gap_odds)
     end, bounds = visits.at[-1] + visits.kmers[-1], [0]
     for i in np.flatnonzero(is_jump | is_gap)[: model.most_parts].tolist():

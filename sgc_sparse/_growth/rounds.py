@@ -15,7 +15,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.progress import Meter
 from sgc_sparse._base.threads import largest_first, threaded
-from sgc_sparse._graph.rows import Graph, group
+from sgc_sparse._graph.rows import Graph, group, values_at
 from sgc_sparse._growth.clusters import Clustering, find_clusters
 from sgc_sparse._growth.composition import squared_distances
 from sgc_sparse._growth.connection import connected
@@ -28,7 +28,7 @@ from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, background_of
 from sgc_sparse._growth.overlaps import ChainOverlaps
 from sgc_sparse._growth.propagation import propagate
-from sgc_sparse._growth.species import Species, values_at
+from sgc_sparse._growth.species import Species
 from sgc_sparse._growth.strays import Judge
 
 _LEAST_PROBABILITY = 0.005
@@ -87,11 +87,15 @@ class Tracing:
                 x: y.chains[y.probability > model.likely_node] for x, y in self.traced.items()
             }
             relate(likely, evidence, model)
+        if parts := [x for x in self.traced if x.partners and not x.is_kept.all()]:
+            # The last round may have shown that what they seemed to lose to is their own genome.
+            self._judge = Judge(list(self._numbers), clusters, evidence, model)
+            for one in parts:
+                self.repeat(one)
 
-    def if_unspanned(self, one: Species, cuts: Sequence[int]) -> tuple[Mask, Traced]:
-        """A bin's kept parts and its tracing, as they would be if nothing spanned these cuts."""
-        number, odds = self._numbers[one], one.parts.odds.copy()
-        odds[cuts] = self._model.unspanned_odds
+    def with_odds(self, one: Species, odds: Floats) -> tuple[Mask, Traced]:
+        """A bin's kept parts and its tracing, as they would be if its cuts had these odds."""
+        number = self._numbers[one]
         is_kept = self._judge.verdict(number, odds).is_kept
         if one.seems_mixed or (is_kept == one.is_kept).all():
             return one.is_kept, self.traced[one]

@@ -19,12 +19,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, kernel
+from sgc_sparse._graph.rows import values_at
 from sgc_sparse._growth.chains import path_probabilities
 from sgc_sparse._growth.depth import Depths, Levels, depth_fit, excess_fit
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.rounds import Traced
-from sgc_sparse._growth.species import Species, values_at
+from sgc_sparse._growth.species import Species
 from sgc_sparse._growth.strains import MEMBERS, WITH_MAIN
 
 _LEAST_FIT = 1e-3

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Floats, Ints, Mask
+from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._cdbg.merging import Moves
+from sgc_sparse._graph.rows import values_at
 from sgc_sparse._growth.bins import Bin, Placement
 from sgc_sparse._growth.composition import frequencies
 from sgc_sparse._growth.evidence import Evidence
@@ -105,6 +106,13 @@ class Species:
             found.append(Chimera(record, begins, int(stop[part])))
         return found
 
+    def other_parts(self) -> set["Species"]:
+        """The bins of its genome: its partners, and theirs."""
+        found = [self]
+        for species in found:
+            found += species.partners - set(found)
+        return set(found[1:])
+
     def keep_only(self, is_kept: Mask) -> None:
         """Drop the other contigs, and learn again if that makes a difference."""
         self.is_kept = is_kept
@@ -187,9 +195,3 @@ class Species:
             shares = lengths / (1 + outlying**2)
             shares /= shares.sum()
         return shares
-
-
-def values_at(places: Ints, values: Array, wanted: Ints) -> Floats:
-    """Look up the ``wanted`` places among some that ascend. Any other has the value 0."""
-    at = np.searchsorted(places, wanted)
-    return np.where(np.append(places, -1)[at] == wanted, np.append(values, 0)[at], 0)

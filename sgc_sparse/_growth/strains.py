@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, kernel
-from sgc_sparse._growth.depth import Depths, Levels, complete_levels, depth_fit, weighted_median
+from sgc_sparse._base.medians import weighted_median
+from sgc_sparse._growth.depth import Depths, Levels, complete_levels, depth_fit
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 

@@ -24,12 +24,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
+from sgc_sparse._graph.rows import values_at
 from sgc_sparse._growth.composition import squared_distances
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, falling
 from sgc_sparse._growth.overlaps import ChainOverlaps, Kin
-from sgc_sparse._growth.species import Species, values_at
+from sgc_sparse._growth.species import Species
 
 _ITERATIONS = 15
 """The number of rounds of expectation maximization."""

@@ -114,6 +114,15 @@ def test_two_strains_or_close_species_of_one_depth_are_never_merged(divergence):
     ] * 2
 
 
+def test_no_contig_is_lost_to_a_part_of_its_own_genome_that_it_does_not_touch():
+    rng = random.Random(8)
+    write_pairs(rng, [("a", a := genome(rng, 90_000, 0.45), 25)], spread=30)
+    contigs = list(cut(a, "c").items())
+    parts = contigs[:8:2], contigs[1:8:2] + contigs[8::2], contigs[9::2]
+    summary = completed({name: dict(x) for name, x in zip("xyz", parts, strict=True)})
+    assert not rows("out/dropped.tsv") and "those of y, z" in summary["x"]["warning"]
+
+
 def test_merged_bins_take_the_larger_ones_name_and_hold_the_contigs_of_both():
     rng = random.Random(6)
     write_pairs(rng, [("a", a := genome(rng, 60_000, 0.45), 25)], spread=30)
