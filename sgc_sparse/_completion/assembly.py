@@ -17,7 +17,7 @@ from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.ends import NO_END, End, ends_of
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.joins import find_joins, is_alike, joined_contigs, leading_out
-from sgc_sparse._completion.repeats import repeat_contigs
+from sgc_sparse._completion.repeats import MOST_MEETINGS, meetings, repeat_contigs
 from sgc_sparse._completion.scaffolds import Piece
 from sgc_sparse._completion.uses import Uses, take_extension
 from sgc_sparse._completion.visits import Visits
@@ -26,6 +26,9 @@ from sgc_sparse._completion.walks import GenomeWalker, Walk
 from sgc_sparse._dna.sequences import reverse_complement
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import where
+
+_MOST_VARIED = 1.3
+"""One copy of a repeat may be so many times as long as the others."""
 
 
 class Limits(NamedTuple):
@@ -59,7 +62,7 @@ class Assembly:
             if 2 * number + side not in limits.closed_ends
         }
         self._walker = GenomeWalker(guide, self._uses, self._ends)
-        self._added = [visits.entry[:0]]
+        self._added, self._repeats = [visits.entry[:0]], list[Path]()
 
     @property
     def added_nodes(self) -> Ints:
@@ -88,6 +91,7 @@ class Assembly:
         ):
             contigs.append(contig)
             self._added.append(path.entry)
+            self._repeats.append(path)
 
         loose = sorted(set(walks) - set(joins), key=lambda x: (-self._ends[x].kmers, x))
         loose.sort(key=lambda x: self._bin_of[x >> 1] != self._bin_of[0])  # the largest bin first
@@ -159,13 +163,25 @@ class Assembly:
                 past = (past if len(past.entry) else seed).moved(1).other_strand(graph)
                 walks.append(self._walker.walk(End(past, len(past.entry) - 1, 1, 0)))
                 contig = Contig(reverse_complement(self._extension(walks[1])) + contig.sequence)
-            if len(contig.sequence) >= settings.shortest_new:
+            is_long = len(contig.sequence) >= settings.shortest_new
+            if is_long and not self._runs_beside_a_repeat(
+                contig, np.concatenate(self._added[added:])
+            ):
                 yield contig
             else:
                 del self._added[added:]
                 passed = np.concatenate([x.path.entry for x in walks]) >> 1
                 passed = passed[np.isin(passed, genome.nodes)]
                 is_passed[np.searchsorted(genome.nodes, passed)] = True
+
+    def _runs_beside_a_repeat(self, contig: Contig, entries: Ints) -> bool:
+        """A repeat's contig stands for all of the genome's copies. What runs beside it is one odd
+        copy, or another species' copies, which together may have the depth of one of ours."""
+        return any(
+            len(contig.sequence) < _MOST_VARIED * (x.at[-1] - x.at[0])
+            and meetings(entries, x.entry) > MOST_MEETINGS
+            for x in self._repeats
+        )
 
     def _seeds(self) -> Ints:
         """The ranks of the nodes that a new contig may begin at, the best first.

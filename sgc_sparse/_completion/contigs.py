@@ -58,6 +58,8 @@ class Contig(NamedTuple):
     """Whether its last base is followed by its first."""
     copies: int = 1
     """How often the genome seems to have it, if it is a repeat whose copies cannot be placed."""
+    guesses: int = 0
+    """The forks of such a repeat at which another organism's way would have done as well."""
     supports: tuple[Support, ...] = ()
     """One for each of its additions, if it was made by our walks."""
     unheld: tuple[tuple[int, int], ...] | None = None

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper
+from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._completion.genome import are_repeats
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.visits import Visits
 from sgc_sparse._completion.walk_graph import Path, WalkGraph
 from sgc_sparse._graph.rows import first_from
-from sgc_sparse._growth.depth import weighted_median
 
 NO_END = -1
 

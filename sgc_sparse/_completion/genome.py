@@ -5,16 +5,17 @@ only add to that, so the ratio of the two depths bounds the copy number from abo
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, kernel
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.walk_graph import WalkGraph
-from sgc_sparse._graph.rows import first_from
-from sgc_sparse._growth.growth import BinBeliefs
-from sgc_sparse._growth.species import values_at
+from sgc_sparse._graph.rows import first_from, values_at
+
+if TYPE_CHECKING:
+    from sgc_sparse._growth.growth import BinBeliefs
 
 
 class Genome(NamedTuple):
@@ -30,7 +31,7 @@ class Genome(NamedTuple):
     """The depth of most of its chains, with the other strains that share them."""
 
     @classmethod
-    def of(cls, beliefs: Sequence[BinBeliefs], own: Ints) -> "Genome":
+    def of(cls, beliefs: Sequence["BinBeliefs"], own: Ints) -> "Genome":
         """The genome of one or more grown bins, the largest first.
 
         The nodes of their ``own`` contigs are always among its nodes.

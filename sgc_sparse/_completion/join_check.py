@@ -75,7 +75,11 @@ def spans_along(guide: Guide, path: Path, first: int, stop: int) -> tuple[Ints, 
     is_probe = np.zeros(stop - first + 2, bool)
     _add_fragments(guide, path, shared := _Stretches.of(guide, path), first, stop, table)
     table.cumsum(axis=1, out=table)
-    _add_probes(guide, path, shared.is_short, first, stop, table[_FRAGMENTS], is_probe)
+    inside = np.zeros(len(is_probe), np.int64)
+    _add_probes(guide, path, shared.is_short, first, stop, inside, is_probe)
+    table[_FRAGMENTS] += inside
+    # Deep within a node, only the longest pairs reach out of it, and the others are not measured.
+    table[_EXCESS, inside > table[_PAIRS]] = 0
     return np.flatnonzero(is_probe) + first, Spans(*table[:, is_probe])
 
 

@@ -72,6 +72,8 @@ class Settings(NamedTuple):
     """A node is a repeat if it has more than this probability of being passed several times..."""
     second_copy: float = 1.6
     """...or, where growth cannot tell, if it has this many times the genome's depth."""
+    beyond_growth: float = 4.0
+    """At so many times its depth, growth can no longer tell that a node is no repeat."""
     surely_repeated: float = 0.5
     """From this probability on, contigs may hold a node as often as its depth allows..."""
     copy_margin: float = 0.3
@@ -108,15 +110,33 @@ class Settings(NamedTuple):
     farthest_probe: int = 1500
     """A loose end is followed this far into a repeat, to find the nodes that its copies share."""
     fewest_flanks: int = 2
-    """A repeat that growth did not find is the bin's if so many ends lead into it from one side."""
+    """A repeat that growth did not find is the bin's if so many ends lead into it from one side,
+    or if one more probe of any kind does."""
+    origin_excess: float = 1.1
+    """A repeat's copies are so many times as deep as usual, since operons lie near the origin."""
+    uncounted_spread: float = 0.45
+    """The log of its flow may be about this much above theirs, or half as much below."""
     longest_single: int = 100
-    """A repeat's contig ends before so many k-mers in a row that have the depth of one copy."""
+    """A repeat's contig ends before so many k-mers in a row that most of its copies lack..."""
+    longest_minor: int = 600
+    """...or before so many, since the spacers of an operon differ..."""
+    many_copies: float = 2.5
+    """...if it has more copies than this, and so is not merely shared with a relative."""
     most_copies: float = 0.6
     """A way with this share of a repeat's depth is that of most of its copies."""
     crowded: float = 1.35
-    """Another organism shares a repeat that is so many times as deep as the bin's copies..."""
-    clear_side: float = 0.3
-    """...and a side is then taken only if its log depth is this much nearer to theirs."""
+    """Another organism shares a repeat that is so many times as deep as the bin's copies."""
+    flow_spread: float = 0.17
+    """The log depth of a node that only the bin's copies have varies by this much."""
+    sure_flow: float = 1.0
+    """A way through a shared repeat is the bin's if it leads by this, times the root of the
+    differences that it passes..."""
+    rival_flow: float = 0.35
+    """...and if the other has less than this share of its score..."""
+    longest_guess: int = 70
+    """...and is else guessed only if the two differ in at most this many k-mers."""
+    most_guesses: int = 2
+    """A repeat's contig with more such guesses gets a warning."""
 
     shortest_new: int = 500
     """A contig that holds none of the user's needs this many bases."""

@@ -3,15 +3,17 @@
 A node has two *entries*, one for each strand, as ``visits.py`` describes.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Bytes, Floats, Ints, helper, ints, kernel, viewer
 from sgc_sparse._dna.sequences import reverse_complement
 from sgc_sparse._graph.rows import Rows
-from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._kmers.packed_sequences import LETTERS, PackedSequences, base_at
+
+if TYPE_CHECKING:
+    from sgc_sparse._growth.evidence import Evidence
 
 MOST_WAYS = 8
 """No fork of a De Bruijn graph has more ways on than this."""
@@ -36,7 +38,7 @@ class WalkGraph(NamedTuple):
     """As ``depth``, for the chain of each node, in which the sides of bubbles add up."""
 
     @classmethod
-    def of(cls, evidence: Evidence) -> "WalkGraph":
+    def of(cls, evidence: "Evidence") -> "WalkGraph":
         graph, chains = evidence.graph, evidence.chains
         chain, forward = ints(len(graph.port)), chains.paths.entry
         chain[forward] = 2 * chains.of_node[forward >> 1]

@@ -72,7 +72,7 @@ class GenomeWalker:
         if not self._is_sure(end):
             return Walk(end.path.part(0, 0), end.path.at[:0], 0, False, NO_END, 0)
         path, placed, is_in_array, reached, gap = self._forward(end)
-        joined, length = path, len(path.entry)
+        joined, length, has_unit = path, len(path.entry), placed < len(path.entry)
         if reached != NO_END:  # that contig is the past of the way back
             other = self._ends[reached].path.other_strand(graph).moved(gap)
             path = path.part(0, max(int(np.searchsorted(path.at, gap, side="right")), given))
@@ -93,8 +93,9 @@ class GenomeWalker:
         if failure is not None:
             length = placed = int(np.searchsorted(path.at, failure))
             reached, is_in_array = NO_END, False
-        if reached == NO_END and not is_in_array:
-            length = self._first_guess(path.part(0, length), given)
+        if reached == NO_END and not (is_in_array and has_unit):
+            sure = self._first_guess(path.part(0, length), given)
+            is_in_array, length = is_in_array and sure == length, sure
             placed = min(placed, length)
         path = path.part(given - 1, max(length, given))
         stops = path.stops(graph) if failure is None else np.minimum(path.stops(graph), failure)
@@ -201,9 +202,7 @@ def _walk(
                 break
             passes[rank] += 1
         array_at = length if verdict == IN_ARRAY else array_at
-        is_guess[length] = verdict == GUESSED and is_repeat(
-            graph, genome, path.entry[length - 1], settings
-        )
+        is_guess[length] = verdict == GUESSED and _may_be_repeat(guide, path.entry[length - 1])
         is_phased = _is_phased(guide, is_phased, verdict, entry)
         unlikely = (unlikely + kmers) * (probability < settings.rival)
         astray = (astray + kmers) * (probability < settings.rival and not in_repeat)
@@ -218,6 +217,14 @@ def _walk(
     if array_at and last_place_of(path, length, path.entry[array_at - 1], path.at[0]) < array_at:
         length = array_at  # it did not come round
     return length, array_at or length, array_at > 0, reached, gap
+
+
+@helper
+def _may_be_repeat(guide: Guide, entry: int) -> bool:
+    """Growth counts only a few copies, so it takes any deeper repeat for shared sequence."""
+    graph, genome, settings = guide.graph, guide.genome, guide.settings
+    is_beyond = graph.chain_depth[entry >> 1] > settings.beyond_growth * genome.usual_depth
+    return is_beyond or is_repeat(graph, genome, entry, settings)
 
 
 @helper

@@ -12,6 +12,7 @@ from support import kmers, ok, refused, sequences
 
 from sgc_sparse._compaction import compact
 from sgc_sparse._completion import footprint
+from sgc_sparse._growth.growth import Cut
 
 COMMAND = "complete", "--bins", "x.fa", *PAIRS, "-o"
 
@@ -91,7 +92,9 @@ def test_a_doubt_about_most_of_a_bin_drops_nothing(monkeypatch):
         return is_own, np.full(len(is_own), np.inf)
 
     monkeypatch.setattr("sgc_sparse._growth.strays._own_contigs", judged)
-    monkeypatch.setattr("sgc_sparse._growth.growth.Growth.steps", lambda *_: {1: (0, 5000)})
+    monkeypatch.setattr(
+        "sgc_sparse._growth.growth.Growth.open_cuts", lambda *_: {1: Cut(0, 5000, False)}
+    )
     rng = random.Random(3)
     truth = genome(rng, 30_000, 0.4)
     write_pairs(rng, [("x", truth, 20)], spread=20)

@@ -3,11 +3,19 @@
 import gzip
 import random
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from community import genome, mutated
 from completing import PAIRS, holdings, is_in, records, results, write_bin, write_pairs
 from support import kmers, ok, reverse_complement, unzipped
+
+from sgc_sparse._completion.contigs import Contig, Held, Support
+from sgc_sparse._completion.holdings import without_others_repeats
+from sgc_sparse._completion.repeats import guessed_repeats
+from sgc_sparse._completion.settings import Settings
+from sgc_sparse._completion.visits import Visits
 
 
 def completed(contigs, *options, reads=PAIRS):
@@ -86,6 +94,65 @@ def test_each_species_gets_its_own_operon_with_its_copies():
         assert all(is_in(x, truths[name]) for x in contigs.values())
         (header,) = (x for x, y in contigs.items() if is_in(operons[name], y) and not holdings(x))
         assert header.endswith(f"holds=none copies={copies}")
+
+
+def relatives_with_operons(seed, depths):
+    """Four copies each. The operons differ in clusters of bases that no fragment links."""
+    rng, truths, operons = random.Random(seed), {}, {}
+    blocks = [genome(rng, size, 0.55) for _ in range(4) for size in (400, 600)][:-1]
+    for name, gc in ("a", 0.35), ("b", 0.62):
+        operons[name] = "".join(mutated(rng, x, 0.02) if len(x) == 400 else x for x in blocks)
+        unique = [genome(rng, 7000, gc) for _ in range(5)]
+        truths[name] = operons[name].join(unique)
+        write_bin(f"bins/{name}.fa", {f"u{i}": x[200:-200] for i, x in enumerate(unique)})
+    write_pairs(rng, [(x, truths[x], y) for x, y in zip("ab", depths, strict=True)], spread=30)
+    ok("complete", "--bins", "bins", *PAIRS, "-o", "out")
+    found = {x: records(f"out/bins/{x}.fa").items() for x in "ab"}
+    # Few reads cover the ends of these linear genomes, so their errors may be taken there.
+    return (
+        truths,
+        operons,
+        {x: [z[100:-100] if holdings(y) else z for y, z in found[x]] for x in "ab"},
+    )
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_depth_carries_an_operon_across_long_stretches_that_a_relative_shares(seed):
+    truths, operons, contigs = relatives_with_operons(seed, (24, 40))
+    for name in "ab":
+        assert all(is_in(x, truths[name]) for x in contigs[name])
+        assert any(is_in(operons[name], x) for x in contigs[name])
+
+
+def test_relatives_of_one_depth_get_parts_of_their_operons_and_no_mosaic():
+    truths, operons, contigs = relatives_with_operons(3, (30, 30))
+    for name in "ab":
+        assert all(is_in(x, truths[name]) for x in contigs[name])
+        assert any(is_in(operons[name][:900], x) for x in contigs[name])
+
+
+def test_a_loose_contig_goes_if_another_genome_has_a_better_claim():
+    """Each contig is one node. The genomes have the depths 15 and 30."""
+    graph = SimpleNamespace(depth=np.array([45.0, 75.0, 45.0, 45.0, 60.0]), kmers=np.zeros(5))
+
+    def contig(node, copies=1, probability=1.0, held=()):
+        return Contig(b"%d" % node, held, copies=copies, supports=(Support(9, 30, probability),))
+
+    def visits_of(contigs):
+        nodes = np.array([int(x.sequence) for x in contigs], int)
+        return Visits(np.arange(len(nodes) + 1), 2 * nodes, 0 * nodes, 0 * nodes, 0 * nodes + 900)
+
+    given = (Held(0, 0, 930, False),)
+    thin = [contig(0, 3), contig(1, 3), contig(2, held=given), contig(3, held=given), contig(4, 4)]
+    deep = [contig(0), contig(1), contig(2), contig(3, probability=0.7), contig(4, 2)]
+    kept = without_others_repeats([(thin, 15.0), (deep, 30.0)], visits_of, graph, Settings())
+    assert kept == [thin, deep[1:3]]
+
+
+def test_a_repeat_with_a_guess_that_matters_gets_a_warning():
+    contigs = [Contig(b"A" * 5000, copies=4, guesses=1), Contig(b"A" * 900, copies=2, guesses=2)]
+    (warning,) = guessed_repeats(contigs, Settings())
+    assert "5,000 bases" in warning and "at 1 place," in warning
 
 
 def test_single_reads_cross_only_the_repeats_that_they_span():

@@ -13,9 +13,10 @@ from pathlib import Path
 
 import pytest
 from completing import holdings, is_in, records, rows
-from support import SHARED, need, ok, reverse_complement, run
+from support import SHARED, need, ok, reverse_complement, run, sequences, unzipped
 
 from benchmarks.score import counted_kmers
+from sgc_sparse._completion.walks import GenomeWalker
 
 FIRST_SEED = int(os.environ.get("SGC_SPARSE_FIRST_SEED", 11))
 SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SGC_SPARSE_SEEDS", 1)))
@@ -133,6 +134,17 @@ def test_scaffolds(case):
         assert not [x for y in contigs for x in jumps(y, result.truth[name])]
 
 
+def test_satellite(case, monkeypatch):
+    """Its time is in the benchmarks. Here, the walks that it costs are counted."""
+    walks, walk = [], GenomeWalker.walk
+    monkeypatch.setattr(GenomeWalker, "walk", lambda *x: walks.append(1) or walk(*x))
+    case("control")
+    usual = len(walks)
+    result = case("satellite")
+    assert 0 < len(walks) - usual < 5 * usual
+    assert all(result.completeness(x) > 0.95 for x in "abc")
+
+
 def test_chimera(case):
     result = case("chimera")
     for name, contig, other, most in ("a", "a_3", "d", 3000), ("b", "b_2", "c", 2000):
@@ -168,6 +180,30 @@ def test_split_bin(case):
             *map(set, map(counted, given))
         )
         assert not [x for x in in_both if true[x] == 1]
+
+
+def test_grown_searches_know_chimeras_split_bins_and_deep_relatives(case):
+    def grown(name):
+        result = case(name)
+        ok("compact", "s_R1.fq.gz", "s_R2.fq.gz", "-o", "unitigs.fa")
+        ok("prepare", "unitigs.fa", "cdbg")
+        ok("catlas", "cdbg", "catlas", 1)
+        ok("search", "cdbg", "catlas", "found", "--grow", "--query", *Path("bins").iterdir())
+        nodes = sequences("cdbg")
+        ids = unzipped("found/a.fa.cdbg_ids.txt.gz").split()
+        held = kmers_of("N".join(nodes[int(x)][0] for x in ids))
+        foreign = held & (kmers_of(result.truth["d"]) - kmers_of(result.truth["a"]))
+        return (
+            len(held & kmers_of(result.truth["a"])),
+            len(foreign),
+            Path("found/growth.csv").read_text(),
+        )
+
+    _, foreign, said = grown("chimera")
+    assert foreign < 3500 and "a_3 seems chimeric" in said
+    assert grown("split-bin")[2].count("parts of one genome") == 4
+    own, foreign, _ = grown("deep-relative")
+    assert own > 0.98 * 50_000 and foreign < 0.01 * own
 
 
 def test_split_bin_merged(case):

@@ -15,12 +15,13 @@ from support import ok
 from sgc_sparse._base.memory import Allowance
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._completion.bin_files import GivenBin, GivenContig
+from sgc_sparse._completion.chimeras import overturned
 from sgc_sparse._completion.ends import NO_END, ends_of
 from sgc_sparse._completion.footprint import Footprint
 from sgc_sparse._completion.genome import Genome
 from sgc_sparse._completion.grown_bins import GrownBins
 from sgc_sparse._completion.guide import Guide
-from sgc_sparse._completion.join_check import check_path
+from sgc_sparse._completion.join_check import check_path, spans_along
 from sgc_sparse._completion.read_pass import ReadPass
 from sgc_sparse._completion.sample_graph import graph_in
 from sgc_sparse._completion.settings import Settings
@@ -28,6 +29,7 @@ from sgc_sparse._completion.uses import Uses
 from sgc_sparse._completion.walk_graph import Path, WalkGraph
 from sgc_sparse._completion.walks import GenomeWalker
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._growth.growth import Cut
 from sgc_sparse._reads.libraries import Library
 
 K, DEPTH = 31, 40
@@ -145,3 +147,23 @@ def test_each_library_has_its_own_inserts():
     assert libraries.mean == pytest.approx([280, 700], rel=0.02)
     assert libraries.deviation == pytest.approx([20, 50], rel=0.15)
     assert not tiny.fails(truth)
+
+
+def test_the_check_is_not_misled_by_the_long_pairs_that_reach_out_of_a_node():
+    """A deep library with widely spread inserts, on long nodes between a repeat's copies."""
+    a, b, c, repeat = stretches(3000, 3000, 3000, 60)
+    truth = a + repeat + b + repeat + c
+    tiny = Tiny(truth, libraries=[(450, 110)] * 2)
+    spans = spans_along(tiny.guide, tiny.path(truth), 1000, len(truth) - 1000)[1]
+    is_inside = 3 * spans.pairs < spans.fragments
+    assert spans.pairs[is_inside].any() and not spans.excess[is_inside].any()
+    assert not tiny.fails(truth)
+
+
+def test_pairs_clear_a_contig_with_wrong_bases_but_not_a_chimera():
+    a, b, c, repeat = stretches(3000, 3000, 3000, 40)
+    tiny = Tiny(a + repeat + b + repeat + c)
+    cuts = {7: Cut(0, 2000, is_accused=True)}
+    for text, expected in (a[-1960:] + repeat[::-1] + b, [7]), (a[:2000] + c[1000:], []):
+        given = GivenBin("x", "x.fa", [GivenContig(b"x", text.encode(), text.encode())])
+        assert list(overturned(given, cuts, tiny.index, tiny.guide)) == expected
