@@ -1,10 +1,16 @@
 """A small study: samples that share some species, each with a bin of each of its own."""
 
+import os
 import random
+import signal
 from pathlib import Path
 
 from community import genome, mutated
 from completing import write_bin, write_pairs
+from running import started, wait_until
+
+SAMPLES = int(os.environ.get("SGC_SPARSE_SAMPLES", 3))
+"""The size of the studies that are killed."""
 
 
 def write_study(count):
@@ -19,3 +25,13 @@ def write_study(count):
             write_bin(f"s{i}/bin.{number}.fa", contigs)
         lines.append(f"s{i},s{i}_R1.fq.gz,s{i}_R2.fq.gz,s{i}")
     Path("sheet.csv").write_text("\n".join([*lines, ""]))
+
+
+def killed_midway(*options):
+    """Start the study of `x.yaml`, and kill it once a sample is done. Return those that are."""
+    process, done = started("killed.log", "complete", *options), Path("x_completed")
+    wait_until(lambda: any(done.glob("s*/summary.tsv")), process)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    assert not (done / "summary.tsv").exists()
+    return [x.parent for x in done.glob("s*/summary.tsv")]

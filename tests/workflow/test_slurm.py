@@ -15,7 +15,7 @@ import pytest
 from community import genome
 from completing import rows, write_bin
 from running import FROM_READS, SEARCH, configure, ours, started, wait_until
-from studies import write_study
+from studies import SAMPLES, killed_midway, write_study
 from support import (
     BINS,
     DEMO,
@@ -193,3 +193,18 @@ def test_a_study_runs_as_a_job_for_each_sample_and_its_warnings_reach_the_user(o
     assert [x["sample"] for x in rows("x_completed/summary.tsv")] == ["s0", "s0", "s1", "s1", "s1"]
     asked = [size for rule, size in jobs() if rule == "sparse_complete_sample"]
     assert len(asked) == 2 and all(1500 < x < 2000 for x in asked)
+
+
+def test_a_study_on_the_cluster_goes_on_after_a_kill(on_slurm):
+    options, jobs = on_slurm
+    write_study(SAMPLES)
+    configure(unitigs=None, search=None, sample_sheet="sheet.csv", depth_samples=0)
+    assert killed_midway("--threads=2", *options)
+    while run("squeue", "--noheader").stdout:  # the jobs outlive the kill
+        time.sleep(0.2)
+    write_bin("s1/absent.fa", {"c": genome(random.Random(0), 5000, 0.5)})
+    said = run(*SGC_SPARSE, "run", "x.yaml", "complete", "--threads=2", *options).stderr
+    assert "warning: s1 absent: not grown" in said
+    assert len(rows("x_completed/summary.tsv")) == 2 * SAMPLES + 1
+    asked = [size for rule, size in jobs() if rule == "sparse_complete_sample"]
+    assert SAMPLES < len(asked) <= 2 * SAMPLES and all(1500 < x < 2000 for x in asked)

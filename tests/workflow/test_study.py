@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from completing import records, rows
 from running import configure, ours, stamps
-from studies import write_study
+from studies import SAMPLES, killed_midway, write_study
 
 from sgc_sparse import InputError
 from sgc_sparse._workflow.sheet import read_sheet
@@ -88,4 +88,14 @@ def test_a_study_goes_on_past_a_failure_and_redoes_only_what_changed():
     for name, lender in ("s0", "s2"), ("s3", "s1"):
         inputs = json.loads((OUT / name / "run.json").read_text())["inputs"]
         assert list(inputs["depths_from"]) == [lender]
+    assert "Nothing to be done" in ours("complete")
+
+
+def test_a_study_goes_on_after_a_kill():
+    write_study(SAMPLES)
+    configure(unitigs=None, search=None, sample_sheet="sheet.csv")
+    assert 0 < len(killed_midway()) < SAMPLES
+    ours("complete")
+    table = rows(OUT / "summary.tsv")
+    assert len(table) == 2 * SAMPLES and all(int(x["size_after"]) > 23_000 for x in table)
     assert "Nothing to be done" in ours("complete")
