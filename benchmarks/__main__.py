@@ -25,6 +25,7 @@ from benchmarks import (
     recovery,
     scale,
     startup,
+    study,
 )
 from benchmarks.inputs import GIVEN, Inputs
 from benchmarks.processes import ROOT, warm_up
@@ -52,6 +53,8 @@ SECTIONS = {
     "baseline": completion.measure_baseline,
     "satellites": completion.measure_satellites,
     "genes": completion.measure_genes,
+    "lenders": study.measure_lenders,
+    "study": study.measure,
     "gut": real_size.measure,
     "gut-threads": real_size.measure_threads,
     "gut-largest": real_size.measure_largest,

@@ -8,6 +8,8 @@ communities.py KIND FOLDER SEED GENOME...
     clean        three unrelated genomes of 60 kb
     poly-g       the same, with a tail of G on 3% of the second mates
     small-bins   four genomes of 150 kb, and sixteen of the size of a phage
+    hosts        `crowd` in three hosts with strains of their own; the bins are the first host's
+    study        as many small samples as SEED says, each with two of six species, and a sheet.csv
     experiment   the species of `crowd` in two groups of four samples, between which six change
 
 A species is a stretch of a real genome. `throng` takes each genome in eight spellings, by swapping
@@ -126,6 +128,39 @@ def write_with_strains(kind: str, folder: Path, seed: int, genomes: dict[str, st
         write_pairs(paths, members, seed * samples + sample)
 
 
+def write_hosts(kind: str, folder: Path, seed: int, genomes: dict[str, str]) -> None:
+    rng = np.random.default_rng(seed)
+    species, spare = (
+        crowd_species("crowd", genomes, rng),
+        rng.integers(4, size=SPARE, dtype=np.uint8),
+    )
+    for number, (name, strains) in enumerate(species.items()):
+        write_fasta(folder / f"members/{name}.fa", strains)
+        if number % 3:
+            write_fasta(folder / f"bins/{name}.fa", contigs(strains[0], rng))
+    for host in range(3):
+        members = []
+        for strains in species.values():
+            deepest = np.clip(rng.lognormal(np.log(14), 0.5), 6, None)
+            for i, genome in enumerate(strains):
+                depth = deepest * (rng.uniform(0.15, 0.8) if i else 1)
+                members.append((strain(genome, spare, rng) if host else genome, depth, SLOPE))
+        write_pairs([folder / f"s{host + 1}_R{x}.fq.gz" for x in (1, 2)], members, 3 * seed + host)
+
+
+def write_study(kind: str, folder: Path, count: int, genomes: dict[str, str]) -> None:
+    rng, lines = np.random.default_rng(count), ["sample,r1,r2,bins"]
+    species = [np.split(chromosome(x)[:100_000], [SPARE]) for x in list(genomes.values())[:6]]
+    for name in (f"s{i}" for i in range(count)):
+        strains = [strain(*species[i], rng) for i in rng.choice(len(species), 2, replace=False)]
+        for number, genome in enumerate(strains, 1):
+            write_fasta(folder / f"{name}/bin.{number}.fa", contigs(genome, rng))
+        paths = [folder / f"{name}_R{mate}.fq.gz" for mate in (1, 2)]
+        write_pairs(paths, [(x, rng.uniform(14, 24), SLOPE) for x in strains], len(lines))
+        lines.append(f"{name},{paths[0].name},{paths[1].name},{name}")
+    (folder / "sheet.csv").write_text("\n".join([*lines, ""]))
+
+
 def write_experiment(kind: str, folder: Path, seed: int, genomes: dict[str, str]) -> None:
     """The samples are control1 to treated4, and changed.txt names the species that differ."""
     rng = np.random.default_rng(seed)
@@ -174,5 +209,7 @@ def write_unrelated(kind: str, folder: Path, seed: int, genomes: dict[str, str])
 if __name__ == "__main__":
     kind, folder, seed, *paths = sys.argv[1:]
     write = write_unrelated if kind in UNRELATED else write_with_strains
-    write = write_experiment if kind == "experiment" else write
+    write = {"experiment": write_experiment, "hosts": write_hosts, "study": write_study}.get(
+        kind, write
+    )
     write(kind, Path(folder), int(seed), {Path(x).name.split(".")[0]: x for x in paths})

@@ -139,7 +139,8 @@ def tabulate(trials: dict[str, list[Trial]], report: Report) -> None:
     )
     header = ["k-mers with 1 copy", "with 2 to 3", "with more", "held too often", "most"]
     report.table("copies", ["sample", *header], (_by_copies(*x) for x in trials.items()))
-    header = ["bins", "16S as given", "completed", "23S as given", "completed", "new wrong genes"]
+    header = ["bins", "16S as given", "completed", "23S as given", "completed"]
+    header += ["new wrong genes", "without a warning", "most foreign k-mers"]
     rows = (_by_genes(report, *x) for x in trials.items() if TARGETS[x[0]].genes)
     report.table("operons", ["sample", *header], rows)
 
@@ -268,7 +269,10 @@ def _by_genes(report: Report, kind: str, seeds: list[Trial]) -> list[object]:
         cells += [_listed(given), _listed(holders)]
     wrong = [each.count(lambda x, y: y.genes.wrong > x.genes.wrong) for each in seeds]
     report.at_most(f"{what}: bins with a new wrong gene", max(wrong), 0, ".0f")
-    return [f"`{kind}`", len(seeds[0].after), *cells, _listed(wrong)]
+    bins = [x for each in seeds for x in zip(each.before, each.after, each.cases, strict=True)]
+    silent = sum(y.genes.wrong > x.genes.wrong and "ribosomal" not in z.warning for x, y, z in bins)
+    foreign = max(y.genes.foreign - x.genes.foreign for x, y, _ in bins)
+    return [f"`{kind}`", len(seeds[0].after), *cells, _listed(wrong), silent, f"{foreign:,}"]
 
 
 def _thin(folder: Path) -> Iterator[list[str]]:

@@ -60,7 +60,7 @@ CROWD = [
     *(name for name in GENOMES if name.startswith("crowd/")),
 ]
 """The genomes that communities.py takes its species from."""
-KINDS = "crowd", "throng", "five", "clean", "poly-g", "small-bins", "experiment"
+KINDS = "crowd", "throng", "five", "clean", "poly-g", "small-bins", "experiment", "hosts", "study"
 """The communities that communities.py makes."""
 UNSEEN_SEEDS = 11, 12, 13
 """No setting of the product was chosen on a community of these seeds."""

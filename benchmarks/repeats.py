@@ -48,6 +48,8 @@ class Genes(NamedTuple):
     """Those of ``GENES`` that some contig holds."""
     wrong: int
     """The whole genes that are more like another species', or too unlike any of the bin's."""
+    foreign: int
+    """The k-mers of other species' genes that the bin's species lacks, so that parts count too."""
 
 
 class _Match(NamedTuple):
@@ -73,7 +75,9 @@ def ribosomal_genes(contigs: Path, member: Path, catalog: Path) -> Genes:
             own.add(best.kind)
         else:
             wrong += 1
-    return Genes(frozenset(own), wrong)
+    of_genes, of_member, held = (counted_kmers(records(x))[0] for x in (catalog, member, contigs))
+    foreign = np.setdiff1d(np.intersect1d(of_genes, held, True), of_member, True)
+    return Genes(frozenset(own), wrong, len(foreign))
 
 
 def write_catalog(path: Path, members: list[Path]) -> None:
