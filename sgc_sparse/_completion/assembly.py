@@ -19,12 +19,12 @@ from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.joins import find_joins, is_alike, joined_contigs, leading_out
 from sgc_sparse._completion.repeats import MOST_MEETINGS, meetings, repeat_contigs
 from sgc_sparse._completion.scaffolds import Piece
+from sgc_sparse._completion.tangles import connected_parts, in_tangles
 from sgc_sparse._completion.uses import Uses, take_extension
 from sgc_sparse._completion.visits import Visits
 from sgc_sparse._completion.walk_graph import Path
 from sgc_sparse._completion.walks import GenomeWalker, Walk
 from sgc_sparse._dna.sequences import reverse_complement
-from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import where
 
 _MOST_VARIED = 1.3
@@ -63,6 +63,7 @@ class Assembly:
         }
         self._walker = GenomeWalker(guide, self._uses, self._ends)
         self._added, self._repeats = [visits.entry[:0]], list[Path]()
+        self._is_tangled = in_tangles(guide)
 
     @property
     def added_nodes(self) -> Ints:
@@ -87,7 +88,7 @@ class Assembly:
         held, contigs = self.added_nodes, []
         held = held[~np.isin(held, self._guide.genome.nodes)]
         for contig, path in repeat_contigs(
-            self._guide, self._uses, unjoined, held, self._confidence
+            self._guide, self._uses, unjoined, held, self._is_tangled, self._confidence
         ):
             contigs.append(contig)
             self._added.append(path.entry)
@@ -191,11 +192,8 @@ class Assembly:
         """
         graph, genome, settings = self._guide.graph, self._guide.genome, self._guide.settings
         free = self._uses.unused()
-        ranks = where((free > 0) & (genome.probability >= self._confidence))
-        ports = graph.port.reshape(-1, 2)[genome.nodes[ranks]]
-        junctions, index = np.unique(ports.ravel() >> 1, return_inverse=True)
-        left, right = index.astype(np.int32).reshape(-1, 2).T.copy()
-        part = components(len(junctions), left, right)[left]
+        ranks = where((free > 0) & (genome.probability >= self._confidence) & ~self._is_tangled)
+        part = connected_parts(graph, genome.nodes[ranks])[0]
         is_long = np.bincount(part, free[ranks])[part] >= settings.shortest_new - graph.k
         ranks = ranks[is_long & (genome.probability[ranks] >= settings.new_contig)]
         is_deep = graph.chain_depth[genome.nodes[ranks]] > settings.second_copy * genome.usual_depth

@@ -52,17 +52,24 @@ class _Probe(NamedTuple):
 
 
 def repeat_contigs(
-    guide: Guide, uses: Uses, loose: Sequence[tuple[Path, bool]], held: Ints, confidence: float
+    guide: Guide,
+    uses: Uses,
+    loose: Sequence[tuple[Path, bool]],
+    held: Ints,
+    is_tangled: Mask,
+    confidence: float,
 ) -> Iterator[tuple[Contig, Path]]:
     """The contigs of the repeats that these paths lead into, and the path of each.
 
     Each path comes with whether it ends in a tandem repeat. ``held`` has the nodes outside the
-    genome's that contigs hold already.
+    genome's that contigs hold already. ``is_tangled`` marks those of its own that lie in tangles.
     """
     graph, settings, reach = guide.graph, guide.settings, guide.fragments.libraries.reach
     room = Path.with_room(2 * settings.longest_repeat + MOST_SPAN + 2 * MOST_SCOUTED + 2)
     of_ends = [_probed(guide, *x, room) for x in loose]
-    others = list(_probed_from(guide, _entrances(guide, uses, loose, confidence), room))
+    is_likely = guide.genome.probability >= max(confidence, settings.new_contig)
+    entrances = _entrances(guide, uses, loose, guide.genome.nodes[is_likely & ~is_tangled])
+    others = [_probed(guide, x, False, room) for x in entrances]
     probes, kept = _Probes(guide, uses, of_ends, others, held, confidence), list[Path]()
     for lead_in, flow in probes.seeds():
         path, guesses = consensus(guide, lead_in, flow, room)
@@ -229,12 +236,11 @@ def _flow(guide: Guide, depths: Floats, weights: Floats, copies: float) -> tuple
 
 
 def _entrances(
-    guide: Guide, uses: Uses, loose: Sequence[tuple[Path, bool]], confidence: float
+    guide: Guide, uses: Uses, loose: Sequence[tuple[Path, bool]], nodes: Ints
 ) -> Iterator[Path]:
-    """The entries of single-copy sequence that lead into a deep one, and that no path has yet."""
+    """Those entries of these nodes that have one copy, lead into a deep one, and are in no path."""
     graph, genome, settings = guide.graph, guide.genome, guide.settings
     deep = settings.second_copy * genome.depth
-    nodes = genome.nodes[genome.probability >= max(confidence, settings.new_contig)]
     nodes = nodes[graph.chain_depth[nodes] <= deep]
     walked = np.concatenate([nodes[:0], *(x.entry[-MOST_SPAN:] for x, _ in loose)])
     entries = np.append(2 * nodes, 2 * nodes + 1)
@@ -253,17 +259,6 @@ def meetings(entries: Ints, others: Ints) -> int:
     """How often one path comes to another. The operons of two species meet again and again."""
     is_shared = np.isin(entries >> 1, others >> 1)
     return int(np.count_nonzero(np.diff(is_shared, prepend=False) & is_shared))
-
-
-def _probed_from(guide: Guide, entrances: Iterator[Path], room: Path) -> Iterator[_Probe]:
-    """Every variant in a satellite is a short entrance, and costly to probe. So once a probe has
-    run out of room in such a tangle, only the long ones are."""
-    least = 0
-    for entrance in entrances:
-        if guide.graph.kmers[entrance.entry[0] >> 1] >= least:
-            yield (probe := _probed(guide, entrance, False, room))
-            if len(probe.deep) >= MOST_SCOUTED:
-                least = guide.settings.longest_single
 
 
 def _probed(guide: Guide, path: Path, is_tandem: bool, room: Path) -> _Probe:

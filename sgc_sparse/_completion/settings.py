@@ -138,6 +138,13 @@ class Settings(NamedTuple):
     most_guesses: int = 2
     """A repeat's contig with more such guesses gets a warning."""
 
+    longest_tangled: int = 62
+    """A tangle is made of nodes that are no longer than this..."""
+    fewest_loops: int = 30
+    """...and has at least so many loops..."""
+    kmers_per_loop: int = 50
+    """...with fewer k-mers for each than this. The bubble of a strain has at least twice k."""
+
     shortest_new: int = 500
     """A contig that holds none of the user's needs this many bases."""
     new_contig: float = 0.7

@@ -141,7 +141,7 @@ def test_satellite(case, monkeypatch):
     case("control")
     usual = len(walks)
     result = case("satellite")
-    assert 0 < len(walks) - usual < 5 * usual
+    assert 0 < len(walks) - usual < 2 * usual
     assert all(result.completeness(x) > 0.95 for x in "abc")
 
 
