@@ -24,7 +24,8 @@ from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.species import Species
 
 _AS_ONE_CONTIG = 0.6
-"""Halves may meet by a single contig if they differ by this share of what halves may."""
+"""Bins that differ by only this share of what halves may can meet by a single contig. They may also
+share one long repeat, which has the depth of two genomes if it has two copies."""
 
 
 class Ties(NamedTuple):
@@ -70,7 +71,8 @@ def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> 
             )
             are_many = ties.contigs >= model.fewest_tied and unlike[i, j] < 1
             alternate = ties.direct > model.least_direct / (4 if are_many else 1)
-            alternate &= ties.parallel < model.most_parallel * size
+            own_repeat = model.longest_shared * (unlike[i, j] < _AS_ONE_CONTIG)
+            alternate &= ties.parallel < model.most_parallel * size + own_repeat
             look_alike = unlike[i, j] < 1 and ties.parallel < model.halves_parallel * (
                 size + model.halves_margin
             )
@@ -108,6 +110,10 @@ def ties_of(
     linked = ends.take(opposite.reshape(-1, 2)[chains].ravel())
     is_stranger = ~np.isin(linked.items >> 1, chains) & (depths[linked.items >> 1] > main / 2)
     is_private = np.bincount(linked.owners() >> 1, is_stranger, len(chains)) == 0
+    # By chance, some of a repeat's copies agree for a few more bases than the others.
+    beside_repeat = depths[linked.items >> 1] > model.least_private * usual
+    is_rim = np.bincount(linked.owners() >> 1, beside_repeat, len(chains)) > 0
+    is_rim &= kmers < evidence.graph.k
     ports = port.reshape(-1, 2)[chains], opposite.reshape(-1, 2)[chains]
 
     def tied(is_passed: Mask) -> tuple[float, int]:
@@ -124,7 +130,7 @@ def ties_of(
         return float(least / max(min(x[2].sum() for x in held), 1)), int(fewest)
 
     direct, contigs = tied(is_single)
-    by_repeats, _ = tied(is_single | (is_repeat & is_private))
+    by_repeats, _ = tied(is_single | ((is_repeat | is_rim) & is_private))
     is_double = is_shared & (depths[chains] > most) & ~is_repeat
     return Ties(direct, by_repeats, contigs, float(kmers @ is_double))
 

@@ -55,7 +55,8 @@ class Tracing:
     """The result of the rounds.
 
     A query that proves to be a small part of a genome is left out, of ``traced`` and of the later
-    rounds. The meter advances by one for each bin and round.
+    rounds, unless it has several contigs and another bin has the rest. The meter advances by one
+    for each bin and round.
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class Tracing:
                 for x, found in zip(species, results, strict=True)
                 if found.probability @ evidence.chains.kmers[found.chains]
                 <= model.most_growth * x.bin.kmers
+                or (x.partners and len(x.bin.records) > 1)
             }
             self._numbers = {x: i for i, x in enumerate(species)}
             if not (species := list(self.traced)):
