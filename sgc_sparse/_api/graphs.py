@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,6 @@ class Labeled:
         self.labels = list(nodes)
         with suppress(TypeError):
             self.labels = sorted(self.labels)
-        self._number = {label: i for i, label in enumerate(self.labels)}
         ends = np.fromiter((self._number[end] for edge in edges for end in edge), np.int32)
         self.graph = from_edges(len(self.labels), ends[0::2], ends[1::2])
 
@@ -59,9 +59,14 @@ class Labeled:
         """That of a networkx graph, or of the path of a file."""
         if not isinstance(graph, str | os.PathLike):
             return cls(graph, graph.edges())
-        arrays, labels = read_graph(Path(graph), form=form)
-        pairs = zip(arrays.owners().tolist(), arrays.items.tolist(), strict=True)
-        return cls(labels, ((labels[u], labels[v]) for u, v in pairs if u < v))
+        labeled = cls.__new__(cls)  # the file's own numbers break ties, as they do in the commands
+        labeled.graph, labels = read_graph(Path(graph), form=form)
+        labeled.labels = list(labels)
+        return labeled
+
+    @cached_property
+    def _number(self) -> dict[Hashable, int]:
+        return {label: i for i, label in enumerate(self.labels)}
 
     def numbers(self, labels: Iterable[Hashable]) -> Array:
         try:

@@ -38,3 +38,9 @@ def unless_quick(deadline: float, items: int) -> float:
 def has_time_for(items: int, deadline: float) -> bool:
     """Whether work on so many items, which cannot be interrupted, will end by the deadline."""
     return time.monotonic() + items * _SECONDS_PER_ITEM < unless_quick(deadline, items)
+
+
+def share_of(deadline: float, share: float) -> float:
+    """The earlier deadline at which this share of the time that is left has passed."""
+    now = time.monotonic()
+    return now + share * (deadline - now)

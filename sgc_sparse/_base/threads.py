@@ -61,6 +61,8 @@ def largest_first(
     meter: Meter | None = None,
 ) -> list[Result]:
     """The results of a list of uneven jobs, in its order. No thread waits for another's job."""
+    if len(items) < 2:
+        return [function(x) for x in (meter.counting(items) if meter else items)]
     order = sorted(range(len(items)), key=lambda i: -size(items[i]))
     pool = ThreadPoolExecutor(thread_count())
     try:

@@ -45,7 +45,7 @@ def levels(
     for number in range(1, graph.size + 1):
         with step(f"level {number}: {graph.size:,} nodes at radius {radius}"):
             ball_index = BallIndex(graph, radius)
-            found = recipe.dominators(ball_index, budget)
+            found = recipe.dominators(ball_index, budget, is_thorough=number == 1)
             count, congestion = len(found.values), ball_index.congestion(found.values) / graph.size
             del ball_index
             weights = ints(graph.size, 1) if kmers is None else kmers

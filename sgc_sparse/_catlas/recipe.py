@@ -64,8 +64,10 @@ class Recipe:
         sized = f", pieces of {self.piece_kmers:,} k-mers" if self.piece_kmers else ""
         return f"{self.domset}{refined}, {self.partition}{weighted}{sized}"
 
-    def dominators(self, ball_index: "BallIndex", budget: Budget | None = None) -> "Outcome":
-        """An r-dominating set, ascending."""
+    def dominators(
+        self, ball_index: "BallIndex", budget: Budget | None = None, is_thorough: bool = True
+    ) -> "Outcome":
+        """An r-dominating set, ascending. A refinement that is not thorough is one quick pass."""
         budget = budget or Budget(self.time_limit)
         found: Outcome = resolve_name(_domset.ALGORITHMS[self.domset])(
             ball_index, self.seed, budget
@@ -75,7 +77,9 @@ class Recipe:
         from sgc_sparse._domset.refine import refine
 
         with budget.spending() as deadline:
-            return found._replace(values=refine(ball_index, found.values, self.seed, deadline))
+            return found._replace(
+                values=refine(ball_index, found.values, self.seed, deadline, is_thorough)
+            )
 
     def pieces(
         self, graph: "Graph", landmarks: "Array", weights: "Array", budget: Budget | None = None

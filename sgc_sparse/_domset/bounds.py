@@ -13,77 +13,85 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, helper, kernel
-from sgc_sparse._base.monitor import monitored_step, must_stop, report_done
-from sgc_sparse._graph.rows import Rows
+from sgc_sparse._base.accelerate import Floats, Ints, helper, subroutine
+from sgc_sparse._base.monitor import must_stop
+from sgc_sparse._domset.covers import Cover
 
-STEPS = 1500
-_PATIENCE = 25
-"""After so many steps without a higher bound, the steps become half as long."""
-_SHORTEST_STEP = 1e-4
+_MOST_STEPS = 1500
+_HALVINGS = 60
+"""The steps become half as long once this fraction of those allowed brings no higher bound."""
+_SHORTEST_STEP = 1e-3
 """The search ends once the steps have shrunk to this share of their first length."""
 _MOMENTUM = 0.7
 """Each step keeps this share of the direction before it, which damps the zigzag."""
+_ROUNDING = 1e-9
+"""A bound is lowered by this share of a cover's cost, which is more than rounding can add."""
 
 
-class Relaxation(NamedTuple):
+class Prices(NamedTuple):
     price: Floats
     """That of each element."""
     reduced_cost: Floats
     """That of each set."""
+    trial: Floats
+    direction: Floats
+    """These two are room for the search, with an item for each element."""
+
+    @classmethod
+    def with_room(cls, sets: int, elements: int) -> "Prices":
+        return cls(np.zeros(elements), np.zeros(sets), np.zeros(elements), np.zeros(elements))
 
 
-def relax(holders: Rows, cost: Ints, most: int, deadline: float) -> Relaxation:
-    """``holders`` has the sets of each element, and a known cover costs ``most``."""
-    sizes = np.bincount(holders.items, minlength=len(cost))
-    # At first, an element has the least cost per element of a set that holds it.
-    price = np.minimum.reduceat((cost / np.maximum(sizes, 1))[holders.items], holders.start[:-1])
-    found = Relaxation(price, np.empty(len(cost)))
-    with monitored_step("bounding the optimum", STEPS, deadline=deadline) as monitor:
-        _ascend(holders, cost.astype(float), float(most), found, monitor)
-    return found
+@subroutine
+def relax(cover: Cover, most: int, work: float, prices: Prices, monitor: Ints) -> float:
+    """Fill in the best prices that so much work finds, and return their bound.
 
-
-@kernel
-def _ascend(holders: Rows, cost: Floats, most: float, best: Relaxation, monitor: Ints) -> None:
-    price, reduced = best.price.copy(), best.reduced_cost
-    direction, highest, length, waited = np.zeros(len(price)), -np.inf, 1.0, 0
-    for step in range(STEPS):
-        bound, waited = _bound(holders, cost, price, reduced), waited + 1
+    A known cover costs ``most``.
+    """
+    (members, holders, cost, _, _), (best, reduced, price, direction) = cover, prices
+    size = len(holders.start) - 1
+    for element in range(size):  # at first, the least cost per element of a set that holds it
+        price[element], direction[element] = np.inf, 0.0
+        for s in holders.items[holders.start[element] : holders.start[element + 1]]:
+            price[element] = min(
+                price[element], cost[s] / (members.start[s + 1] - members.start[s])
+            )
+    steps = min(int(work / (holders.start[size] - holders.start[0] + 1) / 2) + 1, _MOST_STEPS)
+    highest, length, waited = -np.inf, 1.0, 0
+    for _ in range(steps):
+        bound, waited = _bound(cover, price, reduced), waited + 1
         if bound > highest:
             highest, waited = bound, 0
-            for element in range(len(price)):
-                best.price[element] = price[element]
-        elif waited == _PATIENCE:
+            for element in range(size):
+                best[element] = price[element]
+        elif waited > steps // _HALVINGS + 2:
             length, waited = length / 2, 0
         if length < _SHORTEST_STEP or highest > most - 0.99 or must_stop(monitor):
             break
         norm = 0.0
-        for element in range(len(price)):
+        for element in range(size):
             lacking = 1
             for i in range(holders.start[element], holders.start[element + 1]):
-                lacking -= reduced[holders.items[i]] < 0
+                lacking -= reduced[np.uint64(holders.items[np.uint64(i)])] < 0
             slope = _MOMENTUM * direction[element] + lacking
             direction[element] = slope if slope > 0 or price[element] > 0 else 0.0
             norm += direction[element] ** 2
         stride = length * (most - bound) / max(norm, 1.0)
-        for element in range(len(price)):
+        for element in range(size):
             price[element] = max(price[element] + stride * direction[element], 0.0)
-        report_done(monitor, step)
-    _bound(holders, cost, best.price, reduced)
+    return _bound(cover, best, reduced) - _ROUNDING * (most + 1)
 
 
 @helper
-def _bound(holders: Rows, cost: Floats, price: Floats, reduced: Floats) -> float:
+def _bound(cover: Cover, price: Floats, reduced: Floats) -> float:
     """Fill in the reduced costs at these prices, and return the bound."""
-    bound = 0.0
-    for s in range(len(cost)):
-        reduced[s] = cost[s]
-    for element in range(len(price)):
-        if price[element] > 0:
-            bound += price[element]
-            for i in range(holders.start[element], holders.start[element + 1]):
-                reduced[holders.items[i]] -= price[element]
-    for s in range(len(cost)):
-        bound += min(reduced[s], 0.0)
+    members, bound = cover.members, 0.0
+    for element in range(len(cover.holders.start) - 1):
+        bound += price[element]
+    for s in range(len(cover.cost)):
+        left = float(cover.cost[s])
+        for i in range(members.start[s], members.start[s + 1]):
+            left -= price[np.uint64(members.items[np.uint64(i)])]
+        reduced[s] = left
+        bound += min(left, 0.0)
     return bound

@@ -1,8 +1,9 @@
-"""Row-weighting local search for small weighted set covers.
+"""Row-weighting local search for a weighted set cover, guided by Lagrangian prices.
 
-The search keeps a selection that costs no more than the best cover so far. It adds a set for an
-uncovered element, drops the sets that earn their cost least, and raises the penalty of whatever
-is still uncovered, which in time drives it out of any local optimum.
+The search keeps a selection that costs less than the best cover so far. It adds a set for an
+uncovered element, drops the sets that earn their cost least, and raises the penalty of whatever is
+still uncovered, which in time drives it out of any local optimum. The penalties begin in proportion
+to the prices, and sets of a high reduced cost are left out.
 
 Reference: Gao, Yao, Weise and Li, "An efficient local search heuristic with row weighting for the
 unicost set covering problem", European Journal of Operational Research, 2015. Here sets have costs.
@@ -12,208 +13,244 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Structs, helper, ints, random_below
+from sgc_sparse._base.accelerate import Ints, Structs, helper, ints, random_below, subroutine
 from sgc_sparse._base.monitor import must_stop
+from sgc_sparse._domset import heap
+from sgc_sparse._domset.bounds import Prices
+from sgc_sparse._domset.covers import Cover
 from sgc_sparse._graph.rows import Rows
 
-# `worth` sums the penalties of the elements that the set alone covers or, if it is not
-# selected, that it would be alone to cover. `place` is its index in the selection, or -1.
-_SET = np.dtype([(field, np.int64) for field in ("cost", "worth", "changed", "place")])
-# `sole` is the xor of the selected sets that cover the element: the only one, if `times` is 1.
+_SET = np.dtype(
+    [
+        ("worth", np.int64),
+        ("changed", np.int64),
+        ("thrift", np.float32),
+        ("place", np.int32),
+        ("is_selected", np.bool_),
+        ("is_noted", np.bool_),
+    ],
+    align=True,
+)
+"""A set's *worth* sums the penalties of the elements that it alone covers or, if it is not
+selected, would be alone to cover. ``changed`` is the step at which it was last added or dropped,
+``thrift`` is 1 over its cost, and ``place`` is its place in the heap, or 0."""
 _ELEMENT = np.dtype([(field, np.int32) for field in ("times", "sole", "penalty", "place")])
+"""``sole`` is the xor of the selected sets that cover it, which is the only one if ``times`` is 1.
+``place`` is its place among the uncovered ones."""
+_LONGEST_REST = 8
+"""A dropped set is not added again for up to so many steps. The number varies, against cycles."""
+_PATIENCE = 5
+"""A search ends when it has found nothing for half of its time, and for this much work times the
+square of its pairs. So a small part, which is soon solved, takes only a moment."""
+_WORK_OF_A_STEP = 20
+"""Work is counted in the items that are read. The heap takes about this much more."""
+_U = np.uint64
 
-_SWEEPS = 2
-"""How often each set is offered for an exchange before the search."""
+
+class Effort(NamedTuple):
+    """How much work a search gets, and how far it trusts the prices that this work can find."""
+
+    bounding: float
+    searching: float
+    """These two are the array steps for each (set, element) pair."""
+    usual_penalty: float = 300.0
+    """That of an element with the mean price, at first. Each step adds 1 to the uncovered ones'."""
+    most_reduced: float = 0.3
+    """A set is left out if its reduced cost is over this share of its cost."""
 
 
-class Cover(NamedTuple):
-    """Room for an instance and for the state of a search. Each list has its length at index 0."""
+class Search(NamedTuple):
+    """Room for one search at a time. Each list has its length at index 0."""
 
-    members: Rows
-    holders: Rows
     sets: Structs
     elements: Structs
-    selected: Ints
+    core: Rows
+    """For each element, those of its sets that the search may use."""
+    selected: Structs
+    """A heap of the selected sets, with the one that earns its cost least on top."""
     uncovered: Ints
-    best: Ints
-    monitor: Ints
+    noted: Ints
+    """The sets that were added or dropped since the best cover was found."""
+
+    @classmethod
+    def with_room(cls, sets: int, elements: int, pairs: int) -> "Search":
+        states = np.zeros(sets, _SET), np.zeros(elements, _ELEMENT)
+        core = Rows(ints(elements + 1), ints(pairs + 1))
+        return cls(*states, core, heap.with_room(sets), ints(elements + 1), ints(sets + 1))
 
 
-def new_cover(room: int, monitor: Ints) -> Cover:
-    """Room for instances of at most ``room`` (set, element) pairs."""
-    members, holders = (Rows(ints(room + 2), ints(room)) for _ in range(2))
-    states = np.zeros(room, _SET), np.zeros(room, _ELEMENT)
-    selected, uncovered, best = (ints(room + 1) for _ in range(3))
-    return Cover(members, holders, *states, selected, uncovered, best, monitor)
+@subroutine
+def improve(
+    cover: Cover,
+    prices: Prices,
+    costs: tuple[int, int],
+    effort: Effort,
+    seed: int,
+    search: Search,
+    monitor: Ints,
+) -> int:
+    """Change ``cover.chosen`` to a cheaper cover, if one is found, and return what it costs.
 
-
-@helper
-def improve(cover: Cover, set_count: int, element_count: int, budget: int, seed: int) -> None:
-    """Replace the cover listed in ``cover.best`` with one that costs no more."""
-    sets, selected, uncovered, best = cover.sets, cover.selected, cover.uncovered, cover.best
-    _reset(cover, set_count, element_count)
-    cost = 0
-    for i in range(1, best[0] + 1):
-        _add(cover, best[i])
-        cost += sets[best[i]].cost
-    for turn in range(_SWEEPS * set_count):
-        if must_stop(cover.monitor):
-            break
-        cost -= _exchange(cover, (turn + seed) % set_count)
-    least, step, work = cost, 0, 0
-    while work < budget and not (step and must_stop(cover.monitor)):
+    ``costs`` has a lower bound, and what it costs now.
+    """
+    (bound, least), sets, uncovered = costs, search.sets, search.uncovered
+    cost, step, done, last = least, 0, 0, 0
+    if effort.bounding:
+        cost = _begin(cover, prices, effort, search, np.bool_(True))
+    if cost >= least:
+        cost = _begin(cover, prices, effort, search, np.bool_(False))
+    pairs = cover.members.start[len(cover.cost)] - cover.members.start[0]
+    work, patience = effort.searching * pairs, _PATIENCE * float(pairs) ** 2
+    while done < work and least > bound and not must_stop(monitor) and done < 2 * last + patience:
         step += 1
         added = -1
         if uncovered[0]:
-            added = _most_useful(cover, uncovered[1 + random_below(uncovered[0], seed, step)], step)
-            work += _add(cover, added)
-            cost += sets[added].cost
-            sets[added].changed = step
-        else:  # an equal cost is accepted too, so that the next window starts from elsewhere
-            least = cost
-            for i in range(selected[0] + 1):
-                best[i] = selected[i]
-        while cost > least or (cost == least and (uncovered[0] or added < 0)):
-            dropped = _least_useful(cover, added)
-            work += _drop(cover, dropped) + selected[0]
-            cost -= sets[dropped].cost
-            sets[dropped].changed = step
-        work += _raise_penalties(cover)
+            added = _most_useful(
+                search, uncovered[1 + random_below(uncovered[0], seed, step)], step
+            )
+            done += _add(cover, search, added, step)
+            cost += cover.cost[added]
+        if not uncovered[0] and cost <= least:  # an equal cover may lead further in other windows
+            least, last = cost, done if cost < least else last
+            _keep(cover, search)
+        while cost >= least and search.selected[0].item:
+            dropped = heap.pop(search.selected, sets)
+            done += _drop(cover, search, dropped, step)
+            cost -= cover.cost[dropped]
+        if added >= 0:
+            heap.push(search.selected, sets, added)
+        for i in range(1, uncovered[0] + 1):
+            search.elements[_U(uncovered[i])].penalty += 1
+            done += _credit(search, uncovered[i], 1)
+        done += _WORK_OF_A_STEP
+    return least
+
+
+@subroutine
+def _begin(
+    cover: Cover, prices: Prices, effort: Effort, search: Search, by_prices: np.bool_
+) -> int:
+    """Select a first cover, and return its cost. It is built from the prices, or is the best."""
+    holders, core, sets, size = (
+        cover.holders,
+        search.core,
+        search.sets,
+        len(cover.holders.start) - 1,
+    )
+    search.selected[0].item, search.noted[0], search.uncovered[0] = 0, 0, size
+    for s in range(len(cover.cost)):
+        state = sets[s]
+        state.worth, state.changed, state.thrift, state.place = 0, -2, 1 / cover.cost[s], 0
+        state.is_selected = state.is_noted = False
+    usual, end = 0.0, 0
+    for element in range(size):
+        usual += prices.price[element] / size
+    for element in range(size):
+        for s in holders.items[holders.start[element] : holders.start[element + 1]]:
+            core.items[end] = s
+            end += cover.chosen[s] or prices.reduced_cost[s] <= effort.most_reduced * cover.cost[s]
+        core.start[element + 1], search.uncovered[element + 1] = end, element
+        state = search.elements[element]
+        state.times, state.sole, state.place = 0, 0, element + 1
+        state.penalty = 1 + effort.usual_penalty * prices.price[element] / max(usual, 1e-9)
+        _credit(search, element, state.penalty)
+    cost = 0
+    for s in range(len(cover.cost)):
+        if cover.chosen[s]:
+            _note(search, s)
+        if prices.reduced_cost[s] < 0 if by_prices else cover.chosen[s]:
+            _add(cover, search, s, -2)
+            heap.push(search.selected, sets, s)
+            cost += cover.cost[s]
+    for element in range(size):
+        if not search.elements[element].times:
+            added = _most_useful(search, element, 0)
+            _add(cover, search, added, -2)
+            heap.push(search.selected, sets, added)
+            cost += cover.cost[added]
+    while search.selected[0].item and not sets[search.selected[1].item].worth:
+        dropped = heap.pop(search.selected, sets)
+        _drop(cover, search, dropped, -2)
+        cost -= cover.cost[dropped]
+    return cost
 
 
 @helper
-def _exchange(cover: Cover, s: int) -> int:
-    """Add a set to a whole cover and drop what it makes needless, unless that costs more.
-
-    No element is ever bare, so this is far cheaper than a step of the search. Returns the saving.
-    """
-    sets, selected, dropped = cover.sets, cover.selected, cover.best  # `best` is rewritten later
-    if sets[s].place >= 0:
-        return 0
-    _add(cover, s)
-    saving, count = -sets[s].cost, 0
-    for i in range(selected[0] - 1, 0, -1):
-        if sets[selected[i]].worth == 0:
-            count += 1
-            dropped[count] = selected[i]
-            saving += sets[selected[i]].cost
-            _drop(cover, selected[i])
-    if saving >= 0:
-        return saving
-    for i in range(1, count + 1):
-        _add(cover, dropped[i])
-    _drop(cover, s)
-    return 0
+def _keep(cover: Cover, search: Search) -> None:
+    """Make the selection the best cover."""
+    for s in search.noted[1 : search.noted[0] + 1]:
+        cover.chosen[s], search.sets[s].is_noted = search.sets[s].is_selected, False
+    search.noted[0] = 0
 
 
 @helper
-def _reset(cover: Cover, set_count: int, element_count: int) -> None:
-    cover.selected[0], cover.uncovered[0] = 0, element_count
-    for s in range(set_count):
-        state = cover.sets[s]
-        state.worth = cover.members.start[s + 1] - cover.members.start[s]
-        state.changed, state.place = -2, -1
-    for e in range(element_count):
-        state = cover.elements[e]
-        state.times, state.sole, state.penalty, state.place = 0, 0, 1, e + 1
-        cover.uncovered[e + 1] = e
+def _note(search: Search, s: int) -> None:
+    if not search.sets[s].is_noted:
+        search.noted[0] += 1
+        search.noted[search.noted[0]], search.sets[s].is_noted = s, True
 
 
 @helper
-def _most_useful(cover: Cover, element: int, step: int) -> int:
-    """The set for ``element`` with most worth for its cost, unless it was dropped just now."""
-    sets, holders = cover.sets, cover.holders
-    pick, most = holders.items[holders.start[element]], -1.0
-    for i in range(holders.start[element], holders.start[element + 1]):
-        s = holders.items[i]
-        value = sets[s].worth / sets[s].cost if sets[s].changed < step - 1 else 0.0
-        if value > most or (value == most and sets[s].changed < sets[pick].changed):
-            pick, most = s, value
+def _most_useful(search: Search, element: int, step: int) -> int:
+    """The set for an element with most worth for its cost, unless it was dropped just now."""
+    sets, core = search.sets, search.core
+    pick, most, rested = core.items[core.start[element]], -1.0, step - 1 - step % _LONGEST_REST
+    for i in range(core.start[element], core.start[element + 1]):
+        state = sets[_U(core.items[_U(i)])]
+        value = state.worth * state.thrift if state.changed < rested else 0.0
+        if value > most or (value == most and state.changed < sets[pick].changed):
+            pick, most = core.items[i], value
     return pick
 
 
 @helper
-def _least_useful(cover: Cover, spared: int) -> int:
-    """The selected set with least worth for its cost, and of those the longest unchanged."""
-    sets, selected = cover.sets, cover.selected
-    pick, least = selected[1], np.inf
-    for i in range(1, selected[0] + 1):
-        s = selected[i]
-        value = sets[s].worth / sets[s].cost
-        if value <= least and s != spared:  # noqa: SIM102
-            if value < least or sets[s].changed < sets[pick].changed:
-                pick, least = s, value
-    return pick
-
-
-@helper
-def _add(cover: Cover, s: int) -> int:
-    """Select a set, and return the work done."""
-    work = 0
-    _enlist(cover.selected, cover.sets, s)
-    worth = cover.sets[s].worth
-    for i in range(cover.members.start[s], cover.members.start[s + 1]):
-        e = cover.members.items[i]
-        state = cover.elements[e]
+def _add(cover: Cover, search: Search, s: int, step: int) -> int:
+    """Select a set, without putting it into the heap. Return the work done."""
+    members, sets, uncovered = cover.members, search.sets, search.uncovered
+    work, worth = members.start[s + 1] - members.start[s], sets[s].worth
+    for i in range(members.start[s], members.start[s + 1]):
+        element = members.items[_U(i)]
+        state = search.elements[_U(element)]
         if state.times == 0:
-            _delist(cover.uncovered, cover.elements, e)
-            work += _credit(cover, e, -state.penalty)
+            last = uncovered[state.place] = uncovered[uncovered[0]]
+            search.elements[_U(last)].place = state.place
+            uncovered[0] -= 1
+            work += _credit(search, element, -state.penalty)
         elif state.times == 1:
-            cover.sets[state.sole].worth -= state.penalty
+            sets[_U(state.sole)].worth -= state.penalty
+            heap.update(search.selected, sets, state.sole)
         state.times += 1
         state.sole ^= s
-    cover.sets[s].worth = worth
-    return work + cover.members.start[s + 1] - cover.members.start[s]
-
-
-@helper
-def _drop(cover: Cover, s: int) -> int:
-    """Deselect a set, and return the work done."""
-    work = 0
-    _delist(cover.selected, cover.sets, s)
-    worth = cover.sets[s].worth
-    for i in range(cover.members.start[s], cover.members.start[s + 1]):
-        e = cover.members.items[i]
-        state = cover.elements[e]
-        state.times -= 1
-        state.sole ^= s
-        if state.times == 0:
-            _enlist(cover.uncovered, cover.elements, e)
-            work += _credit(cover, e, state.penalty)
-        elif state.times == 1:
-            cover.sets[state.sole].worth += state.penalty
-    cover.sets[s].worth = worth
-    return work + cover.members.start[s + 1] - cover.members.start[s]
-
-
-@helper
-def _raise_penalties(cover: Cover) -> int:
-    work = 0
-    for i in range(1, cover.uncovered[0] + 1):
-        cover.elements[cover.uncovered[i]].penalty += 1
-        work += _credit(cover, cover.uncovered[i], 1)
+    sets[s].worth, sets[s].changed, sets[s].is_selected = worth, step, True
+    _note(search, s)
     return work
 
 
 @helper
-def _credit(cover: Cover, element: int, amount: int) -> int:
-    holders = cover.holders
-    for i in range(holders.start[element], holders.start[element + 1]):
-        cover.sets[holders.items[i]].worth += amount
-    return holders.start[element + 1] - holders.start[element]
+def _drop(cover: Cover, search: Search, s: int, step: int) -> int:
+    """Deselect a set that has left the heap. Return the work done."""
+    members, sets, uncovered = cover.members, search.sets, search.uncovered
+    work, worth = members.start[s + 1] - members.start[s], sets[s].worth
+    for i in range(members.start[s], members.start[s + 1]):
+        element = members.items[_U(i)]
+        state = search.elements[_U(element)]
+        state.times -= 1
+        state.sole ^= s
+        if state.times == 0:
+            uncovered[0] += 1
+            uncovered[uncovered[0]], state.place = element, uncovered[0]
+            work += _credit(search, element, state.penalty)
+        elif state.times == 1:
+            sets[_U(state.sole)].worth += state.penalty
+            heap.update(search.selected, sets, state.sole)
+    sets[s].worth, sets[s].changed, sets[s].is_selected = worth, step, False
+    _note(search, s)
+    return work
 
 
 @helper
-def _enlist(listed: Ints, states: Structs, x: int) -> None:
-    listed[0] += 1
-    listed[listed[0]] = x
-    states[x].place = listed[0]
-
-
-@helper
-def _delist(listed: Ints, states: Structs, x: int) -> None:
-    last = listed[listed[0]]
-    listed[0] -= 1
-    listed[states[x].place] = last
-    states[last].place = states[x].place
-    states[x].place = -1
+def _credit(search: Search, element: int, amount: int) -> int:
+    start, items = search.core
+    for i in range(start[_U(element)], start[_U(element + 1)]):
+        search.sets[_U(items[_U(i)])].worth += amount
+    return start[_U(element + 1)] - start[_U(element)]

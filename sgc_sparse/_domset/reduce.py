@@ -1,114 +1,103 @@
-"""Reductions that shrink a weighted domination problem and keep an optimum.
+"""Reductions that shrink a weighted set cover and keep an optimum.
 
-Each node is both a set (its ball) and an element (to be covered), and since distance is
-symmetric one table of balls serves both roles. Three rules run until none applies:
-
-* an element that only one set covers forces that set;
-* a set goes if another that costs no more covers all of its elements;
-* an element goes if covering some other element is sure to cover it.
+* An element that only one set covers forces that set.
+* A set goes if another that costs no more covers all of its elements.
+* An element goes if covering some other element is sure to cover it.
 """
 
-from typing import NamedTuple
+import time
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, Mask, helper, kernel, signed
+from sgc_sparse._base.accelerate import Ints, Mask, helper, ints, lean_kernel, signed
 from sgc_sparse._base.monitor import monitored_step, must_stop, report_done
-from sgc_sparse._graph.rows import Rows, first_from
+from sgc_sparse._domset.covers import Cover
+from sgc_sparse._graph.rows import Rows, first_from, where
+
+_LEAST_GAIN = 0.02
+"""The rules are applied in rounds, until one removes less than this share of the pairs."""
 
 
-class Reduced(NamedTuple):
-    """One flag per node in each array."""
+def reduce(cover: Cover, deadline: float) -> tuple[Cover, Ints]:
+    """What is left of a problem, and the nodes of the forced sets.
 
-    sets: Mask
-    elements: Mask
-    forced: Mask
-    chosen: Mask
-    """A cover of what remains. With ``forced``, it costs no more than the starting set."""
-
-
-def reduce(balls: Rows, cost: Array, start: Array, deadline: float) -> Reduced:
-    """What is left of the problem when no rule applies, or at the deadline."""
-    n = balls.size
-    state = Reduced(np.ones(n, bool), np.ones(n, bool), np.zeros(n, bool), np.zeros(n, bool))
-    state.chosen[start] = True
-    changes = 1
-    while changes:
-        with monitored_step("a round of reductions", n, "nodes", deadline) as monitor:
-            changes = _apply_rules(balls, cost, state, monitor)
-    return state
+    Together with those, the solution of the rest costs no more than that of the given problem.
+    """
+    forced, pairs = [ints(0)], np.inf
+    while 0 < len(cover.members.items) < (1 - _LEAST_GAIN) * pairs and time.monotonic() < deadline:
+        pairs, size = len(cover.members.items), max(cover.members.size, cover.holders.size)
+        sets, elements = np.ones(cover.members.size, bool), np.ones(cover.holders.size, bool)
+        is_forced = np.zeros(len(sets), bool)
+        with monitored_step("a round of reductions", size, "nodes", deadline) as monitor:
+            _apply_rules(cover, sets, elements, is_forced, monitor)
+        forced.append(cover.node[is_forced])
+        cover = cover.keeping(where(sets), where(elements))
+    return cover, np.concatenate(forced)
 
 
-@kernel
-def _apply_rules(balls: Rows, cost: Ints, state: Reduced, monitor: Ints) -> int:
-    changes = 0
-    for v in range(len(cost)):
+@lean_kernel
+def _apply_rules(cover: Cover, sets: Mask, elements: Mask, is_forced: Mask, monitor: Ints) -> None:
+    """Clear the flags of the sets and elements that go."""
+    for i in range(max(len(sets), len(elements))):
         if must_stop(monitor):
             break
-        if state.elements[v]:
-            changes += _use_element(balls, state, v)
-        if state.sets[v]:
-            changes += _drop_set(balls, cost, state, v)
-        report_done(monitor, v)
-    return changes
+        if i < len(elements) and elements[i]:
+            _use_element(cover, sets, elements, is_forced, i)
+        if i < len(sets) and sets[i]:
+            _drop_set(cover, sets, elements, i)
+        report_done(monitor, i)
 
 
 @helper
-def _use_element(balls: Rows, state: Reduced, element: int) -> int:
-    smallest, count = _smallest(balls, element, state.sets)
-    changes = 0
-    for i in range(balls.start[smallest], balls.start[smallest + 1]):
-        other = balls.items[i]
-        if not state.elements[other] or (other == element and count > 1):
-            continue
-        if count == 1 or _within(balls, element, other, state.sets):
-            state.elements[other] = False
-            changes += 1
+def _use_element(cover: Cover, sets: Mask, elements: Mask, is_forced: Mask, element: int) -> None:
+    members, holders = cover.members, cover.holders
+    smallest, count = _smallest(holders, element, sets, members)
+    for i in range(members.start[smallest], members.start[smallest + 1]):
+        other = members.items[i]
+        if elements[other] and (other != element or count == 1):
+            elements[other] = count > 1 and not _within(holders, element, other, sets)
     if count == 1:
-        state.forced[smallest] = True
-        state.sets[smallest] = state.chosen[smallest] = False
-    return changes
+        is_forced[smallest], sets[smallest] = True, False
 
 
 @helper
-def _drop_set(balls: Rows, cost: Ints, state: Reduced, v: int) -> int:
-    rarest, count = _smallest(balls, v, state.elements)
+def _drop_set(cover: Cover, sets: Mask, elements: Mask, one: int) -> None:
+    members, holders = cover.members, cover.holders
+    rarest, count = _smallest(members, one, elements, holders)
     if count == 0:
-        state.sets[v] = state.chosen[v] = False
-        return 1
-    for i in range(balls.start[rarest], balls.start[rarest + 1]):
-        other = balls.items[i]
-        if other == v or not state.sets[other] or cost[other] > cost[v]:
-            continue
-        if _within(balls, v, other, state.elements):
-            state.chosen[other] |= state.chosen[v]
-            state.sets[v] = state.chosen[v] = False
-            return 1
-    return 0
+        sets[one] = False
+        return
+    for i in range(holders.start[rarest], holders.start[rarest + 1]):
+        other = holders.items[i]
+        is_rival = other != one and sets[other] and cover.cost[other] <= cover.cost[one]
+        if is_rival and _within(members, one, other, elements):
+            cover.chosen[other] |= cover.chosen[one]
+            sets[one] = False
+            return
 
 
 @helper
-def _smallest(balls: Rows, v: int, alive: Mask) -> tuple[int, int]:
-    """Of the live nodes in the ball of ``v``: the one whose own ball is least, and their number."""
-    pick, least, count = -1, len(alive) + 1, 0
-    for i in range(balls.start[v], balls.start[v + 1]):
-        w = balls.items[i]
-        if alive[w]:
+def _smallest(table: Rows, row: int, alive: Mask, transposed: Rows) -> tuple[int, int]:
+    """Of the live items of a row: the one that the fewest rows have, and their number."""
+    pick, least, count = -1, len(table.start), 0
+    for i in range(table.start[row], table.start[row + 1]):
+        item = table.items[i]
+        if alive[item]:
             count += 1
-            if balls.start[w + 1] - balls.start[w] < least:
-                pick, least = w, balls.start[w + 1] - balls.start[w]
+            if transposed.start[item + 1] - transposed.start[item] < least:
+                pick, least = item, transposed.start[item + 1] - transposed.start[item]
     return pick, count
 
 
 @helper
-def _within(balls: Rows, inner: int, outer: int, alive: Mask) -> bool:
-    """Are the live nodes of one ball all in the other?"""
-    low, end = signed(balls.start[outer]), signed(balls.start[outer + 1])
-    for i in range(balls.start[inner], balls.start[inner + 1]):
-        w = balls.items[i]
-        if not alive[w]:
+def _within(table: Rows, inner: int, outer: int, alive: Mask) -> bool:
+    """Whether the live items of one row are all in the other."""
+    low, end = signed(table.start[outer]), signed(table.start[outer + 1])
+    for i in range(table.start[inner], table.start[inner + 1]):
+        item = table.items[i]
+        if not alive[item]:
             continue
-        low += first_from(balls.items[low:end], end - low, w)
-        if low == end or balls.items[low] != w:
+        low += first_from(table.items[low:end], end - low, item)
+        if low == end or table.items[low] != item:
             return False
     return True

@@ -1,177 +1,150 @@
-"""Local search on a dominating set, one small window of the graph at a time.
+"""Making a dominating set sparser, or smaller.
 
-Least congestion is a weighted set cover: node v covers N^r[v] at cost |N^r[v]|. A window frees a
-few neighboring dominators. What only they covered becomes a small cover problem, which
-``cover_search`` improves. A search over the whole graph would lose each local gain in the noise
-of the other regions; a window keeps its best. Its work is counted in array steps, so the result
-repeats unless a deadline cuts the search short.
+It is a solution of a set cover (see ``covers.py``). That problem is reduced, searched in small
+windows, and then searched whole unless it is too large for that to gain. Work is counted in array
+steps, so the result repeats unless a deadline cuts it short.
+
+If the balls are too large to be listed at once, the nodes are taken in *slabs*, one after another.
+A slab frees the dominators that no node outside of it needs.
 """
 
-import time
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Bytes, Ints, helper, ints, kernel
-from sgc_sparse._base.budget import unless_quick
-from sgc_sparse._base.monitor import monitored_step, must_stop, report_done
-from sgc_sparse._domset.cover_search import Cover, improve, new_cover
+from sgc_sparse._base.accelerate import Ints, Mask, helper, ints, kernel
+from sgc_sparse._base.budget import has_time_for, share_of
+from sgc_sparse._domset.cover_search import Effort
+from sgc_sparse._domset.covers import Cover
+from sgc_sparse._domset.reduce import reduce
+from sgc_sparse._domset.windows import SMALL, Windows, search_windows
 from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.balls import Walker, new_walker, walk
-from sgc_sparse._graph.rows import Graph
+from sgc_sparse._graph.rows import Graph, Rows, starts_of, where
 
-PASSES = 4
-"""The windows sweep over the graph this many times."""
-WINDOW_DOMINATORS = 10
-"""A window frees this many dominators."""
-WORK_PER_PAIR = 40
-"""A window's search gets this many array steps for each of its (set, element) pairs."""
-MOST_PAIRS = 1 << 20
-"""A window with more pairs is left as it is."""
-
-
-class _Domination(NamedTuple):
-    graph: Graph
-    cost: Ints
-    chosen: Bytes
-    times: Ints
-    """How many dominators reach each node."""
-    walker: Walker
+SLAB_PAIRS = 1 << 24
+"""The balls of a slab's nodes hold at most this many nodes in all."""
+THOROUGH_WORK = 1.2e9
+"""A thorough search takes this many steps, which last a few seconds."""
+_ROUNDS = 1 << 30, 1 << 30, 500
+"""The dominators in each window of its rounds. So many make each component one window."""
+_STEPS_A_DOMINATOR = 40_000
+"""With fewer, it finds nothing that small windows have not."""
 
 
-class _Window(NamedTuple):
-    """Each list has its length at index 0."""
+class Domination:
+    """A dominating set that is being improved, in the numbers of ``BallIndex.renumbered``."""
 
-    region: Ints
-    elements: Ints
-    sets: Ints
-    set_of: Ints
-    """One more than a node's index among the window's sets; 0 if it is none of them."""
-    in_region: Ints
-    last_pass: Ints
+    def __init__(self, ball_index: BallIndex, dominators: Ints, by_congestion: bool) -> None:
+        self._index, size = ball_index, ball_index.graph.size
+        self.cost = ball_index.sizes if by_congestion else ints(size, 1)
+        self._chosen = np.zeros(size, bool)
+        self._chosen[ball_index.renumbered.new[dominators]] = True
+
+    def dominators(self) -> Ints:
+        """In the graph's own numbers, ascending."""
+        return np.sort(self._index.renumbered.old[self._chosen])
+
+    def add(self, nodes: Ints) -> None:
+        self._chosen[nodes] = True
+
+    def locally_refined(
+        self, first: int, stop: int, seed: int, deadline: float, windows: Windows = SMALL
+    ) -> Cover:
+        """The reduced problem of these nodes, whose solution must be added again."""
+        cover, forced = reduce(self._freed(first, stop), share_of(deadline, 1 / 3))
+        self.add(forced)
+        search_windows(cover, windows, seed, share_of(deadline, 0.7))
+        return cover
+
+    def total_cost(self) -> int:
+        return int(self.cost[self._chosen].sum())
+
+    def _freed(self, first: int, stop: int) -> Cover:
+        """Remove the dominators that only these nodes need, and pose the problem that is left."""
+        graph, radius, before = (
+            self._index.renumbered.graph,
+            self._index.radius,
+            self._chosen.copy(),
+        )
+        times, walker = ints(graph.size), new_walker(graph)
+        _free(graph, radius, walker, first, stop, self._chosen, times)
+        bare = where(times == 0)
+        start = starts_of(self._index.sizes[bare])
+        balls = Rows(start, np.empty(start[-1], np.int32))
+        _list_balls(graph, radius, walker, bare, balls)
+        is_set = np.zeros(graph.size, bool)
+        is_set[balls.items] = True
+        nodes, number = where(is_set), is_set.cumsum(dtype=np.int32) - np.int32(1)
+        return Cover.of(Rows(start, number[balls.items]), self.cost[nodes], nodes, before[nodes])
 
 
 def refine(
-    ball_index: BallIndex, dominators: Array, seed: int, deadline: float, by_congestion: bool = True
-) -> Array:
+    ball_index: BallIndex,
+    dominators: Ints,
+    seed: int,
+    deadline: float,
+    is_thorough: bool = True,
+    by_congestion: bool = True,
+) -> Ints:
     """A dominating set, ascending, of no greater congestion than this one, or no greater size."""
-    (graph, old, new), n = ball_index.renumbered, ball_index.graph.size
-    deadline = unless_quick(deadline, int(ball_index.sizes.sum(dtype=np.int64)))
-    if time.monotonic() >= deadline:
-        return np.sort(dominators)
-    chosen = np.zeros(n, np.uint8)
-    chosen[new[dominators]] = 1
-    cost = ball_index.sizes if by_congestion else ints(n, 1)
-    window = _Window(ints(n + 1), ints(n + 1), ints(n + 1), ints(n), ints(n), ints(n))
-    with monitored_step("refining", PASSES * n, deadline=deadline) as monitor:
-        state = _Domination(graph, cost, chosen, ints(n), new_walker(graph))
-        _sweep(state, ball_index.radius, window, new_cover(MOST_PAIRS, monitor), seed)
-    return np.sort(old[chosen == 1])
+    domination = Domination(ball_index, dominators, by_congestion)
+    ends = np.append(0, ball_index.sizes.cumsum(dtype=np.int64))
+    slabs = int(ends[-1] // SLAB_PAIRS) + 1
+    cuts = np.searchsorted(ends, np.linspace(0, ends[-1], slabs + 1))
+    work, first_windows = (
+        (THOROUGH_WORK / slabs, SMALL) if is_thorough else (0, SMALL._replace(passes=1))
+    )
+    for done, (first, stop) in enumerate(pairwise(cuts.tolist())):
+        if has_time_for(int(ends[stop] - ends[first]), deadline):
+            until = share_of(deadline, 1 / (slabs - done))
+            cover = domination.locally_refined(first, stop, seed, until, first_windows)
+            if work > _STEPS_A_DOMINATOR * cover.chosen.sum():
+                _search_thoroughly(cover, seed, work, until)
+            domination.add(cover.nodes())
+    return domination.dominators()
+
+
+def _search_thoroughly(cover: Cover, seed: int, work: float, deadline: float) -> None:
+    """Each round begins with new prices, which a better cover helps to find."""
+    for done, chosen in enumerate(_ROUNDS):
+        windows, seed = Windows(chosen, 1, effort_of(work / len(_ROUNDS), cover)), seed ^ (done + 1)
+        search_windows(cover, windows, seed, share_of(deadline, 1 / (len(_ROUNDS) - done)))
+        search_windows(cover, SMALL, seed, deadline)
+
+
+def effort_of(work: float, cover: Cover) -> Effort:
+    """A quarter of so many steps goes into the bound, whose prices guide the search."""
+    each = work / max(len(cover.members.items), 1)
+    return Effort(each / 4, 3 * each / 4)
 
 
 @kernel
-def _sweep(state: _Domination, radius: int, window: _Window, cover: Cover, seed: int) -> None:
-    n = len(state.chosen)
-    for v in range(n):
-        if state.chosen[v]:
-            _count(state, radius, v, 1, window.elements)
-    for turn in range(1, PASSES + 1):
-        for i in range(n):
-            report_done(cover.monitor, (turn - 1) * n + i)
-            v = i if turn % 2 else n - 1 - i
-            if state.times[v] == 1 or window.last_pass[v] == turn:
-                continue
-            if must_stop(cover.monitor):
-                return
-            _free_dominators(state, radius, window, v, turn)
-            pairs = _pose(state, radius, window, cover)
-            if pairs:
-                improve(
-                    cover,
-                    window.sets[0],
-                    window.elements[0],
-                    pairs * WORK_PER_PAIR,
-                    seed + turn * n + v,
-                )
-            for j in range(1, cover.best[0] + 1):
-                _count(state, radius, window.sets[cover.best[j] + 1], 1, window.elements)
-            for j in range(1, window.sets[0] + 1):
-                window.set_of[window.sets[j]] = 0
-
-
-@helper
-def _count(state: _Domination, radius: int, v: int, change: int, bare: Ints) -> None:
-    """Add or remove the dominator ``v``, and list the nodes left without one in ``bare``."""
-    state.chosen[v] = change > 0
-    for i in range(walk(state.graph, v, radius, state.walker)):
-        w = state.walker.ball[i]
-        state.times[w] += change
-        if state.times[w] == 0:
-            bare[0] += 1
-            bare[bare[0]] = w
-
-
-@helper
-def _free_dominators(
-    state: _Domination, radius: int, window: _Window, root: int, turn: int
+def _free(
+    graph: Graph, radius: int, walker: Walker, first: int, stop: int, chosen: Mask, times: Ints
 ) -> None:
-    """Remove the dominators nearest to ``root``. They become the window's first sets."""
-    graph, region, sets = state.graph, window.region, window.sets
-    region[0], region[1], sets[0], window.elements[0] = 1, root, 0, 0
-    window.in_region[root] = 1
-    done = 0
-    while done < region[0] and sets[0] < WINDOW_DOMINATORS:
-        done += 1
-        v = region[done]
-        window.last_pass[v] = turn
-        if state.chosen[v]:
-            _count(state, radius, v, -1, window.elements)
-            _number(window, v)
-        for arc in range(graph.start[v], graph.start[v + 1]):
-            w = graph.items[arc]
-            if not window.in_region[w]:
-                window.in_region[w] = 1
-                region[0] += 1
-                region[region[0]] = w
-    for i in range(1, region[0] + 1):
-        window.in_region[region[i]] = 0
+    """Leave in ``times`` how many of the remaining dominators reach each node."""
+    if stop - first == len(chosen):
+        chosen[:] = False
+    for v in range(len(chosen)):
+        if chosen[v]:
+            _count(walker, walk(graph, v, radius, walker), 1, times)
+    for v in range(first, stop):
+        if chosen[v]:
+            size, chosen[v] = walk(graph, v, radius, walker), False
+            for w in walker.ball[:size]:
+                chosen[v] |= times[w] == 1 and not first <= w < stop
+            _count(walker, size, chosen[v] - 1, times)
 
 
 @helper
-def _number(window: _Window, v: int) -> int:
-    if window.set_of[v] == 0:
-        window.sets[0] += 1
-        window.sets[window.sets[0]] = v
-        window.set_of[v] = window.sets[0]
-    return window.set_of[v] - 1
+def _count(walker: Walker, size: int, change: int, times: Ints) -> None:
+    for w in walker.ball[:size]:
+        times[w] += change
 
 
-@helper
-def _pose(state: _Domination, radius: int, window: _Window, cover: Cover) -> int:
-    """Write the window's cover problem. Return its number of pairs, or 0 to skip the search."""
-    holders, members = cover.holders, cover.members
-    cover.best[0] = window.sets[0] if window.elements[0] else 0
-    for s in range(cover.best[0]):
-        cover.best[s + 1] = s
-    pairs = 0
-    for e in range(window.elements[0]):
-        size = walk(state.graph, window.elements[e + 1], radius, state.walker)
-        if pairs + size + cover.best[0] > len(holders.items):
-            return 0
-        for i in range(size):
-            holders.items[pairs + i] = _number(window, state.walker.ball[i])
-        pairs += size
-        holders.start[e + 1] = pairs
-    for s in range(window.sets[0]):
-        cover.sets[s].cost = state.cost[window.sets[s + 1]]
-        members.start[s] = 0
-    members.start[window.sets[0]] = 0
-    for i in range(pairs):
-        members.start[holders.items[i]] += 1
-    for s in range(window.sets[0]):
-        members.start[s + 1] += members.start[s]
-    for e in range(window.elements[0]):
-        for i in range(holders.start[e], holders.start[e + 1]):
-            members.start[holders.items[i]] -= 1
-            members.items[members.start[holders.items[i]]] = e
-    return pairs
+@kernel
+def _list_balls(graph: Graph, radius: int, walker: Walker, centers: Ints, balls: Rows) -> None:
+    for row, center in enumerate(centers):
+        for i in range(walk(graph, center, radius, walker)):
+            balls.items[balls.start[row] + i] = walker.ball[i]

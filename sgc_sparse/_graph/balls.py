@@ -12,9 +12,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Bytes, Ints, helper, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
-from sgc_sparse._base.monitor import OutOfTimeError, monitored_step, must_stop, report_done
 from sgc_sparse._base.threads import in_spans, thread_count
-from sgc_sparse._graph.rows import Graph, Rows, end_to_end, starts_of, where
+from sgc_sparse._graph.rows import Graph, Rows, end_to_end, where
 
 _U = np.uint64
 _MOST_SKEW = 4
@@ -131,17 +130,6 @@ def power(graph: Graph, radius: int, most_items: int) -> Graph | None:
     return end_to_end(whole) if fits else None
 
 
-def all_balls(graph: Graph, radius: int, sizes: Array, deadline: float) -> Rows:
-    """The closed neighborhoods of G^r, each ascending, for the exact solvers."""
-    balls = Rows(starts_of(sizes), ints(int(sizes.sum())))
-    with monitored_step("listing the balls", graph.size, "nodes", deadline) as monitor:
-        if not _list_balls(
-            graph, radius, new_walker(graph), balls.start.copy(), balls.items, monitor
-        ):
-            raise OutOfTimeError
-    return balls
-
-
 @kernel
 def _measure(graph: Graph, radius: int, centers: Ints, walker: Walker, size: Ints) -> None:
     for i in range(len(centers)):
@@ -160,20 +148,4 @@ def _fill_rows(graph: Graph, radius: int, walker: Walker, first: int, rows: Rows
         for i in range(size - 1):
             rows.items[_U(end + i)] = walker.ball[_U(i + 1)]
         rows.start[row + 1] = end = end + size - 1
-    return True
-
-
-@kernel
-def _list_balls(
-    graph: Graph, radius: int, walker: Walker, end: Ints, items: Ints, monitor: Ints
-) -> bool:
-    """Return whether it got to the end."""
-    for v in range(len(walker.seen)):
-        if must_stop(monitor):
-            return False
-        for i in range(walk(graph, v, radius, walker)):
-            w = walker.ball[i]  # v is in the ball of w too, and filing it there keeps rows sorted
-            items[end[w]] = v
-            end[w] += 1
-        report_done(monitor, v)
     return True

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import networkx as nx
+import paper
 import pytest
 from support import (
     DEMO,
@@ -32,7 +33,8 @@ prepare data/unitigs.fa.gz g_kept --ksize 31 --keep-pendants --seed 7
 prepare data/unitigs.fa.gz g_short -P
 catlas g c_r1 1
 catlas g c_r2 2 --domset degree+ --partition layer --seed 3 -n -l 2
-catlas g c_r3 3 --refine --balance-by kmers --no_checkpoint --level 0 --time-limit 600
+catlas g refined_r3 3 --refine
+catlas g c_r3 3 --balance-by kmers --no_checkpoint --level 0 --time-limit 600
 catlas g c_r9 9 --domset ratio --partition sgc --force
 catlas hubs c_hubs_r1 1 --domset degree --partition greedy-weight
 catlas hubs c_hubs_r2 2
@@ -47,11 +49,12 @@ export g c_r1 --format graphml --level 3 -o out/pieces.graphml
 compare g data/original_r1 c_r1 {QUERIES} --truth data/strain-a.fa none -r 1 -k 31 -o r1
 compare g c_r1 c_r2 {QUERIES} --radius 1 --per-radius --ksize 31 --scaled 10 \
     --published s1/results.csv --output r2
-domset edges.txt -r 1 -a mds --time-limit 600 --no-header -o out/mds
-domset edges.txt --radius 2 --algorithm ratio --refine --seed 5 --output out/refined
-domset named.csv -r 1 -a mac --header -o out/mac
-partition edges.txt out/refined -a qp --time-limit 600 --no-header -o out/qp
-partition named.csv out/mac --algorithm branch --header --output out/branch
+domset edges.txt -r 1 -a mds --time-limit 600 --no-header -o searched/mds
+domset edges.txt --radius 2 --algorithm ratio --refine --seed 5 --output searched/refined
+domset named.csv -r 1 -a mac --header -o searched/mac
+domset edges.txt -r 2 -a ratio --seed 5 -o out/greedy
+partition edges.txt out/greedy -a qp --time-limit 600 --no-header -o out/qp
+partition named.csv out/greedy --algorithm branch --header --output out/branch
 """
 STAGES = [shlex.split(line) for line in STAGES.strip().splitlines()]
 WORKFLOWS = [
@@ -102,10 +105,11 @@ for u, v in graph.to_directed().edges:
     theirs.add_arc(u, v)
 exact = s.dominating_set(graph=graph, radius=1, algorithm="mac", time_limit=600)
 refined = s.dominating_set(graph, 2, refine=True, seed=4)
-pieces = s.neighborhood_partition(graph, exact, algorithm="branch", weight="size", time_limit=600)
+greedy = s.dominating_set(graph, 1)
+pieces = s.neighborhood_partition(graph, greedy, algorithm="branch", weight="size", time_limit=600)
 between, owned = s.domination_graph(theirs, s.rdomset(theirs, 1), 1)
 results = [
-    [sorted(exact), exact.cost, exact.lower_bound, exact.proven_optimal, sorted(refined)],
+    [sorted(greedy), exact.cost, exact.lower_bound, exact.proven_optimal],
     [sorted(map(sorted, pieces.values())), pieces.cost, pieces.lower_bound, pieces.proven_optimal],
     s.average_congestion(graph, dominators=refined, radius=2),
     issubclass(s.InputError, ValueError),
@@ -170,6 +174,19 @@ def test_the_commands_write_and_print_the_same(both):
         assert line[0] == "compare" or printed[0] == printed[1]
 
 
+def test_searches_find_sets_that_are_at_least_as_good(both):
+    def costs(folder):
+        graph = nx.read_edgelist(folder / "edges.txt")
+        sets = {x.name: x.read_text().split() for x in (folder / "searched").iterdir()}
+        assert all(paper.dominates(graph, x, 1 + (name == "refined")) for name, x in sets.items())
+        found = json.loads(ok("verify", folder / "g", folder / "refined_r3", 3, "--json").stdout)
+        exact = len(sets["mds"]), paper.congestion(graph, sets["mac"], 1)
+        return exact, paper.congestion(graph, sets["refined"], 2), found["average_congestion"]
+
+    before, now = (costs(folder) for folder, _ in both)
+    assert now[0] == before[0] and now[1] <= before[1] and now[2] <= before[2]
+
+
 def test_the_api_takes_and_gives_the_same(both):
     (_, before), (_, now) = both
     assert now["results"] == before["results"]
@@ -200,7 +217,7 @@ def test_the_workflows_take_every_key_and_option(both, release_environment):
 def test_a_project_that_it_wrote_is_opened_and_left_as_it_is(both):
     (old, _), _ = both
     before = snapshot(old)
-    ok("verify", old / "g", old / "c_r3", 3)
+    ok("verify", old / "g", old / "refined_r3", 3)
     catlas = Catlas(Cdbg(old / "g"), old / "c_r1")
     found = catlas.search([old / "data" / f"bin-{x}.fa" for x in "ab"], scaled=10)
     for neighborhood, row in zip(found, table(old / "s1" / "results.csv"), strict=True):

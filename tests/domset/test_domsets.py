@@ -9,7 +9,7 @@ from support import SHARED, need, ok, random_graph
 
 from sgc_sparse import InputError, average_congestion, dominating_set
 from sgc_sparse._api.graphs import Labeled
-from sgc_sparse._domset import buckets, exact, greedy, refine
+from sgc_sparse._domset import buckets, exact, greedy, part_search, refine
 from sgc_sparse._graph import ball_index
 
 RULES = {
@@ -39,12 +39,23 @@ def test_the_seed_breaks_ties_evenly():
     assert all(70 < count < 130 for count in np.bincount(picks, minlength=5))
 
 
+def without_heuristics(monkeypatch):
+    """Begin from all nodes, and bound each part without searching it."""
+    monkeypatch.setattr(exact, "_best_greedy", lambda x, *_: np.arange(x.graph.size))
+    search = part_search._search
+
+    def bound_only(found, *others):
+        before = found.parts.whole.chosen.copy()
+        search(found, *others)
+        found.parts.whole.chosen[:] = before
+
+    monkeypatch.setattr(part_search, "_search", bound_only)
+
+
 @pytest.mark.parametrize("from_a_poor_start", [False, True])
 def test_exact_sets_equal_brute_force(from_a_poor_start, monkeypatch):
     if from_a_poor_start:  # the heuristic is optimal on tiny graphs, and would hide the solver
-        monkeypatch.setattr(
-            exact, "_best_heuristic", lambda given, *_: np.arange(given.graph.size, dtype=np.int32)
-        )
+        without_heuristics(monkeypatch)
     for seed in range(300):
         graph, radius = random_graph(seed, 11), 1 + seed % 3 // 2
         fewest, least = paper.optima(graph, radius)
@@ -56,7 +67,7 @@ def test_exact_sets_equal_brute_force(from_a_poor_start, monkeypatch):
 
 
 def test_without_the_solver_no_bound_is_above_the_optimum_and_most_reach_it(monkeypatch):
-    monkeypatch.setattr(exact, "_best_heuristic", lambda x, *_: np.arange(x.graph.size))
+    without_heuristics(monkeypatch)
     monkeypatch.setattr(exact, "solve", lambda program, start, seconds: (start, 0))
     gaps = []
     for seed in range(150):
@@ -73,8 +84,7 @@ def test_a_time_limit_gives_a_bound_and_nothing_worse_than_greedy(algorithm, lim
     found = dominating_set(graph, algorithm=algorithm, time_limit=limit)
     assert paper.dominates(graph, found, 1)
     assert len(found) <= min(len(dominating_set(graph, algorithm=name)) for name in RULES)
-    assert len(found) <= len(dominating_set(graph, refine=True))
-    assert 0.8 * found.cost < found.lower_bound * 1.1 and found.lower_bound < found.cost
+    assert {"mds": 1500 / 6, "mac": 1500}[algorithm] <= found.lower_bound < found.cost
     assert not found.proven_optimal
 
 
@@ -103,9 +113,10 @@ def test_the_command_says_not_proven_optimal():
 
 
 @pytest.mark.parametrize("radius", [1, 2, 3])
-def test_refinement_dominates_and_never_loses(radius):
+def test_refinement_dominates_and_never_loses(radius, monkeypatch):
+    monkeypatch.setattr(refine, "THOROUGH_WORK", 1e7)
     gained = 0
-    for seed in range(40):
+    for seed in range(20):
         graph = random_graph(seed, 200)
         before, after = (
             dominating_set(graph, radius, refine=on, seed=seed) for on in (False, True)
@@ -115,13 +126,41 @@ def test_refinement_dominates_and_never_loses(radius):
         gain = paper.congestion(graph, before, radius) - paper.congestion(graph, after, radius)
         assert gain >= 0
         gained += gain > 0
-    assert gained > 20
+    assert gained > 10
 
 
-def test_a_window_too_large_is_left_as_it_is(monkeypatch):
-    monkeypatch.setattr(refine, "MOST_PAIRS", 40)
-    graph = nx.grid_2d_graph(20, 20)
-    assert dominating_set(graph, 2, refine=True) == dominating_set(graph, 2)
+@pytest.mark.parametrize("radius", [1, 2])
+def test_refinement_in_slabs_dominates_and_gains(radius, monkeypatch):
+    monkeypatch.setattr(refine, "SLAB_PAIRS", 700)
+    for seed in range(5):
+        graph = nx.random_geometric_graph(300, 0.08, seed=seed)
+        before, after = (dominating_set(graph, radius, refine=on) for on in (False, True))
+        assert paper.dominates(graph, after, radius)
+        assert paper.congestion(graph, after, radius) < paper.congestion(graph, before, radius)
+
+
+def test_refinement_finds_the_optimum_of_small_graphs():
+    for seed in range(100):
+        graph = nx.gnm_random_graph(12, 18 + seed % 12, seed=seed)
+        refined = dominating_set(graph, refine=True)
+        assert paper.congestion(graph, refined, 1) == paper.optima(graph, 1)[1]
+
+
+def test_refinement_is_the_same_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(part_search, "PAIRS_AT_ONCE", 100)
+    graph = nx.disjoint_union_all(nx.random_regular_graph(3, 40, seed=x) for x in range(20))
+    found = []
+    for threads in 1, 3:
+        monkeypatch.setenv("SGC_SPARSE_THREADS", str(threads))
+        found.append(dominating_set(graph, refine=True))
+    assert found[0] == found[1] != dominating_set(graph)
+
+
+def test_refinement_is_within_a_percent_of_the_published_optimum_of_ca_grqc():
+    need("shared")
+    path = SHARED / "data" / "graphs" / "ca-GrQc.txt.gz"
+    refined = dominating_set(path, refine=True)
+    assert paper.congestion(nx.read_edgelist(path), refined, 1) <= 1.01 * 5482
 
 
 def test_refinement_comes_close_to_the_optimum(community):

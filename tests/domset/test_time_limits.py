@@ -18,7 +18,6 @@ from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.monitor import OutOfTimeError, monitor_until
 from sgc_sparse._domset import buckets, greedy
 from sgc_sparse._graph.ball_index import BallIndex
-from sgc_sparse._graph.balls import all_balls
 from sgc_sparse._partition.layer import layered_pieces
 
 LARGE = nx.random_regular_graph(4, 6000, seed=1)
@@ -43,8 +42,6 @@ def test_kernels_stop_when_told(radius):
     ball_index = BallIndex(Labeled(LARGE, LARGE.edges).graph, radius)
     with pytest.raises(OutOfTimeError):
         greedy.picks(ball_index, buckets.RATIO, 0, deadline=time.monotonic())
-    with pytest.raises(OutOfTimeError):
-        all_balls(ball_index.renumbered.graph, radius, ball_index.sizes, deadline=time.monotonic())
 
 
 def test_many_thin_layers_stop_at_the_deadline():

@@ -163,7 +163,7 @@ def test_the_stock_workflow_leaves_our_graph_and_catlas_alone():
 
 
 def test_a_project_of_the_first_release_is_carried_on(first_release):
-    configure(**FROM_READS, **write_genes())
+    configure(**FROM_READS, **write_genes(), domset_refine=True)  # which now gives another catlas
     first_release("run", "x.yaml", "extract_reads")
     before, reads = stamps("x_k31", "x_k31_r1"), unzipped(SEARCH / "bin-a.fa.cdbg_ids.reads.gz")
     assert "Nothing to be done" in theirs_with_our_snakefile("search", "x_k31/cdbg.gxt")

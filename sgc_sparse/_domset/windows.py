@@ -1,0 +1,94 @@
+"""Searching a large set cover in small windows.
+
+One search of a whole graph keeps a gain only if no other place is worse at that moment, so it needs
+ever more steps as the graph grows. Windows keep each gain. Every set belongs to the window of the
+nearest of some random chosen sets, and every element to that of a chosen set that covers it. A set
+then counts only for the elements of its own window, which makes the windows independent.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, random_below
+from sgc_sparse._base.budget import has_time_for, share_of
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._domset.cover_search import Effort
+from sgc_sparse._domset.covers import Cover, Parts
+from sgc_sparse._domset.part_search import search_parts
+from sgc_sparse._graph.rows import group
+
+
+class Windows(NamedTuple):
+    chosen: int
+    """The mean number of chosen sets in each."""
+    passes: int
+    """Each pass has other windows, so that it can mend what lay on a border."""
+    effort: Effort
+
+
+SMALL = Windows(16, 5, Effort(bounding=0, searching=35, usual_penalty=25, most_reduced=np.inf))
+
+
+def search_windows(cover: Cover, windows: Windows, seed: int, deadline: float) -> None:
+    """Change ``cover.chosen`` to a cover that costs no more."""
+    for done in range(windows.passes):
+        if has_time_for(len(cover.members.items), deadline):
+            parts = _cut(cover, windows.chosen, seed, done)
+            search_parts(
+                parts, seed, windows.effort, share_of(deadline, 1 / (windows.passes - done))
+            )
+            cover.chosen[:] = False
+            cover.chosen[parts.whole.nodes()] = True
+
+
+def _cut(cover: Cover, chosen_in_each: int, seed: int, number: int) -> Parts:
+    """The windows of one pass. Their nodes are the numbers of the sets."""
+    size = cover.members.size
+    windows = ints(size, -1), ints(cover.holders.size, -1)
+    count = _find_windows(cover, chosen_in_each, seed, number * size, ints(size), *windows)
+    cover = cover._replace(node=np.arange(size, dtype=np.int32))
+    return Parts.made_of(cover, *(group(x, count) for x in windows))
+
+
+@kernel
+def _find_windows(
+    cover: Cover,
+    chosen_in_each: int,
+    seed: int,
+    draws: int,
+    queue: Ints,
+    of_set: Ints,
+    of_element: Ints,
+) -> int:
+    """Return their number. A component without any of the random sets is one window."""
+    members, count = cover.members, 0
+    for s in range(len(of_set)):
+        if cover.chosen[s] and not random_below(chosen_in_each, seed, draws + s):
+            of_set[s], queue[count], count = count, s, count + 1
+    _spread(cover, queue, count, of_set, of_element)
+    for s in range(len(of_set)):
+        if cover.chosen[s] and of_set[s] < 0:
+            of_set[s], queue[0], count = count, s, count + 1
+            _spread(cover, queue, 1, of_set, of_element)
+    for s in range(len(of_set)):
+        if cover.chosen[s]:
+            for element in members.items[members.start[s] : members.start[s + 1]]:
+                of_element[element] = of_set[s]
+    return count
+
+
+@helper
+def _spread(cover: Cover, queue: Ints, tail: int, of_set: Ints, of_element: Ints) -> None:
+    """A breadth-first search from the sets that are in the queue."""
+    members, holders, head = cover.members, cover.holders, 0
+    while head < tail:
+        s, head = queue[head], head + 1
+        prefetch(members.start, queue[min(head + AHEAD, tail - 1)])
+        prefetch(members.items, members.start[queue[min(head + AHEAD // 2, tail - 1)]])
+        for element in members.items[members.start[s] : members.start[s + 1]]:
+            if of_element[element] < 0:
+                of_element[element] = of_set[s]
+                for other in holders.items[holders.start[element] : holders.start[element + 1]]:
+                    if of_set[other] < 0:
+                        of_set[other], queue[tail], tail = of_set[s], other, tail + 1
