@@ -23,10 +23,13 @@ from benchmarks import (
     pieces,
     real_size,
     recovery,
+    refinement,
     scale,
+    stability,
     startup,
     study,
 )
+from benchmarks.headlines import headlines
 from benchmarks.inputs import GIVEN, Inputs
 from benchmarks.processes import ROOT, warm_up
 from benchmarks.report import Report
@@ -40,6 +43,8 @@ SECTIONS = {
         scale,
         startup,
         algorithms,
+        refinement,
+        stability,
         job,
         annotation,
         recovery,
@@ -89,10 +94,12 @@ def main() -> int:
             SECTIONS[name](inputs, report)
     finally:
         report.print_targets()
-    for page in (ROOT / "docs").glob("*.md") if given.write_docs else ():
-        report.write_into(page)
-    for picture in report.pictures if given.write_docs else ():
-        shutil.copy(picture, ROOT / "docs")
+    if given.write_docs:
+        for page in (ROOT / "docs").glob("*.md"):
+            report.write_into(page)
+        for picture in report.pictures:
+            shutil.copy(picture, ROOT / "docs")
+        headlines(ROOT / "docs").write_into(ROOT / "README.md")
     return 1 if report.misses else 0
 
 

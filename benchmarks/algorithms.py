@@ -1,13 +1,10 @@
 """What each algorithm gives and costs, on the cDBGs and on the two collaboration networks."""
 
-import re
-import subprocess
-import time
 from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.inputs import Inputs
-from benchmarks.processes import SGC_SPARSE, ours, side_by_side, verified
+from benchmarks.processes import ours, side_by_side, verified
 from benchmarks.report import Report
 
 # (graph, radius): the average congestion of the paper's C++ `ratio+`, and the target for --refine.
@@ -18,12 +15,6 @@ CONGESTION = {
     ("reads", 1): (1.183, 1.135),
     ("reads", 2): (1.319, 1.175),
     ("reads", 5): (1.339, 1.101),
-}
-OPTIMA = {
-    ("ca-GrQc", "mds"): 776,
-    ("ca-GrQc", "mac"): 5482,
-    ("ca-CondMat", "mds"): 2990,
-    ("ca-CondMat", "mac"): 31118,
 }
 LIMIT = 5
 # Commands that cannot finish in that time, each with the options that make them so.
@@ -50,9 +41,6 @@ def measure(inputs: Inputs, report: Report) -> None:
         "CV in k-mers",
     ]
     report.table("partitions", header, _partitions(report))
-    report.table(
-        "optima", ["graph", "algorithm", "cost", "proven", "seconds"], _optima(inputs, report)
-    )
     header = ["command", "with", f"extra time at `--time-limit {LIMIT}`"]
     report.table("time-limits", header, _time_limits(inputs, report))
 
@@ -93,19 +81,6 @@ def _partitions(report: Report) -> Iterator[list[object]]:
         report.at_most(
             f"`layer`, r={radius}: times `weight`", seconds["layer"] / seconds["weight"], 3
         )
-
-
-def _optima(inputs: Inputs, report: Report) -> Iterator[list[object]]:
-    for (graph, algorithm), optimum in OPTIMA.items():
-        path, started = inputs.network(graph), time.perf_counter()
-        command = [*SGC_SPARSE, "domset", str(path), "-r", "1", "-a", algorithm, "-o", "set.txt"]
-        said = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-        what = f"`{algorithm}` on {graph}"
-        seconds = report.at_most(f"{what}: seconds", time.perf_counter() - started, 60, ".1f")
-        proven = report.holds(
-            f"{what}: proves {optimum}", f"cost {optimum}, proven optimal" in said
-        )
-        yield [graph, f"`{algorithm}`", re.findall(r"cost (\d+)", said)[0], proven, seconds]
 
 
 def _time_limits(inputs: Inputs, report: Report) -> Iterator[list[object]]:

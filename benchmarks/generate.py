@@ -6,10 +6,12 @@ generate.py bins FOLDER PERCENT SEED SHORTEST GENOME...
                                                copies that lack this much, in whole contigs
 generate.py genes FOLDER COUNT GENOME...       open reading frames, their proteins, and hash values
 generate.py interleave FILE R1 R2
-generate.py component FILE EDGES               the largest one of a network
+generate.py thin FILE READS                    without a tenth of the reads, the same for both mates
+generate.py component FILE EDGES               the largest one of a network, numbered at random
 """
 
 import gzip
+import random
 import re
 import sys
 from functools import partial
@@ -18,6 +20,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import screed
+from isal import igzip
 from sourmash import MinHash
 from sourmash.minhash import translate_codon
 
@@ -92,11 +95,19 @@ def interleave(path: str, *mates: str) -> None:
         out.writelines(map(b"".join, zip(*[one] * 4, *[other] * 4, strict=True)))
 
 
+def write_thinned(path: str, reads: str) -> None:
+    with igzip.open(reads) as given, igzip.open(path, "wb", 1) as out:
+        records, rng = zip(*[given] * 4, strict=True), random.Random(1)
+        out.write(b"".join(b"".join(x) for x in records if rng.random() >= 0.1))
+
+
 def write_component(path: str, edges: str) -> None:
     graph = nx.read_edgelist(edges, nodetype=int)
-    nx.write_edgelist(
-        graph.subgraph(max(nx.connected_components(graph), key=len)), path, data=False
-    )
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    nodes = sorted(max(nx.connected_components(graph), key=len))
+    number = dict(zip(nodes, np.random.default_rng(1).permutation(len(nodes)), strict=True))
+    pairs = sorted((number[u], number[v]) for u, v in graph.subgraph(nodes).edges)
+    np.savetxt(path, pairs, "%d")
 
 
 def write_folder(kind: str, name: str, number: str, *paths: str) -> None:
@@ -113,4 +124,5 @@ def write_folder(kind: str, name: str, number: str, *paths: str) -> None:
 if __name__ == "__main__":
     kind, *arguments = sys.argv[1:]
     writers = {"interleave": interleave, "component": write_component, "bins": write_bins}
+    writers["thin"] = write_thinned
     writers.get(kind, partial(write_folder, kind))(*arguments)

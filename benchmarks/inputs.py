@@ -71,6 +71,7 @@ GIVEN = {
     "wild": "a binner's bins of wild, named bin.N.fa.gz",
     "real": "R1.fq.gz, R2.fq.gz and reference.fa.gz of a bacterial isolate",
     "virus": "the same of a virus",
+    "graphs": "the paper's graphs as edge lists, named NAME.txt.gz",
     "thin": "R1.fq.gz, R2.fq.gz and bin.fa.gz of a thin genome, and same-species.fa.gz",
 }
 """The data that can be neither fetched nor made, and what the folder of each holds."""
@@ -142,11 +143,19 @@ class Inputs:
         """Their files, by species."""
         return {Path(name).name: self._sources.genome(name) for name in names}
 
+    def corpus(self) -> dict[str, Path]:
+        """Those of the paper's graphs that are given, or else two that SNAP has."""
+        files = sorted(self.given["graphs"].glob("*.txt.gz")) if "graphs" in self.given else []
+        names = [x.name.removesuffix(".txt.gz") for x in files] or ["ca-CondMat", "ca-GrQc"]
+        return {name: self.network(name) for name in names}
+
     def network(self, name: str) -> Path:
-        """The largest component of one of SNAP's."""
-        if not (path := Path(f"{name}.txt")).exists():
+        """The largest component of one of the paper's graphs, with its nodes numbered at random."""
+        if not (path := Path(f"{name}.shuffled.txt")).exists():
+            given = self.given.get("graphs", Path()) / f"{name}.txt.gz"
             with _drafting() as draft:
-                run(*script("generate"), "component", draft / path, self._sources.network(name))
+                edges = given if given.exists() else self._sources.network(name)
+                run(*script("generate"), "component", draft / path, edges)
         return path
 
     def reads(self, name: str) -> list[str]:

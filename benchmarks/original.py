@@ -69,8 +69,6 @@ def _stages(inputs: Inputs, report: Report) -> Iterator[list[str]]:
         catlas[r] = their_catlas("their_reads", r)
         plain = ours("catlas", "reads", f"sparse_r{r}", r, repeats=5, anew=f"sparse_r{r}")
         yield row(f"`catlas`, r={r}", catlas[r], plain, 100, 14)
-        refined = ours("catlas", "reads", f"refined_r{r}", r, "--refine", anew=f"refined_r{r}")
-        yield row(f"`catlas --refine`, r={r}", catlas[r], refined, 4)
 
     index = theirs("cdbg.index_cdbg_by_kmer", "their_reads", "--contigs-db", THEIR_DB)
     search = in_turn(index, _their_search("original_r1", ["--query", *genomes]))

@@ -1,77 +1,93 @@
-"""The paper's experiments on dominators and partitions. Also writes paper.csv."""
+"""The paper's experiments on dominators and partitions. Every run is kept in paper.json."""
 
-import csv
-import re
-import subprocess
-from functools import partial
+import json
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
 
 from benchmarks.inputs import Inputs
-from benchmarks.processes import SGC_SPARSE, side_by_side
+from benchmarks.processes import figures, run, script, side_by_side
+from benchmarks.refinement import OPTIMA
 from benchmarks.report import Report
 
-RADII = 1, 2, 3, 5
-DOMSETS = "sgc", "degree", "degree+", "ratio", "ratio+", "ratio+ --refine", "mds", "mac"
-# Each partition on `ratio+` dominators, and `weight` on the others that the paper compares.
-PARTITIONS = [
-    *(("ratio+", name) for name in ("sgc", "weight", "layer", "branch", "qp")),
-    *((name, "weight") for name in ("sgc", "degree+")),
-]
-SOLVER_SECONDS, PROCESS_SECONDS = 5, 30
-_FIGURES = {
-    "dominators": r"(\d+) dominators",
-    "congestion": r"average ([\d.]+)",
-    "sd": r"sd ([\d.]+)",
-    "cv": r"cv ([\d.]+)",
-    "cost": r"cost (\d+)",
-    "lower_bound": r"lower bound (\d+)",
+RADII, CDBG_RADII = (1, 2, 3, 5, 10), (1, 2, 3, 5)
+CLASSES = "networks", "meshes", "cDBGs"
+PICTURES = "paper-dominators.svg", "paper-partitions.svg"
+Run = dict[str, Any]
+Case = dict[tuple[str, str], Run]
+"""The runs on one graph at one radius, by their dominators and their partition."""
+
+CLAIMS = {
+    "`degree+` is sparser than `degree`": ("congestion", "degree+", "degree"),
+    "`ratio+` is sparser than `ratio`": ("congestion", "ratio+", "ratio"),
+    "`ratio+` is sparser than `degree+`": ("congestion", "ratio+", "degree+"),
+    "`ratio+` is sparser than `sgc`": ("congestion", "ratio+", "sgc"),
+    "`degree+` is smaller than `ratio+`": ("dominators", "degree+", "ratio+"),
+    "`degree+` is smaller than `sgc`": ("dominators", "degree+", "sgc"),
+    "`weight` has a lower SD than `sgc`": ("sd", "ratio+ weight", "ratio+ sgc"),
+    "`layer` has a lower SD than `weight`": ("sd", "ratio+ layer", "ratio+ weight"),
+    "`ratio+` gives a lower SD than `degree+`": ("sd", "ratio+ weight", "degree+ weight"),
+    "`ratio+` gives a lower CV than `degree+`": ("cv", "ratio+ weight", "degree+ weight"),
+    "`sgc` dominators give a lower SD than `ratio+`": ("sd", "sgc weight", "ratio+ weight"),
+    "`sgc` dominators give a lower CV than `ratio+`": ("cv", "sgc weight", "ratio+ weight"),
 }
-Figures = dict[str, str]
+"""Each says that a figure is lower for one choice of algorithms than for another."""
 
 
 def measure(inputs: Inputs, report: Report) -> None:
-    graphs = {name: inputs.network(name) for name in ("ca-GrQc", "ca-CondMat")}
-    graphs["strains"] = Path(inputs.cdbg("strains"), "cdbg.gxt")
-    with open("paper.csv", "w", newline="") as file:
-        writer = csv.DictWriter(file, ["graph", "domset", "partition", "radius", *_FIGURES])
-        writer.writeheader()
-        for name, path in graphs.items():
-            jobs = [(x, "", r) for x in DOMSETS for r in RADII]
-            found = dict(zip(jobs, side_by_side(partial(_run, path), jobs), strict=True))
-            jobs = [(x, y, r) for x, y in PARTITIONS for r in RADII if found[x, "", r]]
-            found |= zip(jobs, side_by_side(partial(_run, path), jobs), strict=True)
-            for job, figures in found.items():
-                writer.writerow(dict(zip(writer.fieldnames, (name, *job), strict=False)) | figures)
+    graphs = [
+        (name, "networks" if name in OPTIMA else "meshes", path, RADII)
+        for name, path in inputs.corpus().items()
+    ]
+    crowd = f"{inputs.community('crowd', 11).name}_clean"
+    for name in "strains", crowd:
+        graphs.insert(0, (name, "cDBGs", Path(inputs.cdbg(name), "cdbg.gxt"), CDBG_RADII))
 
-            radii = [f"r={r}" for r in RADII]
-            form = "{dominators} / {congestion}"
-            rows = ([f"`{x}`", *(_cell(found[x, "", r], form) for r in RADII)] for x in DOMSETS)
-            report.table(f"{name}-dominators", [name, *radii], rows)
-            rows = (
-                [f"`{y}` on `{x}`", *(_cell(found.get((x, y, r)), "{sd} / {cv}") for r in RADII)]
-                for x, y in PARTITIONS
-            )
-            report.table(f"{name}-partitions", [name, *radii], rows)
+    def runs_on(graph: tuple[str, str, Path, tuple[int, ...]]) -> list[Run]:
+        name, kind, path, radii = graph
+        found = figures(*script("paper_runs"), path, *radii)
+        return [x | {"graph": name, "class": kind} for x in found]
+
+    runs = [x for some in side_by_side(runs_on, graphs) for x in some]
+    Path("paper.json").write_text(json.dumps(runs))
+    tabulate(runs, report)
 
 
-def _run(graph: Path, job: tuple[str, str, int]) -> Figures:
-    """The figures that `domset`, or else `partition`, reports; none if it runs out of time."""
-    domset, partition, radius = job
-    landmarks = f"sets/{domset} {radius}"
-    if partition:
-        arguments = ["partition", graph, landmarks, "-a", partition, "-o", "/dev/null"]
-    else:
-        arguments = ["domset", graph, "-r", radius, "-a", *domset.split(), "-o", landmarks]
-    command = [*SGC_SPARSE, *map(str, arguments), f"--time-limit={SOLVER_SECONDS}"]
-    try:
-        done = subprocess.run(
-            command, capture_output=True, text=True, check=True, timeout=PROCESS_SECONDS
-        )
-    except subprocess.TimeoutExpired:
-        return {}
-    found = {name: re.search(pattern, done.stderr) for name, pattern in _FIGURES.items()}
-    return {name: match[1] for name, match in found.items() if match}
+def tabulate(runs: list[Run], report: Report) -> None:
+    cases = {kind: cases_of([x for x in runs if x["class"] == kind]) for kind in CLASSES}
+    rows = ([text, *(_held(x, *claim) for x in cases.values())] for text, claim in CLAIMS.items())
+    report.table("claims", ["cases in which", *CLASSES], rows)
+    report.table("partition-times", ["partition", *CLASSES], _partition_times(cases))
+    run(*script("paper_plots"), "paper.json", *PICTURES)
+    report.pictures += [Path(x).absolute() for x in PICTURES]
 
 
-def _cell(figures: Figures | None, form: str) -> str:
-    return form.format(**figures) + " †" * ("lower_bound" in figures) if figures else "-"
+def cases_of(runs: list[Run]) -> list[Case]:
+    cases: dict[tuple[str, int], Case] = {}
+    for x in runs:
+        cases.setdefault((x["graph"], x["radius"]), {})[x["domset"], x["partition"]] = x
+    return list(cases.values())
+
+
+def _held(cases: list[Case], figure: str, one: str, other: str) -> str:
+    """Of the cases in which both have a result, and these differ."""
+
+    def of(name: str) -> Callable[[Case], float | None]:
+        domset, _, partition = name.partition(" ")
+        return lambda case: case.get((domset, partition), {}).get(figure)
+
+    pairs = zip(map(of(one), cases), map(of(other), cases), strict=True)
+    is_lower = [x < y for x, y in pairs if None not in (x, y) and abs(x - y) > 1e-9]
+    return f"{sum(is_lower)} of {len(is_lower)}"
+
+
+def _partition_times(cases: dict[str, list[Case]]) -> Iterator[list[str]]:
+    def cell(some: list[Case], name: str) -> str:
+        pairs = [(x["ratio+", name], x["ratio+", "weight"]) for x in some if ("ratio+", name) in x]
+        times = [x["seconds"] / base["seconds"] for x, base in pairs if x["finished"]]
+        unfinished = f"; {1 - len(times) / len(pairs):.0%}" if len(times) < len(pairs) else ""
+        return (f"{geometric_mean(times):.1f}" if times else "none") + unfinished
+
+    for name in "sgc", "layer", "branch", "qp":
+        yield [f"`{name}`", *(cell(x, name) for x in cases.values())]

@@ -30,6 +30,11 @@ def main(curves: str, aim: str, picture: str) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="lower right")
+    save(figure, picture)
+
+
+def save(figure: Figure, picture: str) -> None:
+    """Its text stays text, and the same figure gives the same file."""
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "pieces"}):
         figure.savefig(picture, metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"]))
 

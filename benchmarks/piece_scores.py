@@ -55,6 +55,12 @@ def by_piece(tally: tuple[np.ndarray, np.ndarray], piece: np.ndarray) -> np.ndar
     return np.bincount(piece[tally[0]], tally[1], piece.max() + 1)
 
 
+def purity(tallies: dict, piece: np.ndarray) -> float:
+    """The percentage of the true k-mers that the main species of their piece has."""
+    species = [by_piece(x, piece) for (kind, _), x in tallies.items() if kind == "species"]
+    return 100 * np.max(species, axis=0).sum() / tallies["members", ""][1].sum()
+
+
 def sizes_and_purity(scorer: Scorer, job: dict) -> dict[str, object]:
     (kmers, tallies), aim = scorer.by_node(job["graph"]), job["aim"]
     component = component_of_node(job["graph"])
@@ -68,13 +74,12 @@ def sizes_and_purity(scorer: Scorer, job: dict) -> dict[str, object]:
 
     levels = islice(pieces_by_level(job["catlas"], len(kmers)), job["levels"])
     level, piece = max(enumerate(levels, 1), key=lambda pair: near_aim(pair[1]))
-    species = [by_piece(x, piece) for (kind, _), x in tallies.items() if kind == "species"]
     sizes = np.sort(np.bincount(piece, kmers))
     return {
         "level": level,
         "near_aim": 100 * near_aim(piece),
         "left_out": 100 * kmers[~could_fit].sum() / kmers.sum(),
-        "purity": 100 * np.max(species, axis=0).sum() / tallies["members", ""][1].sum(),
+        "purity": purity(tallies, piece),
         "sizes": sizes[np.searchsorted(sizes.cumsum(), QUANTILES * sizes.sum())].tolist(),
     }
 

@@ -50,6 +50,15 @@ class Report:
         return measured
 
 
+def tables_in(page: Path) -> dict[str, dict[str, list[str]]]:
+    """Each named table of a page, as the other cells of each row by its first."""
+    tables = {}
+    for place in _PLACE.finditer(page.read_text()):
+        rows = (line[2:-2].split(" | ") for line in place[0].splitlines()[3:])
+        tables[place[2]] = {first: others for first, *others in rows}
+    return tables
+
+
 def _line(cells: Sequence[object]) -> str:
     return "| " + " | ".join(map(str, cells)) + " |\n"
 

@@ -7,9 +7,10 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pytest
-from support import SHARED, need, unzipped
+from support import ROOT, SHARED, need, unzipped
 
 from benchmarks import sources
+from benchmarks.headlines import headlines
 from benchmarks.report import Report
 
 
@@ -57,3 +58,9 @@ def test_tables_replace_the_manuals_and_targets_stay_out():
     report.write_into(page)
     assert page.read_text() == "Text.\n\n<!-- table: a-b -->\n| new |\n|---|\n| 42 |\n\n| other |\n"
     assert report.misses == 1
+
+
+def test_the_readmes_tables_are_those_that_follow_from_the_manuals():
+    tables, readme = headlines(ROOT / "docs").tables, (ROOT / "README.md").read_text()
+    assert len(tables) == readme.count("<!-- table:") == 2
+    assert all(f"<!-- table: {name} -->\n{text}\n" in readme for name, text in tables.items())
