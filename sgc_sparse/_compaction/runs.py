@@ -1,7 +1,7 @@
 """Cutting reads into *runs*: neighboring junctions that share a minimizer, and so a bucket.
 
 A run is stored with the base before it and the base after it, so it holds every k-mer that touches
-its junctions. It takes a fixed number of words: first its bases, and in the last 16 bits the number
+its junctions. It takes a fixed number of words: first its bases, and in the last 20 bits the number
 of its junctions, whether it has those two bases, and its share of the bucket.
 """
 
@@ -17,10 +17,10 @@ from sgc_sparse._kmers.minimizers import BROKEN, TIED, SuperKmers, rank_at, supe
 from sgc_sparse._kmers.packed import CELL, bases, breaks, pack
 from sgc_sparse._reads.read_files import Block
 
-BUCKETS = SHARES = 256
+BUCKETS, SHARES = 256, 4096
 """Each bucket is cut into up to this many shares, so that the counts of one fit the cache."""
-SHARE_SHIFT, JUNCTIONS_SHIFT, HAS_BEFORE_SHIFT, HAS_AFTER_SHIFT = 56, 50, 49, 48
-_NOTE_BASES = 8
+SHARE_SHIFT, JUNCTIONS_SHIFT, HAS_BEFORE_SHIFT, HAS_AFTER_SHIFT = 52, 46, 45, 44
+_NOTE_BASES = 10
 """The room, in bases, that a run's record keeps for the fields above."""
 _LONGEST_MINIMIZER = 11
 """A minimizer has this many bases, unless k is too small for that."""

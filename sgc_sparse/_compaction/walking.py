@@ -57,7 +57,7 @@ from sgc_sparse._compaction.words import (
 from sgc_sparse._kmers.packed import CELL
 
 _SIMPLE = -5
-_RUNS_AT_ONCE = 3000
+_RUNS_AT_ONCE = 1000
 """About this many runs are counted in one table."""
 _PART_WORDS = 1 << 19
 """Parts are sent on when they fill this many words."""

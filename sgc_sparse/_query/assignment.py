@@ -64,7 +64,9 @@ def _choose(
     for fragment in range(len(best)):
         count = most = signature = 0
         for run in runs_of.items[runs_of.start[fragment] : runs_of.start[fragment + 1]]:
-            node = runs.node[run]
+            node, last = runs.node[run], len(runs.node) - 1
+            prefetch(lists_of.start, runs.node[min(run + 2 * AHEAD, last)])
+            prefetch(lists_of.items, lists_of.start[runs.node[min(run + AHEAD, last)]])
             signature += signed(node) * runs.kmers[run]
             for number in lists_of.items[lists_of.start[node] : lists_of.start[node + 1]]:
                 if not held[number]:
