@@ -8,11 +8,10 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 
 from benchmarks.inputs import Inputs
-from benchmarks.processes import in_turn, ours, side_by_side, their_catlas, theirs
+from benchmarks.processes import in_turn, ours, their_catlas, theirs
 from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
 
@@ -28,8 +27,7 @@ def measure(inputs: Inputs, report: Report) -> None:
 
     queries = ["--query", *inputs.genomes().values()]
     ours("search", "reads", "sparse_r1", "sparse_r1_by_us", *queries)
-    untimed = partial(_their_search, "sparse_r1", queries), partial(their_catlas, "reads", 5)
-    side_by_side(lambda job: job(), untimed)  # that catlas is for the section `recovery`
+    _their_search("sparse_r1", queries)
     texts = ["cdbg.gxt", "contigs.info.csv"]
     same = {
         "`cdbg.gxt` and `contigs.info.csv`, byte for byte": (

@@ -29,7 +29,7 @@ PARTITIONS = {
     "ratio+": ("weight", "sgc", "layer", "branch", "qp"),
 }
 """Those that are run on each kind of dominators."""
-SOLVER_SECONDS, PROCESS_SECONDS = 2, 20
+SOLVER_SECONDS, PROCESS_SECONDS = 1, 10
 Run = dict[str, Any]
 
 

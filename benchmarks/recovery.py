@@ -7,7 +7,7 @@ from benchmarks.inputs import Inputs
 from benchmarks.processes import ours, run, script, side_by_side, their_catlas
 from benchmarks.report import Report, read_table, shown
 
-RADII = 1, 2, 5
+RADII = 1, 2
 KINDS = {
     "original": "original",
     "degree": "`degree+`",

@@ -129,7 +129,9 @@ def demo(directory: Path) -> None:
     from sgc_sparse._cli.demo import run
 
     results = run.run_demo(directory)
-    print("The catlas original_r1 is that of spacegraphcats, and demo_k31_r1 is ours.\n")
+    print("The catlas original_r1 is that of spacegraphcats, and demo_k31_r1 is ours. What ours")
+    print("mainly gains is time and memory, which a sample as tiny as this cannot show. Neither")
+    print("recovers much of what a bin lacks; the rows 'grown' and the completed bins do that.\n")
     _print_comparison(results.comparison, directory / run.REPORT_DIR)
     print()
     print_rows(results.extracted)

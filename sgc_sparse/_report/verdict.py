@@ -21,6 +21,8 @@ def verdicts(comparison: Comparison) -> list[str]:
         recovery = _recovery(comparison.of(name), comparison.of(baseline))
         if parts := list(filter(None, (rows and _similarity(rows), recovery))):
             lines.append(f"{name} against {baseline}: {'; '.join(map(str, parts))}.")
+    if len(comparison.catlases) == 2 and (trade := _trade(*comparison.catlases)):
+        lines.append(trade)
     if small:
         shares = [f"{x['exact_containment']:.1%} of {name}" for name, x in small.items()][::-1]
         lines.append(
@@ -39,6 +41,19 @@ def verdicts(comparison: Comparison) -> list[str]:
             f"and similarity by at most {gaps[1]:.3f}."
         )
     return lines
+
+
+def _trade(baseline: Row, other: Row) -> str | None:
+    """What a user gains and gives up with a catlas that has fewer pieces and fewer ties."""
+    fewer = 1 - other["dominators"] / baseline["dominators"]
+    tied, before = other["tied_share"], baseline["tied_share"]
+    if None in (tied, before) or tied >= before or fewer < 0.01:
+        return None
+    return (
+        f"With {other['catlas']} you gain {fewer:.0%} fewer pieces, and {tied:.0%} of the nodes "
+        f"are placed by an arbitrary choice instead of {before:.0%}. You give up some precision, "
+        "since larger pieces bring in more of whatever lies next to a query."
+    )
 
 
 def _queries(count: int) -> str:

@@ -88,6 +88,8 @@ def test_gains_losses_and_recovery_by_brute_force(copied, monkeypatch):
     fall = sum(float(a["similarity"]) - float(b["similarity"]) for a, b in (rows[:2], rows[2:])) / 2
     assert "Containment is preserved for every query." in said
     assert f"catlas against original_r1: similarity falls by {fall:.3f} on average" in said
+    pieces = [len(Path(x, "first_doms.txt").read_text().splitlines()) for x in (ORIGINAL, "catlas")]
+    assert f"With catlas you gain {1 - pieces[1] / pieces[0]:.0%} fewer pieces" in said
 
 
 def test_the_radius_comes_from_the_record_the_name_the_option_or_the_pieces(copied):
