@@ -12,7 +12,9 @@ from benchmarks.refinement import OPTIMA
 from benchmarks.report import Report
 
 RADII, CDBG_RADII = (1, 2, 3, 5, 10), (1, 2, 3, 5)
-CLASSES = "networks", "meshes", "cDBGs"
+SECONDS = {"networks": 10, "meshes": 10, "cDBGs": 60}
+"""The time that a run may take, for each class of graph."""
+CLASSES = tuple(SECONDS)
 PICTURES = "paper-dominators.svg", "paper-partitions.svg"
 Run = dict[str, Any]
 Case = dict[tuple[str, str], Run]
@@ -46,7 +48,7 @@ def measure(inputs: Inputs, report: Report) -> None:
 
     def runs_on(graph: tuple[str, str, Path, tuple[int, ...]]) -> list[Run]:
         name, kind, path, radii = graph
-        found = figures(*script("paper_runs"), path, *radii)
+        found = figures(*script("paper_runs"), path, SECONDS[kind], *radii)
         return [x | {"graph": name, "class": kind} for x in found]
 
     runs = [x for some in side_by_side(runs_on, graphs) for x in some]

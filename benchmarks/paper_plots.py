@@ -53,6 +53,7 @@ def dominators(top: Axes, bottom: Axes, cases: list[Case]) -> None:
             points.append((size, congestion))
         dots(bottom, points, name)
     top.set(xscale="log", yscale="log", xlabel="edges in the r-th power", ylabel="seconds")
+    top.set_xlim(left=1e4)
     bottom.set(xlabel="size, over the best", ylabel="congestion, over the best")
     plainly_logarithmic(bottom, "x", "y")
 

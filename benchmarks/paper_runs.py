@@ -1,7 +1,7 @@
-"""The paper's algorithms on one graph: paper_runs.py GRAPH RADIUS... prints a list of runs.
+"""The paper's algorithms on one graph: paper_runs.py GRAPH SECONDS RADIUS... prints the runs.
 
 Each run is a forked process on one thread, which has the graph in memory and the kernels loaded. So
-its time is that of the algorithm alone, as in the paper.
+its time is that of the algorithm alone, as in the paper. It is stopped after so many seconds.
 """
 
 import json
@@ -29,7 +29,7 @@ PARTITIONS = {
     "ratio+": ("weight", "sgc", "layer", "branch", "qp"),
 }
 """Those that are run on each kind of dominators."""
-SOLVER_SECONDS, PROCESS_SECONDS = 1, 10
+SOLVER_SECONDS = 1
 Run = dict[str, Any]
 
 
@@ -54,28 +54,30 @@ def divide(graph: Graph, name: str, landmarks: np.ndarray) -> Run:
     return {"seconds": seconds, "finished": found.cost == found.bound} | spread
 
 
-def forked(job: Callable[..., Run], *arguments: object) -> Run:
+def forked(seconds: float, job: Callable[..., Run], *arguments: object) -> Run:
     context = multiprocessing.get_context("fork")
     here, there = context.Pipe(duplex=False)
     process = context.Process(target=lambda: there.send(job(*arguments)))
     process.start()
     there.close()  # so that a run that fails is an error here, and no timeout
-    found = here.recv() if here.poll(PROCESS_SECONDS) else {"finished": False}
+    found = here.recv() if here.poll(seconds) else {"finished": False}
     process.kill()
     process.join()
     return found
 
 
-def runs(graph: Graph, radii: list[int]) -> Iterator[Run]:
+def runs(graph: Graph, seconds: int, *radii: int) -> Iterator[Run]:
     """An algorithm that had to be stopped is not tried at any larger radius."""
     for domset in DOMSETS:
         found: Run = {"seconds": 0}
         for radius in radii:
-            found = forked(dominate, graph, domset, radius) if "seconds" in found else found
+            found = (
+                forked(seconds, dominate, graph, domset, radius) if "seconds" in found else found
+            )
             landmarks, what = found.pop("set", None), {"domset": domset, "radius": radius}
             yield what | {"partition": ""} | found
             for name in PARTITIONS.get(domset, ()) if landmarks is not None else ():
-                yield what | {"partition": name} | forked(divide, graph, name, landmarks)
+                yield what | {"partition": name} | forked(seconds, divide, graph, name, landmarks)
 
 
 def load_kernels() -> None:
@@ -98,4 +100,4 @@ if __name__ == "__main__":
     with using_threads(1):
         load_kernels()
         given = read_graph(Path(sys.argv[1]), form=None if ".gxt" in sys.argv[1] else "edges")[0]
-        print(json.dumps(list(runs(given, list(map(int, sys.argv[2:]))))))
+        print(json.dumps(list(runs(given, *map(int, sys.argv[2:])))))
