@@ -74,7 +74,10 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
         )
         release_freed_memory()
         read_pass = ReadPass(job.samples, grown.index, drafts.reads, job.scratch or drafts.reads)
-        outcomes = grown.assemble(grown.lay_reads(read_pass))
+        fragments = grown.lay_reads(read_pass)
+        release_freed_memory()
+        outcomes = grown.assemble(fragments)
+        del fragments
         written = read_pass.finish(grown.node_lists({x.given.name: x.nodes for x in outcomes}))
         release_freed_memory()
         if job.assembler:

@@ -113,11 +113,12 @@ class Tracing:
         is_other = claims.owner[chains, 0] != self._numbers[one]
         chains = chains[~is_other | (claims.probability[chains, 0] < model.sure_chain)]
         is_like = of_chains.row[chains] < 0
-        composed = chains[~is_like]
-        points = of_chains.composition[of_chains.row[composed]]
-        distances = squared_distances(points, organisms.composition)
-        fits = organisms.composition_fits(distances, of_chains.kmers[composed], model)
-        is_like[~is_like] = model.bridged_rival * fits[:, self._numbers[one]] >= fits.max(axis=1)
+        places, number = np.flatnonzero(~is_like), self._numbers[one]
+        for some in (places[x] for x in organisms.blocks(len(places))):
+            points = of_chains.composition[of_chains.row[chains[some]]]
+            distances = squared_distances(points, organisms.composition)
+            fits = organisms.composition_fits(distances, of_chains.kmers[chains[some]], model)
+            is_like[some] = model.bridged_rival * fits[:, number] >= fits.max(axis=1)
         return chains[is_like]
 
     def cross_gaps(self, one: Species, across: Graph) -> None:
