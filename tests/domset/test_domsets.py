@@ -116,7 +116,7 @@ def test_the_command_says_not_proven_optimal():
 def test_refinement_dominates_and_never_loses(radius, monkeypatch):
     monkeypatch.setattr(refine, "THOROUGH_WORK", 1e7)
     gained = 0
-    for seed in range(20):
+    for seed in range(40):
         graph = random_graph(seed, 200)
         before, after = (
             dominating_set(graph, radius, refine=on, seed=seed) for on in (False, True)
@@ -126,7 +126,7 @@ def test_refinement_dominates_and_never_loses(radius, monkeypatch):
         gain = paper.congestion(graph, before, radius) - paper.congestion(graph, after, radius)
         assert gain >= 0
         gained += gain > 0
-    assert gained > 10
+    assert gained > 20
 
 
 @pytest.mark.parametrize("radius", [1, 2])
