@@ -6,8 +6,9 @@ processor's cache, and that go to disk past the memory allowed:
 
 1. ``runs`` cuts the reads into runs of junctions that share a minimizer, and deals these into
    buckets by that minimizer. So all occurrences of a junction meet in one bucket.
-2. ``counting`` counts the k-mers at the junctions of a bucket, and ``walking`` lists the bucket's
-   ``parts`` of unitigs. A k-mer whose junctions are in two buckets is an *open end* of two parts.
+2. ``overlaps`` finds what the runs of a bucket have in common, ``segments`` counts their k-mers,
+   and ``walking`` lists the bucket's ``parts`` of unitigs. A k-mer whose junctions have different
+   minimizers is an *open end* of two parts.
 3. ``joining`` brings the parts together at their open ends, round by round.
 4. ``numbering`` puts the unitigs into an order that depends on their sequences alone, and finds
    their links. ``writing`` gives them as text or as arrays.

@@ -3,16 +3,13 @@
 The k-mer at an open end stands in exactly two parts. In each round, every part goes to the bucket
 of one of its open ends, and two parts that offer the same k-mer are joined there. That removes
 about a third of the open ends, so all rounds together cost about three passes over the parts, and
-no round needs more than one bucket in memory. Once all parts fit one bucket, they are joined at
-once.
+no round needs more than one bucket in memory.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Words, helper, kernel, signed
-from sgc_sparse._compaction.counting import clear_slots, find_slot, put_key, slot_shift
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._compaction.parts import (
     CIRCLE,
     HEADER,
@@ -25,94 +22,110 @@ from sgc_sparse._compaction.parts import (
     record_words,
 )
 from sgc_sparse._compaction.storage import SPARE_WORDS, Buckets
-from sgc_sparse._compaction.words import U, Width, copy_bases
+from sgc_sparse._compaction.words import (
+    Pair,
+    U,
+    Width,
+    clear_slots,
+    copy_bases,
+    hashed,
+    is_same,
+    slot_shift,
+)
 from sgc_sparse._kmers.packed import CELL
 
-_ALONE, _JOINED = -1, -2
-
-
-class _Matching(NamedTuple):
-    """Part ``i`` of a bucket has the ends ``2i`` and ``2i + 1``."""
-
-    record: Ints
-    """Where each part begins."""
-    partner: Ints
-    """For each end, the one that has the same k-mer, or ``_ALONE``. Both ends of a part become
-    ``_JOINED`` when it has been written."""
+_ALONE, _TAKEN = -1, -2
+"""In place of a part's partner: it has none, or it is written with that one."""
+_NUMBER = U(2**32 - 1)
+"""A slot has a part's number plus 1 in these bits, and the lower half of its hash above them."""
 
 
 def join_bucket(parts: Buckets, bucket: int, destinations: Destinations) -> None:
-    words = parts.read(bucket)
-    joined, most_end = np.empty_like(words), OPEN if parts.count == 1 else OFFERED
-    size = _join(words, len(words) - SPARE_WORDS, most_end, destinations.kmer, joined)
-    destinations.send(joined, size)
+    words, kmer = parts.read(bucket), destinations.kmer
+    most = len(words) // (HEADER + 1)
+    records, hashes = np.empty(most, np.int64), np.empty(most, np.uint64)
+    count = _list_parts(words, kmer, records, hashes)
+    records, partners = records[:count], np.full(count, _ALONE, np.int64)
+    _match(words, kmer, records, hashes, np.empty(4 * (count + 1), np.uint64), partners)
+    del hashes
+    joined = np.empty_like(words)
+    destinations.send(joined, _write_all(words, kmer, records, partners, joined))
+
+
+@helper
+def _offered_side(words: Words, record: int) -> int:
+    return signed(end_of(words, record, 1) == OFFERED)
+
+
+@helper
+def _offered_kmer(words: Words, record: int, kmer: Width) -> Pair:
+    return end_kmer(words, record, _offered_side(words, record), kmer)
 
 
 @kernel
-def _join(words: Words, size: int, most_end: int, kmer: Width, joined: Words) -> int:
-    """Join the parts at the ends whose kind is at most ``most_end``. Return the words written."""
-    record, count, at = np.empty(size // (HEADER + 1), np.int64), 0, 0
-    while at < size:
-        record[count], count, at = at, count + 1, at + record_words(words, at)
-    matching, most = (
-        _Matching(record, np.empty(2 * count, np.int32)),
-        count * (1 + (most_end == OPEN)),
-    )
-    slots, shift = np.empty(4 * (most + 1), np.int32), slot_shift(most)
-    keys, owners, entries = np.empty(2 * most, np.uint64), np.empty(most, np.int32), 0
-    clear_slots(slots, shift)
-    for end in range(2 * count):
-        matching.partner[end] = _ALONE
-        if end_of(words, record[end >> 1], end & 1) <= most_end:
-            key = end_kmer(words, record[end >> 1], end & 1, kmer)
-            slot = find_slot(slots, keys, key, kmer, shift)
-            if slots[slot]:
-                other = owners[slots[slot] - 1]
-                matching.partner[end], matching.partner[other] = other, end
-            else:
-                put_key(keys, entries, key, kmer)
-                owners[entries], entries = end, entries + 1
-                slots[slot] = entries
+def _list_parts(words: Words, kmer: Width, records: Ints, hashes: Words) -> int:
+    """Note where each part begins, and the hash of the k-mer that it offers. Return how many."""
+    count = record = 0
+    while record < len(words) - SPARE_WORDS:
+        records[count], hashes[count] = record, hashed(_offered_kmer(words, record, kmer))
+        count, record = count + 1, record + record_words(words, record)
+    return count
 
+
+@kernel
+def _match(
+    words: Words, kmer: Width, records: Ints, hashes: Words, slots: Words, partners: Ints
+) -> None:
+    """Where two parts offer the same k-mer, tell the later one where the earlier one begins."""
+    shift, last = slot_shift(len(records)), len(records) - 1
+    clear_slots(slots, shift)
+    for part in range(len(records)):
+        prefetch(slots, hashes[U(min(part + 2 * AHEAD, last))] >> shift)
+        slot, tag = hashes[part] >> shift, hashes[part] << U(32)
+        while slots[slot]:
+            other = (slots[slot] & _NUMBER) - U(1)
+            is_match = slots[slot] & ~_NUMBER == tag and hashes[other] == hashes[part]
+            if is_match and len(kmer.second_word):  # only of one word is a hash one to one
+                own = _offered_kmer(words, records[part], kmer)
+                is_match = is_same(own, _offered_kmer(words, records[other], kmer))
+            if is_match:
+                partners[part], partners[other] = records[other], _TAKEN
+                break
+            slot = (slot + U(1)) & ~U(0) >> shift
+        else:
+            slots[slot] = tag | U(part + 1)
+
+
+@kernel
+def _write_all(words: Words, kmer: Width, records: Ints, partners: Ints, joined: Words) -> int:
+    """Write each pair of parts as one, and the others as they are. Return the words filled."""
     filled = 0
-    for circles in (False, True):
-        for end in range(2 * count):
-            if matching.partner[end] == _ALONE or (circles and matching.partner[end] != _JOINED):
-                filled = _write_path(words, matching, end, circles, kmer.bases, joined, filled)
+    for part, record in enumerate(records):
+        later = partners[U(min(part + AHEAD, len(records) - 1))]
+        prefetch(words, later)
+        prefetch(words, later + HEADER + 1)
+        if partners[part] >= 0:
+            filled = _write_pair(words, record, partners[part], kmer.bases, joined, filled)
+        elif partners[part] == _ALONE:
+            for i in range(record_words(words, record)):
+                joined[U(filled + i)] = words[U(record + i)]
+            bases, total = signed(words[U(record)]), signed(words[U(record + 1)])
+            are_open = max(end_of(words, record, 0), end_of(words, record, 1)) <= OPEN
+            ends = end_kmer(words, record, 0, kmer), end_kmer(words, record, 1, kmer)
+            if are_open & is_same(*ends):  # its first k-mer has come again at its end
+                close_record(joined, filled, bases - 1, total, CIRCLE, CIRCLE)
+            filled += record_words(joined, filled)
     return filled
 
 
 @helper
-def _write_path(
-    words: Words,
-    matching: _Matching,
-    entry: int,
-    is_circle: bool,
-    k: int,
-    joined: Words,
-    filled: int,
-) -> int:
-    """Write the parts from the end ``entry`` on as one record. Return where that ends."""
-    first = end_of(words, matching.record[entry >> 1], entry & 1)
-    bases, total, last = k, 0, first
-    while entry >= 0 and matching.partner[entry] != _JOINED:
-        record, flipped = matching.record[entry >> 1], entry & 1 == 1
-        length = signed(words[U(record)])
-        copy_bases(
-            joined,
-            CELL * (filled + HEADER) + bases - k,
-            words,
-            CELL * (record + HEADER),
-            length,
-            flipped,
-        )
-        bases, total = bases + length - k, total + signed(words[U(record + 1)])
-        last, following = (
-            end_of(words, record, 1 - (entry & 1)),
-            signed(matching.partner[entry ^ 1]),
-        )
-        matching.partner[entry] = matching.partner[entry ^ 1] = _JOINED
-        entry = following
-    if is_circle:  # its first k-mer has come again at its end
-        return close_record(joined, filled, bases - 1, total, CIRCLE, CIRCLE)
-    return close_record(joined, filled, bases, total, first, last)
+def _write_pair(words: Words, one: int, other: int, k: int, joined: Words, filled: int) -> int:
+    """Write one part up to its offered end, and the other from its own on. Return the end."""
+    side, other_side = _offered_side(words, one), _offered_side(words, other)
+    bases, more, to = signed(words[U(one)]), signed(words[U(other)]), CELL * (filled + HEADER)
+    copy_bases(joined, to, words, CELL * (one + HEADER), bases, side == 0)
+    first = CELL * (other + HEADER) + k * (1 - other_side)
+    copy_bases(joined, to + bases, words, first, more - k, other_side == 1)
+    ends = end_of(words, one, 1 - side), end_of(words, other, 1 - other_side)
+    total = signed(words[U(one + 1)] + words[U(other + 1)])
+    return close_record(joined, filled, bases + more - k, total, *ends)

@@ -1,10 +1,9 @@
 """From one bucket of runs to its parts of unitigs.
 
-A junction is *simple* if it has just one k-mer on each side, and a unitig passes through those and
-no others. As in BCALM, a k-mer that is its own reverse complement has both of its ends on one side
-of one junction, so it is a unitig by itself. The table of a bucket holds all k-mers at its
-junctions, so a part is walked until it reaches a junction that is not simple, or one of another
-bucket. Each k-mer is struck off as it is walked, and so takes one look-up.
+The bucket is cut into *shares* that fit the cache, each with all the runs of its anchors. A part
+goes from left to right through the segments of one anchor, until it comes to a junction that is not
+simple, or to one of another anchor. So its bases are the left flank of its first segment, the
+anchor, and the right flank of its last.
 """
 
 import threading
@@ -13,24 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Words, helper, kernel, signed
+from sgc_sparse._base.accelerate import Ints, Structs, Words, helper, kernel, signed
 from sgc_sparse._base.errors import InputError
-from sgc_sparse._base.intrinsics import count_ones, trailing_zeros
+from sgc_sparse._base.intrinsics import trailing_zeros
 from sgc_sparse._base.limits import MAX_NODES
-from sgc_sparse._compaction.counting import (
-    AFTER,
-    Table,
-    count_runs,
-    find_slot,
-    key_at,
-    merge_equal_runs,
-    side_after,
-    side_before,
-    slot_shift,
+from sgc_sparse._compaction.overlaps import (
+    PIECE,
+    TOO_CROWDED,
+    Overlaps,
+    find_overlaps,
+    number_segments,
+    zones_of,
 )
 from sgc_sparse._compaction.parts import (
-    CIRCLE,
-    DEAD,
     HEADER,
     OPEN,
     Destinations,
@@ -39,50 +33,31 @@ from sgc_sparse._compaction.parts import (
     record_words,
     set_ends,
 )
-from sgc_sparse._compaction.runs import SHARE_SHIFT, SHARES, Layout, junctions_of
-from sgc_sparse._compaction.storage import SPARE_WORDS, Buckets
-from sgc_sparse._compaction.words import (
-    COMPLEMENT,
-    Pair,
-    U,
-    Width,
-    copy_bases,
-    is_same,
-    lesser,
-    put_word,
-    reverse_complement,
-    stepped,
-    words_for,
+from sgc_sparse._compaction.runs import BUCKET_BITS, Layout, dealt, merge_equal_runs, merged, run_at
+from sgc_sparse._compaction.segments import (
+    AFTER,
+    SEGMENT,
+    SIMPLE,
+    WITHIN,
+    Segments,
+    classify,
+    count_runs,
 )
-from sgc_sparse._kmers.packed import CELL
+from sgc_sparse._compaction.storage import SPARE_WORDS, Buckets
+from sgc_sparse._compaction.words import U, first_bases, put_word, words_for
+from sgc_sparse._kmers.packed import CELL, other_strand
 
-_SIMPLE = -5
 _RUNS_AT_ONCE = 1000
-"""About this many runs are counted in one table."""
+"""A share has up to about this many runs."""
+_MOST_SHARE_BITS = 12
+"""Dealing runs into more shares than these bits tell apart would be slow."""
 _PART_WORDS = 1 << 19
 """Parts are sent on when they fill this many words."""
-_NO_WEIGHTS: Ints = np.zeros(0, np.int64)
-
-
-class _Junctions(NamedTuple):
-    table: Table
-    shift: np.uint64
-    unwalked: Ints
-    """For each junction, a bit for each of its eight k-mers that is kept and not yet in a part."""
-    ends: Ints
-    """For each junction, ``_SIMPLE``, or how a part ends on its first side."""
-
-
-class _Runs(NamedTuple):
-    words: Words
-    """They are followed by ``SPARE_WORDS``."""
-    weights: Ints
-    """How often each run occurs. This is empty if each stands for itself alone."""
 
 
 class _Job(NamedTuple):
     layout: Layout
-    junction: Width
+    zones: Structs
     min_count: int
     numbered: Ints
     """One number: how many junctions have been given one since parts were last sent."""
@@ -113,80 +88,37 @@ def walk_bucket(
     parts: Destinations,
 ) -> None:
     """Send on the parts of a bucket, holding about ``most_bytes`` of its runs at a time."""
-    job = _Job(layout, Width.of(layout.k - 1), min_count, np.zeros(1, np.int64))
-    tables = -(-int(runs.sizes[bucket]) // (layout.words * _RUNS_AT_ONCE))
-    shift = SHARE_SHIFT + max(SHARES.bit_length() - 1 - tables.bit_length(), 0)
-    for some in _in_portions(runs, bucket, layout.words, most_bytes):
-        start = np.zeros(2 ** (64 - shift) + 1, np.int64)
-        dealt = _Runs(np.empty_like(some.words), np.empty_like(some.weights))
-        _sort_by_share(some, layout, shift, start, dealt)
-        del some
-        share = 0
+    job, size = _Job(layout, zones_of(layout), min_count, np.zeros(1, np.int64)), runs.sizes[bucket]
+    portion_bits = min(int(8 * size // most_bytes).bit_length(), _MOST_SHARE_BITS)
+    shares = int(size >> portion_bits) // (layout.words * _RUNS_AT_ONCE)
+    bits = BUCKET_BITS + portion_bits, min(shares.bit_length(), _MOST_SHARE_BITS)
+    for portion in range(1 << portion_bits):
+        held = _portion(runs.slices(bucket), layout, portion, portion_bits, most_bytes)
+        (some, start), share = dealt(held, layout, *bits), 0
+        del held
         while share < len(start) - 1:
             job.numbered[0] = 0
-            words, size, share = _walk_shares(dealt, start, share, job)
-            _renumber(words, size, numbers.reserve(int(job.numbered[0])))
-            parts.send(words, size)
+            words, filled, share = _walk_shares(some, start, share, job)
+            _renumber(words, filled, numbers.reserve(int(job.numbered[0])))
+            parts.send(words, filled)
 
 
-def _in_portions(runs: Buckets, bucket: int, words: int, most_bytes: int) -> Iterator[_Runs]:
-    """A bucket's runs. One that is too large is read several times, for some shares at a time."""
-    portions = min(-(-8 * int(runs.sizes[bucket]) // most_bytes), SHARES)
-    if portions < 2:
-        yield _Runs(runs.read(bucket), _NO_WEIGHTS)
-        return
-    for portion in range(portions):
-        tables = (x.reshape(-1, words) for x in runs.slices(bucket))
-        chosen = (
-            x[(x[:, -1] >> U(SHARE_SHIFT)) * U(portions) // U(SHARES) == portion] for x in tables
-        )
-        yield _gathered(chosen, words, most_bytes)
+def _portion(
+    slices: Iterator[Words], layout: Layout, number: int, bits: int, most_bytes: int
+) -> list[Words]:
+    """One of the ``2 ** bits`` portions of a bucket. Where its runs are too many, they are merged.
 
-
-def _gathered(tables: Iterator[Words], words: int, most_bytes: int) -> _Runs:
-    """The runs in the rows of some tables. Where they are too many, equal ones are merged.
-
-    No cut into shares parts the copies of one run, of which a poly-G tail or an amplicon has
-    millions.
+    No cut into portions parts the copies of one run, of which an amplicon has millions.
     """
-    held, weights, size = [np.zeros(0, np.uint64)], _NO_WEIGHTS, 0
-
-    def joined() -> _Runs:
-        runs = np.concatenate([*held, np.zeros(SPARE_WORDS, np.uint64)])
-        ones = np.ones((len(runs) - SPARE_WORDS) // words - len(weights), np.int64)
-        return _Runs(runs, np.append(weights, ones))
-
-    for table in tables:
-        held.append(table.ravel())
-        if (size := size + table.nbytes) > max(2 * most_bytes, held[0].nbytes):
-            runs = joined()
-            copies = np.empty_like(runs.weights)
-            weights = copies[: _merge_all(runs, words, copies)].copy()
-            held, size = [runs.words[: words * len(weights)].copy()], 0
-    return joined()
-
-
-@kernel
-def _merge_all(runs: _Runs, words: int, copies: Ints) -> int:
-    slots = np.empty(4 * (len(copies) + 1), np.int32)
-    return merge_equal_runs(runs.words, runs.weights, 0, len(copies), words, slots, copies)
-
-
-@kernel
-def _sort_by_share(runs: _Runs, layout: Layout, shift: int, start: Ints, dealt: _Runs) -> None:
-    words = len(layout.each_word)
-    count = (len(runs.words) - SPARE_WORDS) // words
-    for run in range(count):
-        start[runs.words[U((run + 1) * words - 1)] >> U(shift)] += 1
-    for share in range(1, len(start)):
-        start[share] += start[share - 1]
-    for run in range(count):
-        share = runs.words[U((run + 1) * words - 1)] >> U(shift)
-        start[share] = to = start[share] - 1
-        for word in range(words):
-            dealt.words[U(to * words + word)] = runs.words[U(run * words + word)]
-        if len(runs.weights):
-            dealt.weights[to] = runs.weights[run]
+    held, size = list[Words](), 0
+    for runs in slices:
+        if bits:
+            runs, start = dealt([runs], layout, BUCKET_BITS, bits)
+            runs = runs[slice(*start[number : number + 2] * layout.words)].copy()
+        held.append(runs)
+        if (size := size + runs.nbytes) > max(2 * most_bytes, held[0].nbytes):
+            held, size = [merged(np.concatenate(held), layout)], 0
+    return held
 
 
 @kernel
@@ -200,153 +132,112 @@ def _renumber(parts: Words, size: int, first: int) -> None:
 
 
 @kernel
-def _walk_shares(dealt: _Runs, start: Ints, share: int, job: _Job) -> tuple[Words, int, int]:
+def _walk_shares(runs: Words, start: Ints, share: int, job: _Job) -> tuple[Words, int, int]:
     """Walk the shares from this one on, until there are enough parts to send.
 
     Return the parts, the words that they fill, and the next share.
     """
-    runs, parts, size = dealt.words, np.empty(2 * _PART_WORDS, np.uint64), 0
-    words = len(job.layout.each_word)
+    layout, parts, size = job.layout, np.empty(2 * _PART_WORDS, np.uint64), 0
+    longest = HEADER + words_for(layout.anchor + 2 * layout.places)
     while share < len(start) - 1 and size < _PART_WORDS:
         first, stop, share = start[share], start[share + 1], share + 1
-        slots, copies = np.empty(4 * (stop - first + 1), np.int32), np.empty(stop - first, np.int64)
-        distinct, most = (
-            merge_equal_runs(runs, dealt.weights, first, stop, words, slots, copies),
-            0,
+        slots, junctions = np.empty(4 * (stop - first + 1), np.int32), 0
+        stop = merge_equal_runs(runs, first, stop, layout, slots)
+        for number in range(first, stop):
+            run = run_at(runs, number, layout)
+            junctions += run.stop - run.first
+        overlaps = Overlaps(
+            np.empty(junctions, PIECE),
+            np.empty(stop - first, np.int64),
+            np.empty(junctions, np.int32),
+            np.empty(4 * (max(junctions, 2 * (stop - first)) + 1), np.int32),
+            np.empty(2 * (junctions + 1), np.int32),
+            np.empty(65, np.int32),
         )
-        for run in range(first, first + distinct):
-            most += junctions_of(runs[U((run + 1) * words - 1)])
-        keys, counts = np.empty(2 * most, np.uint64), np.empty(8 * most, np.uint32)
-        table, shift = Table(np.empty(4 * (most + 1), np.int32), keys, counts), slot_shift(most)
-        count = count_runs(runs, first, copies[:distinct], words, job.junction, table, shift)
+        pieces = TOO_CROWDED
+        for row, keys in enumerate((2 * (stop - first), junctions)):
+            if pieces == TOO_CROWDED:
+                pieces = find_overlaps(runs, first, stop, layout, job.zones[row], keys, overlaps)
 
-        junctions = _Junctions(table, shift, np.empty(count, np.uint8), np.empty(count, np.int32))
-        needed = size + _classify(junctions, job) * (HEADER + words_for(job.junction.bases + 1)) + 4
+        count = number_segments(overlaps.pieces, pieces) + 1
+        segments = Segments(
+            np.zeros(count, SEGMENT), np.zeros(8 * count, np.uint32), np.empty(4 * count, np.int32)
+        )
+        count_runs(runs, first, stop, layout, overlaps, segments)
+        needed = size + classify(segments, job.min_count, job.numbered) * longest + SPARE_WORDS
         if needed > len(parts):
             earlier, parts = parts, np.empty(needed, np.uint64)
             for i in range(size):
                 parts[i] = earlier[i]
-        size = _walk_all(
-            junctions, job.junction, np.empty(words_for(count) + 6, np.uint64), parts, size
-        )
+        for number in range(count - 1):
+            starts = signed(segments.table[number].starts)
+            while starts:
+                side, starts = trailing_zeros(U(starts)), starts & starts - 1
+                size = _write_part(overlaps.pieces, segments, number, side, layout, parts, size)
     return parts, size, share
 
 
 @helper
-def _strands(table: Table, junction: int, width: Width) -> tuple[Pair, Pair]:
-    forward = key_at(table.keys, junction, width)
-    return forward, reverse_complement(forward, width)
-
-
-@helper
-def _classify(junctions: _Junctions, job: _Job) -> int:
-    """Tell which k-mers are kept, and number the junctions where ends meet.
-
-    Return a bound on the number of parts.
-    """
-    counts, most_parts = junctions.table.counts, 0
-    for junction in range(len(junctions.ends)):
-        doubled = (
-            _halve_palindromes(junctions.table, junction, job.junction)
-            if job.junction.bases & 1
-            else 0
-        )
-        kept = 0
-        for i in range(8):
-            kept |= (counts[U(8 * junction + i)] >= job.min_count) << i
-        before, after, end = count_ones(U(kept & 15)), count_ones(U(kept >> AFTER)), _SIMPLE
-        if before != 1 or after != 1 or kept & doubled:
-            forward, reverse = _strands(junctions.table, junction, job.junction)
-            is_palindrome, end = is_same(forward, reverse), DEAD
-            if before + after + (is_palindrome or kept & doubled > 0) > 1:
-                end = 4 * job.numbered[0] + is_palindrome
-                job.numbered[0] += 1
-        junctions.unwalked[junction], junctions.ends[junction] = kept, end
-        most_parts += 1 if end == _SIMPLE else before + after
-    return most_parts + words_for(len(junctions.ends))
-
-
-@helper
-def _halve_palindromes(table: Table, junction: int, width: Width) -> int:
-    """A palindromic k-mer was counted at both of its ends. Mend that, and return a bit for each."""
-    (forward, reverse), found = _strands(table, junction, width), 0
-    for _ in range(2):
-        base = forward[0] & U(3) ^ U(COMPLEMENT)
-        if is_same(stepped(forward, reverse, base, width)[0], reverse):
-            side = side_after(forward, reverse, base)
-            table.counts[U(8 * junction) + side] //= 2
-            found |= 1 << signed(side)
-        forward, reverse = reverse, forward
-    return found
-
-
-@helper
-def _walk_all(junctions: _Junctions, width: Width, backward: Words, parts: Words, size: int) -> int:
-    """Write the records of all parts after ``size`` words. Return where they end."""
-    for junction in range(len(junctions.ends)):
-        while junctions.unwalked[junction]:
-            at, total, bases = CELL * (size + HEADER), 0, width.bases
-            side = trailing_zeros(U(junctions.unwalked[junction]))
-            first = last = _end_at(junctions, junction, side)
-            is_inside = first == _SIMPLE
-            # From a simple junction, the way back comes first, and is then turned around.
-            for way in range(1 + is_inside):
-                target, origin = (backward, CELL) if is_inside and not way else (parts, at)
-                forward, reverse = _strands(junctions.table, junction, width)
-                if side < AFTER:
-                    forward, reverse = reverse, forward
-                if not way:
-                    put_word(target, origin, forward[0])
-                    put_word(target, origin + CELL, forward[1])
-                steps, more, last = _extend(
-                    junctions, junction, side, forward, reverse, width, target, origin + bases
-                )
-                bases, total = bases + steps, total + more
-                if is_inside and not way:
-                    copy_bases(parts, at, backward, CELL, bases, True)
-                    first, side = last, trailing_zeros(U(junctions.unwalked[junction]))
-                    if last == CIRCLE:
-                        break
-            size = close_record(parts, size, bases, total, first, last)
-    return size
-
-
-@helper
-def _end_at(junctions: _Junctions, junction: int, side: int) -> int:
-    end = signed(junctions.ends[U(junction)])
-    return end + 2 * (side >= AFTER) if end >= 0 else end
-
-
-@helper
-def _extend(
-    junctions: _Junctions,
-    junction: int,
+def _write_part(
+    pieces: Structs,
+    segments: Segments,
+    number: int,
     side: int,
-    forward: Pair,
-    reverse: Pair,
-    width: Width,
-    bases: Words,
-    at: int,
-) -> tuple[int, int, int]:
-    """Walk on from a junction's strand ``forward`` by the k-mer ``side``, writing each new base.
+    layout: Layout,
+    parts: Words,
+    size: int,
+) -> int:
+    """Write the part that starts with this k-mer of a segment after ``size`` words.
 
-    Return the number of k-mers, twice the sum of their counts, and how the walk ended.
+    Return where it ends.
     """
-    table, unwalked, steps, total = junctions.table, junctions.unwalked, 0, 0
+    segment, total = segments.table[U(number)], 0
+    piece = pieces[U(segment.piece)]
+    is_palindrome = segment.palindromes >> side & 1
+    place = signed(segment.stop - 1 if AFTER <= side < WITHIN else segment.first)
+    left_bases = layout.places - 1 - place
+    left = first_bases(piece.left, left_bases)
+    if side < AFTER:
+        left, left_bases = left | U(side) << U(2 * left_bases), left_bases + 1
+        first, total = OPEN, signed(segments.counts[U(8 * number + side)])
+    else:
+        first = signed(segment.entry if side == WITHIN else segment.exit)
+        first += 2 * (first >= 0)
+    right, right_bases, more, last = _walk(pieces, segments, number, side)
+    total += more
+    if is_palindrome:  # it is this one k-mer, whose open end is the same as its other end
+        first = last = max(first, last)
+        total *= 2
+    at = CELL * (size + HEADER)
+    put_word(parts, at, other_strand(left) >> U(CELL - left_bases) >> U(CELL - left_bases))
+    put_word(parts, at + left_bases, piece.anchor)
+    put_word(parts, at + left_bases + layout.anchor, right)
+    return close_record(parts, size, left_bases + layout.anchor + right_bases, total, first, last)
+
+
+@helper
+def _walk(
+    pieces: Structs, segments: Segments, number: int, side: int
+) -> tuple[np.uint64, int, int, int]:
+    """Follow a part from this k-mer of a segment to its end.
+
+    Return its right flank, that flank's length, twice the sum of its counts, and how it ends. A
+    k-mer before the segment is not counted.
+    """
+    total = 0
     while True:
-        count = signed(table.counts[U(8 * junction + side)])
-        unwalked[U(junction)] &= ~(1 << side)
-        base, left_behind = U(side & 3 if side >= AFTER else side ^ COMPLEMENT), forward[0] & U(3)
-        put_word(bases, at + steps, base)
-        (forward, reverse), steps = stepped(forward, reverse, base, width), steps + 1
-        slot = find_slot(table.slots, table.keys, lesser(forward, reverse), width, junctions.shift)
-        junction = signed(table.slots[slot]) - 1
-        if junction < 0:
-            return steps, total + count, OPEN
-        side, total = signed(side_before(forward, reverse, left_behind)), total + 2 * count
-        unwalked[U(junction)] &= ~(1 << side)
-        if junctions.ends[U(junction)] != _SIMPLE:
-            return steps, total, _end_at(junctions, junction, side)
-        if not unwalked[U(junction)]:
-            return steps, total, CIRCLE
-        side = trailing_zeros(U(unwalked[U(junction)]))
+        segment = segments.table[U(number)]
+        right, last_place = pieces[U(segment.piece)].right, signed(segment.stop - 1)
+        if side < AFTER and segment.entry != SIMPLE:
+            return right, signed(segment.first), total, signed(segment.entry)
+        if side < AFTER or side == WITHIN:
+            total += 2 * segment.weight * (last_place - segment.first)
+            if segment.exit != SIMPLE:
+                return right, last_place, total, signed(segment.exit)
+            side = AFTER + trailing_zeros(U(segment.kept >> AFTER))
+        count = signed(segments.counts[U(8 * number + side)])
+        if not segment.linked >> side & 1:
+            right = first_bases(right, last_place) | U(side - AFTER) << U(2 * last_place)
+            return right, last_place + 1, total + count, OPEN
+        number, side = signed(segments.following[U(4 * number + side - AFTER)]), 0
+        total += 2 * count

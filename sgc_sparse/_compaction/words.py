@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Words, helper
+from sgc_sparse._base.accelerate import Array, Words, helper, signed
+from sgc_sparse._base.intrinsics import leading_zeros
 from sgc_sparse._kmers.packed import CELL, other_strand
 
 U = np.uint64
 Pair = tuple[np.uint64, np.uint64]
-COMPLEMENT = 2
-"""A base's complement is the base xor this."""
 _ALL = U(2**64 - 1)
 
 
@@ -25,26 +24,25 @@ class Width(NamedTuple):
     bases: int
     low_mask: np.uint64
     high_mask: np.uint64
-    low_last: np.uint64
-    """The unit of the last base if that is in the first word, and else 0."""
-    high_last: np.uint64
     second_word: tuple[int, ...]
     """This has an item only for over 32 bases. A kernel is compiled for each length of a tuple, so
     the one for the usual k does no work on second words."""
 
     @classmethod
     def of(cls, bases: int) -> "Width":
-        (high_mask, low_mask), (high_last, low_last) = (
-            divmod(x, 2**64) for x in (4**bases - 1, 4 ** (bases - 1))
-        )
-        return cls(
-            bases, U(low_mask), U(high_mask), U(low_last), U(high_last), (1,) * (bases > CELL)
-        )
+        high_mask, low_mask = divmod(4**bases - 1, 2**64)
+        return cls(bases, U(low_mask), U(high_mask), (1,) * (bases > CELL))
 
 
 @helper
 def words_for(bases: int) -> int:
     return (bases + CELL - 1) >> 5
+
+
+@helper
+def first_bases(word: np.uint64, count: int) -> np.uint64:
+    """The word with all but so many of its bases cleared."""
+    return word & ~(_ALL << U(count) << U(count))
 
 
 @helper
@@ -73,17 +71,6 @@ def reverse_complement(stretch: Pair, width: Width) -> Pair:
 
 
 @helper
-def stepped(forward: Pair, reverse: Pair, base: np.uint64, width: Width) -> tuple[Pair, Pair]:
-    """Both strands of a stretch, moved on by one base."""
-    low = forward[0] >> U(2) | forward[1] << U(62) | base * width.low_last
-    reverse_low = (reverse[0] << U(2) | base ^ U(COMPLEMENT)) & width.low_mask
-    if not len(width.second_word):
-        return (low, U(0)), (reverse_low, U(0))
-    high = forward[1] >> U(2) | base * width.high_last
-    return (low, high), (reverse_low, (reverse[1] << U(2) | reverse[0] >> U(62)) & width.high_mask)
-
-
-@helper
 def is_less(one: Pair, other: Pair) -> bool:
     return (one[1] < other[1]) | ((one[1] == other[1]) & (one[0] < other[0]))
 
@@ -107,6 +94,18 @@ def hashed(stretch: Pair) -> np.uint64:
 
 
 @helper
+def slot_shift(entries: int) -> np.uint64:
+    """A table for this many entries has its slots in the bits of a hash from this one up."""
+    return U(leading_zeros(U(2 * entries + 2)))
+
+
+@helper
+def clear_slots(slots: Array, shift: np.uint64) -> None:
+    for i in range(1 << (64 - signed(shift))):
+        slots[i] = 0
+
+
+@helper
 def put_word(words: Words, at: int, word: np.uint64) -> None:
     """Write 32 bases at a position. What follows them, up to the next word's end, is spoiled."""
     i, shift = U(at >> 5), U(2 * (at & 31))
@@ -120,7 +119,5 @@ def copy_bases(
 ) -> None:
     """Copy ``count`` bases, or their reverse complement. The source needs a spare word before."""
     for done in range(0, count, CELL):
-        if flipped:
-            put_word(target, to + done, other_strand(word_at(source, first + count - done - CELL)))
-        else:
-            put_word(target, to + done, word_at(source, first + done))
+        word = word_at(source, first + (count - done - CELL if flipped else done))
+        put_word(target, to + done, other_strand(word) if flipped else word)

@@ -24,6 +24,8 @@ LOTS = 1 << 16
 """Lots are spread evenly below this."""
 PROBE_SPACING = 32
 """Within a node, the fragments are counted at every k-mer whose offset this divides."""
+_STAGE = 4
+"""Each stage of fetching is so many visits ahead of the next."""
 _COLUMN_TYPES = np.int32, np.int32, np.int32, np.uint16, np.int16
 """Those of the first four fields of ``_Kept``, and that of the fragments' libraries."""
 
@@ -106,6 +108,24 @@ def kept_share(graph: WalkGraph, node: int, settings: Settings) -> float:
     return min(settings.ample_depth / (graph.depth[node] * graph.gc_bias[node]), 1.0)
 
 
+@helper
+def fetch_visits(fragments: Fragments, i: int, stop: int, lots: float) -> None:
+    """Start loading what is needed of the visits after item ``i`` of a row of ``of_node``.
+
+    The reads lie in any order, so each visit would wait for several cache misses in turn. Only
+    fragments with a lot below ``lots`` are looked at.
+    """
+    items = fragments.of_node.items
+    prefetch(fragments.read, items[min(i + 3 * _STAGE, stop - 1)])
+    prefetch(fragments.lot, fragments.read[items[min(i + 2 * _STAGE, stop - 1)]] >> 1)
+    visit = items[min(i + _STAGE, stop - 1)]
+    if fragments.lot[fragments.read[visit] >> 1] < lots:
+        prefetch(fragments.start, fragments.read[visit])
+        prefetch(fragments.library, fragments.read[visit] >> 1)
+        prefetch(fragments.entry, visit)
+        prefetch(fragments.at, visit)
+
+
 @kernel
 def _add_spans(spans: Ints, differences: Ints) -> None:
     for i, probe in enumerate(spans):
@@ -164,8 +184,13 @@ def _keep(
         reads = fragments.items[fragments.start[fragment] : fragments.start[fragment + 1]]
         share, node = 0.0, -1
         for read in reads:
-            for entry in visits.entry[visits.start[read] : visits.start[read + 1]]:
-                node = entry >> 1
+            for i in range(visits.start[read], visits.start[read + 1]):
+                node = visits.entry[i] >> 1
+                later = visits.entry[min(i + AHEAD, len(visits.entry) - 1)] >> 1
+                prefetch(graph.depth, later)
+                prefetch(graph.gc_bias, later)
+                prefetch(graph.kmers, later)
+                prefetch(first_probe, later)
                 share = max(share, kept_share(graph, node, settings))
         if node < 0:
             continue

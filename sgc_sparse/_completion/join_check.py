@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Mask, helper, lean_kernel
-from sgc_sparse._completion.fragments import LOTS, PROBE_SPACING
+from sgc_sparse._completion.fragments import LOTS, PROBE_SPACING, fetch_visits
 from sgc_sparse._completion.genome import have_company
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.placing import (
@@ -141,7 +141,9 @@ def _add_fragments(
             break
         node = path.entry[place] >> 1
         thinning = 1 + (start[node + 1] - start[node]) // guide.settings.most_visits
-        for visit in items[start[node] : start[node + 1]]:
+        for i in range(start[node], start[node + 1]):
+            fetch_visits(fragments, i, start[node + 1], LOTS / thinning)
+            visit = items[i]
             read = fragments.read[visit]
             if fragments.lot[read >> 1] * thinning >= LOTS:
                 continue

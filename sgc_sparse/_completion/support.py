@@ -14,7 +14,7 @@ Bioinformatics 30, 2014).
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper, mixed, subroutine
-from sgc_sparse._completion.fragments import LOTS, kept_share
+from sgc_sparse._completion.fragments import LOTS, fetch_visits, kept_share
 from sgc_sparse._completion.guide import MOST_SPAN, Guide
 from sgc_sparse._completion.placing import NO_ENTRY, find_read, mate_bounds, origin_of, place_read
 from sgc_sparse._completion.walk_graph import Path, is_merge, stop_of, ways_after
@@ -132,7 +132,9 @@ def _count_holders(guide: Guide, path: Path, length: int, ways: Ints) -> float:
             holders[place, way, _IN_ONE_READ] = holders[place, way, _IN_EITHER] = 0
     (start, items), node = fragments.of_node, path.entry[length - 1] >> 1
     share = min(guide.settings.most_visits / max(start[node + 1] - start[node], 1), 1.0)
-    for visit in items[start[node] : start[node + 1]]:
+    for i in range(start[node], start[node + 1]):
+        fetch_visits(fragments, i, start[node + 1], share * LOTS)
+        visit = items[i]
         read = fragments.read[visit]
         if fragments.lot[read >> 1] >= share * LOTS:
             continue

@@ -67,18 +67,44 @@ def whitening(scatter: Floats, windows: float, model: Model) -> Floats:
 
 def squared_distances(some: Floats, others: Floats) -> Floats:
     """A row for each of ``some`` points, with a column for each of the ``others``."""
-    products = some @ others.T
-    return np.maximum((some**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * products, 0)
+    table = some @ (-2 * others.T)
+    table += np.einsum("ij,ij->i", some, some)[:, None]
+    table += np.einsum("ij,ij->i", others, others)
+    return np.maximum(table, 0, out=table)
 
 
 @helper
 def composition_fit(distance: float, kmers: float, learned_from: float, model: Model) -> float:
     """The ratio r of the module's description, for a mean learned from so many k-mers."""
+    return np.exp(-model.composition_power * np.log(_base(distance, kmers, learned_from, model)))
+
+
+def composition_fits(
+    distances: Floats, kmers: Floats, learned_from: Floats, model: Model
+) -> Floats:
+    """A table of r, with a row for each sequence and a column for each mean."""
+    _fill_bases(distances, kmers, learned_from, model, fits := np.empty(distances.shape))
+    np.log(fits, out=fits)  # numpy has vector code for these, and numba has none
+    fits *= -model.composition_power
+    return np.exp(fits, out=fits)
+
+
+@helper
+def _base(distance: float, kmers: float, learned_from: float, model: Model) -> float:
+    """What r is a power of."""
     noise = model.window / kmers
     own_share = min(1.0, 2 * kmers / learned_from)
     distance += model.least_distance + model.self_fit * own_share * (noise + model.unknown_distance)
-    unknown = model.unknown_noise * noise + model.unknown_distance + model.least_distance
-    return np.exp(-model.composition_power * np.log(distance / unknown))
+    return distance / (model.unknown_noise * noise + model.unknown_distance + model.least_distance)
+
+
+@kernel
+def _fill_bases(
+    distances: Floats, kmers: Floats, learned_from: Floats, model: Model, table: Floats
+) -> None:
+    for i, length in enumerate(kmers):
+        for k in range(len(learned_from)):
+            table[i, k] = _base(np.float64(distances[i, k]), length, learned_from[k], model)
 
 
 def _random_covariance() -> Floats:

@@ -94,16 +94,36 @@ def depth_distances(some: Floats, others: Floats) -> Floats:
 @helper
 def depth_fit(depths: Depths, i: int, levels: Levels, level: int, model: Model) -> float:
     """The likelihood of item ``i`` at an expected depth, over that under an unknown organism."""
-    variance = depths.noise[i] + model.depth_spread**2 * levels.total[level]
-    base = 1 + (depths.sqrt_depth[i] - np.sqrt(levels.total[level])) ** 2 / (6 * variance)
-    fit = _T6_PEAK / (np.sqrt(variance * base) * base * base * base * depths.unknown[i])
-    if not depths.reads[i]:
-        return fit
+    observed = depths.sqrt_depth[i], depths.noise[i], depths.unknown[i]
+    fit = _total_fit(observed, levels.total[level], model)
+    return fit * _shares_fit(depths, i, levels, level, model) if depths.reads[i] else fit
+
+
+@helper
+def fit_all_levels(depths: Depths, i: int, levels: Levels, model: Model, fits: Floats) -> None:
+    """Fill in the ``depth_fit`` of item ``i`` at each level, by a loop that becomes vector code."""
+    observed = depths.sqrt_depth[i], depths.noise[i], depths.unknown[i]
+    for level in range(len(fits)):
+        fits[level] = _total_fit(observed, levels.total[level], model)
+    for level in range(len(fits) if depths.reads[i] else 0):
+        fits[level] *= _shares_fit(depths, i, levels, level, model)
+
+
+@helper
+def _total_fit(observed: tuple[float, float, float], total: float, model: Model) -> float:
+    sqrt_depth, noise, unknown = observed
+    variance = noise + model.depth_spread**2 * total
+    base = 1 + (sqrt_depth - np.sqrt(total)) ** 2 / (6 * variance)
+    return _T6_PEAK / (np.sqrt(variance * base) * base * base * base * unknown)
+
+
+@helper
+def _shares_fit(depths: Depths, i: int, levels: Levels, level: int, model: Model) -> float:
     per_read = 0.0
     for sample in range(depths.shares.shape[1]):
         per_read += depths.shares[i, sample] * levels.log_shares[level, sample]
     log_fit = min(per_read * depths.reads[i] - depths.log_unknown_shares[i], _MOST_LOG_FIT)
-    return fit * (np.exp(log_fit) + model.sample_outliers)
+    return np.exp(log_fit) + model.sample_outliers
 
 
 @helper

@@ -18,8 +18,8 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, helper, ints, kernel
 from sgc_sparse._base.threads import spans, threaded
-from sgc_sparse._growth.composition import composition_fit, squared_distances
-from sgc_sparse._growth.depth import Depths, Levels, depth_fit
+from sgc_sparse._growth.composition import composition_fits, squared_distances
+from sgc_sparse._growth.depth import Depths, Levels, depth_fit, fit_all_levels
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.strains import MEMBERS, WITH_MAIN, Strains
@@ -42,6 +42,14 @@ class Organism(NamedTuple):
     """The k-mers that it is expected to have outside all bins."""
     learned_from: float
     """The k-mers of a cluster. For a bin, this is infinite, since its own contigs define it."""
+
+
+class _Mixture(NamedTuple):
+    """The levels that count for one pass, of all organisms."""
+
+    levels: Levels
+    organism: Ints
+    weight: Floats
 
 
 class Organisms(NamedTuple):
@@ -80,14 +88,16 @@ class Organisms(NamedTuple):
 
     def composition_fits(self, distances: Floats, kmers: Floats, model: Model) -> Floats:
         """A table of r, from that of the squared distances of sequences of these lengths."""
-        fits = distances.astype(float)
-        _fit_compositions(fits, kmers, self.learned_from, model)
-        return fits
+        return composition_fits(distances, kmers, self.learned_from, model)
 
     def depth_fits(self, depths: Depths, chains: Ints, model: Model) -> Floats:
         """A table of f, with a row for each of these chains."""
-        fits = np.empty((len(chains), len(self.weight)))
-        _fit_depths(depths, chains, self, model, fits)
+        weights = self.level_weights.reshape(-1, LEVELS)[:, ONCE:REPEATED]
+        owners, columns = np.nonzero(weights > _LEAST_LEVEL_WEIGHT)
+        levels = Levels(*(x[owners * LEVELS + ONCE + columns] for x in self.levels))
+        mixture = _Mixture(levels, owners.astype(np.uint32), weights[owners, columns])
+        fits = np.zeros((len(chains), len(self.weight)))
+        _fit_depths(depths, chains, mixture, model, np.empty(len(owners)), fits)
         return fits
 
     def fits(self, evidence: Evidence, rows: Ints, model: Model) -> tuple[Floats, Floats]:
@@ -107,6 +117,8 @@ class Background(NamedTuple):
     """Σ w"""
     mean_fit: Floats
     """r̄"""
+    best_fit: Floats
+    """The greatest r."""
     by_composition: Floats
     """Σ w · ρ"""
     by_both: Floats
@@ -126,8 +138,8 @@ def background_of(
     unknown = model.unknown_weight * weights.sum() + model.least_unknown
     total = weights.sum() + unknown
     is_whole = weights[bins:] ** 2 / (weights[bins:] ** 2 + (model.rival_size * usual_size) ** 2)
-    sums = np.empty((4, len(rows)))
-    result = Background(total, sums[0], sums[1], sums[2], sums[3], ints(len(rows)))
+    sums = np.empty((5, len(rows)))
+    result = Background(total, sums[0], sums[1], sums[2], sums[3], sums[4], ints(len(rows)))
 
     def fill(some: slice) -> None:
         by_composition, by_depth = organisms.fits(evidence, rows[some], model)
@@ -135,10 +147,16 @@ def background_of(
         borrowed = falling(model.borrowed_share, kmers, model.borrowed_length)
         islands = falling(model.island_share, kmers, model.island_length)
         result.mean_fit[some] = mean = (by_composition @ weights + unknown) / total
-        relative = (by_composition + islands[:, None]) / mean[:, None] + borrowed[:, None]
-        both = relative * by_depth
-        result.by_composition[some] = relative @ weights + unknown * (1 / mean + borrowed)
-        result.by_both[some] = both @ weights + model.other_depth * (relative @ weights)
+        result.best_fit[some] = by_composition.max(axis=1)
+        relative, both = by_composition, by_depth  # the tables are large, so they are used again
+        relative += islands[:, None]
+        relative /= mean[:, None]
+        relative += borrowed[:, None]
+        both *= relative
+        result.by_composition[some] = (known := relative @ weights) + unknown * (
+            1 / mean + borrowed
+        )
+        result.by_both[some] = both @ weights + model.other_depth * known
         result.by_both[some] += unknown * (1 / mean + borrowed)
         result.rival[some] = both[:, bins:] @ is_whole
         best = both[:, :bins].argmax(axis=1)
@@ -178,19 +196,10 @@ def mixture_fit(
 
 
 @kernel
-def _fit_compositions(table: Floats, kmers: Floats, learned_from: Floats, model: Model) -> None:
-    for i in range(len(table)):
-        for k in range(len(learned_from)):
-            table[i, k] = composition_fit(table[i, k], kmers[i], learned_from[k], model)
-
-
-@kernel
 def _fit_depths(
-    depths: Depths, chains: Ints, organisms: Organisms, model: Model, fits: Floats
+    depths: Depths, chains: Ints, mixture: _Mixture, model: Model, room: Floats, fits: Floats
 ) -> None:
     for i, chain in enumerate(chains):
-        for k in range(len(organisms.weight)):
-            first = k * LEVELS
-            fits[i, k] = mixture_fit(
-                depths, chain, organisms, first + ONCE, first + REPEATED, model
-            )
+        fit_all_levels(depths, chain, mixture.levels, model, room)
+        for level in range(len(room)):
+            fits[i, mixture.organism[level]] += mixture.weight[level] * room[level]

@@ -14,10 +14,10 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.progress import Meter
-from sgc_sparse._base.threads import largest_first, threaded
+from sgc_sparse._base.threads import largest_first, spans, threaded
 from sgc_sparse._graph.rows import Graph, group, values_at
 from sgc_sparse._growth.clusters import Clustering, find_clusters
-from sgc_sparse._growth.composition import squared_distances
+from sgc_sparse._growth.composition import composition_fits, squared_distances
 from sgc_sparse._growth.connection import connected
 from sgc_sparse._growth.depth import Levels
 from sgc_sparse._growth.evidence import Evidence
@@ -33,6 +33,8 @@ from sgc_sparse._growth.strays import Judge
 
 _LEAST_PROBABILITY = 0.005
 """A less likely chain is forgotten. No confidence that a user can ask for is this low."""
+_CHAINS_AT_ONCE = 1 << 12
+"""The compositions of this many chains are copied at a time."""
 _COVER_THAT_TAKES = 1 / 3
 """Before any tracing, a chain is left out of the clusters if contigs cover this share of it."""
 
@@ -106,19 +108,19 @@ class Tracing:
 
     def may_be_bridged(self, one: Species, chains: Ints) -> Ints:
         """Those of some chains that are like a bin, and that are not another genome's."""
-        model, (of_chains, organisms, _, claims) = self._model, self._round.rivals
+        model, (of_chains, organisms, background, claims) = self._model, self._round.rivals
         depth, strains = of_chains.depths.depth[chains], one.strains
         fits = depth > model.least_bridged * strains.main.sum()
         chains = chains[fits & (depth < model.most_bridged * strains.usual.sum())]
         is_other = claims.owner[chains, 0] != self._numbers[one]
         chains = chains[~is_other | (claims.probability[chains, 0] < model.sure_chain)]
-        is_like = of_chains.row[chains] < 0
-        places, number = np.flatnonzero(~is_like), self._numbers[one]
-        for some in (places[x] for x in organisms.blocks(len(places))):
-            points = of_chains.composition[of_chains.row[chains[some]]]
-            distances = squared_distances(points, organisms.composition)
-            fits = organisms.composition_fits(distances, of_chains.kmers[chains[some]], model)
-            is_like[some] = model.bridged_rival * fits[:, number] >= fits.max(axis=1)
+        is_like, own = of_chains.row[chains] < 0, slice(self._numbers[one], self._numbers[one] + 1)
+        places = np.flatnonzero(~is_like)
+        for some in (places[slice(*x)] for x in spans(len(places), _CHAINS_AT_ONCE)):
+            rows, kmers = of_chains.row[chains[some]], of_chains.kmers[chains[some]]
+            distances = squared_distances(of_chains.composition[rows], organisms.composition[own])
+            fits = composition_fits(distances, kmers, organisms.learned_from[own], model)
+            is_like[some] = model.bridged_rival * fits[:, 0] >= background.best_fit[rows]
         return chains[is_like]
 
     def cross_gaps(self, one: Species, across: Graph) -> None:

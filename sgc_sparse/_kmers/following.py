@@ -8,7 +8,8 @@ The graph has no fork within a node. So where a read differs from its node in on
 on with it, that base is an error, and the k-mers that hold it are not looked up. Apart from a
 chance match of those, the result is that of ``find``, if the graph has each k-mer once.
 
-Many reads take their turns together, so that their cache misses overlap.
+Many reads take turns, each at another stage of its look-up. So while one is compared, the memory
+that the next ones need is on its way.
 """
 
 from typing import NamedTuple
@@ -35,7 +36,9 @@ _U = np.uint64
 _LETTERS_AT_ONCE = 1 << 21
 """So much text is followed at a time."""
 _LANES = 32
-"""So many reads are followed at once."""
+"""So many reads are followed at once. It is a power of two."""
+_Tables = tuple[Table, Table]
+"""That of the minimizers, and that of whole k-mers."""
 _RUN_TYPES = np.int64, np.int32, np.int32, np.int64, bool
 
 
@@ -78,31 +81,18 @@ def _follow(
     by_minimizer: Table, by_kmer: Table, text: Words, query: Words, lanes: _Lanes, found: Runs
 ) -> int:
     """Fill in the runs in any order, and return their number. All lanes are left free."""
-    k, m, size = by_kmer.width, by_minimizer.width, CELL * (len(query) // 2 - 2)
-    count, waiting, is_busy = 0, CELL, True
-    while is_busy:
-        is_busy = False
-        for i in range(_LANES):
-            while lanes.at[i] >= lanes.stop[i] and waiting < size:
-                end = _next_break(query, waiting)
-                lanes.at[i], lanes.stop[i], lanes.is_single[i] = waiting, end - k + 1, False
-                waiting = end + 1
-            if lanes.at[i] < lanes.stop[i]:
-                is_busy, at = True, lanes.at[i]
-                if not (lanes.is_single[i] and at < lanes.settles[i]):
-                    lanes.anchor[i], lanes.settles[i] = minimizer_from(
-                        query, at, lanes.stop[i], k, m, lanes.sums
-                    )
-                    lanes.is_single[i] = lanes.anchor[i] == TIED
-                table = by_kmer if lanes.is_single[i] else by_minimizer
-                lanes.anchor[i] = at if lanes.is_single[i] else lanes.anchor[i]
-                lanes.hash[i] = canonical_hash(query, lanes.anchor[i], table.width)
-                prefetch(table.first, lanes.hash[i] >> _U(table.bucket_shift))
-        for stage in range(3):
-            for i in range(_LANES):
-                if lanes.at[i] < lanes.stop[i]:
-                    table = by_kmer if lanes.is_single[i] else by_minimizer
-                    count = _go_on(table, k, stage, text, query, lanes, i, found, count)
+    tables, size = (by_minimizer, by_kmer), CELL * (len(query) // 2 - 2)
+    count, waiting, i, idle = 0, CELL, 0, 0
+    while idle < _LANES:
+        _find_bucket(tables, lanes, (i - _LANES // 3) & _LANES - 1)
+        _fetch_places(tables, text, lanes, (i + _LANES // 3) & _LANES - 1)
+        count = _compare(tables, text, query, lanes, i, found, count)
+        while lanes.at[i] >= lanes.stop[i] and waiting < size:
+            end = _next_break(query, waiting)
+            lanes.at[i], lanes.stop[i], lanes.is_single[i] = waiting, end - by_kmer.width + 1, False
+            waiting = end + 1
+        idle = 0 if _begin_look_up(tables, query, lanes, i) else idle + 1
+        i = (i + 1) & _LANES - 1
     return count
 
 
@@ -114,30 +104,60 @@ def _next_break(cells: Words, at: int) -> int:
 
 
 @helper
-def _go_on(
-    table: Table,
-    k: int,
-    stage: int,
-    text: Words,
-    query: Words,
-    lanes: _Lanes,
-    i: int,
-    found: Runs,
-    count: int,
-) -> int:
-    """Take a lane's look-up one stage on: to its bucket, to its places, or to its runs.
+def _table_of(tables: _Tables, lanes: _Lanes, i: int) -> Table:
+    return tables[1] if lanes.is_single[i] else tables[0]
 
-    Return the number of runs so far.
-    """
-    value = lanes.hash[i]
-    if stage == 0:
-        bucket = value >> _U(table.bucket_shift)
+
+@helper
+def _begin_look_up(tables: _Tables, query: Words, lanes: _Lanes, i: int) -> bool:
+    """Return whether the lane has any k-mer left to look up."""
+    at, k, m = lanes.at[i], tables[1].width, tables[0].width
+    if at >= lanes.stop[i]:
+        return False
+    if not (lanes.is_single[i] and at < lanes.settles[i]):
+        lanes.anchor[i], lanes.settles[i] = minimizer_from(
+            query, at, lanes.stop[i], k, m, lanes.sums
+        )
+        lanes.is_single[i] = lanes.anchor[i] == TIED
+    table = _table_of(tables, lanes, i)
+    lanes.anchor[i] = at if lanes.is_single[i] else lanes.anchor[i]
+    lanes.hash[i] = canonical_hash(query, lanes.anchor[i], table.width)
+    prefetch(table.first, lanes.hash[i] >> _U(table.bucket_shift))
+    return True
+
+
+@helper
+def _find_bucket(tables: _Tables, lanes: _Lanes, i: int) -> None:
+    if lanes.at[i] < lanes.stop[i]:
+        table = _table_of(tables, lanes, i)
+        bucket = lanes.hash[i] >> _U(table.bucket_shift)
         lanes.first[i], lanes.last[i] = table.first[bucket], table.first[bucket + _U(1)]
         prefetch(table.entries, lanes.first[i])
         prefetch(table.entries, lanes.last[i] - 1)
+
+
+@helper
+def _fetch_places(tables: _Tables, text: Words, lanes: _Lanes, i: int) -> None:
+    table, value = _table_of(tables, lanes, i), lanes.hash[i]
+    if lanes.at[i] < lanes.stop[i] and lanes.last[i] - lanes.first[i] <= table.most:
+        for slot in range(lanes.first[i], lanes.last[i]):
+            entry = table.entries[_U(slot)]
+            if not (entry ^ value) >> _U(table.hash_shift):
+                place = position(table, entry)
+                fetch_around(text, place)
+                prefetch(text, 2 * (place >> 5) + (-8 if (entry ^ value) & _U(1) else 8))
+
+
+@helper
+def _compare(
+    tables: _Tables, text: Words, query: Words, lanes: _Lanes, i: int, found: Runs, count: int
+) -> int:
+    """End a lane's look-up by listing its runs. Return the number of runs so far."""
+    table, value, k = _table_of(tables, lanes, i), lanes.hash[i], tables[1].width
+    if lanes.at[i] >= lanes.stop[i]:
         return count
     if lanes.last[i] - lanes.first[i] > table.most:
-        lanes.is_single[i] = stage == 2
+        lanes.is_single[i] = True
         return count
     at, end = lanes.at[i], lanes.stop[i] + k - 1
     reached = settled = at + 1 if lanes.is_single[i] else lanes.settles[i]
@@ -146,10 +166,6 @@ def _go_on(
         if (entry ^ value) >> _U(table.hash_shift):
             continue
         place, flipped = position(table, entry), (entry ^ value) & _U(1) == 1
-        if stage == 1:
-            fetch_around(text, place)
-            prefetch(text, 2 * (place >> 5) + (-8 if flipped else 8))
-            continue
         # From here on, `place` is the boundary in the text that lies at the anchor's start.
         node, anchor = breaks_before(text, place), lanes.anchor[i]
         place += table.width * flipped
@@ -170,6 +186,5 @@ def _go_on(
             stop = first + agreement(text, there + sign, flipped, query, first, False, end - first)
             if stop == end or stop - first >= k:
                 reached = max(reached, first)
-    if stage == 2:
-        lanes.at[i] = reached
+    lanes.at[i] = reached
     return count

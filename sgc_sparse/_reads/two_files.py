@@ -11,6 +11,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper, kernel
 from sgc_sparse._base.errors import InputError, bad_file, excerpt
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._dna.records import NO_RECORDS, Records, joined
 from sgc_sparse._graph.rows import Rows, starts_of
 from sgc_sparse._reads.mates import Endings, are_mates
@@ -107,6 +108,8 @@ def _align(
     and why the list ends."""
     i = j = count = longest = 0
     while True:
+        prefetch(one.text, one.start[min(i + AHEAD, len(one.line))])
+        prefetch(other.text, other.start[min(j + AHEAD, len(other.line))])
         skipped, other_skipped, state = _next_pair(one, i, other, j, endings, ended)
         if skipped < 0:
             return count, longest, state
