@@ -8,15 +8,25 @@ That *bridge* tells growth that the sequence beyond is the same genome's.
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper, lean_kernel
+from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.threads import in_spans
 from sgc_sparse._completion.fragments import Fragments
 from sgc_sparse._completion.walk_graph import WalkGraph, ways_after
+
+_FRAGMENTS_AT_ONCE = 1 << 16
+"""One thread takes this many at a time."""
 
 
 def bridged_nodes(graph: WalkGraph, fragments: Fragments) -> Ints:
     """A row for each bridge, with the two nodes whose dead ends it ties together."""
-    count = _list_bridges(graph, fragments, np.empty((0, 2), np.int32))
-    _list_bridges(graph, fragments, bridges := np.empty((count, 2), np.int32))
-    return bridges
+
+    def of_some(first: int, stop: int) -> Ints:
+        visits = fragments.start[2 * stop] - fragments.start[2 * first]
+        bridges = np.empty((visits + 1, 2), np.int32)
+        return bridges[: _list_bridges(graph, fragments, 2 * first, 2 * stop, bridges)].copy()
+
+    found = in_spans(of_some, len(fragments.lot), _FRAGMENTS_AT_ONCE, "finding bridges", "pairs")
+    return np.concatenate([np.empty((0, 2), np.int32), *found])
 
 
 @helper
@@ -24,17 +34,19 @@ def _note(graph: WalkGraph, one: int, other: int, bridges: Ints, count: int) -> 
     """Add a bridge if two entries both lead to a dead end, and return the new count."""
     if one >> 1 == other >> 1 or len(ways_after(graph, one)) or len(ways_after(graph, other)):
         return count
-    if count < len(bridges):
-        bridges[count, 0], bridges[count, 1] = one >> 1, other >> 1
+    bridges[count, 0], bridges[count, 1] = one >> 1, other >> 1
     return count + 1
 
 
 @lean_kernel
-def _list_bridges(graph: WalkGraph, fragments: Fragments, bridges: Ints) -> int:
-    """Return their number, even if there is no room for them."""
+def _list_bridges(
+    graph: WalkGraph, fragments: Fragments, first: int, stop: int, bridges: Ints
+) -> int:
+    """List those of some reads, and return their number, which is less than that of the visits."""
     start, entry, at, count = fragments.start, fragments.entry, fragments.at, 0
-    for read in range(len(start) - 1):
+    for read in range(first, stop):
         for visit in range(start[read], start[read + 1] - 1):
+            prefetch(graph.kmers, entry[min(visit + 2 * AHEAD, len(entry) - 1)] >> 1)
             if at[visit] + graph.kmers[entry[visit] >> 1] < at[visit + 1]:
                 count = _note(graph, entry[visit], entry[visit + 1] ^ 1, bridges, count)
         if read & 1 and start[read - 1] < start[read] < start[read + 1]:

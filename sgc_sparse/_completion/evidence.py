@@ -29,7 +29,7 @@ def with_evidence(contig: Contig, index: GraphIndex, guide: Guide) -> Contig:
 
 
 def _supports(additions: list[Addition], path: Path, kmers: int, guide: Guide) -> Iterator[Support]:
-    graph, stops = guide.graph, path.stops(guide.graph)
+    graph, stops, spans_between = guide.graph, path.stops(guide.graph), None
     for addition in additions:
         # These are the k-mers that hold an added base, or that lie across a join.
         first, stop = max(addition.first - graph.k + 1, 0), min(addition.stop, kmers)
@@ -42,9 +42,9 @@ def _supports(additions: list[Addition], path: Path, kmers: int, guide: Guide) -
             continue
         entries = path.entry[some]
         depths = graph.depth[entries >> 1] * graph.gc_bias[entries >> 1]
-        spanning = spans_along(
-            guide, path, max(first - PROBE_SPACING // 2, 0), stop + PROBE_SPACING // 2
-        )[1].fragments
+        spans_between = spans_between or spans_along(guide, path)
+        margin = PROBE_SPACING // 2
+        spanning = spans_between(max(first - margin, 0), stop + margin)[1].fragments
         yield Support(
             int(spanning.min() if addition.is_join else np.median(spanning))
             if len(spanning)

@@ -26,11 +26,9 @@ def write_gfa(path: Path, graph: WalkGraph, names: Sequence[str], visits: Visits
     is_listed = (source <= target) & np.isin(target >> 1, nodes)
 
     def named(entries: Ints, between: bytes = b"") -> list[bytes]:
-        numbers, strands = (
-            np.searchsorted(nodes, entries >> 1) + 1,
-            np.where(entries & 1, b"-", b"+"),
-        )
-        return np.char.add(np.char.add(numbers.astype("S"), between), strands).tolist()
+        numbers = (np.searchsorted(nodes, entries >> 1) + 1).tolist()
+        forms = b"%d" + between + b"+", b"%d" + between + b"-"
+        return [forms[x] % y for x, y in zip((entries & 1).tolist(), numbers, strict=True)]
 
     texts = graph.sequences.take(nodes).text.tobytes().split()
     depths, overlap = (graph.depth[nodes] * graph.gc_bias[nodes]).tolist(), graph.k - 1

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Words, ints
+from sgc_sparse._base.memory import release_freed_memory
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._completion.assembly import Assembly, Limits
@@ -87,12 +88,14 @@ class GrownBins:
             merges,
             Model().with_lenders(len(lenders)),
         )
+        release_freed_memory()
         dictionary = Dictionary.of_packed(source.sequences, source.graph.k)
         with step("finding the bins in the graph", len(bins), "bins") as meter:
             placed = largest_first(
                 lambda x: followed_bin(x.query(), dictionary, model), bins, GivenBin.bases, meter
             )
         simplified = simplify(source, placed, model)
+        release_freed_memory()
         self.index = GraphIndex(dictionary, source, simplified)
         counts = sample_counts(source.graph.size, partial(follow, dictionary), samples | lenders)
         named = (x[:2] for x in counts) if len(samples | lenders) > 1 else ()

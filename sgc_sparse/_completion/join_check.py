@@ -10,6 +10,8 @@ Within a short stretch that other copies or organisms share, their fragments wou
 So there a fragment counts only if it spans the whole stretch.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -69,11 +71,18 @@ class _Stretches(NamedTuple):
         return cls(run * is_shared, is_short & (run > 1) & (run < run[-1]), first, stop)
 
 
-def spans_along(guide: Guide, path: Path, first: int, stop: int) -> tuple[Ints, Spans]:
-    """The positions from ``first`` up to ``stop`` at which a path is judged, and their spans."""
+def spans_along(guide: Guide, path: Path) -> Callable[[int, int], tuple[Ints, Spans]]:
+    """A function from a first position and a stop to the positions between them at which a path is
+    judged, and to their spans."""
+    return partial(_spans_between, guide, path, _Stretches.of(guide, path))
+
+
+def _spans_between(
+    guide: Guide, path: Path, shared: _Stretches, first: int, stop: int
+) -> tuple[Ints, Spans]:
     table = np.zeros((len(Spans._fields), stop - first + 2), np.int64)
     is_probe = np.zeros(stop - first + 2, bool)
-    _add_fragments(guide, path, shared := _Stretches.of(guide, path), first, stop, table)
+    _add_fragments(guide, path, shared, first, stop, table)
     table.cumsum(axis=1, out=table)
     inside = np.zeros(len(is_probe), np.int64)
     _add_probes(guide, path, shared.is_short, first, stop, inside, is_probe)
@@ -87,7 +96,7 @@ def check_path(guide: Guide, path: Path, first: int, stop: int) -> int | None:
     """The first position from ``first`` to ``stop`` at which a path fails, if it does."""
     settings, depth = guide.settings, min(guide.genome.depth, guide.settings.ample_depth)
     expected = depth * guide.fragments.libraries.spanning
-    positions, spans = spans_along(guide, path, first, stop)
+    positions, spans = spans_along(guide, path)(first, stop)
     is_thin = spans.fragments < min(
         int(expected * settings.least_spanning), settings.enough_spanning
     )

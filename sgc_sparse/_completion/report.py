@@ -131,9 +131,14 @@ def _points(outcome: CompletedBin, index: GraphIndex) -> list[Point]:
     ]
     depths = index.depths(Sequences.of_texts(x[2] for x in shown)).tolist()
     return [
-        Point(kind, label, len(x), 100 * (x.count(b"G") + x.count(b"C")) / len(x), depth)
+        Point(kind, label, len(x), _gc_percent(x), depth)
         for (kind, label, x), depth in zip(shown, depths, strict=True)
     ]
+
+
+def _gc_percent(sequence: bytes) -> float:
+    letters = np.frombuffer(sequence, np.uint8)
+    return 100 * int(np.count_nonzero((letters == ord("G")) | (letters == ord("C")))) / len(letters)
 
 
 def _plot(points: Sequence[Point]) -> dict[str, Any] | None:

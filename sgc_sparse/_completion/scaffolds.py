@@ -27,7 +27,8 @@ def pieces_of(record: int, sequence: bytes) -> Iterator[Piece]:
     if first >= stop:
         first, stop = 0, len(sequence)
     before = sequence[:first]
-    for gap in _GAP.finditer(sequence, first, stop):
+    has_gaps = b"N" in sequence or b"n" in sequence  # this is far quicker than the pattern
+    for gap in _GAP.finditer(sequence, first, stop) if has_gaps else ():
         if min(gap.start() - first, stop - gap.end()) >= _SHORTEST_PIECE:
             yield Piece(record, sequence[first : gap.start()], before, gap[0], first)
             before, first = gap[0], gap.end()

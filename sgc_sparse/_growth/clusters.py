@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
-from sgc_sparse._base.threads import threaded
+from sgc_sparse._base.threads import spans, threaded
 from sgc_sparse._growth.composition import DIMENSIONS, squared_distances
 from sgc_sparse._growth.depth import depth_distances
 from sgc_sparse._growth.evidence import Evidence
@@ -22,6 +22,8 @@ from sgc_sparse._growth.strains import Strains
 
 _MOST_EXAMPLES = 200_000
 """Only the longest free chains are clustered, which bounds the time on a very large graph."""
+_POINTS_AT_ONCE = 1 << 10
+"""This many are compared with the seeds of the clusters at a time."""
 _LEAST_FREE = 0.1
 """Chains that are less likely than this to be in no bin would weigh little, and are skipped."""
 
@@ -128,13 +130,19 @@ def _twin_kmers(
 def _first_clusters(points: Floats, noise: Floats, weights: Floats, model: Model) -> Ints:
     """Each point's nearest seed. The points are in order of falling weight."""
     seeds, norms = [0], (points**2).sum(axis=1)
-    candidates = max(int(np.count_nonzero(weights >= model.shortest_cluster_seed)), 1)
-    nearest, cluster = np.full(len(points), np.inf), np.zeros(len(points), np.int64)
-    while seeds[-1] < candidates:
-        seed = seeds[-1]
-        distances = norms - 2 * (points @ points[seed]) + (norms[seed] - noise[seed])
-        cluster[distances < nearest] = len(seeds) - 1
-        nearest = np.minimum(nearest, distances)
-        is_far = (nearest > noise + model.cluster_radius)[seed + 1 : candidates]
-        seeds.append(seed + 1 + int(is_far.argmax()) if is_far.any() else candidates)
-    return cluster
+
+    def distances(some: Ints | slice, others: list[int]) -> Floats:
+        products = points[some] @ points[others].T
+        return norms[some, None] - 2 * products + (norms[others] - noise[others])
+
+    for span in spans(
+        int(np.count_nonzero(weights >= model.shortest_cluster_seed)), _POINTS_AT_ONCE
+    ):
+        far, latest = np.arange(*span), seeds
+        while len(
+            far := far[distances(far, latest).min(axis=1) > noise[far] + model.cluster_radius]
+        ):
+            latest, far = [int(far[0])], far[1:]
+            seeds += latest
+    blocks = (slice(*x) for x in spans(len(points), _POINTS_AT_ONCE))
+    return np.concatenate(list(threaded(lambda x: distances(x, seeds).argmin(axis=1), blocks)))

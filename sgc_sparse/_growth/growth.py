@@ -1,7 +1,7 @@
 """From bins and any cDBG with abundances to the nodes of each bin's genome."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -154,8 +154,12 @@ class Growth:
         species, chains = self.species.get(number), self.evidence.chains
         if not species or (species.dead_ends or 0) < _FEWEST_GAPS:
             return ints(0)
-        some = self._tracing.may_be_bridged(species, where(chains.ways.min(axis=1) == 0))
+        some = self._tracing.may_be_bridged(species, self._ending_chains)
         return chains.paths.entry[chains.paths.places(some)] >> 1
+
+    @cached_property
+    def _ending_chains(self) -> Ints:
+        return where(np.minimum(*self.evidence.chains.ways.T) == 0)
 
     def bridge(self, nodes: Ints) -> None:
         """Learn that fragments tie the dead ends of some nodes together, two in each row."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.progress import Meter
-from sgc_sparse._base.threads import ahead
+from sgc_sparse._base.threads import ahead, thread_count
 from sgc_sparse._dna.letters import dna_of
 from sgc_sparse._dna.records import NO_RECORDS, Records, read_records
 from sgc_sparse._dna.sequences import Sequences
@@ -93,7 +93,10 @@ class ReadFile:
         self.stems = {_NUMBER_IN_WORD.sub(b"", x) if in_word else x for x in self.words}
 
     def blocks(self) -> Iterator[Records]:
-        return self._pipe or ahead(read_records(self.path, self._meter))
+        if self._pipe:
+            return self._pipe
+        blocks = read_records(self.path, self._meter)
+        return ahead(blocks) if thread_count() > 1 else blocks
 
     def shares_names_with(self, other: "ReadFile") -> bool:
         return 2 * len(self.stems & other.stems) > min(len(self.stems), len(other.stems))

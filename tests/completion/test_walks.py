@@ -154,7 +154,7 @@ def test_the_check_is_not_misled_by_the_long_pairs_that_reach_out_of_a_node():
     a, b, c, repeat = stretches(3000, 3000, 3000, 60)
     truth = a + repeat + b + repeat + c
     tiny = Tiny(truth, libraries=[(450, 110)] * 2)
-    spans = spans_along(tiny.guide, tiny.path(truth), 1000, len(truth) - 1000)[1]
+    spans = spans_along(tiny.guide, tiny.path(truth))(1000, len(truth) - 1000)[1]
     is_inside = 3 * spans.pairs < spans.fragments
     assert spans.pairs[is_inside].any() and not spans.excess[is_inside].any()
     assert not tiny.fails(truth)
