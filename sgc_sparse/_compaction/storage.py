@@ -21,6 +21,9 @@ from sgc_sparse._base.progress import log
 
 SPARE_WORDS = 2
 """Kernels read whole words, and so a little past the last base."""
+_SLAB_BYTES, _FEWEST_SLABS = 1 << 26, 16
+"""Held chunks are copied end to end into slabs of this size, or smaller ones if so few would fill
+the memory. The system takes a slab back whole, where it would keep the holes that chunks leave."""
 
 
 class Chunk(NamedTuple):
@@ -36,6 +39,7 @@ class Storage:
 
     def __init__(self, free_bytes: int, folder: Path) -> None:
         self.free_bytes, self.folder = free_bytes, folder
+        self.slab_words = min(_SLAB_BYTES, free_bytes // _FEWEST_SLABS) // 8
         self.lock, self._has_spilled = threading.Lock(), False
         with self.explained():
             folder.mkdir(parents=True, exist_ok=True)
@@ -65,6 +69,8 @@ class Buckets:
         """The words in each bucket."""
         self.records = 0
         self._held: list[Chunk] = []
+        self._room: Words = np.empty(0, np.uint64)
+        """What is left of the latest slab."""
         self._spilled: list[Ints] = []
         """For each chunk on disk, where its buckets begin in the file."""
         self._file: IO[bytes] | None = None
@@ -75,14 +81,19 @@ class Buckets:
         return 8 * int(self.sizes.sum())
 
     def add(self, chunk: Chunk) -> None:
-        with self._storage.lock:
+        size, storage = len(chunk.words), self._storage
+        with storage.lock:
             self.sizes += np.diff(chunk.start)
             self.records += chunk.records
-            fits = chunk.words.nbytes <= self._storage.free_bytes
-            if fits and len(chunk.words):
-                self._storage.free_bytes -= chunk.words.nbytes
-                self._held.append(chunk)
-        if len(chunk.words) and not fits:
+            if fits := 0 < chunk.words.nbytes <= storage.free_bytes:
+                storage.free_bytes -= chunk.words.nbytes
+                if size > len(self._room):
+                    self._room = np.empty(max(size, storage.slab_words), np.uint64)
+                held, self._room = self._room[:size], self._room[size:]
+                self._held.append(chunk._replace(words=held))
+        if fits:
+            held[:] = chunk.words
+        elif size:
             self._spill(chunk)
 
     def slices(self, bucket: int) -> Iterator[Words]:
@@ -100,6 +111,7 @@ class Buckets:
     def make_room(self, size: float) -> None:
         """Set this many bytes aside for other use, by moving chunks to disk if need be."""
         self._storage.free_bytes -= int(size)
+        self._room = np.empty(0, np.uint64)
         while self._storage.free_bytes < 0 and self._held:
             self._spill(chunk := self._held.pop())
             self._storage.free_bytes += chunk.words.nbytes
@@ -107,7 +119,7 @@ class Buckets:
     def close(self) -> None:
         with self._storage.lock:
             self._storage.free_bytes += sum(chunk.words.nbytes for chunk in self._held)
-            self._held, self._spilled = [], []
+            self._held, self._spilled, self._room = [], [], np.empty(0, np.uint64)
         if self._file:
             self._file.close()
 

@@ -172,8 +172,8 @@ class Assembly:
             else:
                 del self._added[added:]
                 passed = np.concatenate([x.path.entry for x in walks]) >> 1
-                passed = passed[np.isin(passed, genome.nodes)]
-                is_passed[np.searchsorted(genome.nodes, passed)] = True
+                ranks = np.searchsorted(genome.nodes, passed)
+                is_passed[ranks[genome.nodes.take(ranks, mode="clip") == passed]] = True
 
     def _runs_beside_a_repeat(self, contig: Contig, entries: Ints) -> bool:
         """A repeat's contig stands for all of the genome's copies. What runs beside it is one odd

@@ -13,6 +13,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, mixed, signed
 from sgc_sparse._base.intrinsics import AHEAD, load_word, prefetch
+from sgc_sparse._base.threads import thread_count, threaded
 from sgc_sparse._completion.inserts import Lengths, Libraries
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.visits import Visits
@@ -24,8 +25,6 @@ LOTS = 1 << 16
 """Lots are spread evenly below this."""
 PROBE_SPACING = 32
 """Within a node, the fragments are counted at every k-mer whose offset this divides."""
-_STAGE = 4
-"""Each stage of fetching is so many visits ahead of the next."""
 _COLUMN_TYPES = np.int32, np.int32, np.int32, np.uint16, np.int16
 """Those of the first four fields of ``_Kept``, and that of the fragments' libraries."""
 
@@ -40,7 +39,7 @@ class Fragments(NamedTuple):
     read: Ints
     """The read of each visit."""
     of_node: Rows
-    """The visits to each node."""
+    """The visits to each node. Where they are too many to look at, the lowest lots come first."""
     library: Ints
     lot: Ints
     """These two have an item for each fragment."""
@@ -94,9 +93,16 @@ class Laying:
         visits, entry, at, lot, library = (np.frombuffer(x, kind) for x, kind in columns)
         start, graph, self._columns = starts_of(visits), self._graph, []
         del visits
-        of_node = group(entry >> 1, len(graph.kmers))
+        of_node, read = group(entry >> 1, len(graph.kmers)), Rows(start, entry).owners()
+
+        def sort_by_lot(nodes: Ints) -> None:
+            for row in map(of_node.row, nodes):
+                row[:] = row[np.argsort(lot[read[row] >> 1], kind="stable")]
+
+        crowded = np.flatnonzero(of_node.lengths() >= self._settings.most_visits)
+        list(threaded(sort_by_lot, np.array_split(crowded, 4 * thread_count())))
         return Fragments(
-            *(start, entry, at, Rows(start, entry).owners(), of_node, library, lot),
+            *(start, entry, at, read, of_node, library, lot),
             *(self._first_probe, self._inside.cumsum(out=self._inside)),
             Libraries.of(self._lengths, graph.k, self._settings),
         )
@@ -109,21 +115,19 @@ def kept_share(graph: WalkGraph, node: int, settings: Settings) -> float:
 
 
 @helper
-def fetch_visits(fragments: Fragments, i: int, stop: int, lots: float) -> None:
+def fetch_visits(fragments: Fragments, i: int, stop: int) -> None:
     """Start loading what is needed of the visits after item ``i`` of a row of ``of_node``.
 
-    The reads lie in any order, so each visit would wait for several cache misses in turn. Only
-    fragments with a lot below ``lots`` are looked at.
+    The reads lie in any order, so each visit would wait for several cache misses in turn.
     """
-    items = fragments.of_node.items
-    prefetch(fragments.read, items[min(i + 3 * _STAGE, stop - 1)])
-    prefetch(fragments.lot, fragments.read[items[min(i + 2 * _STAGE, stop - 1)]] >> 1)
-    visit = items[min(i + _STAGE, stop - 1)]
-    if fragments.lot[fragments.read[visit] >> 1] < lots:
-        prefetch(fragments.start, fragments.read[visit])
-        prefetch(fragments.library, fragments.read[visit] >> 1)
-        prefetch(fragments.entry, visit)
-        prefetch(fragments.at, visit)
+    visit = fragments.of_node.items[min(i + AHEAD, stop - 1)]
+    prefetch(fragments.read, visit)
+    prefetch(fragments.entry, visit)
+    prefetch(fragments.at, visit)
+    read = fragments.read[fragments.of_node.items[min(i + AHEAD // 2, stop - 1)]]
+    prefetch(fragments.start, read)
+    prefetch(fragments.lot, read >> 1)
+    prefetch(fragments.library, read >> 1)
 
 
 @kernel

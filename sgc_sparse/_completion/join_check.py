@@ -151,11 +151,11 @@ def _add_fragments(
         node = path.entry[place] >> 1
         thinning = 1 + (start[node + 1] - start[node]) // guide.settings.most_visits
         for i in range(start[node], start[node + 1]):
-            fetch_visits(fragments, i, start[node + 1], LOTS / thinning)
+            fetch_visits(fragments, i, start[node + 1])
             visit = items[i]
             read = fragments.read[visit]
             if fragments.lot[read >> 1] * thinning >= LOTS:
-                continue
+                break
             origin, against = origin_of(graph, fragments, visit, path, place)
             before, behind = visit - 1, place + 1 if against else place - 1
             has_both = before >= fragments.start[read] and 0 <= behind < length

@@ -133,11 +133,11 @@ def _count_holders(guide: Guide, path: Path, length: int, ways: Ints) -> float:
     (start, items), node = fragments.of_node, path.entry[length - 1] >> 1
     share = min(guide.settings.most_visits / max(start[node + 1] - start[node], 1), 1.0)
     for i in range(start[node], start[node + 1]):
-        fetch_visits(fragments, i, start[node + 1], share * LOTS)
+        fetch_visits(fragments, i, start[node + 1])
         visit = items[i]
         read = fragments.read[visit]
         if fragments.lot[read >> 1] >= share * LOTS:
-            continue
+            break
         origin, against = origin_of(graph, fragments, visit, path, length - 1)
         if visit == (fragments.start[read] if against else fragments.start[read + 1] - 1):
             continue  # it ends before the fork

@@ -73,10 +73,14 @@ def find_clusters(
             """The organisms' sums over the columns, and last their k-mers that are no islands."""
             by_composition, by_depth = organisms.fits(evidence, rows[some], model)
             islands = falling(model.island_share, kmers[some], model.island_length)[:, None]
-            odds = (by_composition + islands) * (by_depth + model.other_depth) * organisms.weight
-            shares = odds / (odds.sum(axis=1, keepdims=True) + unknown)
-            typical = weights[some] @ (shares * by_composition / (by_composition + islands))
-            return np.column_stack([shares.T @ columns[some], typical])
+            by_depth += model.other_depth  # the tables are large, so they are used again
+            by_depth *= organisms.weight
+            odds = by_composition + islands
+            odds *= by_depth
+            scale = 1 / (odds.sum(axis=1) + unknown)
+            by_composition *= by_depth
+            typical = (weights[some] * scale) @ by_composition
+            return np.column_stack([odds.T @ (columns[some] * scale[:, None]), typical])
 
         sums = np.sum(list(threaded(shared_out, organisms.blocks(len(rows)))), axis=0)
         fitting, alike, sums = sums[: len(bins), 0], sums[: len(bins), -1], sums[len(bins) :, :-1]

@@ -6,12 +6,25 @@ ways into a repeat hold hardly any depth beyond the genome's own, then an exit t
 the genome is the genome's too.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints, kernel
-from sgc_sparse._growth.chains import Links
+from sgc_sparse._graph.rows import Rows, starts_of
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
+
+
+class _Upstream(NamedTuple):
+    """A genome's traced chains and their neighbors, numbered among themselves."""
+
+    far_ends: Rows
+    """For each end, the other ends of the chains that it is linked to."""
+    is_repeat: Mask
+    is_doubtful: Mask
+    foreign_depth: Floats
+    """The depth of each chain that cannot be the genome's own."""
 
 
 def own_exits(evidence: Evidence, chains: Ints, passes: Floats, depth: float, model: Model) -> Ints:
@@ -20,46 +33,44 @@ def own_exits(evidence: Evidence, chains: Ints, passes: Floats, depth: float, mo
     own_flow = model.most_own_flow * depth * (probability > model.sure_chain)
     is_doubtful = (probability > model.least_doubtful) & (probability <= model.sure_chain)
     is_repeat = (probability > model.sure_chain) & (depths[chains] > model.least_repeat * depth)
-    candidates = chains[~is_repeat & (depths[chains] > model.least_exit * depth)]
-    ends, seen = np.concatenate([2 * candidates, 2 * candidates + 1]), ints(model.most_inlets)
-    inflow = _foreign_inflow(
-        evidence.chains.links, depths, chains, is_repeat, is_doubtful, own_flow, ends, seen
-    )
-    return np.unique(ends[inflow < model.most_inflow * depths[ends >> 1]] >> 1)
+    is_candidate = ~is_repeat & (depths[chains] > model.least_exit * depth)
+    links, listed = evidence.chains.links, chains[is_repeat | is_doubtful | is_candidate]
+    before = links.ends.take(links.opposite.reshape(-1, 2)[listed].ravel())
+    near = np.union1d(chains, before.items >> 1)
+    lengths, flags = np.zeros((len(near), 2), np.int32), np.zeros((2, len(near)), bool)
+    lengths[np.searchsorted(near, listed)] = before.lengths().reshape(-1, 2)
+    ranks, foreign = np.searchsorted(near, chains), depths[near]
+    flags[:, ranks], foreign[ranks] = (is_repeat, is_doubtful), foreign[ranks] - own_flow
+    far_ends = 2 * np.searchsorted(near, before.items >> 1) + (~before.items & 1)
+    upstream = _Upstream(Rows(starts_of(lengths.ravel()), far_ends), *flags, np.maximum(foreign, 0))
+    ends = np.concatenate([2 * ranks[is_candidate], 2 * ranks[is_candidate] + 1])
+    inflow = _foreign_inflow(upstream, ends, ints(model.most_inlets), ints(2 * len(near), -1))
+    found = near[ends >> 1]
+    return np.unique(found[inflow < model.most_inflow * depths[found]])
 
 
 @kernel
-def _foreign_inflow(
-    links: Links,
-    depths: Floats,
-    chains: Ints,
-    is_repeat: Mask,
-    is_doubtful: Mask,
-    own_flow: Floats,
-    ends: Ints,
-    seen: Ints,
-) -> Floats:
+def _foreign_inflow(upstream: _Upstream, ends: Ints, queue: Ints, seen_by: Ints) -> Floats:
     """The depth of other organisms that can reach each end by way of the genome's repeats.
 
     A doubtful chain only hands on what enters it, so the stretches between copies of a repeat do
     not feed each other. The result is infinite for an end that follows no repeat, and in a tangle
-    for which ``seen`` has no room.
+    for which the ``queue`` has no room.
     """
-    (start, items), inflow = links.ends, np.full(len(ends), np.inf)
-    for number, end in enumerate(ends):
-        seen[0], count, done, total, repeats = end, 1, 0, 0.0, 0
-        while done < count < len(seen):
-            rank = min(np.searchsorted(chains, seen[done] >> 1), len(chains) - 1)
-            is_traced, port = chains[rank] == seen[done] >> 1, links.opposite[seen[done]]
-            is_passed = is_traced and (is_repeat[rank] or is_doubtful[rank])
-            if done and not (is_passed and start[port] < start[port + 1]):
-                total += max(depths[seen[done] >> 1] - own_flow[rank] * is_traced, 0)
+    (start, items), inflow = upstream.far_ends, np.full(len(ends), np.inf)
+    for number in range(len(ends)):
+        queue[0], count, done, total, repeats = ends[number], 1, 0, 0.0, 0
+        while done < count < len(queue):
+            end, chain = queue[done], queue[done] >> 1
+            is_passed = upstream.is_repeat[chain] or upstream.is_doubtful[chain]
+            if done and not (is_passed and start[end] < start[end + 1]):
+                total += upstream.foreign_depth[chain]
             else:
-                repeats += done > 0 and is_repeat[rank]
-                for before in items[start[port] : start[port + 1]]:
-                    if count < len(seen) and before ^ 1 not in seen[1:count]:
-                        seen[count], count = before ^ 1, count + 1
+                repeats += done > 0 and upstream.is_repeat[chain]
+                for i in range(start[end], start[end + 1]):
+                    if count < len(queue) and seen_by[items[i]] != number:
+                        queue[count], seen_by[items[i]], count = items[i], number, count + 1
             done += 1
-        if repeats and done == count < len(seen):
+        if repeats and done == count < len(queue):
             inflow[number] = total
     return inflow

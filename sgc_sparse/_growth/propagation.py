@@ -176,8 +176,9 @@ def _propagate(
                 work.anchor[slot] = np.exp(work.anchor[slot])
                 for side in range(2):
                     work.message[slot, side, 0] = work.message[slot, side, 1] = model.unexplored
+        costs = _branching(links, 2 * junction, model), _branching(links, 2 * junction + 1, model)
         for end in ends:
-            once, twice = _message(links, work, signed(end), dead_end, model)
+            once, twice = _message(links, work, signed(end), costs, dead_end, model)
             beyond = signed(links.port[end ^ 1] >> 1)
             there = _slot(work.junction_page, beyond)
             is_news = _deliver(work, signed(end), here, there, once, twice, model)
@@ -194,10 +195,10 @@ def _branching(links: Links, port: int, model: Model) -> float:
 
 @helper
 def _passes(
-    links: Links, work: _Work, port: int, left_out: int, model: Model
+    links: Links, work: _Work, port: int, left_out: int, cost: float
 ) -> tuple[float, float]:
     """The odds that the chains at a port, but for one end, add up to one pass, and to more."""
-    one, more, cost = 0.0, 0.0, _branching(links, port, model)
+    one = more = 0.0
     for end in links.ends.items[links.ends.start[port] : links.ends.start[port + 1]]:
         if end != left_out:
             slot, far = _slot(work.chain_page, signed(end >> 1)), 1 - (end & 1)
@@ -211,22 +212,26 @@ def _passes(
 
 @helper
 def _message(
-    links: Links, work: _Work, end: int, dead_end: float, model: Model
+    links: Links, work: _Work, end: int, costs: tuple[float, float], dead_end: float, model: Model
 ) -> tuple[float, float]:
-    """The odds of one pass and of more that a junction sends to one of its ends."""
+    """The odds of one pass and of more that a junction sends to one of its ends.
+
+    ``costs`` has the factor for a taken end at each of the junction's ports.
+    """
     port = signed(links.port[end])
+    own_cost, far_cost = (costs[1], costs[0]) if port & 1 else costs
     # The weight of the far side of the junction, if this side has no pass, one, or more.
     if links.is_palindrome[port >> 1]:
         if_none, if_one, if_more = 1.0, model.hairpin, 1.0
     elif links.ends.start[port ^ 1] == links.ends.start[(port ^ 1) + 1]:
         if_none, if_one, if_more = 1.0, dead_end, dead_end * dead_end
     else:
-        one, more = _passes(links, work, port ^ 1, -1, model)
+        one, more = _passes(links, work, port ^ 1, -1, far_cost)
         if_none = 1 + model.stop * (one + model.lost_copy * more)
         if_one = model.stop + one + model.lost_copy * more
         if_more = model.lost_copy * (model.stop + one) + more
-    one, more = _passes(links, work, port, end, model)
-    scale = _branching(links, port, model) / (if_none + one * if_one + more * if_more)
+    one, more = _passes(links, work, port, end, own_cost)
+    scale = own_cost / (if_none + one * if_one + more * if_more)
     return scale * (if_one + (one + more) * if_more), scale * (1 + one + more) * if_more
 
 
