@@ -30,9 +30,13 @@ class Budget:
         self._left -= time.monotonic() - started
 
 
+def is_quick(items: int) -> bool:
+    return items <= _QUICK_ITEMS
+
+
 def unless_quick(deadline: float, items: int) -> float:
     """The deadline for heuristics on so many items: none if they end in a moment."""
-    return deadline if items > _QUICK_ITEMS else math.inf
+    return math.inf if is_quick(items) else deadline
 
 
 def has_time_for(items: int, deadline: float) -> bool:

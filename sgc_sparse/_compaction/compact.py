@@ -32,7 +32,7 @@ from sgc_sparse._reads.read_files import Block
 from sgc_sparse._reads.streaming import blocks_in_any_order, without_kmers
 
 Result = TypeVar("Result")
-_BLOCKS_AT_ONCE = 6
+_BLOCKS_AT_ONCE = 3
 """One thread cuts this many blocks of reads into runs at a time."""
 _BUCKET_BYTES = 1 << 21
 """The size aimed at for a bucket of parts, which should fit the cache."""

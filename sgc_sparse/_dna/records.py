@@ -18,8 +18,6 @@ from sgc_sparse._dna.flat_files import as_fasta
 from sgc_sparse._dna.sequences import NEWLINE, gathered
 from sgc_sparse._files.reading import pieces
 
-BLOCK_BYTES = 1 << 20
-"""A file is parsed in blocks of about this size."""
 FASTA, FASTQ, SPACE, _PLUS = b">@ +"
 _MOST_AT_ONCE = 1 << 16
 """A block of very short records is parsed this many records at a time."""
@@ -92,7 +90,7 @@ def joined(parts: Sequence[Records]) -> Records:
 
 def read_records(path: str, meter: Meter | None = None) -> Iterator[Records]:
     """The file's records in blocks, none of them empty."""
-    yield from parse_records(path, as_fasta(path, pieces(path, BLOCK_BYTES, meter)))
+    yield from parse_records(path, as_fasta(path, pieces(path, meter=meter)))
 
 
 def parse_records(path: str, content: Iterable[bytes]) -> Iterator[Records]:

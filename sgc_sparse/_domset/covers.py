@@ -38,8 +38,8 @@ class Cover(NamedTuple):
 
     def keeping(self, sets: Ints, elements: Ints) -> "Cover":
         """The problem of these sets and elements alone, which are numbered in the given order."""
-        one_part = (Rows(np.array([0, len(x)], np.int32), compact(x)) for x in (sets, elements))
-        return Parts.made_of(self, *one_part).whole
+        rows = (Rows(np.array([0, len(x)], np.int32), compact(x)) for x in (sets, elements))
+        return Parts.made_of(self, *rows).whole
 
     def nodes(self) -> Ints:
         """Those of the solution."""

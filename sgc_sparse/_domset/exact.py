@@ -58,7 +58,7 @@ def _optimize(ball_index: BallIndex, seed: int, budget: Budget, by_congestion: b
         if nonzeros <= MOST_NONZEROS and has_time_for(nonzeros, deadline):
             domination = Domination(ball_index, best, by_congestion)
             until = share_of(deadline, _SHARE_OF_REFINING)
-            cover = domination.locally_refined(0, n, seed, until)
+            cover = domination.locally_refined(np.arange(n), seed, until)
             effort = effort_of(THOROUGH_WORK, cover)
             effort = effort._replace(bounding=max(effort.bounding, _BOUNDING))
             found = search_parts(Parts.of(cover), seed, effort, until)

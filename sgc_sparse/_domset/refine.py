@@ -8,12 +8,11 @@ If the balls are too large to be listed at once, the nodes are taken in *slabs*,
 A slab frees the dominators that no node outside of it needs.
 """
 
-from itertools import pairwise
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Mask, helper, ints, kernel
-from sgc_sparse._base.budget import has_time_for, share_of
+from sgc_sparse._base.budget import has_time_for, is_quick, share_of, unless_quick
 from sgc_sparse._domset.cover_search import Effort
 from sgc_sparse._domset.covers import Cover
 from sgc_sparse._domset.reduce import reduce
@@ -26,9 +25,15 @@ SLAB_PAIRS = 1 << 24
 """The balls of a slab's nodes hold at most this many nodes in all."""
 THOROUGH_WORK = 1.2e9
 """A thorough search takes this many steps, which last a few seconds."""
-_ROUNDS = 1 << 30, 1 << 30, 500
-"""The dominators in each window of its rounds. So many make each component one window."""
-_STEPS_A_DOMINATOR = 40_000
+_BRIEF_WORK = 2e7
+"""A small problem gets so many steps, which take a moment, however short the time limit is."""
+_WHOLE = 1 << 30
+"""With so many dominators in each window, each component is one."""
+_ROUNDS = _WHOLE, _WHOLE, 500
+"""The dominators in each window of a thorough search's rounds."""
+_RESTLESS = SMALL._replace(effort=SMALL.effort._replace(searching=70, usual_penalty=5))
+"""Small windows whose penalties soon outweigh the prices, so that they find other covers."""
+_STEPS_A_DOMINATOR = 10_000
 """With fewer, it finds nothing that small windows have not."""
 
 
@@ -49,18 +54,23 @@ class Domination:
         self._chosen[nodes] = True
 
     def locally_refined(
-        self, first: int, stop: int, seed: int, deadline: float, windows: Windows = SMALL
+        self, nodes: Ints, seed: int, deadline: float, is_thorough: bool = True
     ) -> Cover:
         """The reduced problem of these nodes, whose solution must be added again."""
-        cover, forced = reduce(self._freed(first, stop), share_of(deadline, 1 / 3))
+        cover = self._freed(nodes)
+        until = unless_quick(deadline, pairs := len(cover.members.items))
+        cover, forced = reduce(cover, share_of(until, 1 / 3))
         self.add(forced)
-        search_windows(cover, windows, seed, share_of(deadline, 0.7))
+        windows = SMALL if is_thorough else SMALL._replace(passes=1)
+        search_windows(cover, windows, seed, share_of(until, 0.7))
+        if is_thorough and is_quick(pairs):  # the longer searches may get no time at all
+            search_windows(cover, Windows(_WHOLE, 1, effort_of(_BRIEF_WORK, cover)), seed, until)
         return cover
 
     def total_cost(self) -> int:
         return int(self.cost[self._chosen].sum())
 
-    def _freed(self, first: int, stop: int) -> Cover:
+    def _freed(self, slab: Ints) -> Cover:
         """Remove the dominators that only these nodes need, and pose the problem that is left."""
         graph, radius, before = (
             self._index.renumbered.graph,
@@ -68,7 +78,10 @@ class Domination:
             self._chosen.copy(),
         )
         times, walker = ints(graph.size), new_walker(graph)
-        _free(graph, radius, walker, first, stop, self._chosen, times)
+        is_inside = np.zeros(graph.size, bool)
+        is_inside[slab] = True
+        self._chosen &= len(slab) < graph.size
+        _free(graph, radius, walker, is_inside, self._chosen, times)
         bare = where(times == 0)
         start = starts_of(self._index.sizes[bare])
         balls = Rows(start, np.empty(start[-1], np.int32))
@@ -89,20 +102,27 @@ def refine(
 ) -> Ints:
     """A dominating set, ascending, of no greater congestion than this one, or no greater size."""
     domination = Domination(ball_index, dominators, by_congestion)
-    ends = np.append(0, ball_index.sizes.cumsum(dtype=np.int64))
-    slabs = int(ends[-1] // SLAB_PAIRS) + 1
-    cuts = np.searchsorted(ends, np.linspace(0, ends[-1], slabs + 1))
-    work, first_windows = (
-        (THOROUGH_WORK / slabs, SMALL) if is_thorough else (0, SMALL._replace(passes=1))
-    )
-    for done, (first, stop) in enumerate(pairwise(cuts.tolist())):
-        if has_time_for(int(ends[stop] - ends[first]), deadline):
-            until = share_of(deadline, 1 / (slabs - done))
-            cover = domination.locally_refined(first, stop, seed, until, first_windows)
+    slabs = _slabs(ball_index)
+    work = THOROUGH_WORK / slabs.size * is_thorough
+    for done, nodes in enumerate(map(slabs.row, range(slabs.size))):
+        if has_time_for(int(ball_index.sizes[nodes].sum(dtype=np.int64)), deadline):
+            until = share_of(deadline, 1 / (slabs.size - done))
+            cover = domination.locally_refined(nodes, seed, until, is_thorough)
             if work > _STEPS_A_DOMINATOR * cover.chosen.sum():
                 _search_thoroughly(cover, seed, work, until)
             domination.add(cover.nodes())
     return domination.dominators()
+
+
+def _slabs(ball_index: BallIndex) -> Rows:
+    """The nodes of each slab. They are taken breadth first, which leaves short borders."""
+    graph, sizes = ball_index.renumbered.graph, ball_index.sizes
+    count = int(sizes.sum(dtype=np.int64) // SLAB_PAIRS) + 1
+    order = np.arange(graph.size, dtype=np.int32)
+    if count > 1:
+        _breadth_first(graph, np.zeros(graph.size, bool), order)
+    ends = np.append(0, sizes[order].cumsum(dtype=np.int64))
+    return Rows(np.searchsorted(ends, np.linspace(0, ends[-1], count + 1)), order)
 
 
 def _search_thoroughly(cover: Cover, seed: int, work: float, deadline: float) -> None:
@@ -110,7 +130,7 @@ def _search_thoroughly(cover: Cover, seed: int, work: float, deadline: float) ->
     for done, chosen in enumerate(_ROUNDS):
         windows, seed = Windows(chosen, 1, effort_of(work / len(_ROUNDS), cover)), seed ^ (done + 1)
         search_windows(cover, windows, seed, share_of(deadline, 1 / (len(_ROUNDS) - done)))
-        search_windows(cover, SMALL, seed, deadline)
+        search_windows(cover, _RESTLESS if done & 1 else SMALL, seed, deadline)
 
 
 def effort_of(work: float, cover: Cover) -> Effort:
@@ -120,20 +140,31 @@ def effort_of(work: float, cover: Cover) -> Effort:
 
 
 @kernel
+def _breadth_first(graph: Graph, is_listed: Mask, order: Ints) -> None:
+    done = listed = 0
+    for root in range(len(order)):
+        if not is_listed[root]:
+            order[listed], is_listed[root], listed = root, True, listed + 1
+        while done < listed:
+            v, done = order[done], done + 1
+            for w in graph.items[graph.start[v] : graph.start[v + 1]]:
+                if not is_listed[w]:
+                    order[listed], is_listed[w], listed = w, True, listed + 1
+
+
+@kernel
 def _free(
-    graph: Graph, radius: int, walker: Walker, first: int, stop: int, chosen: Mask, times: Ints
+    graph: Graph, radius: int, walker: Walker, is_inside: Mask, chosen: Mask, times: Ints
 ) -> None:
     """Leave in ``times`` how many of the remaining dominators reach each node."""
-    if stop - first == len(chosen):
-        chosen[:] = False
     for v in range(len(chosen)):
         if chosen[v]:
             _count(walker, walk(graph, v, radius, walker), 1, times)
-    for v in range(first, stop):
-        if chosen[v]:
+    for v in range(len(chosen)):
+        if chosen[v] and is_inside[v]:
             size, chosen[v] = walk(graph, v, radius, walker), False
             for w in walker.ball[:size]:
-                chosen[v] |= times[w] == 1 and not first <= w < stop
+                chosen[v] |= times[w] == 1 and not is_inside[w]
             _count(walker, size, chosen[v] - 1, times)
 
 

@@ -84,7 +84,8 @@ def test_a_time_limit_gives_a_bound_and_nothing_worse_than_greedy(algorithm, lim
     found = dominating_set(graph, algorithm=algorithm, time_limit=limit)
     assert paper.dominates(graph, found, 1)
     assert len(found) <= min(len(dominating_set(graph, algorithm=name)) for name in RULES)
-    assert {"mds": 1500 / 6, "mac": 1500}[algorithm] <= found.lower_bound < found.cost
+    assert len(found) <= len(dominating_set(graph, refine=True, time_limit=0)) <= 324  # as 65186f4
+    assert 0.8 * found.cost < found.lower_bound * 1.1 and found.lower_bound < found.cost
     assert not found.proven_optimal
 
 

@@ -28,7 +28,7 @@ from support import (
 )
 
 from sgc_sparse._dna import records
-from sgc_sparse._files import gzipped
+from sgc_sparse._files import gzipped, reading
 from sgc_sparse._query import handing_out
 
 NAMINGS = {
@@ -45,7 +45,7 @@ NAMINGS = {
 
 @pytest.fixture(autouse=True)
 def _in_small_blocks(monkeypatch):
-    monkeypatch.setattr(records, "BLOCK_BYTES", 3001)
+    monkeypatch.setattr(reading, "BLOCK_BYTES", 3001)
 
 
 def named(pairs, naming="slash"):

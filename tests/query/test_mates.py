@@ -8,7 +8,7 @@ import pytest
 from community import Read, write_reads
 from support import cli, kmers, ok, refused, table, unzipped
 
-from sgc_sparse._dna import records
+from sgc_sparse._files import reading
 
 SPELLINGS = {
     "a UMI after the mate": ("r{i}/1:ACGT{i}", "r{i}/2:ACGT{i}"),
@@ -22,7 +22,7 @@ SLASHED = "r{i}/1", "r{i}/2"
 
 @pytest.fixture(autouse=True)
 def _in_small_blocks(monkeypatch):
-    monkeypatch.setattr(records, "BLOCK_BYTES", 3001)
+    monkeypatch.setattr(reading, "BLOCK_BYTES", 3001)
 
 
 def named(pairs, names=SLASHED):

@@ -26,7 +26,6 @@ from support import (
 )
 
 from sgc_sparse._cdbg import database
-from sgc_sparse._dna import records
 from sgc_sparse._files import reading
 from sgc_sparse._query import matching
 
@@ -135,7 +134,6 @@ def test_blocks_and_threads_do_not_show(built, monkeypatch):
 
     plain = everything(1)
     monkeypatch.setattr(matching, "LETTERS_AT_ONCE", 1000)
-    monkeypatch.setattr(records, "BLOCK_BYTES", 1000)
     monkeypatch.setattr(database, "_OFFSETS_AT_ONCE", 5000)
     monkeypatch.setattr(reading, "BLOCK_BYTES", 1000)
     assert everything(5) == plain
