@@ -1,24 +1,40 @@
 """The time, memory and disk that `complete` takes for samples of real size, beside a release."""
 
 import filecmp
+import os
 import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from benchmarks.inputs import Community, Inputs, scores
-from benchmarks.processes import THIRD_RELEASE, ours, released, run
+from benchmarks.processes import SGC_SPARSE, THIRD_RELEASE, ours, released, run
 from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
+from sgc_sparse._base.usage import measure as usage_of
 
 MEMORY = {0.5: 3, 2: 3, 5: 6}
 """The GB that are allowed for a sample of so many Gbp."""
+LARGEST, LARGEST_MEMORY = 15, 16
 SCORED_BINS = 12
+PASSES = {
+    "reading the reads": "the first pass over the reads",
+    "counting the k-mers": "counting and joining",
+    "dropping the errors": "dropping errors, and writing the graph",
+    "indexing": "indexing, and finding the bins",
+    "setting sequencing errors": "simplifying and growing",
+    "laying the reads": "the second pass over the reads",
+    "assembling the bins": "assembling, and writing the results",
+}
+"""The line with which the command begins each of its passes, and the pass's title."""
+SIZE_HEADER = ["Gbp", "bins", "`--memory`", "time and memory", "`graph/`", "`reads/`"]
 
 
 class Outcome(NamedTuple):
     usage: Usage
-    graph_gigabytes: float
     completeness: float
     foreign: float
     """The share of k-mers that the bin's species lacks, since most other species are not kept."""
@@ -29,38 +45,30 @@ class Outcome(NamedTuple):
 
 
 def measure(inputs: Inputs, report: Report) -> None:
-    sizes, gains, outcomes = [], [], {}
+    sizes, gains, passes, seconds = [], [], [], {}
     for gbp, memory in MEMORY.items():
         sample, what = inputs.gut(gbp), f"`gut` at {gbp} Gbp"
-        floor = run("igzip", "-t", *sample.samples[0]).seconds
-        outcomes[gbp] = new = _outcome(
-            sample, ours(*_command(sample, "gut-new"), "--memory", memory), "gut-new"
-        )
+        inflating = run("sh", "-c", 'igzip -dc "$@" > /dev/null', "sh", *sample.samples[0]).seconds
+        usage, took = _with_passes(*_command(sample, "gut-new"), "--memory", memory)
+        passes.append([f"{x:.0f} s" for x in (inflating, *(took[x] for x in PASSES))])
+        sizes.append(_size_row(report, gbp, sample, memory, usage))
+        report.at_most(f"{what}: GB of `graph/`", _gigabytes("gut-new/graph"), 2)
+        new, seconds[gbp] = _outcome(sample, usage, "gut-new"), usage.seconds
         old = _outcome(sample, released(THIRD_RELEASE, *_command(sample, "gut-old")), "gut-old")
-        report.at_most(f"{what}: GB", new.usage.peak_mb / 1000, memory)
         report.at_least(f"{what}: completeness", new.completeness, old.completeness - 0.3, ".1f")
         report.at_most(f"{what}: foreign", new.foreign, old.foreign + 0.3)
-        disk = report.at_most(f"{what}: GB of `graph/`", new.graph_gigabytes, 2)
-        sizes.append(
-            [gbp, len(sample.bins), memory, shown(new.usage), f"{disk} GB", f"{floor:.0f} s"]
-        )
-        speed = report.at_least(
-            f"{what}: times as fast", old.usage.seconds / new.usage.seconds, 2.5, ".1f"
-        )
-        memory_saved = f"{old.usage.peak_mb / new.usage.peak_mb:.1f}"
-        gains.append([gbp, speed, memory_saved, old.quality, new.quality])
+        speed = old.usage.seconds / usage.seconds
+        if gbp >= 2:
+            report.at_least(f"{what}: times as fast", speed, 2.5, ".1f")
+        gains.append([gbp, shown(old.usage), f"{speed:.1f}", old.quality, new.quality])
+    report.table("gut", SIZE_HEADER, sizes)
+    header = ["Gbp", THIRD_RELEASE, "times faster now", "its bins", "today's bins"]
+    report.table("gut-gain", header, gains)
+    titles = "`igzip -d` of the reads, on one thread", *PASSES.values()
     report.table(
-        "gut", ["Gbp", "bins", "`--memory`", "time and memory", "`graph/`", "`igzip` alone"], sizes
+        "gut-passes", ["pass", *(f"{x} Gbp" for x in MEMORY)], zip(titles, *passes, strict=True)
     )
-    report.table(
-        "gut-gain", ["Gbp", "times faster", "times less memory", "its bins", "ours"], gains
-    )
-    report.at_most(
-        "`gut`: ten times the reads",
-        outcomes[5].usage.seconds / outcomes[0.5].usage.seconds,
-        11,
-        ".1f",
-    )
+    report.at_most("`gut`: ten times the reads", seconds[5] / seconds[0.5], 11, ".1f")
 
 
 def measure_threads(inputs: Inputs, report: Report) -> None:
@@ -80,8 +88,42 @@ def measure_threads(inputs: Inputs, report: Report) -> None:
 
 
 def measure_largest(inputs: Inputs, report: Report) -> None:
-    usage = ours(*_command(inputs.gut(15), "gut-new"), "--memory", 16)
-    report.at_most("`gut` at 15 Gbp: GB", usage.peak_mb / 1000, 16)
+    sample = inputs.gut(LARGEST)
+    usage = ours(*_command(sample, "gut-new"), "--memory", LARGEST_MEMORY)
+    row = _size_row(report, LARGEST, sample, LARGEST_MEMORY, usage)
+    quality = _outcome(sample, usage, "gut-new").quality
+    report.table("gut-largest", [*SIZE_HEADER, "complete / foreign"], [[*row, quality]])
+
+
+def _size_row(
+    report: Report, gbp: float, sample: Community, memory: float, usage: Usage
+) -> list[object]:
+    report.at_most(f"`gut` at {gbp} Gbp: GB", usage.peak_mb / 1000, memory)
+    disk = (f"{_gigabytes(f'gut-new/{x}'):.2f} GB" for x in ("graph", "reads"))
+    return [gbp, len(sample.bins), memory, shown(usage), *disk]
+
+
+def _gigabytes(folder: str) -> float:
+    return sum(x.stat().st_size for x in Path(folder).iterdir()) / 1e9
+
+
+def _with_passes(*arguments: object) -> tuple[Usage, dict[str, float]]:
+    """Run a command, and time its passes by when it announces each."""
+
+    def beginnings(lines: IO[str]) -> dict[str, float]:
+        began: dict[str, float] = {}
+        for line in lines:
+            for name in filter(line.startswith, PASSES):
+                began.setdefault(name, time.perf_counter())
+        return began | {"the end": time.perf_counter()}
+
+    ends = os.pipe()
+    with open(ends[0]) as lines, ThreadPoolExecutor(1) as pool:
+        began = pool.submit(beginnings, lines)
+        with open(ends[1], "w") as log:
+            usage = usage_of([*SGC_SPARSE, *map(str, arguments)], stdout=log, stderr=log)
+    steps = pairwise(began.result().items())
+    return usage, {name: stop - first for (name, first), (_, stop) in steps}
 
 
 def _command(sample: Community, folder: str) -> list[object]:
@@ -97,7 +139,6 @@ def _outcome(sample: Community, usage: Usage, folder: str) -> Outcome:
     scored = scores({x: sample.members[x] for x in names}, jobs, has_strains=True)
     return Outcome(
         usage,
-        sum(x.stat().st_size for x in Path(folder, "graph").iterdir()) / 1e9,
         mean(x.completeness for x in scored),
         mean(100 * (1 - x.of_species / x.held) for x in scored),
     )

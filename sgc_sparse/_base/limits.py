@@ -26,6 +26,8 @@ MAX_COUNT = 2**31 - 1
 """The greatest count of a k-mer that can be stored."""
 LEAST_COMPACTION_GB = 0.5
 """The least bound on memory within which reads can be compacted."""
+_UNUSED_ADDRESSES = 500_000_000
+"""``ulimit -v`` also counts what libraries, stacks and roomy arrays reserve and never touch."""
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
@@ -47,7 +49,9 @@ def too_large(nodes: int, edges: int = 0) -> str | None:
 def allowed_memory() -> int:
     """The bytes that this process may use: the least of the machine's, its job's and its own
     limit."""
-    limits = [_machine_memory(), resource.getrlimit(resource.RLIMIT_AS)[0], *_cgroup_limits()]
+    limits = [_machine_memory(), *_cgroup_limits()]
+    if (addresses := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        limits.append(max(addresses - _UNUSED_ADDRESSES, addresses // 2))
     with suppress(ValueError):  # not every cluster enforces what a job has asked for
         per_cpu, cpus = (
             int(os.environ.get(f"SLURM_{x}", 0)) for x in ("MEM_PER_CPU", "CPUS_ON_NODE")

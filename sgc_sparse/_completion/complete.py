@@ -90,7 +90,9 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
             outcomes = _reassemble(outcomes, assembler, grown, written, drafts)
         if job.prefix:
             outcomes = [replace(x, prefix=f"{job.prefix}_{i}") for i, x in enumerate(outcomes, 1)]
-        outcomes = _with_genes(outcomes) if job.genes else outcomes
+        if job.genes:
+            with using_threads(footprint.threads_for_genes()):
+                outcomes = _with_genes(outcomes)
         with step(f"writing the results to {directory}"):
             rows = [
                 x.summary(_bases(written, job.samples, i), job.merges)

@@ -8,7 +8,6 @@ If the balls are too large to be listed at once, the nodes are taken in *slabs*,
 A slab frees the dominators that no node outside of it needs.
 """
 
-
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, Mask, helper, ints, kernel

@@ -270,11 +270,26 @@ def test_the_copies_of_one_run_are_merged_where_a_bucket_would_not_fit(monkeypat
     reads = ["".join(rng.choices("ACGT", k=40)) + "G" * 110 for _ in range(30)] * 100
     Path("reads.fa").write_text("".join(f">r\n{x}\n" for x in reads))
     ok("compact", "reads.fa", "-o", "roomy.fa")
-    sizes, real = [], walking._sort_by_share
+    sizes, real = [], walking._portion
     monkeypatch.setattr(passes, "_BLOCKS_AT_ONCE", 1)
     monkeypatch.setattr(passes, "_COPIES_OF_A_BUCKET", 4000)
-    monkeypatch.setattr(
-        walking, "_sort_by_share", lambda x, *rest: sizes.append(len(x.words)) or real(x, *rest)
-    )
+
+    def portion(*arguments):
+        sizes.append(sum(map(len, held := real(*arguments))))
+        return held
+
+    monkeypatch.setattr(walking, "_portion", portion)
     ok("compact", "reads.fa", "-o", "tight.fa", "--memory", 0.5)
     assert Path("tight.fa").read_text() == Path("roomy.fa").read_text() and max(sizes) < 3000
+
+
+@pytest.mark.parametrize("k", [31, 42])
+def test_one_stretch_before_many_others_and_many_copies_of_one_read(k):
+    """The first crowds the keys of two zones, and the second is more than a run's weight holds."""
+    rng = random.Random(k)
+    adapter = random_dna(rng, k - 3)
+    reads = [random_dna(rng, 12) + adapter + random_dna(rng, 12) for _ in range(1500)]
+    reads += [random_dna(rng, 2 * k)] * 1200 + ["AT" * k, "G" * 2 * k] * 40
+    for min_count in 1, 3:
+        sgc_sparse.compact(fasta(reads), "unitigs.fa", k=k, min_count=min_count)
+        check_against_brute_force("unitigs.fa", reads, k, min_count)

@@ -2,13 +2,14 @@
 
 import random
 import re
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from community import genome, mutated
 from completing import PAIRS, records, results, rows, write_bin, write_pairs
-from support import kmers, ok, refused, sequences
+from support import SGC_SPARSE, kmers, ok, refused, sequences
 
 from sgc_sparse._compaction import compact
 from sgc_sparse._completion import footprint
@@ -101,3 +102,13 @@ def test_a_doubt_about_most_of_a_bin_drops_nothing(monkeypatch):
     write_bin("x.fa", {"a": truth[:14_000], "b": truth[16_000:], "c": genome(rng, 1500, 0.4)})
     ok("complete", "--bins", "x.fa", *PAIRS, "-o", "out")
     assert kmers(truth, 31) <= kmers("N".join(records("out/bins/x.fa").values()), 31)
+
+
+def test_a_limit_on_addresses_is_met_or_refused_with_a_figure(truth):
+    def limited(kilobytes):
+        command = f'ulimit -v {kilobytes}; exec "$@"', "sh", *SGC_SPARSE, *COMMAND, "limited"
+        return subprocess.run(["sh", "-c", *map(str, command)], capture_output=True, text=True)
+
+    ok(*COMMAND, "out")
+    assert re.search(r"^Error: .* needs 0.\d GB of memory", limited(750_000).stderr, re.MULTILINE)
+    assert limited(1_300_000).returncode == 0 and results("limited") == results("out")
