@@ -22,6 +22,8 @@ Bytes = NDArray[np.uint8]
 """Text, such as the letters of DNA, or other raw bytes."""
 Structs = NDArray[Any]
 """Records with named fields."""
+Struct = Any
+"""One such record."""
 Function = TypeVar("Function", bound=Callable[..., Any])
 signed: Any = np.int64
 """For kernels, where an unsigned number and a signed one would add up to a float."""

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Structs, Words, helper, signed
+from sgc_sparse._base.accelerate import Ints, Struct, Structs, Words, helper, signed
 from sgc_sparse._base.intrinsics import count_ones, trailing_zeros
 from sgc_sparse._compaction.runs import Layout, Run, run_at
 from sgc_sparse._compaction.words import U, clear_slots, hashed, slot_shift
@@ -119,13 +119,13 @@ def number_segments(pieces: Structs, count: int) -> int:
 
 
 @helper
-def _hash(run: Run, zone: Structs) -> np.uint64:
+def _hash(run: Run, zone: Struct) -> np.uint64:
     left = hashed((run.left & zone.left, run.anchor)) + U(zone.places)
     return hashed((left, run.right & zone.right))
 
 
 @helper
-def _shared_places(run: Run, piece: Structs, layout: Layout) -> int:
+def _shared_places(run: Run, piece: Struct, layout: Layout) -> int:
     """Those places of a piece at which a run's flanks would spell the same junction."""
     left = min(trailing_zeros(run.left ^ piece.left) >> 1, layout.places - 1)
     right = trailing_zeros(run.right ^ piece.right) >> 1

@@ -185,7 +185,7 @@ def _write_runs(cells: Words, cut: SuperKmers, layout: Layout, runs: Words) -> i
         if anchor >= 0:
             forward = first_bases(bases(cells, anchor, False), layout.anchor)
             reverse = first_bases(bases(cells, anchor + layout.anchor, True), layout.anchor)
-            run = _run_of(cells, first, stop, anchor, reverse < forward, layout)
+            run = _run_of(cells, first, stop, anchor, bool(reverse < forward), layout)
             _put_run(runs, count, run, layout)
             count += 1
         elif anchor == TIED:

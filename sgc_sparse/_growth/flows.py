@@ -42,7 +42,8 @@ def own_exits(evidence: Evidence, chains: Ints, passes: Floats, depth: float, mo
     ranks, foreign = np.searchsorted(near, chains), depths[near]
     flags[:, ranks], foreign[ranks] = (is_repeat, is_doubtful), foreign[ranks] - own_flow
     far_ends = 2 * np.searchsorted(near, before.items >> 1) + (~before.items & 1)
-    upstream = _Upstream(Rows(starts_of(lengths.ravel()), far_ends), *flags, np.maximum(foreign, 0))
+    inlets = Rows(starts_of(lengths.ravel()), far_ends)
+    upstream = _Upstream(inlets, flags[0], flags[1], np.maximum(foreign, 0))
     ends = np.concatenate([2 * ranks[is_candidate], 2 * ranks[is_candidate] + 1])
     inflow = _foreign_inflow(upstream, ends, ints(model.most_inlets), ints(2 * len(near), -1))
     found = near[ends >> 1]
