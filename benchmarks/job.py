@@ -43,7 +43,7 @@ def _against_the_original(inputs: Inputs, report: Report) -> Iterator[list[str]]
     job = "run", "job.json", "extract_reads", "-j", 2, "--no-use-conda", "--outdir"
     shutil.rmtree("job_by_them", ignore_errors=True)
     whole = run("spacegraphcats", *job, "job_by_them", "--stats", Path("stats.json").absolute())
-    yield row("reads to reads", whole, ours(*job, "job_by_us", anew="job_by_us"), 25)
+    yield row("reads to reads", whole, ours(*job, "job_by_us", anew="job_by_us"), 50)
 
     took = {
         x: job["duration"] for x, job in json.loads(Path("stats.json").read_text())["files"].items()
