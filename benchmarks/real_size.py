@@ -45,6 +45,9 @@ class Outcome(NamedTuple):
 
 
 def measure(inputs: Inputs, report: Report) -> None:
+    # The demo's bins have no repeats, so it leaves some kernels of both to be compiled.
+    ours(*_command(inputs.gut(min(MEMORY)), "gut-new"))
+    released(THIRD_RELEASE, *_command(inputs.gut(min(MEMORY)), "gut-old"))
     sizes, gains, passes, seconds = [], [], [], {}
     for gbp, memory in MEMORY.items():
         sample, what = inputs.gut(gbp), f"`gut` at {gbp} Gbp"
