@@ -10,7 +10,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import helper, subroutine
 from sgc_sparse._completion.guide import Guide
-from sgc_sparse._completion.placing import NOWHERE, find_read
+from sgc_sparse._completion.placing import NOWHERE, fill_sieve, find_read
 from sgc_sparse._completion.scouts import last_place_of
 from sgc_sparse._completion.support import shortfall
 from sgc_sparse._completion.walk_graph import Path, is_merge, stop_of
@@ -40,6 +40,7 @@ def turns_left(guide: Guide, path: Path, length: int, period: int, exit_: int) -
     by_mate = guide.fragments.libraries.by_mate
     depth = settings.least_depth * min(guide.genome.depth, settings.ample_depth)
     unspanned = max((reach - gap + period - 1) // period, 0)
+    fill_sieve(guide.room.sieve, path, flank)
     for turns in range(unspanned + 1):
         pairs, score = _likelihood(guide, path, flank, fork + turns * period, exit_)
         if pairs < settings.fewest_pairs:
@@ -81,7 +82,9 @@ def _likelihood(guide: Guide, path: Path, flank: int, at: int, exit_: int) -> tu
         if fragments.entry[visit] == exit_ or not libraries.longest[library]:
             continue
         bounds = end - libraries.reach, end
-        origin = find_read(graph, fragments, read ^ 1, bounds, 0, path, flank, True)[0]
+        origin = find_read(
+            graph, fragments, read ^ 1, bounds, 0, path, flank, guide.room.sieve, True
+        )[0]
         if origin == NOWHERE or offset > libraries.reach:
             continue
         density = libraries.density[library]

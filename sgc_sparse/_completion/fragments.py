@@ -13,7 +13,7 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, mixed, signed
 from sgc_sparse._base.intrinsics import AHEAD, load_word, prefetch
-from sgc_sparse._base.threads import thread_count, threaded
+from sgc_sparse._base.threads import thread_count, threaded, together
 from sgc_sparse._completion.inserts import Lengths, Libraries
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.visits import Visits
@@ -89,10 +89,7 @@ class Laying:
             _add_spans(spans, self._inside)
 
     def finished(self) -> Fragments:
-        columns = zip(self._columns, _COLUMN_TYPES, strict=True)
-        visits, entry, at, lot, library = (np.frombuffer(x, kind) for x, kind in columns)
-        start, graph, self._columns = starts_of(visits), self._graph, []
-        del visits
+        graph, (start, entry, at, lot, library) = self._graph, self._by_first_node()
         of_node, read = group(entry >> 1, len(graph.kmers)), Rows(start, entry).owners()
 
         def sort_by_lot(nodes: Ints) -> None:
@@ -107,6 +104,21 @@ class Laying:
             Libraries.of(self._lengths, graph.k, self._settings),
         )
 
+    def _by_first_node(self) -> list[Ints]:
+        """Hand over the columns, with each read's start in place of its visits. Neighboring nodes
+        have close numbers, so in this order a walk finds its fragments in the cache."""
+        visits, entry, at, lot, library = map(np.frombuffer, self._columns, _COLUMN_TYPES)
+        of_reads, self._columns = visits.reshape(-1, 2), []
+        start = starts_of(of_reads[:, 0] + of_reads[:, 1])
+        order = group(entry[start[:-1]] >> 1, len(self._graph.kmers)).items
+        return together(
+            lambda: starts_of(of_reads.take(order, axis=0).ravel()),
+            lambda: Rows(start, entry).take(order).items,
+            lambda: Rows(start, at).take(order).items,
+            lambda: lot.take(order),
+            lambda: library.take(order),
+        )
+
 
 @helper
 def kept_share(graph: WalkGraph, node: int, settings: Settings) -> float:
@@ -118,7 +130,7 @@ def kept_share(graph: WalkGraph, node: int, settings: Settings) -> float:
 def fetch_visits(fragments: Fragments, i: int, stop: int) -> None:
     """Start loading what is needed of the visits after item ``i`` of a row of ``of_node``.
 
-    The reads lie in any order, so each visit would wait for several cache misses in turn.
+    Reads that begin in other nodes lie elsewhere, so a visit may miss the cache several times.
     """
     visit = fragments.of_node.items[min(i + AHEAD, stop - 1)]
     prefetch(fragments.read, visit)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, Words, ints
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, Words, ints
 from sgc_sparse._completion.fragments import Fragments
 from sgc_sparse._completion.genome import Genome
 from sgc_sparse._completion.settings import Settings
@@ -15,11 +15,14 @@ MOST_SPAN = 200
 MOST_SCOUTED = 200
 """A scout goes at most this many nodes ahead. A walk's path must have room for them."""
 _REMEMBERED = 1 << 14
+_SIEVE = 1 << 13
 
 
 class Room(NamedTuple):
     """The arrays that are filled anew at each fork."""
 
+    sieve: Mask
+    """That of the walk, as ``placing.py`` describes."""
     holders: Ints
     """For each of the walk's latest nodes and each way, the agreeing fragments that hold both: in
     one read, and in either."""
@@ -54,6 +57,7 @@ class Guide(NamedTuple):
         cls, graph: WalkGraph, fragments: Fragments, genome: Genome, settings: Settings
     ) -> "Guide":
         room = Room(
+            np.zeros(_SIEVE, bool),
             np.zeros((MOST_SPAN, MOST_WAYS, 2), np.int32),
             np.zeros(MOST_WAYS),
             np.zeros(MOST_WAYS),

@@ -33,6 +33,7 @@ from sgc_sparse._completion.walk_graph import Path, stop_of
 from sgc_sparse._graph.rows import first_from
 
 _FRAGMENTS, _PAIRS, _EXCESS, _VARIANCE, _EVERTED = range(5)
+_SIEVE_PER_ENTRY = 16
 
 
 class Spans(NamedTuple):
@@ -74,18 +75,21 @@ class _Stretches(NamedTuple):
 def spans_along(guide: Guide, path: Path) -> Callable[[int, int], tuple[Ints, Spans]]:
     """A function from a first position and a stop to the positions between them at which a path is
     judged, and to their spans."""
-    return partial(_spans_between, guide, path, _Stretches.of(guide, path))
+    sieve = np.zeros(1 << (_SIEVE_PER_ENTRY * len(path.entry)).bit_length(), bool)
+    sieve[path.entry & (len(sieve) - 1)] = True
+    return partial(_spans_between, guide, path, sieve, _Stretches.of(guide, path))
 
 
 def _spans_between(
-    guide: Guide, path: Path, shared: _Stretches, first: int, stop: int
+    guide: Guide, path: Path, sieve: Mask, shared: _Stretches, first: int, stop: int
 ) -> tuple[Ints, Spans]:
     table = np.zeros((len(Spans._fields), stop - first + 2), np.int64)
     is_probe = np.zeros(stop - first + 2, bool)
-    _add_fragments(guide, path, shared, first, stop, table)
-    table.cumsum(axis=1, out=table)
     inside = np.zeros(len(is_probe), np.int64)
     _add_probes(guide, path, shared.is_short, first, stop, inside, is_probe)
+    if is_probe.any():
+        _add_fragments(guide, path, sieve, shared, first, stop, table)
+    table.cumsum(axis=1, out=table)
     table[_FRAGMENTS] += inside
     # Deep within a node, only the longest pairs reach out of it, and the others are not measured.
     table[_EXCESS, inside > table[_PAIRS]] = 0
@@ -140,7 +144,7 @@ def _add(table: Ints, row: int, low: int, high: int, value: int) -> None:
 
 @lean_kernel
 def _add_fragments(
-    guide: Guide, path: Path, shared: _Stretches, first: int, stop: int, table: Ints
+    guide: Guide, path: Path, sieve: Mask, shared: _Stretches, first: int, stop: int, table: Ints
 ) -> None:
     """Place each read by its first visit to the path, and each pair by its forward read."""
     graph, fragments, libraries = guide.graph, guide.fragments, guide.fragments.libraries
@@ -161,15 +165,18 @@ def _add_fragments(
             has_both = before >= fragments.start[read] and 0 <= behind < length
             if has_both and fragments.entry[before] ^ against == path.entry[behind]:
                 continue
-            own = place_read(graph, fragments, read, origin, against, path, length, False)
+            own = place_read(graph, fragments, read, origin, against, path, length, sieve, False)
             if place == (own.stop - 1 if against else own.first):
-                _add_read(guide, path, shared, (read, origin, against), own, first, thinning, table)
+                _add_read(
+                    guide, path, sieve, shared, (read, origin, against), own, first, thinning, table
+                )
 
 
 @helper
 def _add_read(
     guide: Guide,
     path: Path,
+    sieve: Mask,
     shared: _Stretches,
     placing: tuple[int, int, int],
     own: Placed,
@@ -185,7 +192,7 @@ def _add_read(
     for bounds in ((low, high), (low, origin) if against else (origin, high)):
         if mate == NOWHERE and low <= high:
             mate, placed = find_read(
-                graph, fragments, read ^ 1, bounds, 1 - against, path, length, False
+                graph, fragments, read ^ 1, bounds, 1 - against, path, length, sieve, False
             )
     rest, last = libraries.read_kmers[library] - 1, placed.stop - 1
     if mate == NOWHERE:
@@ -199,8 +206,8 @@ def _add_read(
         _add(table, _FRAGMENTS, begins, ends, weight)
         if own.agrees and not against and low <= high and shared.number[own.first]:
             behind = shared.first[own.first], origin - SLACK - 1
-            mate = find_read(graph, fragments, read ^ 1, behind, 1, path, length, True)[0]
-            again = find_read(graph, fragments, read, behind, 0, path, length, True)[0]
+            mate = find_read(graph, fragments, read ^ 1, behind, 1, path, length, sieve, True)[0]
+            again = find_read(graph, fragments, read, behind, 0, path, length, sieve, True)[0]
             if mate != NOWHERE and again == NOWHERE:  # in another copy, the pair may be as usual
                 _add(table, _EVERTED, mate - first, origin - first, weight)
     elif not against:

@@ -3,11 +3,15 @@
 A read *agrees* with a path if each node that it visits within the path's extent is the path's node
 at that position. A read is placed by the position of its first k-mer, and it either runs along the
 path or against it.
+
+Where many organisms share a repeat, most nodes of most reads are not on the path. A *sieve* tells
+that without a search: it is a mask, of a power of two in length, that is set at the low bits of
+each of the path's entries.
 """
 
 from typing import NamedTuple
 
-from sgc_sparse._base.accelerate import helper
+from sgc_sparse._base.accelerate import Mask, helper
 from sgc_sparse._completion.fragments import Fragments
 from sgc_sparse._completion.walk_graph import Path, WalkGraph, stop_of
 from sgc_sparse._graph.rows import first_from
@@ -27,6 +31,20 @@ class Placed(NamedTuple):
     """The places of the path that it visits. If there are none, ``first`` is not below ``stop``."""
     onward: int
     """The entry that it takes right after the path's end, or ``NO_ENTRY``."""
+
+
+@helper
+def fill_sieve(sieve: Mask, path: Path, length: int) -> None:
+    """Make it that of the first ``length`` entries of a path."""
+    for i in range(len(sieve)):
+        sieve[i] = False
+    for place in range(length):
+        sieve[path.entry[place] & (len(sieve) - 1)] = True
+
+
+@helper
+def _may_hold(sieve: Mask, entry: int) -> bool:
+    return sieve[entry & (len(sieve) - 1)]
 
 
 @helper
@@ -50,6 +68,7 @@ def place_read(
     against: int,
     path: Path,
     length: int,
+    sieve: Mask,
     is_strict: bool,
 ) -> Placed:
     """Compare a read with the first ``length`` entries of a path.
@@ -70,7 +89,9 @@ def place_read(
         if at + graph.kmers[entry >> 1] <= path.at[0]:
             continue
         place = stop  # most often, it visits the place after its last
-        if place == length or path.at[place] != at or path.entry[place] != entry:
+        if not _may_hold(sieve, entry):
+            place = length
+        elif place == length or path.at[place] != at or path.entry[place] != entry:
             place = first_from(path.at, length, at - SLACK)
             while place < length and path.at[place] <= at + SLACK and path.entry[place] != entry:
                 place += 1
@@ -96,6 +117,7 @@ def find_read(
     against: int,
     path: Path,
     length: int,
+    sieve: Mask,
     is_strict: bool,
 ) -> tuple[int, Placed]:
     """Look for an origin within some bounds at which a read visits a path, and if strict, agrees.
@@ -105,6 +127,8 @@ def find_read(
     is_found = False
     for visit in range(fragments.start[read], fragments.start[read + 1]):
         entry, shift = fragments.entry[visit] ^ against, fragments.at[visit]
+        if not _may_hold(sieve, entry):
+            continue
         if against:
             shift = 1 - shift - graph.kmers[entry >> 1]
         place = first_from(path.at, length, bounds[0] + shift)
@@ -112,7 +136,7 @@ def find_read(
             if path.entry[place] == entry:
                 origin, is_found = path.at[place] - shift, True
                 placed = place_read(
-                    graph, fragments, read, origin, against, path, length, is_strict
+                    graph, fragments, read, origin, against, path, length, sieve, is_strict
                 )
                 if placed.agrees or not is_strict:
                     return origin, placed

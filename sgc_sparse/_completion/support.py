@@ -16,7 +16,14 @@ import numpy as np
 from sgc_sparse._base.accelerate import Ints, helper, mixed, subroutine
 from sgc_sparse._completion.fragments import LOTS, fetch_visits, kept_share
 from sgc_sparse._completion.guide import MOST_SPAN, Guide
-from sgc_sparse._completion.placing import NO_ENTRY, find_read, mate_bounds, origin_of, place_read
+from sgc_sparse._completion.placing import (
+    NO_ENTRY,
+    fill_sieve,
+    find_read,
+    mate_bounds,
+    origin_of,
+    place_read,
+)
 from sgc_sparse._completion.walk_graph import Path, is_merge, stop_of, ways_after
 from sgc_sparse._graph.rows import first_from
 
@@ -130,7 +137,8 @@ def _count_holders(guide: Guide, path: Path, length: int, ways: Ints) -> float:
     for place in range(length):
         for way in range(len(ways)):
             holders[place, way, _IN_ONE_READ] = holders[place, way, _IN_EITHER] = 0
-    (start, items), node = fragments.of_node, path.entry[length - 1] >> 1
+    (start, items), node, sieve = fragments.of_node, path.entry[length - 1] >> 1, guide.room.sieve
+    fill_sieve(sieve, path, length)
     share = min(guide.settings.most_visits / max(start[node + 1] - start[node], 1), 1.0)
     for i in range(start[node], start[node + 1]):
         fetch_visits(fragments, i, start[node + 1])
@@ -141,13 +149,13 @@ def _count_holders(guide: Guide, path: Path, length: int, ways: Ints) -> float:
         origin, against = origin_of(graph, fragments, visit, path, length - 1)
         if visit == (fragments.start[read] if against else fragments.start[read + 1] - 1):
             continue  # it ends before the fork
-        own = place_read(graph, fragments, read, origin, against, path, length, True)
+        own = place_read(graph, fragments, read, origin, against, path, length, sieve, True)
         if not own.agrees or own.onward == NO_ENTRY:
             continue
         first = stop = 0
         bounds = mate_bounds(graph, fragments, read, origin, against)
         if against and bounds[0] <= bounds[1]:  # its mate lies in the walk's past
-            mate = find_read(graph, fragments, read ^ 1, bounds, 0, path, length, True)[1]
+            mate = find_read(graph, fragments, read ^ 1, bounds, 0, path, length, sieve, True)[1]
             if not mate.agrees:
                 continue
             first, stop = mate.first, min(mate.stop, own.first)
