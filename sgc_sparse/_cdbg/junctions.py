@@ -24,7 +24,7 @@ from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.edges import from_edges
-from sgc_sparse._graph.rows import Graph, compact, group
+from sgc_sparse._graph.rows import Graph, compact, group, looked_up
 from sgc_sparse._kmers.packed import CELL, strand_hashes
 from sgc_sparse._kmers.packed_sequences import PackedSequences
 
@@ -51,7 +51,7 @@ class Stranded(NamedTuple):
 
     def opposite(self) -> Ints:
         """For each end, the port that it is linked to."""
-        return self.port ^ ~self.is_palindrome[self.port >> 1]
+        return self.port ^ ~looked_up(self.is_palindrome, self.port >> 1)
 
     def ends_at_ports(self) -> Ints:
         return np.bincount(self.port, minlength=2 * len(self.is_palindrome))
@@ -87,12 +87,21 @@ def stranded(sequences: Sequences | PackedSequences, depth: Floats, k: int) -> S
 
 
 def by_first_place(values: Ints, size: int) -> tuple[Ints, Ints]:
-    """The numbers below ``size`` in the order in which they first occur, and the rank of each."""
-    first, rank = ints(size, len(values)), ints(size)
-    np.minimum.at(first, values, np.arange(len(values), dtype=np.int32))
-    order = np.argsort(first).astype(np.int32)
-    rank[order] = np.arange(size)
+    """The numbers below ``size`` in the order in which they first occur, and the rank of each.
+    Each must occur."""
+    order, rank = ints(size), ints(size, -1)
+    _rank_by_first_place(compact(values), order, rank)
     return order, rank
+
+
+@kernel
+def _rank_by_first_place(values: Ints, order: Ints, rank: Ints) -> None:
+    count = 0
+    for i in range(len(values)):
+        prefetch(rank, values[min(i + 2 * AHEAD, len(values) - 1)])
+        if rank[values[i]] < 0:
+            order[count], rank[values[i]] = values[i], count
+            count += 1
 
 
 @kernel

@@ -13,7 +13,7 @@ from sgc_sparse._base.accelerate import Ints, Mask, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.threads import in_spans
 from sgc_sparse._cdbg.junctions import Stranded, by_first_place
-from sgc_sparse._graph.rows import compact, looked_up
+from sgc_sparse._graph.rows import looked_up
 from sgc_sparse._kmers.packed_sequences import PackedSequences, blank_cells, copy_stretches
 
 _NONE, _SEVERAL = -1, -2
@@ -73,22 +73,27 @@ def compacted(graph: Stranded, kept: Mask) -> tuple[Stranded, Moves]:
     """The kept nodes with each unbranched path joined, and where each former node lies in that."""
     entries, first = np.empty((2, np.count_nonzero(kept) + 1), np.int32)
     first = first[: _walk(_partners(graph, kept), kept.copy(), entries, first) + 1]
-    entries, moves = entries[:-1], Moves(ints(graph.size, -1), ints(graph.size))
-    sizes = looked_up(graph.kmers, entries >> 1)
-    in_spans(
-        lambda *span: _note_moves(entries, sizes, first, moves, *span),
-        *(len(first) - 1, _NODES_AT_ONCE, "joining nodes"),
-    )
-    kmers, totals = (
-        compact(np.add.reduceat(sizes, first[:-1])),
-        looked_up(graph.depth, entries >> 1),
-    )
-    totals *= sizes
-    depth = np.add.reduceat(totals, first[:-1]) / kmers
-    ends = np.stack([entries[first[:-1]], entries[first[1:] - 1] ^ 1], axis=1).ravel()
-    port, is_used = looked_up(graph.port, ends), np.zeros(len(graph.is_palindrome), bool)
-    is_used[port >> 1] = True
-    port = 2 * looked_up(np.cumsum(is_used, dtype=np.int32) - 1, port >> 1) + (port & 1)
+    moves, size = Moves(ints(graph.size, -1), ints(graph.size)), len(first) - 1
+    kmers, depth, port = ints(size), np.empty(size), ints(2 * size)
+    is_used = np.zeros(len(graph.is_palindrome), bool)
+
+    def join(low: int, high: int) -> None:
+        some, bounds = entries[first[low] : first[high]], first[low : high + 1] - first[low]
+        sizes = graph.kmers.take(nodes := some >> 1)
+        _note_moves(some, sizes, bounds, moves, low)
+        kmers[low:high] = np.add.reduceat(sizes, bounds[:-1])
+        totals = np.add.reduceat(graph.depth.take(nodes) * sizes, bounds[:-1])
+        depth[low:high] = totals / kmers[low:high]
+        ends = np.stack([some[bounds[:-1]], some[bounds[1:] - 1] ^ 1], axis=1).ravel()
+        port[2 * low : 2 * high] = ports = graph.port.take(ends)
+        is_used[ports >> 1] = True
+
+    def renumber(low: int, high: int) -> None:
+        port[low:high] = 2 * number.take(port[low:high] >> 1) + (port[low:high] & 1)
+
+    in_spans(join, size, _NODES_AT_ONCE, "joining nodes")
+    number = np.cumsum(is_used, dtype=np.int32) - np.int32(1)
+    in_spans(renumber, len(port), _NODES_AT_ONCE, "renumbering", "ends")
     return Stranded(graph.k, kmers, depth, port, graph.is_palindrome[is_used]), moves
 
 
@@ -106,14 +111,15 @@ def rearranged(graph: Stranded, order: Ints) -> tuple[Stranded, Moves]:
 
     Each node is on the strand that leaves from the lesser of its former ports.
     """
-    is_flipped, kmers = graph.port[2 * order] > graph.port[2 * order + 1], graph.kmers[order]
-    entries, moves = 2 * order + is_flipped, Moves(ints(graph.size), ints(graph.size))
+    left, right = looked_up(graph.port, 2 * order), looked_up(graph.port, 2 * order + 1)
+    is_flipped, kmers = left > right, looked_up(graph.kmers, order)
+    moves = Moves(ints(graph.size), ints(graph.size))
     moves.entry[order] = 2 * np.arange(graph.size) + is_flipped
     moves.at[order] = is_flipped * (kmers - 1)
-    port = graph.port[np.stack([entries, entries ^ 1], axis=1).ravel()]
+    port = np.stack([np.minimum(left, right), np.maximum(left, right)], axis=1).ravel()
     junctions, rank = by_first_place(port >> 1, len(graph.is_palindrome))
-    port = 2 * rank[port >> 1] + (port & 1)
-    return Stranded(graph.k, kmers, graph.depth[order], port, graph.is_palindrome[junctions]), moves
+    port, depth = 2 * looked_up(rank, port >> 1) + (port & 1), looked_up(graph.depth, order)
+    return Stranded(graph.k, kmers, depth, port, graph.is_palindrome[junctions]), moves
 
 
 @kernel
@@ -163,13 +169,15 @@ def _walk(partner: Ints, is_left: Mask, entries: Ints, first: Ints) -> int:
 
 
 @kernel
-def _note_moves(entries: Ints, sizes: Ints, first: Ints, moves: Moves, low: int, high: int) -> None:
-    for path in range(low, high):
+def _note_moves(entries: Ints, sizes: Ints, first: Ints, moves: Moves, low: int) -> None:
+    """The first of these paths becomes the node ``low``."""
+    for path in range(len(first) - 1):
         at = 0
         for i in range(first[path], first[path + 1]):
             ahead = entries[min(i + 2 * AHEAD, len(entries) - 1)] >> 1
             prefetch(moves.entry, ahead)
             prefetch(moves.at, ahead)
             node, flipped = entries[i] >> 1, entries[i] & 1
-            moves.entry[node], moves.at[node] = 2 * path + flipped, at + flipped * (sizes[i] - 1)
+            moves.entry[node] = 2 * (low + path) + flipped
+            moves.at[node] = at + flipped * (sizes[i] - 1)
             at += sizes[i]

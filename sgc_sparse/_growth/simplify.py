@@ -21,7 +21,7 @@ from sgc_sparse._cdbg.merging import Moves, compacted, rearranged
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.edges import contract
-from sgc_sparse._graph.rows import Rows, group
+from sgc_sparse._graph.rows import Rows, group, looked_up, where
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.model import Model
 from sgc_sparse._kmers.packed_sequences import PackedSequences
@@ -143,19 +143,23 @@ def _faint_branches(graph: Stranded, model: Model, spared: Sequence[Spared]) -> 
     A real sequencer repeats some of its errors, so in a deep genome they outlast cleaning.
     """
     deepest = graph.greatest_at_ports(graph.depth)
-    is_faint = np.repeat(graph.depth, 2) < model.faint_share * deepest[graph.port]
-    is_faint &= ~are_spared(np.repeat(graph.depth, 2), deepest[graph.port], spared)
-    is_settled = (is_faint | (deepest[graph.opposite()] == 0)).reshape(-1, 2).all(axis=1)
-    return is_faint.reshape(-1, 2).any(axis=1) & is_settled & (graph.kmers <= model.longest_tip)
+    depth, rival = np.repeat(graph.depth, 2), looked_up(deepest, graph.port)
+    is_faint = (depth < model.faint_share * rival) & ~are_spared(depth, rival, spared)
+    is_settled = is_faint | looked_up(deepest == 0, graph.opposite())
+    is_short = graph.kmers <= model.longest_tip
+    return (is_faint[::2] | is_faint[1::2]) & is_settled[::2] & is_settled[1::2] & is_short
 
 
 def _tips(graph: Stranded, model: Model) -> Mask:
     """A mask of the short dead ends beside which another way goes on, or goes further."""
-    is_dead = (graph.ends_at_ports()[graph.opposite()] == 0).reshape(-1, 2)
-    is_tip = (is_dead.sum(axis=1) == 1) & (graph.kmers <= model.longest_tip)
-    support = np.where(is_tip, graph.kmers * graph.depth, np.inf)
-    is_outdone = np.repeat(support, 2) < graph.greatest_at_ports(support)[graph.port]
-    return is_tip & (is_outdone.reshape(-1, 2) & ~is_dead).any(axis=1)
+    is_used = np.zeros(2 * len(graph.is_palindrome), bool)
+    is_used[graph.port] = True
+    leads_on = looked_up(is_used, graph.opposite())
+    is_tip = (leads_on[::2] != leads_on[1::2]) & (graph.kmers <= model.longest_tip)
+    support, tips = np.where(is_tip, graph.kmers * graph.depth, np.inf), where(is_tip)
+    joining = graph.port[2 * tips + leads_on[1::2][tips]]
+    is_tip[tips] = support[tips] < graph.greatest_at_ports(support)[joining]
+    return is_tip
 
 
 def _in_standard_form(graph: Stranded, node_of: Ints) -> tuple[Stranded, Moves]:
