@@ -1,7 +1,7 @@
 """How much memory ``complete`` will need, told as soon as each part of that is known.
 
 The bins are known before any work, the unitigs once the reads are counted, and the graph once its
-errors are dropped. The figures are bytes, rounded up from the peak of ``gut`` at 2 Gbp.
+errors are dropped. The figures are bytes, rounded up from the peaks of ``gut``.
 """
 
 from typing import NamedTuple
