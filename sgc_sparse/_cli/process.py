@@ -45,7 +45,7 @@ def run_and_exit(commands: click.Group) -> NoReturn:
     """Run the command that the arguments name, and end the process with its status."""
     prepare_allocator()
     _answer_signals()
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra here, so no pool
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own threads each call it
     gc.set_threshold(200_000)  # importing numba makes many objects and no garbage
     deferred_imports.is_allowed = True
     sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # type: ignore[union-attr]

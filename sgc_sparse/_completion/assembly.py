@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._base.accelerate import Ints, Mask
 from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.ends import NO_END, End, ends_of
 from sgc_sparse._completion.guide import Guide
@@ -40,6 +40,8 @@ class Limits(NamedTuple):
     """The bin of each piece. The pieces of two bins are never joined."""
     barred: Visits
     """The contigs of other bins that lie in this genome, and that must not be copied."""
+    in_thicket: Mask
+    """The graph's nodes that lie in thickets (``tangles.py``)."""
     confidence: float
 
 
@@ -64,6 +66,7 @@ class Assembly:
         self._walker = GenomeWalker(guide, self._uses, self._ends)
         self._added, self._repeats = [visits.entry[:0]], list[Path]()
         self._is_tangled = in_tangles(guide)
+        self._in_thicket = limits.in_thicket[guide.genome.nodes]
 
     @property
     def added_nodes(self) -> Ints:
@@ -188,15 +191,20 @@ class Assembly:
         """The ranks of the nodes that a new contig may begin at, the best first.
 
         They are likely, and connected to enough unused sequence to make a contig. A node that
-        another organism deepens is none, since that organism alone could explain it.
+        another organism deepens is none, since that organism alone could explain it. Nor does a
+        thicket that others deepen connect anything: among the alleles of so many organisms, some
+        have the genome's depth by chance.
         """
         graph, genome, settings = self._guide.graph, self._guide.genome, self._guide.settings
-        free = self._uses.unused()
-        ranks = where((free > 0) & (genome.probability >= self._confidence) & ~self._is_tangled)
+        free, depth = self._uses.unused(), graph.chain_depth[genome.nodes]
+        is_own_repeat = genome.repeated >= settings.new_repeat
+        is_crowded = (depth > settings.beyond_growth * genome.usual_depth) & ~is_own_repeat
+        is_left_out = self._is_tangled | (self._in_thicket & is_crowded)
+        ranks = where((free > 0) & (genome.probability >= self._confidence) & ~is_left_out)
         part = connected_parts(graph, genome.nodes[ranks])[0]
         is_long = np.bincount(part, free[ranks])[part] >= settings.shortest_new - graph.k
         ranks = ranks[is_long & (genome.probability[ranks] >= settings.new_contig)]
-        is_deep = graph.chain_depth[genome.nodes[ranks]] > settings.second_copy * genome.usual_depth
-        ranks = ranks[~is_deep | (genome.repeated[ranks] >= settings.new_repeat)]
+        is_deep = depth[ranks] > settings.second_copy * genome.usual_depth
+        ranks = ranks[~is_deep | is_own_repeat[ranks]]
         is_repeat = genome.repeated[ranks] > settings.repeated
         return ranks[np.lexsort((-free[ranks], is_repeat))]

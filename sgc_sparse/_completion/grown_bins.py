@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Words, ints
+from sgc_sparse._base.accelerate import Ints, Mask, Words, ints
 from sgc_sparse._base.memory import release_freed_memory
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
@@ -28,6 +28,7 @@ from sgc_sparse._completion.repeats import guessed_repeats
 from sgc_sparse._completion.scaffolds import Piece, pieces_of
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.surroundings import open_nodes
+from sgc_sparse._completion.tangles import in_thickets
 from sgc_sparse._completion.visits import GraphIndex, Visits
 from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.sequences import Sequences
@@ -158,9 +159,10 @@ class GrownBins:
             laid = dict(zip(numbers, largest_first(self._laid, numbers, self._size), strict=True))
             depths = {i: growth.main_depth(i) for i in numbers}
             holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, self.graph)
+            in_thicket = in_thickets(self.graph, self._settings)
 
             def assemble(group: list[int]) -> _Assembled:
-                return self._assemble({i: laid[i] for i in group}, holdings, guide)
+                return self._assemble({i: laid[i] for i in group}, holdings, in_thicket, guide)
 
             with step("assembling the bins", len(self._groups), "genomes") as meter:
                 made = largest_first(assemble, self._groups, lambda x: self._size(x[0]), meter)
@@ -241,6 +243,7 @@ class GrownBins:
         self,
         laid: dict[int, _Laid],
         holdings: Holdings,
+        in_thicket: Mask,
         guide_of: Callable[[Genome], Guide],
     ) -> _Assembled:
         growth, numbers, merges = self.growth, list(laid), self._merges
@@ -254,7 +257,8 @@ class GrownBins:
         beliefs = [growth.beliefs(i) for i in numbers]
         guide = guide_of(Genome.of(beliefs, visits.entry >> 1))
         barred = holdings.within(guide.genome, growth.versions(numbers[0]), guide.settings)
-        assembly = Assembly(pieces, visits, guide, Limits(closed, bin_of, barred, self._confidence))
+        limits = Limits(closed, bin_of, barred, in_thicket, self._confidence)
+        assembly = Assembly(pieces, visits, guide, limits)
         contigs = [with_evidence(x, self.index, guide) for x in assembly.complete()]
         return _Assembled(laid, counts, beliefs, contigs, assembly.added_nodes)
 
