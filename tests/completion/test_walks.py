@@ -132,14 +132,14 @@ def test_a_long_array_is_left_open():
     assert reached is None and (unit * 5).startswith(bases) and len(bases) >= len(unit)
 
 
-@pytest.mark.parametrize("others", [1, 12])
+@pytest.mark.parametrize("others", [3, 24])
 def test_a_gene_is_a_thicket_only_if_many_organisms_share_it(others):
     one, gene, other = stretches(3000, 900, 3000)
     rng = random.Random(others)
     tiny = Tiny(one + gene + other, *(mutated(rng, gene, 0.03) for _ in range(others)))
     found = in_thickets(tiny.guide.graph, Settings())
     in_gene, beside = (found[tiny.path(x).entry >> 1] for x in (gene, one[:-100]))
-    assert in_gene.mean() > 0.5 if others > 1 else not in_gene.any()
+    assert in_gene.mean() > 0.9 if others > 3 else not in_gene.any()
     assert not beside.any()
 
 
