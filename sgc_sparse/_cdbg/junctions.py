@@ -23,7 +23,7 @@ from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._graph.edges import from_edges
+from sgc_sparse._graph.edges import components, from_edges
 from sgc_sparse._graph.rows import Graph, compact, group, looked_up
 from sgc_sparse._kmers.packed import CELL, strand_hashes
 from sgc_sparse._kmers.packed_sequences import PackedSequences
@@ -65,6 +65,14 @@ class Stranded(NamedTuple):
     def graph(self) -> Graph:
         linked = group(self.port, 2 * len(self.is_palindrome)).take(self.opposite())
         return from_edges(self.size, linked.owners() >> 1, linked.items >> 1)
+
+
+def connected_parts(port: Ints, nodes: Ints) -> tuple[Ints, Ints]:
+    """The component of each node among these nodes alone, and the junctions in each component."""
+    junctions, index = np.unique(port.reshape(-1, 2)[nodes].ravel() >> 1, return_inverse=True)
+    left, right = index.astype(np.int32).reshape(-1, 2).T.copy()
+    part = components(len(junctions), left, right)
+    return part[left], np.bincount(part)
 
 
 def stranded(sequences: Sequences | PackedSequences, depth: Floats, k: int) -> Stranded:

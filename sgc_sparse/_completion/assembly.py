@@ -12,14 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Mask
+from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._cdbg.junctions import connected_parts
 from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.ends import NO_END, End, ends_of
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.joins import find_joins, is_alike, joined_contigs, leading_out
 from sgc_sparse._completion.repeats import MOST_MEETINGS, meetings, repeat_contigs
 from sgc_sparse._completion.scaffolds import Piece
-from sgc_sparse._completion.tangles import connected_parts, in_tangles
+from sgc_sparse._completion.tangles import in_tangles
 from sgc_sparse._completion.uses import Uses, take_extension
 from sgc_sparse._completion.visits import Visits
 from sgc_sparse._completion.walk_graph import Path
@@ -40,8 +41,8 @@ class Limits(NamedTuple):
     """The bin of each piece. The pieces of two bins are never joined."""
     barred: Visits
     """The contigs of other bins that lie in this genome, and that must not be copied."""
-    in_thicket: Mask
-    """The graph's nodes that lie in thickets (``tangles.py``)."""
+    in_thickets: Ints
+    """The graph's nodes that lie in thickets (``_growth/thickets.py``)."""
     confidence: float
 
 
@@ -66,7 +67,7 @@ class Assembly:
         self._walker = GenomeWalker(guide, self._uses, self._ends)
         self._added, self._repeats = [visits.entry[:0]], list[Path]()
         self._is_tangled = in_tangles(guide)
-        self._in_thicket = limits.in_thicket[guide.genome.nodes]
+        self._in_thicket = np.isin(guide.genome.nodes, limits.in_thickets)
 
     @property
     def added_nodes(self) -> Ints:
@@ -192,8 +193,7 @@ class Assembly:
 
         They are likely, and connected to enough unused sequence to make a contig. A node that
         another organism deepens is none, since that organism alone could explain it. Nor does a
-        thicket that others deepen connect anything: among the alleles of so many organisms, some
-        have the genome's depth by chance.
+        thicket that others deepen connect anything.
         """
         graph, genome, settings = self._guide.graph, self._guide.genome, self._guide.settings
         free, depth = self._uses.unused(), graph.chain_depth[genome.nodes]
@@ -201,7 +201,7 @@ class Assembly:
         is_crowded = (depth > settings.beyond_growth * genome.usual_depth) & ~is_own_repeat
         is_left_out = self._is_tangled | (self._in_thicket & is_crowded)
         ranks = where((free > 0) & (genome.probability >= self._confidence) & ~is_left_out)
-        part = connected_parts(graph, genome.nodes[ranks])[0]
+        part = connected_parts(graph.port, genome.nodes[ranks])[0]
         is_long = np.bincount(part, free[ranks])[part] >= settings.shortest_new - graph.k
         ranks = ranks[is_long & (genome.probability[ranks] >= settings.new_contig)]
         is_deep = depth[ranks] > settings.second_copy * genome.usual_depth

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Mask, Words, ints
+from sgc_sparse._base.accelerate import Ints, Words, ints
 from sgc_sparse._base.memory import release_freed_memory
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
@@ -28,7 +28,6 @@ from sgc_sparse._completion.repeats import guessed_repeats
 from sgc_sparse._completion.scaffolds import Piece, pieces_of
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.surroundings import open_nodes
-from sgc_sparse._completion.tangles import in_thickets
 from sgc_sparse._completion.visits import GraphIndex, Visits
 from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.sequences import Sequences
@@ -37,6 +36,7 @@ from sgc_sparse._growth.cautions import Sizes
 from sgc_sparse._growth.growth import BinBeliefs, Growth
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.simplify import SourceGraph, simplify
+from sgc_sparse._growth.thickets import thickets
 from sgc_sparse._kmers.dictionary import Dictionary
 from sgc_sparse._kmers.following import follow
 from sgc_sparse._query.abundance import sample_counts
@@ -159,10 +159,11 @@ class GrownBins:
             laid = dict(zip(numbers, largest_first(self._laid, numbers, self._size), strict=True))
             depths = {i: growth.main_depth(i) for i in numbers}
             holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, self.graph)
-            in_thicket = in_thickets(self.graph, self._settings)
+            smallest = self._settings.smallest_thicket
+            in_thickets = thickets(self.graph.port, self.graph.kmers, smallest, growth.model)[0]
 
             def assemble(group: list[int]) -> _Assembled:
-                return self._assemble({i: laid[i] for i in group}, holdings, in_thicket, guide)
+                return self._assemble({i: laid[i] for i in group}, holdings, in_thickets, guide)
 
             with step("assembling the bins", len(self._groups), "genomes") as meter:
                 made = largest_first(assemble, self._groups, lambda x: self._size(x[0]), meter)
@@ -243,7 +244,7 @@ class GrownBins:
         self,
         laid: dict[int, _Laid],
         holdings: Holdings,
-        in_thicket: Mask,
+        in_thickets: Ints,
         guide_of: Callable[[Genome], Guide],
     ) -> _Assembled:
         growth, numbers, merges = self.growth, list(laid), self._merges
@@ -257,7 +258,7 @@ class GrownBins:
         beliefs = [growth.beliefs(i) for i in numbers]
         guide = guide_of(Genome.of(beliefs, visits.entry >> 1))
         barred = holdings.within(guide.genome, growth.versions(numbers[0]), guide.settings)
-        limits = Limits(closed, bin_of, barred, in_thicket, self._confidence)
+        limits = Limits(closed, bin_of, barred, in_thickets, self._confidence)
         assembly = Assembly(pieces, visits, guide, limits)
         contigs = [with_evidence(x, self.index, guide) for x in assembly.complete()]
         return _Assembled(laid, counts, beliefs, contigs, assembly.added_nodes)

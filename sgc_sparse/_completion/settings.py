@@ -144,10 +144,8 @@ class Settings(NamedTuple):
     """...and has at least so many loops..."""
     kmers_per_loop: int = 50
     """...with fewer k-mers for each than this. The bubble of a strain has at least twice k."""
-    longest_in_thicket: int = 10
-    """A thicket is made of nodes that are no longer than this..."""
     smallest_thicket: int = 30
-    """...and has at least so many of them."""
+    """A thicket has at least so many nodes."""
 
     shortest_new: int = 500
     """A contig that holds none of the user's needs this many bases."""

@@ -22,6 +22,7 @@ from sgc_sparse._growth.composition import (
 )
 from sgc_sparse._growth.depth import Depths, observed_depths
 from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.thickets import thicket_depths
 from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 _CHAINS_AT_ONCE = 1 << 12
@@ -39,6 +40,8 @@ class ChainEvidence(NamedTuple):
     """The share of its two ends at which the chain is linked to more than one other."""
     is_deepest: Mask
     """Whether no other chain at either of its ports is deeper."""
+    thicket_depth: Floats
+    """This alone has an item for each junction: the greatest depth in its large thicket, or 0."""
     row: Ints
     """Its row of ``composition``, or -1 if it is too short to have one."""
     composition: Floats
@@ -103,6 +106,7 @@ def gather_evidence(
         observed_depths(chains.kmers, chain_depth, chain_bias, chain_counts, model),
         (chains.ways > 1).mean(axis=1),
         deepest[chains.links.port].reshape(-1, 2).max(axis=1) <= chain_depth,
+        thicket_depths(chains, chain_depth, model),
         row,
         _compositions(sequences, graph.k, chains, composed, matrix),
     )

@@ -376,6 +376,15 @@ class Model(NamedTuple):
     """A chain that the junctions give to a bin stays out of the clusters, unless its own odds
     are below 1 in this many."""
 
+    # Thickets
+
+    longest_in_thicket: int = 10
+    """A thicket is made of nodes that are no longer than this."""
+    large_thicket: int = 5000
+    """No bin is traced through one of so many chains, which takes dozens of organisms..."""
+    crowded_thicket: float = 4.0
+    """...and which somewhere has this many times the depth of the bin's main strain."""
+
     # The exits of repeats
 
     exit_anchor: float = 4.0

@@ -16,6 +16,9 @@ Messages are the odds of one pass and of more, against none. The sum-product alg
 the chains form a tree, and else an approximation (Kschischang, Frey and Loeliger, IEEE Transactions
 on Information Theory 47, 2001). It spreads from the seeds only as far as the odds are worth
 following, so a tracing costs about the size of the genome, and not that of the graph.
+
+Nor does it spread through a large thicket of other organisms (see ``thickets.py``). So many ways
+fit the bin there that their odds add up to certainty, and every bin would be given all of them.
 """
 
 from typing import NamedTuple
@@ -35,6 +38,7 @@ from sgc_sparse._graph.rows import compact
 from sgc_sparse._growth.chains import Links
 from sgc_sparse._growth.likelihood import Rivals, Subject, chain_odds
 from sgc_sparse._growth.model import Model
+from sgc_sparse._growth.organisms import LEVELS
 
 _PAGE = 32
 """The chains, or the junctions, in a page."""
@@ -158,6 +162,7 @@ def _propagate(
 ) -> bool:
     """Visit junctions until none has news. Return False if it needs more room to go on."""
     start, items = links.ends
+    crowded = model.crowded_thicket * rivals.organisms.levels.total[subject.number * LEVELS]
     while work.counts[_HEAD] != _LAST:
         junction = work.counts[_HEAD] - 1
         ends, here = (
@@ -182,6 +187,7 @@ def _propagate(
             beyond = signed(links.port[end ^ 1] >> 1)
             there = _slot(work.junction_page, beyond)
             is_news = _deliver(work, signed(end), here, there, once, twice, model)
+            is_news &= work.visits[there] > 0 or rivals.chains.thicket_depth[beyond] < crowded
             if is_news and not work.following[there] and work.visits[there] < model.most_visits:
                 _enqueue(work, beyond)
     return True

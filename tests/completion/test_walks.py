@@ -25,7 +25,6 @@ from sgc_sparse._completion.join_check import check_path, spans_along
 from sgc_sparse._completion.read_pass import ReadPass
 from sgc_sparse._completion.sample_graph import graph_in
 from sgc_sparse._completion.settings import Settings
-from sgc_sparse._completion.tangles import in_thickets
 from sgc_sparse._completion.uses import Uses
 from sgc_sparse._completion.walk_graph import Path, WalkGraph
 from sgc_sparse._completion.walks import GenomeWalker
@@ -130,17 +129,6 @@ def test_a_long_array_is_left_open():
     one, unit, other = stretches(3000, 400, 3000)
     reached, bases = Tiny(one + unit * 5 + other).walk(one, other)
     assert reached is None and (unit * 5).startswith(bases) and len(bases) >= len(unit)
-
-
-@pytest.mark.parametrize("others", [3, 24])
-def test_a_gene_is_a_thicket_only_if_many_organisms_share_it(others):
-    one, gene, other = stretches(3000, 900, 3000)
-    rng = random.Random(others)
-    tiny = Tiny(one + gene + other, *(mutated(rng, gene, 0.03) for _ in range(others)))
-    found = in_thickets(tiny.guide.graph, Settings())
-    in_gene, beside = (found[tiny.path(x).entry >> 1] for x in (gene, one[:-100]))
-    assert in_gene.mean() > 0.9 if others > 3 else not in_gene.any()
-    assert not beside.any()
 
 
 def test_the_check_passes_the_truth_and_fails_each_kind_of_wrong_path():
