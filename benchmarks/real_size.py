@@ -30,6 +30,7 @@ PASSES = {
     "assembling the bins": "assembling, and writing the results",
 }
 """The line with which the command begins each of its passes, and the pass's title."""
+_INFLATE = 'igzip -dc "$@" > /dev/null'
 SIZE_HEADER = ["Gbp", "bins", "`--memory`", "time and memory", "`graph/`", "`reads/`"]
 
 
@@ -51,7 +52,7 @@ def measure(inputs: Inputs, report: Report) -> None:
     sizes, gains, passes, seconds = [], [], [], {}
     for gbp, memory in MEMORY.items():
         sample, what = inputs.gut(gbp), f"`gut` at {gbp} Gbp"
-        inflating = run("sh", "-c", 'igzip -dc "$@" > /dev/null', "sh", *sample.samples[0]).seconds
+        inflating = run("sh", "-c", _INFLATE, "sh", *sample.samples[0]).seconds
         usage, took = _with_passes(*_command(sample, "gut-new"), "--memory", memory)
         passes.append([f"{x:.0f} s" for x in (inflating, *(took[x] for x in PASSES))])
         sizes.append(_size_row(report, gbp, sample, memory, usage))
@@ -81,13 +82,19 @@ def measure_threads(inputs: Inputs, report: Report) -> None:
     two = ours(*_command(sample, "gut-new"), "--memory", MEMORY[2], "--threads", 2)
     files = [str(x.relative_to("gut-new")) for x in Path("gut-new").glob("[br]*/*")]
     same = filecmp.cmpfiles("gut-old", "gut-new", files, shallow=False)[0]
+    inflating = [
+        run("sh", "-c", f"{_INFLATE} {between} {_INFLATE}; wait", "sh", *sample.samples[0]).seconds
+        for between in ";&"
+    ]
     row = [
         report.at_least(
             "`gut` at 2 Gbp: gain from two threads", one.seconds / two.seconds, 1.8, ".2f"
         ),
+        f"{inflating[0] / inflating[1]:.2f}",
         report.holds("`gut` at 2 Gbp: the same bins and reads", len(same) == len(files) > 0),
     ]
-    report.table("gut-threads", ["gain from 2 threads", "the same bins and reads"], [row])
+    header = ["gain from 2 threads", "gain of two `igzip -d` at once", "the same bins and reads"]
+    report.table("gut-threads", header, [row])
 
 
 def measure_largest(inputs: Inputs, report: Report) -> None:
