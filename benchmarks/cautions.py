@@ -35,6 +35,8 @@ class Case(NamedTuple):
     is_doubled: bool
     has_overgrown: bool
     """Whether it began under half complete, or gained over 8 points of foreign sequence."""
+    has_neighbor: bool
+    """Whether it gained over 4 points of foreign sequence."""
     has_other_strain: bool
     """Whether the share of it that only other strains have rose by over 1 point."""
 
@@ -69,6 +71,7 @@ def case_of(
     return Case(
         *(warning, is_mixed, chimeras, named, is_split, any(x.endswith("again") for x in contigs)),
         before.completeness < 50 or after.foreign > before.foreign + 8,
+        after.foreign > before.foreign + 4,
         others[1] > others[0] + 0.01,
     )
 
@@ -133,6 +136,7 @@ def rows(
         ("parts of one genome", "is_split"),
         ("of its sequence twice", "is_doubled"),
         ("it grew to", "has_overgrown"),
+        ("may be a neighbor's", "has_neighbor"),
         ("another strain runs beside it", "has_other_strain"),
     ):
         pairs = [(words in x.warning, getattr(x, truth)) for x in cases]

@@ -38,6 +38,13 @@ def one_genome(others: Sequence[Bin]) -> str:
     )
 
 
+def unlike(share: float) -> str:
+    return (
+        f"{share:.0%} of it is added sequence that the graph ties to it, but that fits other "
+        "organisms better in depth and composition, so that may be a neighbor's"
+    )
+
+
 def of_other_samples(share: float, sample: str) -> str:
     return (
         f"{share:.0%} of it is added sequence that the sample {sample} lacks, although it fits "

@@ -205,6 +205,13 @@ class Growth:
         missed = kmers @ (probability * is_passed_over * is_open)
         return float(missed) / max(float(kmers @ probability), 1)
 
+    def _unlike_share(self, species: Species) -> float:
+        """Of the k-mers in its likely chains, those added although they fit others better."""
+        traced = self._tracing.traced[species]
+        is_likely = traced.probability >= self.model.likely_node
+        kmers = self.evidence.chains.kmers[traced.chains] * is_likely
+        return float(kmers @ traced.is_unlike) / max(float(kmers.sum()), 1)
+
     def neighborhood(self, number: int, confidence: float) -> Grown:
         if number in self.refusals:
             nodes, _ = self.bins[number].placement.by_place()
@@ -262,6 +269,8 @@ class Growth:
         )
         depth, doubtful = self.depth_of(species), self._doubtful_share(species, beliefs)
         found = list(cautions.of_grown(species, sizes, depth, doubtful, self.model))
+        if (share := self._unlike_share(species)) > self.model.unlike_share:
+            found.append(cautions.unlike(share))
         for other in merged:
             of_other = cautions.of_contigs(self.species[other], self.model)
             found += [f"in {self.bins[other].name}, {x}" for x in of_other]

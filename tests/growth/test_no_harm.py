@@ -88,6 +88,20 @@ def test_a_stray_contig_is_dropped_whole_and_named(source_has_a_bin):
         assert share(other, results["b"][0]) > 0.98 and not results["b"][1]
 
 
+@pytest.mark.parametrize("gc", [0.35, 0.62])
+def test_added_sequence_that_looks_like_a_neighbors_is_named(gc):
+    """Only the graph tells whose the stretch between two elements is, if its GC content is high."""
+    rng = random.Random(8)
+    first, second = genome(rng, 300, 0.5), genome(rng, 300, 0.5)
+    left, right = genome(rng, 25_000, 0.35), genome(rng, 25_000, 0.35)
+    own = left + first + (between := genome(rng, 6000, gc)) + second + right
+    others = [x.join(genome(rng, 30_000, 0.62) for _ in range(2)) for x in (first, second)]
+    build(sequenced(rng, [(x, 25) for x in (own, *others)]))
+    found, warning = grown(a=[left, right])["a"]
+    assert share(between, found) > 0.98 and not foreign(found, own, others)
+    assert re.fullmatch("1[01]% of it is added .* a neighbor's" if gc > 0.5 else "", warning)
+
+
 def test_only_shared_sequence_makes_two_queries_one():
     rng = random.Random(3)
     one, twin = genome(rng, 20_000, 0.5), genome(rng, 20_000, 0.5)
