@@ -35,8 +35,6 @@ class Case(NamedTuple):
     is_doubled: bool
     has_overgrown: bool
     """Whether it began under half complete, or gained over 8 points of foreign sequence."""
-    has_neighbor: bool
-    """Whether it gained over 4 points of foreign sequence."""
     has_other_strain: bool
     """Whether the share of it that only other strains have rose by over 1 point."""
 
@@ -71,7 +69,6 @@ def case_of(
     return Case(
         *(warning, is_mixed, chimeras, named, is_split, any(x.endswith("again") for x in contigs)),
         before.completeness < 50 or after.foreign > before.foreign + 8,
-        after.foreign > before.foreign + 4,
         others[1] > others[0] + 0.01,
     )
 
@@ -129,21 +126,21 @@ def rows(
     report.at_least("% of the planted chimeras that are named", 100 * np.mean(found), 90)
 
     named = [is_true for x in cases for is_true in x.named.values()]
-    yield _row("seems chimeric", named, [y in x.named for x in cases for y in x.chimeras])
+    yield row("seems chimeric", named, [y in x.named for x in cases for y in x.chimeras])
     for words, truth in (
         ("the bin is mixed", "is_mixed"),
         ("the bin may be mixed", "is_mixed"),
         ("parts of one genome", "is_split"),
         ("of its sequence twice", "is_doubled"),
         ("it grew to", "has_overgrown"),
-        ("may be a neighbor's", "has_neighbor"),
         ("another strain runs beside it", "has_other_strain"),
     ):
         pairs = [(words in x.warning, getattr(x, truth)) for x in cases]
-        yield _row(words, [y for x, y in pairs if x], [x for x, y in pairs if y])
+        yield row(words, [y for x, y in pairs if x], [x for x, y in pairs if y])
 
 
-def _row(words: str, are_true: list[bool], are_found: list[bool]) -> list[str]:
+def row(words: str, are_true: list[bool], are_found: list[bool]) -> list[str]:
+    """Precision and recall, from whether each warning is true, and each true case is warned."""
     return [
         words,
         *(f"{np.mean(x):.0%} of {len(x)}" if x else "none" for x in (are_true, are_found)),

@@ -1,11 +1,13 @@
 """How complete and how pure grown bins are, on communities that no setting was chosen on."""
 
+import csv
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
+from benchmarks import cautions
 from benchmarks.inputs import RELATIVES, UNSEEN_SEEDS, Community, Inputs, Score, scores
 from benchmarks.processes import SECOND_RELEASE, ours, released, side_by_side
 from benchmarks.report import Report, shown
@@ -15,6 +17,8 @@ POOLED, SAMPLES, ALONE, REFERENCES = "pooled", "samples", "alone", "references"
 BANDS = 0.1, 0.3, 0.5, 0.7, 0.9, 0.99
 """The values of --confidence between which the share of right k-mers is measured."""
 CALIBRATED = "crowd", "five", "mock"
+OF_NEIGHBOR, NEIGHBOR_POINTS = "that may be a neighbor's", 4
+"""This warning is true if the foreign share rose by more than so many points."""
 
 
 class Trial(NamedTuple):
@@ -49,6 +53,7 @@ class Outcome(NamedTuple):
     given: Score
     pieces: Score
     grown: Score
+    warning: str
 
 
 def measure(inputs: Inputs, report: Report) -> None:
@@ -56,7 +61,11 @@ def measure(inputs: Inputs, report: Report) -> None:
     outcomes = {x: [_outcomes(inputs, x, seed) for seed in UNSEEN_SEEDS] for x in trials}
     header = ["sample", "queries", "as given", "catlas pieces", "grown"]
     rows = [_row(report, trial, by_seed) for trial, by_seed in outcomes.items()]
-    report.table("grown", [*header, "least complete", "most foreign", "harmed"], rows)
+    header += ["least complete", "most foreign", "harmed", "without a warning"]
+    report.table("grown", header, rows)
+    header = ["the warning says", "precision", "recall"]
+    every = [x for by_seed in outcomes.values() for some in by_seed for x in some.values()]
+    report.table("neighbors", header, [_of_neighbors(every)])
     by_seed = next(
         x for trial, x in outcomes.items() if (trial.kind, trial.mode) == ("mock", POOLED)
     )
@@ -88,6 +97,20 @@ def pair(some: Sequence[Score]) -> str:
     return f"{mean(x.completeness for x in some):.1f} / {mean(x.foreign for x in some):.1f}"
 
 
+def _of_neighbors(outcomes: Sequence[Outcome]) -> list[str]:
+    pairs = [
+        (OF_NEIGHBOR in x.warning, x.grown.foreign > x.given.foreign + NEIGHBOR_POINTS)
+        for x in outcomes
+    ]
+    return cautions.row(OF_NEIGHBOR, [y for x, y in pairs if x], [x for x, y in pairs if y])
+
+
+def _warning(job: dict[str, object], query: Path) -> str:
+    """That of a grown query, given its job for the scorer."""
+    with Path(str(job["nodes"])).with_name("growth.csv").open() as file:
+        return next(x["warning"] for x in csv.DictReader(file) if x["query"] == str(query))
+
+
 def _search(
     inputs: Inputs, community: Community, folder: str, queries: dict[str, Path], *options: object
 ) -> list[dict[str, object]]:
@@ -116,7 +139,10 @@ def _outcomes(inputs: Inputs, trial: Trial, seed: int) -> dict[str, Outcome]:
         options = ["--samples", *samples] if trial.mode == SAMPLES else []
         jobs += _search(inputs, community, trial.mode, queries, "--grow", *options)
     found = scores(community.members, jobs, community.has_strains)
-    return {name: Outcome(*found[i :: len(queries)]) for i, name in enumerate(queries)}
+    return {
+        name: Outcome(*found[i :: len(queries)], _warning(jobs[i - len(queries)], query))
+        for i, (name, query) in enumerate(queries.items())
+    }
 
 
 def _row(report: Report, trial: Trial, by_seed: list[dict[str, Outcome]]) -> list[object]:
@@ -131,7 +157,8 @@ def _row(report: Report, trial: Trial, by_seed: list[dict[str, Outcome]]) -> lis
         report.at_most(f"{trial.title}: foreign", most, trial.most_foreign, ".1f")
     if trial.most_harmed is not None:
         report.at_most(f"{trial.title}: bins harmed", max(harmed), trial.most_harmed, ".0f")
-    given, pieces, grown = zip(*(x for some in seeds for x in some), strict=True)
+    silent = sum(x.grown.is_harmed(x.given) and not x.warning for some in seeds for x in some)
+    given, pieces, grown, _ = zip(*(x for some in seeds for x in some), strict=True)
     return [
         trial.title,
         len(seeds[0]),
@@ -139,6 +166,7 @@ def _row(report: Report, trial: Trial, by_seed: list[dict[str, Outcome]]) -> lis
         f"{min(x.completeness for x in grown):.1f}",
         f"{max(x.foreign for x in grown):.1f}",
         ", ".join(map(str, harmed)),
+        report.at_most(f"{trial.title}: bins harmed without a warning", silent, 0, ".0f"),
     ]
 
 

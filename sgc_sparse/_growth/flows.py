@@ -5,9 +5,9 @@ of its five exits. Depth has no such cap, and what flows out of a repeat must ha
 ways into a repeat hold hardly any depth beyond the genome's own, then an exit that is as deep as
 the genome is the genome's too.
 
-That holds only if the ways in are rightly the genome's. One that the junctions gave it against the
-chain's own depth and composition may be a relative's, whose exits would then be taken as well, and
-theirs in turn. So such a chain is no exit, and all of its depth counts as another organism's.
+A way in that was wrongly given to the genome makes a relative's exit look like its own. Even so,
+another bin's claim does not rule an exit out, since close relatives would then lose the conserved
+genes that both of them have.
 """
 
 from typing import NamedTuple
@@ -31,19 +31,13 @@ class _Upstream(NamedTuple):
     """The depth of each chain that cannot be the genome's own."""
 
 
-def own_exits(
-    evidence: Evidence, chains: Ints, probability: Floats, fits: Mask, depth: float, model: Model
-) -> Ints:
-    """Those of a genome's traced chains that are such exits.
-
-    ``fits`` tells which could be the genome's, whatever they are linked to, and ``depth`` is that
-    of its main strain.
-    """
-    depths = evidence.of_chains.depths.depth
-    own_flow = model.most_own_flow * depth * (fits & (probability > model.sure_chain))
+def own_exits(evidence: Evidence, chains: Ints, passes: Floats, depth: float, model: Model) -> Ints:
+    """Those of a genome's traced chains that are such exits. ``depth`` is its main strain's."""
+    depths, probability = evidence.of_chains.depths.depth, passes.sum(axis=1)
+    own_flow = model.most_own_flow * depth * (probability > model.sure_chain)
     is_doubtful = (probability > model.least_doubtful) & (probability <= model.sure_chain)
     is_repeat = (probability > model.sure_chain) & (depths[chains] > model.least_repeat * depth)
-    is_candidate = fits & ~is_repeat & (depths[chains] > model.least_exit * depth)
+    is_candidate = ~is_repeat & (depths[chains] > model.least_exit * depth)
     links, listed = evidence.chains.links, chains[is_repeat | is_doubtful | is_candidate]
     before = links.ends.take(links.opposite.reshape(-1, 2)[listed].ravel())
     near = np.union1d(chains, before.items >> 1)

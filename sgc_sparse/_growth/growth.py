@@ -225,9 +225,11 @@ class Growth:
             int(self._kmers[nodes].sum()) / species.bin.kmers,
             self.doubled_share(number, *species.on_nodes.by_place(species.is_kept)),
         )
-        return Grown(
-            nodes, self.depth_of(species), "; ".join(self.warnings(number, sizes, beliefs))
-        )
+        warnings = self.warnings(number, sizes, beliefs)
+        # Finished contigs need no such warning, since reads have had their say on each join.
+        if (share := self._unlike_share(species)) > self.model.unlike_share:
+            warnings.append(cautions.unlike(share))
+        return Grown(nodes, self.depth_of(species), "; ".join(warnings))
 
     def nodes_of(self, number: int, beliefs: NodeBeliefs, confidence: float) -> Ints:
         """The nodes of the cDBG that a grown bin has, given its beliefs."""
@@ -269,8 +271,6 @@ class Growth:
         )
         depth, doubtful = self.depth_of(species), self._doubtful_share(species, beliefs)
         found = list(cautions.of_grown(species, sizes, depth, doubtful, self.model))
-        if (share := self._unlike_share(species)) > self.model.unlike_share:
-            found.append(cautions.unlike(share))
         for other in merged:
             of_other = cautions.of_contigs(self.species[other], self.model)
             found += [f"in {self.bins[other].name}, {x}" for x in of_other]

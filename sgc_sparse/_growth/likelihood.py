@@ -67,12 +67,6 @@ class Claims(NamedTuple):
                     table[some, rank] = value
         return claims
 
-    def of_others(self, subject: "Subject", chains: Ints) -> Floats:
-        """The strongest claim on each chain by a bin of another genome than the subject's."""
-        owners = self.owner[chains]
-        is_other = (owners != subject.number) & ~subject.is_same_genome[owners]
-        return (self.probability[chains] * is_other).max(axis=1)
-
 
 class Rivals(NamedTuple):
     """What all bins are weighed against in one round."""

@@ -395,10 +395,6 @@ class Model(NamedTuple):
     """An exit has at least this share of the main strain's depth..."""
     most_inflow: float = 0.5
     """...and the other organisms that enter the repeat have less than this share of the exit's."""
-    least_exit_odds: float = 0.3
-    """With lower odds of its own, a chain is neither an exit nor one of the genome's ways in."""
-    claimed_exit: float = 0.5
-    """An exit is not anchored if another genome's bin has it with this probability."""
     most_own_flow: float = 1.15
     """Of a way into the repeat that is the genome's, this many times its depth is its own."""
     least_doubtful: float = 0.02
@@ -453,7 +449,7 @@ class Model(NamedTuple):
     doubtful_share: float = 0.02
     """Doubtful sides of bubbles, or doubtful contigs, are named from this share of a bin on."""
     unlike_share: float = 0.05
-    """A bin is warned if this share of it was added, although it fits other organisms better."""
+    """A neighborhood is warned if this share was added, although it fits other organisms better."""
     doubled_share: float = 0.05
     """A bin is warned if it holds more than this share of its sequence twice."""
     absent_depth: float = 0.1

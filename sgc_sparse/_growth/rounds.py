@@ -220,14 +220,13 @@ class _Round:
         dead_end = one.dead_end_odds(self.rivals.background.weight)
         # A chain that holds the bin's contigs is no less the bin's for having dead ends.
         ending = (chains.ways[anchored] == 0).sum(axis=1) * -np.log(dead_end)
-        exits = one.exits[self.rivals.claims.of_others(subject, one.exits) < model.claimed_exit]
         held, seeds = (
-            np.union1d(anchored, np.append(exits, one.bridged)),
+            np.union1d(anchored, np.append(one.exits, one.bridged)),
             np.append(seeds, one.bridged),
         )
         log_odds = values_at(anchored, (model.anchor + ending) * strength, held)
         log_odds += model.bridge_anchor * np.isin(held, one.bridged)
-        anchors = held, log_odds + model.exit_anchor * np.isin(held, exits)
+        anchors = held, log_odds + model.exit_anchor * np.isin(held, one.exits)
         beliefs = propagate(chains.links, self.rivals, subject, anchors, seeds, dead_end, model)
 
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
@@ -241,9 +240,8 @@ class _Round:
         within_reach = np.maximum(offered / (1 + offered), probability)
         dead_ends = (chains.ways[found] == 0).sum(axis=1)
         one.support = found, beliefs.context.sum(axis=1) / dead_end**dead_ends
-        by_itself, depth = beliefs.own.sum(axis=1), one.strains.main.sum()
-        fits = is_anchored | (by_itself > model.least_exit_odds)
-        one.exits = own_exits(self._evidence, found, passes.sum(axis=1), fits, depth, model)
-        is_unlike = (by_itself < 1) & (values_at(anchored, strength, found) < model.least_cover)
+        one.exits = own_exits(self._evidence, found, passes, one.strains.main.sum(), model)
+        is_held = values_at(anchored, strength, found) >= model.least_cover
+        is_unlike = (beliefs.own.sum(axis=1) < 1) & ~is_held
         kept = within_reach > _LEAST_PROBABILITY
         return Traced(found[kept], passes[kept], within_reach[kept], is_unlike[kept])

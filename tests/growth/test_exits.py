@@ -12,7 +12,6 @@ from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.queries import read_query
 from sgc_sparse._growth.flows import own_exits
 from sgc_sparse._growth.growth import Growth
-from sgc_sparse._growth.likelihood import Claims, Subject
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.simplify import SourceGraph, simplify
 from sgc_sparse._query.matching import Matcher
@@ -34,26 +33,12 @@ def crossing():
     return evidence, {x: int(abs(evidence.chains.kmers - y).argmin()) for x, y in LENGTHS.items()}
 
 
-@pytest.mark.parametrize(
-    ("unlikely", "unfit", "is_exit"),
-    [
-        (None, None, True),
-        ("other in", None, False),
-        (None, "other in", False),
-        (None, "other out", False),
-    ],
-)
-def test_a_second_exit_needs_a_second_way_in_and_both_must_fit(unlikely, unfit, is_exit):
+@pytest.mark.parametrize("has_both_ways_in", [True, False])
+def test_a_second_exit_needs_a_second_way_in(has_both_ways_in):
     evidence, chain = crossing()
-    chains = np.arange(evidence.chains.size)
-    probability = 1.0 * ~np.isin(chains, [chain["other out"], chain.get(unlikely, -1)])
+    passes = np.zeros((evidence.chains.size, 2))
+    passes[[chain["in"], chain["repeat"], chain["out"]], 0] = 1
+    passes[chain["other in"], 0] = has_both_ways_in
     depth = evidence.of_chains.depths.depth[chain["in"]]
-    found = own_exits(evidence, chains, probability, chains != chain.get(unfit, -1), depth, Model())
-    assert (chain["other out"] in found) == is_exit
-
-
-def test_neither_a_bin_nor_its_genomes_other_part_is_a_rival_for_an_exit():
-    by_bin = [([0, 1, 2], [1, 0.25, 1]), ([1, 3], [1, 1]), ([0, 1], [0.75, 0.5])]
-    claims = Claims.of(5, (map(np.array, x) for x in by_bin))
-    subject = Subject(0, 0, 1, None, np.array([False, True, False]), None)
-    assert claims.of_others(subject, np.arange(5)).tolist() == [0.75, 0.5, 0, 0, 0]
+    found = own_exits(evidence, np.arange(len(passes)), passes, depth, Model())
+    assert (chain["other out"] in found) == has_both_ways_in
