@@ -226,7 +226,7 @@ class Growth:
             self.doubled_share(number, *species.on_nodes.by_place(species.is_kept)),
         )
         warnings = self.warnings(number, sizes, beliefs)
-        # Finished contigs need no such warning, since reads have had their say on each join.
+        # `complete` omits this warning, since it would name sound bins once reads check the joins.
         if (share := self._unlike_share(species)) > self.model.unlike_share:
             warnings.append(cautions.unlike(share))
         return Grown(nodes, self.depth_of(species), "; ".join(warnings))
