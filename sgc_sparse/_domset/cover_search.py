@@ -207,7 +207,7 @@ def _most_useful(search: Search, element: int, step: int) -> int:
 def _add(cover: Cover, search: Search, s: int, step: int) -> int:
     """Select a set, without putting it into the heap. Return the work done."""
     members, sets, uncovered = cover.members, search.sets, search.uncovered
-    work, worth = members.start[s + 1] - members.start[s], sets[s].worth
+    work, worth, unsorted = members.start[s + 1] - members.start[s], sets[s].worth, s
     for i in range(members.start[s], members.start[s + 1]):
         element = members.items[_U(i)]
         state = search.elements[_U(element)]
@@ -217,10 +217,10 @@ def _add(cover: Cover, search: Search, s: int, step: int) -> int:
             uncovered[0] -= 1
             work += _credit(search, element, -state.penalty)
         elif state.times == 1:
-            sets[_U(state.sole)].worth -= state.penalty
-            heap.update(search.selected, sets, state.sole)
+            unsorted = _change_worth(search, state.sole, -state.penalty, unsorted)
         state.times += 1
         state.sole ^= s
+    heap.update(search.selected, sets, unsorted)
     sets[s].worth, sets[s].changed, sets[s].is_selected = worth, step, True
     _note(search, s)
     return work
@@ -230,7 +230,7 @@ def _add(cover: Cover, search: Search, s: int, step: int) -> int:
 def _drop(cover: Cover, search: Search, s: int, step: int) -> int:
     """Deselect a set that has left the heap. Return the work done."""
     members, sets, uncovered = cover.members, search.sets, search.uncovered
-    work, worth = members.start[s + 1] - members.start[s], sets[s].worth
+    work, worth, unsorted = members.start[s + 1] - members.start[s], sets[s].worth, s
     for i in range(members.start[s], members.start[s + 1]):
         element = members.items[_U(i)]
         state = search.elements[_U(element)]
@@ -241,11 +241,24 @@ def _drop(cover: Cover, search: Search, s: int, step: int) -> int:
             uncovered[uncovered[0]], state.place = element, uncovered[0]
             work += _credit(search, element, state.penalty)
         elif state.times == 1:
-            sets[_U(state.sole)].worth += state.penalty
-            heap.update(search.selected, sets, state.sole)
+            unsorted = _change_worth(search, state.sole, state.penalty, unsorted)
+    heap.update(search.selected, sets, unsorted)
     sets[s].worth, sets[s].changed, sets[s].is_selected = worth, step, False
     _note(search, s)
     return work
+
+
+@helper
+def _change_worth(search: Search, s: int, amount: int, unsorted: int) -> int:
+    """Change a selected set's worth, and return that set, which is now out of order in the heap.
+
+    ``unsorted`` is the set that was so before. A run of elements often has the same sole set, which
+    thus moves only once.
+    """
+    if s != unsorted and search.sets[_U(unsorted)].place:
+        heap.update(search.selected, search.sets, unsorted)
+    search.sets[_U(s)].worth += amount
+    return s
 
 
 @helper

@@ -111,8 +111,24 @@ def one_part(parts: Parts, number: int) -> Cover:
 
 
 def _transposed(rows: Rows, size: int) -> Rows:
-    start, places = group(rows.items, size)
-    return Rows(start, rows.owners()[places])
+    transposed = Rows(ints(size + 1), np.empty(len(rows.items), np.int32))
+    _transpose(rows, transposed)
+    return transposed
+
+
+@kernel
+def _transpose(rows: Rows, transposed: Rows) -> None:
+    """Each new row is filled from its end, so its ``start`` comes to rest at its first item."""
+    start, items = transposed
+    for item in rows.items:
+        start[_U(item)] += 1
+    for row in range(1, len(start)):
+        start[row] += start[row - 1]
+    for row in range(len(rows.start) - 2, -1, -1):
+        for i in range(rows.start[row], rows.start[row + 1]):
+            item = _U(rows.items[_U(i)])
+            start[item] -= 1
+            items[_U(start[item])] = row
 
 
 def _within_parts(table: Rows, rows: Rows, items: Rows, size: int) -> Rows:

@@ -84,11 +84,33 @@ def _spread(cover: Cover, queue: Ints, tail: int, of_set: Ints, of_element: Ints
     members, holders, head = cover.members, cover.holders, 0
     while head < tail:
         s, head = queue[head], head + 1
-        prefetch(members.start, queue[min(head + AHEAD, tail - 1)])
-        prefetch(members.items, members.start[queue[min(head + AHEAD // 2, tail - 1)]])
+        _fetch_ahead(cover, queue, head, tail - 1, of_set, of_element)
         for element in members.items[members.start[s] : members.start[s + 1]]:
             if of_element[element] < 0:
                 of_element[element] = of_set[s]
                 for other in holders.items[holders.start[element] : holders.start[element + 1]]:
                     if of_set[other] < 0:
                         of_set[other], queue[tail], tail = of_set[s], other, tail + 1
+
+
+@helper
+def _fetch_ahead(
+    cover: Cover, queue: Ints, head: int, last: int, of_set: Ints, of_element: Ints
+) -> None:
+    """Neighbors have near numbers, so the rows of a set's first element stand in for the others."""
+    members, holders = cover.members, cover.holders
+    prefetch(members.start, queue[min(head + 2 * AHEAD, last)])
+    prefetch(members.items, members.start[queue[min(head + 3 * AHEAD // 2, last)]])
+    prefetch(of_set, queue[min(head + AHEAD, last)])
+    first = _first_element(cover, queue[min(head + AHEAD, last)])
+    prefetch(holders.start, first)
+    prefetch(of_element, first)
+    first = _first_element(cover, queue[min(head + AHEAD // 2, last)])
+    prefetch(holders.items, holders.start[first])
+
+
+@helper
+def _first_element(cover: Cover, s: int) -> int:
+    """That of a set without elements is 0."""
+    start, items = cover.members
+    return items[start[s]] if start[s] < start[s + 1] else 0
