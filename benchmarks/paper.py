@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
+from math import inf
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -58,7 +59,8 @@ def measure(inputs: Inputs, report: Report) -> None:
 
 def tabulate(runs: list[Run], report: Report) -> None:
     cases = {kind: cases_of([x for x in runs if x["class"] == kind]) for kind in CLASSES}
-    rows = ([text, *(_held(x, *claim) for x in cases.values())] for text, claim in CLAIMS.items())
+    rows = [[text, *(_held(x, *claim) for x in cases.values())] for text, claim in CLAIMS.items()]
+    rows.append(["`layer` is within 1% of a proven least SD", *map(_near_optimum, cases.values())])
     report.table("claims", ["cases in which", *CLASSES], rows)
     report.table("partition-times", ["partition", *CLASSES], _partition_times(cases))
     run(*script("paper_plots"), "paper.json", *PICTURES)
@@ -82,6 +84,16 @@ def _held(cases: list[Case], figure: str, one: str, other: str) -> str:
     pairs = zip(map(of(one), cases), map(of(other), cases), strict=True)
     is_lower = [x < y for x, y in pairs if None not in (x, y) and abs(x - y) > 1e-9]
     return f"{sum(is_lower)} of {len(is_lower)}"
+
+
+def _near_optimum(cases: list[Case]) -> str:
+    """Of the cases in which an exact partition finished, and the pieces cannot be all alike."""
+    is_near = []
+    for case in cases:
+        exact = (case.get(("ratio+", name), {}) for name in ("branch", "qp"))
+        if least := next((x["sd"] for x in exact if x.get("finished")), 0):
+            is_near.append(case["ratio+", "layer"].get("sd", inf) <= 1.01 * least)
+    return f"{sum(is_near)} of {len(is_near)}"
 
 
 def _partition_times(cases: dict[str, list[Case]]) -> Iterator[list[str]]:
