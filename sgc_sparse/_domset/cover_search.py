@@ -255,7 +255,7 @@ def _change_worth(search: Search, s: int, amount: int, unsorted: int) -> int:
     ``unsorted`` is the set that was so before. A run of elements often has the same sole set, which
     thus moves only once.
     """
-    if s != unsorted and search.sets[_U(unsorted)].place:
+    if s != unsorted:
         heap.update(search.selected, search.sets, unsorted)
     search.sets[_U(s)].worth += amount
     return s

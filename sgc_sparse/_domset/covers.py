@@ -111,6 +111,7 @@ def one_part(parts: Parts, number: int) -> Cover:
 
 
 def _transposed(rows: Rows, size: int) -> Rows:
+    """Twice as fast as ``from_pairs``, since it neither lists the owners nor sorts the rows."""
     transposed = Rows(ints(size + 1), np.empty(len(rows.items), np.int32))
     _transpose(rows, transposed)
     return transposed
