@@ -3,7 +3,8 @@
 A wrong base makes a short detour beside the true path, or a short dead end. A node's *rival* is
 the deepest node that leaves the same junction in the same direction. A node is removed if it is
 short and if, at each end that leads anywhere, its rival is so much deeper that misread copies of
-the rival explain it. What is left is compacted and judged again, until nothing changes.
+the rival explain it. The poor tail of a read is as long as the reads allow, so a node that one read
+explains always counts as short. What is left is compacted and judged again, until nothing changes.
 
 A node is never removed only because its depth is low. So a rare organism keeps everything but
 the places where it is a near copy of an abundant one.
@@ -23,7 +24,7 @@ from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import looked_up, where
 
 LONGEST = 3
-"""An error's node has at most this many times k k-mers. One wrong base spoils k of them."""
+"""An error of several reads has at most this many times k k-mers. One wrong base spoils k."""
 ERROR_RATE = 0.004
 """A generous bound on how often a base is misread as one particular other."""
 _ONCE = 1.3
@@ -97,7 +98,7 @@ def _errors(graph: Stranded, spared: Sequence[Spared]) -> Mask:
         is_beside_deep[ends] = rival >= _BESIDE_A_CLUSTER
         is_dead = (deepest.take(port ^ 1) == 0) & ~graph.is_palindrome.take(port >> 1)
         settled, either = own | is_dead, own[::2] | own[1::2]
-        short = graph.kmers[nodes] <= LONGEST * graph.k
+        short = (graph.kmers[nodes] <= LONGEST * graph.k) | (graph.depth[nodes] <= _ONCE)
         wrong[nodes] = short & either & settled[::2] & settled[1::2]
         thin[nodes] = short & (either | (graph.depth[nodes] <= 2 * _ONCE))
 
