@@ -1,14 +1,18 @@
 """Writing the inputs of `complete`, and reading its results."""
 
+import os
 import re
 from pathlib import Path
 
 import screed
 from community import Read, mutated, write_reads
-from support import reverse_complement, snapshot
+from support import kmers, ok, reverse_complement, snapshot
 
 PAIRS = "-1", "R1.fq.gz", "-2", "R2.fq.gz"
 READ, FRAGMENT = 120, 360
+FIRST_SEED = int(os.environ.get("SGC_SPARSE_FIRST_SEED", 11))
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SGC_SPARSE_SEEDS", 1)))
+"""Those of the maintainers' cases."""
 _COMPLEMENT = str.maketrans("ACGTacgt", "TGCAtgca")
 
 
@@ -41,6 +45,25 @@ def records(path):
 def rows(path):
     header, *lines = (x.split("\t") for x in Path(path).read_text().splitlines())
     return [dict(zip(header, x, strict=True)) for x in lines]
+
+
+def cut(text, name, size=5000, gap=400):
+    return {
+        f"{name}{i}": text[at : at + size]
+        for i, at in enumerate(range(0, len(text) - size, size + gap))
+    }
+
+
+def completed(bins, *options, reads=PAIRS):
+    """Complete some bins into `out`, and return the row of each."""
+    for name, contigs in bins.items():
+        write_bin(f"bins/{name}.fa", contigs)
+    ok("complete", "--bins", "bins", *reads, *options, "-o", "out")
+    return {x["bin"]: x for x in rows("out/summary.tsv")}
+
+
+def held(name):
+    return kmers("N".join(records(f"out/bins/{name}.fa").values()), 31)
 
 
 def is_in(contig, truth):

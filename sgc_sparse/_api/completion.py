@@ -41,7 +41,7 @@ def complete(
     k: int | None = None,
     memory: float | None = None,
     scratch: PathLike | None = None,
-    merge_bins: bool = False,
+    merge_bins: bool = True,
     min_bin_size: int | None = None,
     depths_from: GivenSamples | None = None,
     prefix: str | None = None,
@@ -57,8 +57,8 @@ def complete(
     at ``k``, by default 31. All work keeps within ``memory`` gigabytes, and uses the folder
     ``scratch`` for what does not fit.
     ``reassemble`` may be ``"megahit"`` or ``"spades"``. Sequence is added if it is the bin's with
-    at least this ``confidence``. With ``merge_bins``, the bins that are parts of one genome are
-    completed as one. Bins of under ``min_bin_size`` bases are left out.
+    at least this ``confidence``. The bins that are parts of one genome are completed as one,
+    unless ``merge_bins`` is false. Bins of under ``min_bin_size`` bases are left out.
 
     ``depths_from`` gives other samples that lend only their depths: a file for each, or a mapping
     from each name to its files. With a ``prefix``, contigs get short and bare names that begin with

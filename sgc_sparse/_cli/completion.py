@@ -57,15 +57,16 @@ from sgc_sparse._reads.libraries import DeclaredSamples
     help="Add only sequence that is this likely to be the bin's. Higher is purer.",
 )
 @click.option(
-    "--merge-bins",
-    is_flag=True,
+    "--merge-bins/--no-merge-bins",
+    default=True,
+    show_default=True,
     help="Complete the bins that are parts of one genome as one, under the larger one's name.",
 )
 @click.option(
     "--min-bin-size",
     type=click.IntRange(min=0),
     metavar="BASES",
-    help="Leave out the bins that are smaller than this, such as VAMB's clusters of one contig.",
+    help="Leave out the bins that are smaller than this.",
 )
 @click.option(
     "--depths-from",
@@ -99,8 +100,8 @@ def complete(
 ) -> None:
     """Complete genome bins from the reads that they were assembled from.
 
-    The bins' contigs are extended and joined, missing sequence is added, and stray contigs are
-    dropped. DIR gets the completed bins, their reads, a summary and a report.
+    The bins' contigs are extended and joined, missing sequence is added, and what is other
+    organisms' is removed. DIR gets the completed bins, their reads, a summary and a report.
     """
     if not declared:
         raise click.UsageError("Missing the reads: give -1 and -2, --interleaved or --single.")

@@ -4,10 +4,11 @@
 2. The ends that walks lead to are joined (``joins.py``).
 3. The repeats that the loose ends lead into become contigs of their own (``repeats.py``).
 4. The other ends are extended along their walks, over sequence that no contig has yet.
-5. What is left of the bin's nodes is walked in the same way, and long results are new contigs.
+5. What is left of the bin's nodes is walked in the same way. Long results are new contigs, if they
+   are surely the genome's (``ties.py``).
 """
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,15 +19,17 @@ from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.ends import NO_END, End, ends_of
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.joins import find_joins, is_alike, joined_contigs, leading_out
-from sgc_sparse._completion.repeats import MOST_MEETINGS, meetings, repeat_contigs
+from sgc_sparse._completion.repeats import MOST_MEETINGS, copies_of, meetings, repeat_contigs
 from sgc_sparse._completion.scaffolds import Piece
 from sgc_sparse._completion.tangles import in_tangles
+from sgc_sparse._completion.ties import Candidate, tied
 from sgc_sparse._completion.uses import Uses, take_extension
 from sgc_sparse._completion.visits import Visits
 from sgc_sparse._completion.walk_graph import Path
 from sgc_sparse._completion.walks import GenomeWalker, Walk
 from sgc_sparse._dna.sequences import reverse_complement
-from sgc_sparse._graph.rows import where
+from sgc_sparse._graph.rows import Rows, starts_of, where
+from sgc_sparse._growth.artifacts import ADAPTER
 
 _MOST_VARIED = 1.3
 """One copy of a repeat may be so many times as long as the others."""
@@ -35,8 +38,6 @@ _MOST_VARIED = 1.3
 class Limits(NamedTuple):
     """What an assembly must keep to."""
 
-    closed_ends: Container[int]
-    """The ends that lie in the foreign part of a chimera. Nothing is built on them."""
     bin_of: Sequence[int]
     """The bin of each piece. The pieces of two bins are never joined."""
     barred: Visits
@@ -44,6 +45,10 @@ class Limits(NamedTuple):
     in_thickets: Ints
     """The graph's nodes that lie in thickets (``_growth/thickets.py``)."""
     confidence: float
+    is_typical: Callable[[bytes], bool]
+    """Whether a sequence has the genome's composition."""
+    bridged: Ints
+    """The nodes that fragments tie to the genome across gaps in coverage."""
 
 
 class Assembly:
@@ -55,30 +60,34 @@ class Assembly:
         """``pieces`` are those of the kept contigs, and ``visits`` are theirs, in turn."""
         self._pieces, self._guide, self._confidence = pieces, guide, limits.confidence
         self._uses = Uses.blank(guide.genome, guide.graph, guide.settings)
-        self._bin_of, barred = limits.bin_of, limits.barred
+        self._bin_of, barred, self._limits = limits.bin_of, limits.barred, limits
         self._uses.bar(Path(barred.entry, barred.at), barred.first, barred.stop)
         self._uses.add(Path(visits.entry, visits.at), visits.first, visits.stop)
         self._ends = {
             2 * number + side: end
             for number, piece in enumerate(pieces)
             for side, end in ends_of(guide, visits, number, len(piece.sequence) - guide.graph.k + 1)
-            if 2 * number + side not in limits.closed_ends
         }
         self._walker = GenomeWalker(guide, self._uses, self._ends)
         self._added, self._repeats = [visits.entry[:0]], list[Path]()
+        self._visits = visits
         self._is_tangled = in_tangles(guide)
         self._in_thicket = np.isin(guide.genome.nodes, limits.in_thickets)
 
     @property
-    def added_nodes(self) -> Ints:
+    def _added_nodes(self) -> Ints:
         """The nodes of the sequence that has been added."""
         return np.unique(np.concatenate(self._added) >> 1)
 
     def complete(self) -> list[Contig]:
-        """The completed contigs, the longest first."""
+        """The completed contigs."""
         walks = {x: self._walker.walk(end) for x, end in self._ends.items()}
         walks = {x: walk for x, walk in walks.items() if self._begins_well(x, walk)}
-        walks |= {x: y._replace(reached=NO_END) for x, y in walks.items() if self._is_barred(x, y)}
+        copies = self._given_repeats(walks)
+        closed = {x for x in self._ends if self._pieces[x >> 1].record in copies}
+        walks = {x: walk for x, walk in walks.items() if x not in closed}
+        barred = (x for x, y in walks.items() if self._is_barred(x, y) or y.reached in closed)
+        walks |= {x: walks[x]._replace(reached=NO_END) for x in barred}
         joins = find_joins(self._pieces, walks, self._guide.graph)
         for walk in (x.walk for x in joins.values() if x.walk):
             self._uses.add(walk.path, 0, walk.gap)
@@ -87,9 +96,9 @@ class Assembly:
         unjoined = [
             self._as_far_as_walked(x, walks.get(x))
             for x in self._ends
-            if x not in joins or joins[x].is_gap
+            if x not in closed and (x not in joins or joins[x].is_gap)
         ]
-        held, contigs = self.added_nodes, []
+        held, contigs = self._added_nodes, []
         held = held[~np.isin(held, self._guide.genome.nodes)]
         for contig, path in repeat_contigs(
             self._guide, self._uses, unjoined, held, self._is_tangled, self._confidence
@@ -101,8 +110,35 @@ class Assembly:
         loose = sorted(set(walks) - set(joins), key=lambda x: (-self._ends[x].kmers, x))
         loose.sort(key=lambda x: self._bin_of[x >> 1] != self._bin_of[0])  # the largest bin first
         extensions = {end: self._extension(walks[end]) for end in loose}
-        contigs += [*joined_contigs(self._pieces, joins, extensions), *self._new_contigs()]
-        return sorted(contigs, key=lambda contig: (-len(contig.sequence), contig.sequence))
+        for contig in joined_contigs(self._pieces, joins, extensions):
+            contigs.append(contig._replace(copies=copies.get(contig.held[0].record, 1)))
+        held = np.append(self._visits.entry >> 1, self._added_nodes)
+        return [*contigs, *tied(list(self._new_contigs()), held, self._guide)]
+
+    def _given_repeats(self, walks: dict[int, Walk]) -> dict[int, int]:
+        """The copies of each record that stands for all those of a repeat, as in a completed bin.
+
+        Such a record is counted as used up, and nothing is built on it.
+        """
+        (graph, _, genome, settings, _), visits = self._guide, self._visits
+        records = np.array([x.record for x in self._pieces])
+        record = records[Rows(visits.start, visits.entry).owners()]
+        is_deep = graph.chain_depth[visits.entry >> 1] > settings.second_copy * genome.usual_depth
+        single = np.bincount(record, (visits.stop - visits.first) * ~is_deep, records.max() + 1)
+        deep, found = np.unique(record[is_deep & (single[record] < settings.unique_kmers)]), {}
+        led_along = [
+            np.append(walk.path.entry, self._walker.around_end(self._ends[x].path, walk))
+            for x, walk in (walks.items() if len(deep) else ())
+            if records[x >> 1] not in deep
+        ]
+        for number in deep.tolist():
+            entries = visits.entry[record == number]
+            if (copies := copies_of(self._guide, entries, led_along)) > 1:
+                path = Path(entries, starts_of(graph.kmers[entries >> 1])[:-1].astype(np.int64))
+                found[number] = copies
+                self._repeats.append(path)
+                self._uses.exhaust(path)
+        return found
 
     def _is_barred(self, end: int, walk: Walk) -> bool:
         """Whether a walk's join would end in another bin's contig, or would pass through one."""
@@ -137,14 +173,18 @@ class Assembly:
         is_wanted = genome.probabilities(path.entry) >= self._confidence
         if walk.is_in_array:  # its unit is wanted once, if no contig has it
             is_first = np.isin(np.arange(len(is_wanted)), np.unique(path.entry, True)[1])
-            is_new = is_first & ~np.isin(path.entry >> 1, self.added_nodes)
+            is_new = is_first & ~np.isin(path.entry >> 1, self._added_nodes)
             is_wanted[walk.placed :] |= is_new[walk.placed :]
         patience = fragments.libraries.reach
-        length = take_extension(self._uses, path, walk.stops, is_wanted, patience)
+        stops = walk.stops
+        if walk.placed < len(stops) and not walk.is_in_array:
+            # Further into a repeat, its own copy may have left by a way that no read shows.
+            stops = np.minimum(stops, max(path.at[walk.placed], 0) + patience)
+        length = take_extension(self._uses, path, stops, is_wanted, patience)
         self._note_added(path, length)
-        return path.spell(graph, length)
+        return ADAPTER.split(path.spell(graph, length))[0]
 
-    def _new_contigs(self) -> Iterator[Contig]:
+    def _new_contigs(self) -> Iterator[Candidate]:
         """No node is a seed once a walk has passed it, so the work is bounded in any tangle."""
         (graph, _, genome, settings, _), uses = self._guide, self._uses
         is_passed = np.zeros(len(genome.nodes) + 1, bool)
@@ -159,6 +199,7 @@ class Assembly:
             uses.add(seed, -1, 0)
             added, kmer = len(self._added), graph.sequences.get(node)[offset : offset + graph.k]
             onward = self._walker.walk(End(seed, 0, 1, 0))
+            ends = [self._walker.around_end(seed, onward)]
             contig = Contig(kmer + (after := self._extension(onward)))
             placed, walks = onward.path.part(0, onward.placed), [onward]
             if ((placed.entry == 2 * node) & (placed.at + offset == len(after))).any():
@@ -167,17 +208,21 @@ class Assembly:
                 past = onward.path.part(0, int(np.searchsorted(onward.path.at, len(after))) or 1)
                 past = (past if len(past.entry) else seed).moved(1).other_strand(graph)
                 walks.append(self._walker.walk(End(past, len(past.entry) - 1, 1, 0)))
+                ends.append(self._walker.around_end(past, walks[1]))
                 contig = Contig(reverse_complement(self._extension(walks[1])) + contig.sequence)
+            entries = np.concatenate(self._added[added:])
             is_long = len(contig.sequence) >= settings.shortest_new
-            if is_long and not self._runs_beside_a_repeat(
-                contig, np.concatenate(self._added[added:])
-            ):
-                yield contig
+            if is_long and not self._runs_beside_a_repeat(contig, entries):
+                yield Candidate(contig, entries >> 1, ends, self._needs_tie(contig, entries >> 1))
             else:
                 del self._added[added:]
                 passed = np.concatenate([x.path.entry for x in walks]) >> 1
                 ranks = np.searchsorted(genome.nodes, passed)
                 is_passed[ranks[genome.nodes.take(ranks, mode="clip") == passed]] = True
+
+    def _needs_tie(self, contig: Contig, nodes: Ints) -> bool:
+        is_bridged = np.isin(nodes, self._limits.bridged).any()
+        return not (is_bridged or self._limits.is_typical(contig.sequence))
 
     def _runs_beside_a_repeat(self, contig: Contig, entries: Ints) -> bool:
         """A repeat's contig stands for all of the genome's copies. What runs beside it is one odd

@@ -1,5 +1,6 @@
 """The user's bins and their contigs, and reading them from files."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -32,6 +33,12 @@ class GivenContig(NamedTuple):
     @property
     def name(self) -> str:
         return first_word(self.header)
+
+    @property
+    def copies(self) -> int | None:
+        """The number that its header gives, if it is a repeat in a completed bin."""
+        found = re.search(rb" copies=(\d{1,9})\b", self.header)
+        return int(found[1]) if found else None
 
     @property
     def cased(self) -> bytes:
@@ -72,19 +79,19 @@ def bins_in_files(paths: Sequence[str]) -> list[GivenBin]:
     return [GivenBin(name, x, list(records_in(x))) for name, x in sorted(by_name.items())]
 
 
+def tiny_clusters(bins: Sequence[GivenBin]) -> list[int]:
+    """The places of the bins that are one short contig each, as most clusters of VAMB are.
+
+    One or two of them are more likely a phage or a plasmid that was binned on purpose.
+    """
+    most = min(_SMALL, _SMALL_SHARE * max(x.bases() for x in bins))
+    tiny = [i for i, x in enumerate(bins) if len(x.records) == 1 and x.bases() < most]
+    return tiny if len(tiny) >= _FEWEST_TINY else []
+
+
 def without_small(bins: list[GivenBin], least: int | None) -> list[GivenBin]:
-    """The bins of at least so many bases. Without a bound, many tiny bins only get a warning."""
+    """The bins of at least so many bases."""
     if least is None:
-        most = min(_SMALL, _SMALL_SHARE * max(x.bases() for x in bins))
-        tiny = sum(len(x.records) == 1 and x.bases() < most for x in bins)
-        if tiny >= max(_FEWEST_TINY, len(bins) / 2):
-            log.warning(
-                "%d of the %d bins are one short contig each, as most clusters of VAMB are. If "
-                "they are no genomes, they hold the real bins back and take their reads; leave "
-                "them out with --min-bin-size, such as --min-bin-size %d, or with "
-                "min_bin_size in a config",
-                *(tiny, len(bins), most),
-            )
         return bins
     if not (kept := [x for x in bins if x.bases() >= least]):
         largest = max(bins, key=GivenBin.bases)

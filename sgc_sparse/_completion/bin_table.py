@@ -150,9 +150,9 @@ def _unbinned(
     if "0" in members and heading and heading[0].lower() == _METABAT_HEADING:
         yield "0"
     elif "0" in members and not heading and "-1" not in members:
-        log.warning(
-            "%s has no header, so it cannot be told whether 0 is a bin, as in CONCOCT, or the "
-            "unbinned contigs, as in MetaBAT. It is taken for a bin; if it is none, put the line "
-            "`ContigName<TAB>ClusterId` first, or remove its rows",
+        raise bad_file(
             table,
+            "has no header, so it cannot be told whether 0 is a bin or the unbinned contigs. If it "
+            "is a bin, as in CONCOCT, put the headings contig_id and cluster_id in the first line; "
+            "if it is none, as in MetaBAT, put ContigName and ClusterId there",
         )

@@ -10,6 +10,7 @@ from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.bin_files import GivenBin
+from sgc_sparse._dna.letters import sequences_of
 from sgc_sparse._dna.records import read_records
 from sgc_sparse._files.reading import check_readable, is_pipe, total_size
 from sgc_sparse._kmers.hashing import sampled_hashes
@@ -35,6 +36,12 @@ def check_read_files(reads: ReadSet) -> None:
         if os.path.realpath(path) in seen:
             raise bad_file(path, "is given twice among the reads")
         seen.add(os.path.realpath(path))
+
+
+def read_length(reads: ReadSet) -> int:
+    """The length to which the reads were sequenced: the greatest at the start of any file."""
+    firsts = (next(read_records(path), None) for path in reads.files)
+    return max((int(sequences_of(x).lengths().max(initial=0)) for x in firsts if x), default=0)
 
 
 def check_lenders(lenders: Samples, samples: DeclaredSamples) -> None:

@@ -12,7 +12,12 @@ from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._compaction.compact import Options
 from sgc_sparse._completion import folder, results
 from sgc_sparse._completion.bin_files import GivenBin
-from sgc_sparse._completion.checks import check_bins_fit_reads, check_lenders, check_read_files
+from sgc_sparse._completion.checks import (
+    check_bins_fit_reads,
+    check_lenders,
+    check_read_files,
+    read_length,
+)
 from sgc_sparse._completion.footprint import Footprint
 from sgc_sparse._completion.genes import genes_in
 from sgc_sparse._completion.grown_bins import GrownBins
@@ -67,21 +72,28 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
     ]
     output = folder.OutputFolder(directory, names, inputs)
     footprint = _checked(job, directory)
+    model = Model().with_lenders(len(job.lenders)).for_reads(read_length(reads))
     with using_threads(footprint.threads), output.drafts() as drafts:
         grown = GrownBins(
             _graph(job, directory, footprint),
             *(job.bins, sample_files(job.samples), job.lenders, job.confidence, job.merges),
+            model,
         )
         release_freed_memory()
-        read_pass = ReadPass(job.samples, grown.index, drafts.reads, job.scratch or drafts.reads)
+        scratch = job.scratch or drafts.reads
+        read_pass = ReadPass(job.samples, grown.index, grown.coverage, drafts.reads, scratch)
         fragments = grown.lay_reads(read_pass)
+        if isinstance(job.graph, CdbgDirectory):
+            grown.coverage.check_graph(job.graph.directory, "leave out --graph to build theirs")
+        else:
+            grown.coverage.check_graph(directory / folder.GRAPH, "delete it to build theirs")
         release_freed_memory()
         outcomes = grown.assemble(fragments)
         del fragments
         written = read_pass.finish(grown.node_lists({x.given.name: x.nodes for x in outcomes}))
         release_freed_memory()
         if job.assembler:
-            scratch = working_folder(job.assembler, job.scratch or drafts.reads)
+            scratch = working_folder(job.assembler, scratch)
             assembler = Assembler(
                 job.assembler,
                 scratch,
@@ -102,13 +114,12 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
                 drafts, outcomes, grown.index, grown.graph if grown.any_is_grown else None
             )
             results.write_summaries(drafts.top, rows, job.prefix)
-            results.write_run(drafts.top, *_account(job, footprint))
+            results.write_run(drafts.top, *_account(job, footprint, model))
             write_report(drafts.top / folder.REPORT, outcomes, rows, grown.index)
-    for row in rows:
-        if row["warning"]:
-            log.warning(
-                "%s%s: %s", f"{job.prefix} " if job.prefix else "", row["bin"], row["warning"]
-            )
+    for outcome in outcomes:
+        name = f"{job.prefix} {outcome.given.name}" if job.prefix else outcome.given.name
+        for warning in outcome.warnings:
+            log.warning("%s: %s", name, warning.text)
     return rows
 
 
@@ -128,7 +139,7 @@ def _checked(job: Job, directory: Path) -> Footprint:
     return footprint
 
 
-def _account(job: Job, footprint: Footprint) -> tuple[dict[str, Any], dict[str, Any]]:
+def _account(job: Job, footprint: Footprint, model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
     """The settings and the inputs, for ``run.json``."""
     settings = {
         "k": job.graph.k,
@@ -141,7 +152,7 @@ def _account(job: Job, footprint: Footprint) -> tuple[dict[str, Any], dict[str, 
         "memory": job.memory,
         "scratch": job.scratch,
         "threads": footprint.threads,
-        "growth": Model().with_lenders(len(job.lenders))._asdict(),
+        "growth": model._asdict(),
         "walks": Settings()._asdict(),
     }
     inputs = {

@@ -6,19 +6,25 @@ copies, they are all its own, and the deepest is taken. Otherwise each way is *r
 followed for some distance, and the nodes that only it passes are scored by how near their depth is
 to that of the genome's copies. Many differences in a row tell two species apart where one could
 not. If they do not, the path ends, since a mosaic is worse than a part.
+
+Some forks are *undecided*, and yet lead to the same place: those at which the copies seem to
+differ, and those at which one or two bases could be either species'. The path goes on there, but
+the bases in which the ways differ are not known.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, helper, lean_kernel, subroutine
+from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, lean_kernel, subroutine
 from sgc_sparse._completion.forks import GUESSED, IN_DOUBT, SURE
 from sgc_sparse._completion.guide import MOST_SCOUTED, Guide
 from sgc_sparse._completion.placing import NO_ENTRY
 from sgc_sparse._completion.scouts import APART, last_place_of, shift_between
 from sgc_sparse._completion.support import weigh_ways
 from sgc_sparse._completion.walk_graph import Path, append, stop_of, ways_after
+from sgc_sparse._graph.rows import pack
 
 
 class Flow(NamedTuple):
@@ -30,38 +36,82 @@ class Flow(NamedTuple):
     """That with the other strains, which most often have the same copies."""
 
 
-def consensus(guide: Guide, lead_in: Path, flow: Flow, room: Path) -> tuple[Path, int]:
-    """The path of most copies through the last entry of one copy's way into the repeat.
-
-    The number is that of the forks at which another organism's way would have done as well.
-    """
-    path, seed, guesses = lead_in, len(lead_in.entry) - 1, 0
+def consensus(guide: Guide, lead_in: Path, flow: Flow, room: Path) -> tuple[Path, Ints]:
+    """The path of most copies through the last entry of one copy's way into the repeat, and the
+    positions of the undecided bases among those that it spells."""
+    graph, path, seed, undecided = guide.graph, lead_in, len(lead_in.entry) - 1, np.zeros(0, int)
     for first in seed, 0:
-        given = len(path.entry)
+        given, is_undecided = len(path.entry), np.zeros(len(room.entry), bool)
         room.entry[:given], room.at[:given] = path
-        length, some = _follow(guide, room, given, first, flow)
-        path, guesses = room.part(first, length).other_strand(guide.graph), guesses + some
-    return path, guesses
+        length = _follow(guide, room, given, first, flow, is_undecided)
+        path = Path(room.entry[:length].copy(), room.at[:length].copy())
+        for place in np.flatnonzero(is_undecided[:length]).tolist():
+            undecided = np.concatenate([undecided, *_differences(guide, path, place, flow, room)])
+        path, undecided = path.part(first).other_strand(graph), graph.k - 2 - undecided
+    undecided -= path.at[0]
+    size = path.stops(graph)[-1] - path.at[0] + graph.k - 1
+    return path, np.unique(undecided[(undecided >= 0) & (undecided < size)])
+
+
+def _differences(guide: Guide, path: Path, place: int, flow: Flow, room: Path) -> Iterator[Ints]:
+    """For each other way that is open at a place of a path, the bases in which it differs from the
+    path's own for as long as fragments link them. Base ``i`` is the first of k-mer ``i``."""
+    graph, scouts, fork = guide.graph, guide.room, path.at[place]
+    room.entry[:place], room.at[:place] = path.part(0, place)
+    ways = graph.ends.row(graph.opposite[path.entry[place - 1] ^ 1])
+    own = int((ways == path.entry[place]).argmax())
+    _rehearse_open_ways(guide, room, place, flow)
+    rehearsed = {
+        way: Path(scouts.scouted_entry[way], scouts.scouted_at[way] - fork).part(
+            0, scouts.scouted[way]
+        )
+        for way in np.flatnonzero(scouts.prior[: len(ways)]).tolist()
+    }
+    ours = rehearsed.pop(own)
+    for way, other in rehearsed.items():
+        # Beyond the last node that both have at one position, their bases no longer correspond.
+        meetings = np.intersect1d(pack(ours.at, ours.entry), pack(other.at, other.entry)) >> 32
+        length = meetings[meetings <= min(scouts.found[own], scouts.found[way])].max(initial=0)
+        one, another = (np.frombuffer(x.spell(graph, length), np.uint8) for x in (ours, other))
+        yield fork + graph.k - 1 + np.flatnonzero(one != another)
 
 
 @lean_kernel
-def _follow(guide: Guide, path: Path, length: int, first: int, flow: Flow) -> tuple[int, int]:
+def _rehearse_open_ways(guide: Guide, path: Path, length: int, flow: Flow) -> None:
+    ways = ways_after(guide.graph, path.entry[length - 1])
+    _find_open_ways(guide, path, length, len(ways))
+    for way in range(len(ways)):
+        if guide.room.prior[way] > 0:
+            _rehearse(guide, path, length, way, flow)
+
+
+@helper
+def _find_open_ways(guide: Guide, path: Path, length: int, ways: int) -> None:
+    """Keep the support of each open way as the room's ``prior``, since rehearsals weigh others."""
+    weigh_ways(guide, path, length)
+    least = _least_support(guide, ways)
+    for way in range(ways):
+        guide.room.prior[way] = guide.room.support[way] * (guide.room.support[way] >= least)
+
+
+@lean_kernel
+def _follow(
+    guide: Guide, path: Path, length: int, first: int, flow: Flow, is_undecided: Mask
+) -> int:
     """Lengthen a path, whose repeat begins at the place ``first``, up to the last node that most
-    copies have. Return its length, and the guesses on the way."""
+    copies have. Return its length."""
     graph, settings = guide.graph, guide.settings
-    kept, kept_guesses, guesses, minor = length, 0, 0, 0
-    end = path.at[first] + settings.longest_repeat
+    kept, minor, end = length, 0, path.at[first] + settings.longest_repeat
     has_many = flow.main > settings.many_copies * guide.genome.usual_depth
     most_minor = settings.longest_minor if has_many else settings.longest_single
     while minor <= most_minor and stop_of(graph, path, length - 1) < end:
-        entry, is_guess = _way_of_most(guide, path, length, flow)
+        entry, is_undecided[length] = _way_of_most(guide, path, length, flow)
         if entry == NO_ENTRY or last_place_of(path, length, entry, path.at[first]) >= 0:
             break
-        length, guesses = append(graph, path, length, entry), guesses + is_guess
-        minor += graph.kmers[entry >> 1]
+        length, minor = append(graph, path, length, entry), minor + graph.kmers[entry >> 1]
         if _is_of_most(guide, entry, flow):
-            kept, kept_guesses, minor = length, guesses, 0
-    return kept, kept_guesses
+            kept, minor = length, 0
+    return kept
 
 
 @helper
@@ -73,34 +123,32 @@ def _is_of_most(guide: Guide, entry: int, flow: Flow) -> bool:
 
 @helper
 def _way_of_most(guide: Guide, path: Path, length: int, flow: Flow) -> tuple[int, bool]:
-    """The entry that most copies take next, or ``NO_ENTRY``, and whether that is a guess."""
+    """The entry that most copies take next, or ``NO_ENTRY``, and whether that is undecided."""
     settings, room = guide.settings, guide.room
     ways = ways_after(guide.graph, path.entry[length - 1])
     if len(ways) < 2:
         return (ways[0] if len(ways) else NO_ENTRY), False
-    weigh_ways(guide, path, length)
-    least, total, depth, count = _least_support(guide, len(ways)), 0.0, 0.0, 0
-    for way in range(len(ways)):  # the rehearsals will weigh other forks
-        room.prior[way] = room.support[way] * (room.support[way] >= least)
+    _find_open_ways(guide, path, length, len(ways))
+    total, depth, count = 0.0, 0.0, 0
+    for way in range(len(ways)):
         total, count = total + room.prior[way], count + (room.prior[way] > 0)
         depth += guide.graph.depth[ways[way] >> 1] * (room.prior[way] > 0)
     best = _greatest(room.prior, len(ways))
     most = settings.most_copies * flow.main
     is_crowded = depth > settings.crowded * flow.main  # support is a least value, and would hide it
     is_alone = total - room.prior[best] < (flow.main - most if is_crowded else room.prior[best])
+    do_copies_differ = count > 1 and _do_copies_differ(guide, ways, best, depth, flow)
     if count == 1 or (room.prior[best] >= most and is_alone):
-        return ways[best], False
+        return ways[best], do_copies_differ
 
-    for way in range(len(ways)):
-        if room.prior[way] > 0:
-            _rehearse(guide, path, length, way, flow)
+    _rehearse_open_ways(guide, path, length, flow)
     for way in range(len(ways)):
         if (
             room.prior[way] > 0
             and _alone(guide, way, best, flow)[0] > _alone(guide, best, way, flow)[0]
         ):
             best = way
-    is_guess = False
+    is_guess = do_copies_differ
     for other in range(len(ways)):
         if other != best and room.prior[other] > 0:
             verdict = _against(guide, best, other, flow, is_crowded)
@@ -108,6 +156,16 @@ def _way_of_most(guide: Guide, path: Path, length: int, flow: Flow) -> tuple[int
                 return NO_ENTRY, False
             is_guess |= verdict == GUESSED
     return ways[best], is_guess
+
+
+@helper
+def _do_copies_differ(guide: Guide, ways: Ints, best: int, depth: float, flow: Flow) -> bool:
+    """Whether open ways of this depth in all are the species' own, and share the main strain's
+    copies out between them. They do not if the others have just the depth of its other strains."""
+    settings, others = guide.settings, depth - guide.graph.depth[ways[best] >> 1]
+    is_by_strain = abs(np.log(others / (flow.usual - flow.main + 1e-9))) < 2 * settings.flow_spread
+    is_of_all = guide.room.prior[best] >= settings.all_copies * flow.usual
+    return depth <= settings.crowded * flow.usual and not (is_by_strain or is_of_all)
 
 
 @helper
@@ -124,7 +182,8 @@ def _against(guide: Guide, best: int, other: int, flow: Flow, is_crowded: bool) 
         return SURE if is_most and is_clear else IN_DOUBT
     if is_clear or not other_kmers or not is_crowded:
         return SURE
-    return IN_DOUBT if min(own_kmers, other_kmers) > settings.longest_guess else GUESSED
+    is_short = min(own_kmers, other_kmers) <= settings.longest_guess
+    return GUESSED if is_short and not shift_between(guide, best, other) else IN_DOUBT
 
 
 @helper

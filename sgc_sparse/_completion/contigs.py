@@ -22,7 +22,7 @@ class Held(NamedTuple):
     """
 
     record: int
-    """Its place among the records of the bin."""
+    """Its place among the stretches of the bin's records that are kept."""
     first: int
     stop: int
     is_reversed: bool
@@ -58,8 +58,8 @@ class Contig(NamedTuple):
     """Whether its last base is followed by its first."""
     copies: int = 1
     """How often the genome seems to have it, if it is a repeat whose copies cannot be placed."""
-    guesses: int = 0
-    """The forks of such a repeat at which another organism's way would have done as well."""
+    undecided: tuple[int, ...] = ()
+    """The positions in such a repeat of the bases that the reads leave open."""
     supports: tuple[Support, ...] = ()
     """One for each of its additions, if it was made by our walks."""
     unheld: tuple[tuple[int, int], ...] | None = None
@@ -72,6 +72,11 @@ class Contig(NamedTuple):
 
     def renumbered(self, shift: int) -> "Contig":
         return self._replace(held=tuple(x._replace(record=x.record + shift) for x in self.held))
+
+    def trimmed(self, first: int, stop: int) -> "Contig":
+        """Just the bases between two positions, which must include all that it holds."""
+        held = (x._replace(first=x.first - first, stop=x.stop - first) for x in self.held)
+        return self._replace(sequence=self.sequence[first:stop], held=tuple(held), undecided=())
 
     def records(self) -> Iterator[Held]:
         """As ``held``, with the parts of a record as one, across the gaps that were filled."""

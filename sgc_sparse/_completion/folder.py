@@ -16,8 +16,8 @@ from sgc_sparse._files.publishing import finish_commit, publishing
 from sgc_sparse._query.layout import split_endings
 
 GRAPH = "graph"
-BINS, READS, GRAPHS, LOGS = _SUBFOLDERS = "bins", "reads", "graphs", "logs"
-SUMMARY, DROPPED, REPORT = "summary.tsv", "dropped.tsv", "report.html"
+BINS, REMOVED, READS, GRAPHS, LOGS = _SUBFOLDERS = "bins", "removed", "reads", "graphs", "logs"
+SUMMARY, DROPPED, WARNINGS, REPORT = "summary.tsv", "dropped.tsv", "warnings.tsv", "report.html"
 CONTIGS, ADDED, RUN, FOR_MULTIQC = "contigs.tsv", "added.bed", "run.json", "summary_mqc.tsv"
 BIN_ENDING, GRAPH_ENDING, LOG_ENDING = ".fa", ".gfa", ".log"
 _WRITTEN = ".sgc-sparse-written.json"
@@ -29,6 +29,7 @@ class Drafts(NamedTuple):
 
     top: Path
     bins: Path
+    removed: Path
     reads: Path
     graphs: Path
     logs: Path
@@ -40,10 +41,10 @@ class OutputFolder:
         self.path = path
         finish_commit(path)
         endings = *split_endings(True), *split_endings(False)
-        self._wanted = {SUMMARY, DROPPED, REPORT, CONTIGS, ADDED, RUN, FOR_MULTIQC}
+        self._wanted = {SUMMARY, DROPPED, WARNINGS, REPORT, CONTIGS, ADDED, RUN, FOR_MULTIQC}
         self._wanted |= {f"{GRAPHS}/{name}{GRAPH_ENDING}" for name in names}
         self._wanted |= {f"{LOGS}/{name}{LOG_ENDING}" for name in names}
-        self._wanted |= {f"{BINS}/{name}{BIN_ENDING}" for name in names}
+        self._wanted |= {f"{x}/{name}{BIN_ENDING}" for name in names for x in (BINS, REMOVED)}
         self._wanted |= {f"{READS}/{name}{ending}" for name in names for ending in endings}
         given, earlier = set(map(os.path.realpath, inputs)), self._written()
         for name in sorted(self._wanted | earlier):

@@ -33,11 +33,15 @@ _MOST_TO_TRAIN = 600_000
 
 
 class Genes(NamedTuple):
-    markers: Counter[str]
-    """The copies of each marker gene that was found."""
+    places: list[tuple[str, int, int, int]]
+    """Each marker gene that was found: its name, its contig's number, its start and its stop."""
     ribosomal: Counter[str]
     amino_acids: frozenset[str]
     """Those that have a tRNA."""
+
+    @property
+    def markers(self) -> Counter[str]:
+        return Counter(x[0] for x in self.places)
 
     @property
     def doubled(self) -> set[str]:
@@ -67,11 +71,14 @@ def require_gene_finders() -> None:
 
 def genes_in(contigs: Sequence[bytes]) -> Genes:
     """Those of some contigs in upper case."""
-    contigs = sorted(filter(None, contigs), key=lambda x: (-len(x), x))
-    return Genes(Counter(_markers(contigs)), _ribosomal(contigs), frozenset(_amino_acids(contigs)))
+    order = [i for i, x in enumerate(contigs) if x]
+    order.sort(key=lambda i: (-len(contigs[i]), contigs[i]))
+    contigs = [contigs[i] for i in order]
+    places = sorted((name, order[i], first, stop) for name, i, first, stop in _markers(contigs))
+    return Genes(places, _ribosomal(contigs), frozenset(_amino_acids(contigs)))
 
 
-def _markers(contigs: Sequence[bytes]) -> Iterator[str]:
+def _markers(contigs: Sequence[bytes]) -> Iterator[tuple[str, int, int, int]]:
     """The marker that each protein is most like, if it reaches the score that fetchMGs demands."""
     import pyhmmer
     import pyrodigal
@@ -80,14 +87,18 @@ def _markers(contigs: Sequence[bytes]) -> Iterator[str]:
     if not finder.meta:
         finder.train(b"TTAATTAATTAA".join(contigs)[:_MOST_TO_TRAIN])
     alphabet = pyhmmer.easel.Alphabet.amino()
-    proteins = (x.translate(include_stop=False) for y in contigs for x in finder.find_genes(y))
+    genes = [(i, x) for i, contig in enumerate(contigs) for x in finder.find_genes(contig)]
+    proteins = (x.translate(include_stop=False) for _, x in genes)
     named = (pyhmmer.easel.TextSequence(name=str(i), sequence=x) for i, x in enumerate(proteins))
     block = pyhmmer.easel.DigitalSequenceBlock(alphabet, (x.digitize(alphabet) for x in named))
     best: dict[str, tuple[float, str]] = {}
     for hits in pyhmmer.hmmsearch(_profiles(), block, bit_cutoffs="trusted", cpus=1):
         for hit in hits.included:
             best[hit.name] = max(best.get(hit.name, (0, "")), (hit.score, hits.query.name))
-    return (name for _, name in best.values() if name != _NOT_COUNTED)
+    for protein, (_, name) in best.items():
+        if name != _NOT_COUNTED:
+            contig, gene = genes[int(protein)]
+            yield name, contig, gene.begin - 1, gene.end
 
 
 @cache

@@ -12,27 +12,31 @@ from sgc_sparse._base.memory import release_freed_memory
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._completion.assembly import Assembly, Limits
-from sgc_sparse._completion.bin_files import GivenBin
+from sgc_sparse._completion.bin_files import GivenBin, GivenContig, tiny_clusters
 from sgc_sparse._completion.bridges import bridged_nodes
 from sgc_sparse._completion.chimeras import overturned
 from sgc_sparse._completion.contigs import Contig
+from sgc_sparse._completion.contradictions import contradiction
+from sgc_sparse._completion.coverage import Coverage
 from sgc_sparse._completion.evidence import with_evidence
 from sgc_sparse._completion.fragments import Fragments
 from sgc_sparse._completion.genome import Genome
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.holdings import Holdings, without_others_repeats
-from sgc_sparse._completion.outcome import CompletedBin, with_new_homes
+from sgc_sparse._completion.outcome import UNCHANGED, CompletedBin, Doubt, with_new_homes
 from sgc_sparse._completion.read_pass import ReadPass
 from sgc_sparse._completion.reassembly import hashes_of
-from sgc_sparse._completion.repeats import guessed_repeats
+from sgc_sparse._completion.remarks import with_remarks
+from sgc_sparse._completion.removals import CHIMERIC, STRAY, Stretch, remaining
 from sgc_sparse._completion.scaffolds import Piece, pieces_of
 from sgc_sparse._completion.settings import Settings
+from sgc_sparse._completion.single_reads import confirmed
 from sgc_sparse._completion.surroundings import open_nodes
 from sgc_sparse._completion.visits import GraphIndex, Visits
 from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._growth.bins import followed_bin
-from sgc_sparse._growth.cautions import Sizes
+from sgc_sparse._growth.cautions import TOO_SMALL
 from sgc_sparse._growth.growth import BinBeliefs, Growth
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.simplify import SourceGraph, simplify
@@ -44,29 +48,25 @@ from sgc_sparse._query.handing_out import NodeLists
 from sgc_sparse._query.node_lists import lists_of_nodes
 from sgc_sparse._query.samples import Samples
 
-_STRAY = "its depth and composition fit another organism of the sample better than they fit the bin"
-
 
 class _Laid(NamedTuple):
-    """The kept contigs of one bin, on the simplified graph."""
+    """What one bin keeps of its records, on the simplified graph."""
 
+    kept: list[Stretch]
+    removed: list[Stretch]
     pieces: list[Piece]
+    """Those of the kept stretches, which count as records here."""
     visits: Visits
-    strays: set[int]
-    """The records that are not kept."""
-    closed_ends: set[int]
-    """The ends of pieces that lie in the foreign part of a chimera."""
 
 
 class _Assembled(NamedTuple):
-    """The bins of one genome. Their records are numbered through, bin after bin."""
+    """The bins of one genome. Their kept stretches are numbered through, bin after bin."""
 
     laid: dict[int, _Laid]
     counts: list[int]
-    """The number of each bin's first record, and that of all records."""
+    """The number of each bin's first one, and that of all."""
     beliefs: list[BinBeliefs]
     contigs: list[Contig]
-    added_nodes: Ints
 
 
 class GrownBins:
@@ -80,15 +80,11 @@ class GrownBins:
         lenders: Samples,
         confidence: float,
         merges: bool,
+        model: Model,
     ) -> None:
         """The graph is that of the ``samples``. Their depths help to tell the bins apart if there
         are several, and so do those of the ``lenders``."""
-        self._bins, self._confidence, self._merges, model = (
-            bins,
-            confidence,
-            merges,
-            Model().with_lenders(len(lenders)),
-        )
+        self._bins, self._confidence, self._merges = bins, confidence, merges
         release_freed_memory()
         dictionary = Dictionary.of_packed(source.sequences, source.graph.k)
         with step("finding the bins in the graph", len(bins), "bins") as meter:
@@ -97,14 +93,16 @@ class GrownBins:
             )
         simplified = simplify(source, placed, model)
         release_freed_memory()
-        self.index = GraphIndex(dictionary, source, simplified)
+        self.index, self._settings = GraphIndex(dictionary, source, simplified), Settings()
+        self.coverage = Coverage(source)
         counts = sample_counts(source.graph.size, partial(follow, dictionary), samples | lenders)
         named = (x[:2] for x in counts) if len(samples | lenders) > 1 else ()
-        self.growth = Growth(simplified, placed, named, model)
-        self._refusals = {i: x for i in range(len(bins)) if (x := self._refused(i))}
+        self.growth = Growth(simplified, placed, named, model, tiny_clusters(bins))
+        self._refusals = {
+            i: x for i, x in enumerate(threaded(self._refused, range(len(bins)))) if x
+        }
         self._numbers = [i for i in range(len(bins)) if i not in self._refusals]
         self._groups = self._genomes(self._numbers)
-        self._settings = Settings()
 
     @cached_property
     def graph(self) -> WalkGraph:
@@ -123,27 +121,35 @@ class GrownBins:
 
         def grown(number: int) -> tuple[Ints, Ints, float, Ints]:
             beliefs = growth.beliefs(number)
-            own = growth.nodes_of(number, beliefs.grown, self._confidence)
             likely = beliefs.grown.nodes[beliefs.grown.probability >= self._confidence]
+            own = growth.nodes_of_contigs(number)
             beyond = np.setdiff1d(growth.nodes_beyond_gaps(number), likely)
             doubted = np.append(growth.nodes_in_doubt(number, self._confidence), beyond)
-            return own, likely, beliefs.usual_depth, doubted
+            return own, likely, beliefs.usual_depth, np.append(doubted, np.setdiff1d(likely, own))
 
         if numbers:
             own, likely, depths, doubted = zip(
                 *largest_first(grown, numbers, self._size), strict=True
             )
-            nodes |= dict(zip(numbers, own, strict=True))
+            nodes |= {
+                i: growth.simplified.parts.take(x).items for i, x in zip(numbers, own, strict=True)
+            }
             is_open = open_nodes(self.graph, likely, depths, self._settings)
             is_open[np.concatenate(doubted)] = True
             is_open = np.append(is_open, False)[growth.simplified.node_of]
         for first, *others in self._groups if self._merges else ():
-            nodes[first] = np.unique(np.concatenate([nodes[first], *map(nodes.pop, others)]))
-        lists = self.node_lists({self._bins[i].name: nodes[i] for i in sorted(nodes)})
+            nodes[first] = np.concatenate([nodes[first], *map(nodes.pop, others)])
+        lists = self.node_lists({self._bins[i].name: np.unique(nodes[i]) for i in sorted(nodes)})
         return reads.run(lists, is_open, self.graph if numbers else None, growth.uneven_samples)
 
     def node_lists(self, nodes: Mapping[str, Ints]) -> NodeLists:
-        of_node = lists_of_nodes(list(nodes.values()), len(self.growth.simplified.node_of))
+        """Each bin's nodes, by its name. One that is too small to be a genome yields to others."""
+        small = {self._bins[i].name for i, x in self.growth.refusals.items() if x == TOO_SMALL}
+        is_taken = np.zeros(len(self.growth.simplified.node_of), bool)
+        for name in nodes.keys() - small:
+            is_taken[nodes[name]] = True
+        lists = [y[~is_taken[y]] if x in small else y for x, y in nodes.items()]
+        of_node = lists_of_nodes(lists, len(is_taken))
         return NodeLists(list(nodes), of_node, len(nodes))
 
     def assemble(self, fragments: Fragments | None) -> list[CompletedBin]:
@@ -187,20 +193,21 @@ class GrownBins:
 
     def _refused(self, number: int) -> CompletedBin | None:
         """The outcome of a bin that is not completed."""
-        growth, present = self.growth, self.growth.bins[number].present
-        if number not in growth.refusals and present >= growth.model.least_exact:
+        growth, given, present = self.growth, self._bins[number], self.growth.bins[number].present
+        # Completing it would join two strains, and make a genome of neither.
+        if number in growth.refusals:
+            why = growth.refusals[number]
+        elif present < growth.model.least_exact:
+            why = f"not completed: the reads hold only {present:.0%} of its k-mers"
+        elif why := contradiction(given.text(), self.index, self._settings):
+            why = f"not completed: {why}"
+        else:
             return None
-        grown = growth.neighborhood(number, self._confidence)
-        warnings = (
-            [growth.refusals[number]]
-            if number in growth.refusals
-            else [
-                # Joining two strains would make a genome of neither.
-                f"not completed: the reads hold only {present:.0%} of its k-mers, so it was not "
-                "assembled from them, or not from them alone"
-            ]
-        )
-        return replace(CompletedBin.unchanged(self._bins[number], warnings), nodes=grown.nodes)
+        nodes = growth.neighborhood(number, self._confidence).nodes
+        if why == TOO_SMALL:
+            return replace(CompletedBin.unchanged(given), nodes=nodes, notes=[why])
+        warning = Doubt("not-completed", why)
+        return replace(CompletedBin.unchanged(given), nodes=nodes, warnings=[warning])
 
     def _overturned(self, guide: Callable[[Genome], Guide], number: int) -> list[int]:
         if not (cuts := self.growth.open_cuts(number)):
@@ -209,23 +216,14 @@ class GrownBins:
         return list(overturned(self._bins[number], cuts, self.index, guide(genome)))
 
     def _laid(self, number: int) -> _Laid:
-        strays, records = (
-            set(self.growth.stray_records(number).tolist()),
-            self._bins[number].records,
-        )
-        kept = ((i, x.cased) for i, x in enumerate(records) if i not in strays)
-        pieces = [piece for record in kept for piece in pieces_of(*record)]
-        species = self.growth.species.get(number)
-        closed = {
-            2 * i + side
-            for record, first, stop in (species.chimeras() if species else [])
-            for i, piece in enumerate(pieces)
-            for side in (0, 1)
-            if piece.record == record
-            and first <= piece.first + side * (len(piece.sequence) - 1) < stop
-        }
+        records, species = self._bins[number].records, self.growth.species.get(number)
+        strays = self.growth.stray_records(number).tolist()
+        removed = [Stretch(i, 0, len(records[i].dna), STRAY) for i in strays]
+        removed += [Stretch(*x, CHIMERIC) for x in (species.chimeras() if species else [])]
+        kept = list(remaining(records, removed))
+        pieces = [piece for i, x in enumerate(kept) for piece in pieces_of(i, x.bases(records))]
         visits = self.index.visits(Sequences.of_texts(x.sequence.upper() for x in pieces))
-        return _Laid(pieces, visits, strays, closed)
+        return _Laid(kept, sorted(removed), pieces, visits)
 
     def _genomes(self, numbers: Sequence[int]) -> list[list[int]]:
         """The bins that are assembled together, in order of falling size."""
@@ -248,64 +246,64 @@ class GrownBins:
         guide_of: Callable[[Genome], Guide],
     ) -> _Assembled:
         growth, numbers, merges = self.growth, list(laid), self._merges
-        counts = np.cumsum([0, *(len(self._bins[i].records) for i in numbers)]).tolist()
-        pieces, bin_of, closed = list[Piece](), list[int](), set[int]()
+        counts = np.cumsum([0, *(len(x.kept) for x in laid.values())]).tolist()
+        pieces, bin_of = list[Piece](), list[int]()
         for (number, one), offset in zip(laid.items(), counts, strict=False):
-            closed |= {2 * len(pieces) + end for end in one.closed_ends}
             pieces += [x._replace(record=x.record + offset) for x in one.pieces]
             bin_of += [numbers[0] if merges else number] * len(one.pieces)
         visits = Visits.end_to_end([x.visits for x in laid.values()])
         beliefs = [growth.beliefs(i) for i in numbers]
         guide = guide_of(Genome.of(beliefs, visits.entry >> 1))
         barred = holdings.within(guide.genome, growth.versions(numbers[0]), guide.settings)
-        limits = Limits(closed, bin_of, barred, in_thickets, self._confidence)
-        assembly = Assembly(pieces, visits, guide, limits)
-        contigs = [with_evidence(x, self.index, guide) for x in assembly.complete()]
-        return _Assembled(laid, counts, beliefs, contigs, assembly.added_nodes)
+        is_typical = growth.species[growth.leaders[numbers[0]]].is_typical
+        bridged = np.concatenate([growth.bridged_nodes(i) for i in numbers])
+        limits = Limits(bin_of, barred, in_thickets, self._confidence, is_typical, bridged)
+        contigs = Assembly(pieces, visits, guide, limits).complete()
+        contigs = [
+            with_evidence(x, self.index, guide)
+            for x in confirmed(contigs, self.index, self.coverage)
+            if x.held or len(x.sequence) >= guide.settings.shortest_new
+        ]
+        contigs.sort(key=lambda contig: (-len(contig.sequence), contig.sequence))
+        return _Assembled(laid, counts, beliefs, contigs)
 
     def _outcomes(self, assembled: _Assembled) -> dict[int, CompletedBin]:
-        laid, counts, beliefs, contigs, added_nodes = assembled
-        growth, numbers, merges, outcomes = self.growth, list(laid), self._merges, {}
-        for i, members in enumerate([numbers] if merges else [[x] for x in numbers]):
+        laid, counts, beliefs, contigs = assembled
+        numbers, outcomes = list(laid), {}
+        for i, members in enumerate([numbers] if self._merges else [[x] for x in numbers]):
             first, stop = counts[i], counts[i + len(members)]
             own = [
                 x.renumbered(-first)
                 for x in contigs
                 if first <= (x.held[0].record if x.held else 0) < stop
             ]
-            strays = [
-                counts[i + j] - first + x for j, y in enumerate(members) for x in laid[y].strays
-            ]
-            outcome = self._outcome(members, own, strays, beliefs[i])
-            added = np.intersect1d(self._nodes_of(own).entry >> 1, added_nodes)
-            grown = [
-                growth.nodes_of(x, y.grown, self._confidence)
-                for x, y in zip(members, beliefs[i:], strict=False)
-            ]
-            nodes = np.unique(np.concatenate([growth.simplified.parts.take(added).items, *grown]))
-            outcomes[members[0]] = replace(outcome, nodes=nodes)
+            outcomes[members[0]] = self._outcome({x: laid[x] for x in members}, own, beliefs[i])
         return outcomes
 
     def _nodes_of(self, contigs: Sequence[Contig]) -> Visits:
         return self.index.visits(Sequences.of_texts(x.sequence.upper() for x in contigs))
 
     def _outcome(
-        self, members: Sequence[int], contigs: list[Contig], strays: list[int], beliefs: BinBeliefs
+        self, laid: dict[int, _Laid], contigs: list[Contig], beliefs: BinBeliefs
     ) -> CompletedBin:
-        """That of a bin, with which the later ``members`` were merged."""
-        bins, visits = [self._bins[i] for i in members], self._nodes_of(contigs)
-        given = bins[0]._replace(records=[record for x in bins for record in x.records])
-        sizes = Sizes(
-            sum(len(x.sequence) for x in contigs) / sum(len(x.dna) for x in given.records),
-            self.growth.doubled_share(members[0], visits.entry >> 1, visits.stop - visits.first),
-        )
-        warnings = self.growth.warnings(members[0], sizes, beliefs.grown, members[1:])
-        warnings += self.growth.of_other_samples(
-            members[0], visits.entry >> 1, visits.stop - visits.first
-        )
-        warnings += guessed_repeats(contigs, self._settings)
-        made = [(x.sequence, x.is_circular) for x in sorted(contigs, key=lambda x: x.held)]
-        if len(bins) == 1 and made == [(x.cased, False) for x in given.records]:
-            return CompletedBin.unchanged(given, warnings)
-        merged = [x.name for x in bins[1:]]
-        return CompletedBin(given, contigs, dict.fromkeys(strays, _STRAY), warnings, merged=merged)
+        """That of a bin, with which the later ones were merged."""
+        bins, records = [self._bins[i] for i in laid], list[GivenContig]()
+        kept, removed = list[Stretch](), list[Stretch]()
+        for given, one in zip(bins, laid.values(), strict=True):
+            kept += [x._replace(record=x.record + len(records)) for x in one.kept]
+            removed += [x._replace(record=x.record + len(records)) for x in one.removed]
+            records += given.records
+        for i, contig in enumerate(contigs):
+            if contig.held and contig.copies > 1:
+                stated = records[kept[contig.held[0].record].record].copies
+                contigs[i] = contig._replace(copies=stated or contig.copies)
+        given, in_order = bins[0]._replace(records=records), sorted(contigs, key=lambda x: x.held)
+        outcome = CompletedBin(given, contigs, kept, removed, merged=[x.name for x in bins[1:]])
+        made = [(x.sequence, x.is_circular) for x in in_order]
+        if len(bins) == 1 and made == [(x.cased, False) for x in records]:
+            outcome = replace(outcome, contigs=in_order, result=UNCHANGED)
+        visits = self._nodes_of(contigs)
+        visited, index = np.unique(visits.entry >> 1, return_inverse=True)
+        nodes = self.growth.covered_nodes(visited, np.bincount(index, visits.stop - visits.first))
+        outcome = replace(outcome, nodes=np.sort(self.growth.simplified.parts.take(nodes).items))
+        return with_remarks(outcome, list(laid), self.growth, beliefs.grown, visits)

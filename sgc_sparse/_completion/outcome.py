@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from sgc_sparse._completion.bin_files import GivenBin
 from sgc_sparse._completion.contigs import Addition, Contig, Held, Support, n50
 from sgc_sparse._completion.genes import Genes
 from sgc_sparse._completion.names import LONGEST_HEADER, header_of
+from sgc_sparse._completion.removals import Stretch, remaining
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
 from sgc_sparse._kmers.hashing import sampled_hashes
 
 DROPPED_COLUMNS = "bin", "contig", "length", "reason", "now_in"
 CONTIG_COLUMNS = "bin", "contig", "length", "depth", "copies", "circular", "holds"
+WARNING_COLUMNS = "bin", "kind", "contig", "start", "stop", "text"
 COMPLETED, UNCHANGED = "completed", "unchanged"
 _SCALED = 20
 """One k-mer in this many tells where a dropped contig is now."""
@@ -27,13 +29,32 @@ _LINE = 80
 """The number of bases on a line of FASTA."""
 
 
+class Place(NamedTuple):
+    contig: int
+    """Its place among the completed contigs of its bin."""
+    first: int
+    stop: int
+
+
+class Doubt(NamedTuple):
+    """A warning. One without places is about the whole bin."""
+
+    kind: str
+    text: str
+    places: Sequence[Place] = ()
+
+
 @dataclass
 class CompletedBin:
     given: GivenBin
     contigs: list[Contig]
-    dropped: dict[int, str] = field(default_factory=dict)
-    """The reason for each of the user's records that no contig holds."""
-    warnings: list[str] = field(default_factory=list)
+    kept: Sequence[Stretch]
+    """The stretches of the user's records that the contigs hold."""
+    removed: Sequence[Stretch] = ()
+    """All others."""
+    warnings: Sequence[Doubt] = ()
+    notes: Sequence[str] = ()
+    """What was mended, or why less could be done than usual."""
     result: str = COMPLETED
     """Which contigs these are: ours, the user's own, or those of the assembler of this name."""
     choice: str = ""
@@ -50,9 +71,15 @@ class CompletedBin:
     """Those of the bin as it was given, and as it is now."""
 
     @classmethod
-    def unchanged(cls, given: GivenBin, warnings: list[str]) -> "CompletedBin":
+    def unchanged(cls, given: GivenBin) -> "CompletedBin":
         whole = ((x.dna, Held(i, 0, len(x.dna), False)) for i, x in enumerate(given.records))
-        return cls(given, [Contig(x, (held,)) for x, held in whole], {}, warnings, UNCHANGED)
+        contigs, kept = [Contig(x, (held,)) for x, held in whole], remaining(given.records, ())
+        return cls(given, contigs, list(kept), result=UNCHANGED)
+
+    @property
+    def dropped(self) -> list[Stretch]:
+        """The records that were removed whole."""
+        return [x for x in self.removed if x.size == len(self.given.records[x.record].dna)]
 
     def write_fasta(self, path: Path) -> None:
         """An unchanged bin keeps its order and its letters, and without a prefix its headers."""
@@ -60,11 +87,16 @@ class CompletedBin:
         sequences = [x.sequence for x in self.contigs]
         if self.result == UNCHANGED:
             sequences = [x.written for x in self.given.records]
-        records = zip(headers, sequences, strict=True)
-        with path.open("wb") as file:
-            for header, sequence in records:
-                lines = (sequence[at : at + _LINE] for at in range(0, len(sequence), _LINE))
-                file.write(b"\n".join([b">" + header, *lines, b""]))
+        _write_fasta(path, headers, sequences)
+
+    def write_removed(self, path: Path) -> None:
+        """A header is such as ``k141_7:5001-8000 the contig is a chimera, and ...``."""
+        records = self.given.records
+        headers = (
+            f"{records[x.record].name}:{x.first + 1}-{x.stop} {x.reason}".encode()
+            for x in self.removed
+        )
+        _write_fasta(path, headers, (x.bases(records) for x in self.removed))
 
     def summary(self, bases_by_sample: Mapping[str, int], merges: bool) -> dict[str, Any]:
         """Its row of ``summary.tsv``, given the bases of its reads in each sample."""
@@ -83,25 +115,29 @@ class CompletedBin:
             "n50_before": n50(before),
             "n50_after": n50(after),
             "bases_added": sum(len(x) for contig in self.contigs for x in contig.added()),
-            "bases_removed": sum(before[record] for record in self.dropped),
+            "bases_removed": sum(x.size for x in self.removed),
             **depths,
             **({"reassembly": self.choice} if self.choice else {}),
-            **({"merged": ", ".join(self.merged)} if merges else {}),
             **self._gene_figures(),
-            "warning": "; ".join(self.warnings),
+            "warning": "; ".join(x.text for x in self.warnings),
+            **({"merged": ", ".join(self.merged)} if merges else {}),
+            "note": "; ".join(self.notes),
         }
 
     def dropped_rows(self) -> Iterator[dict[str, Any]]:
-        for number, reason in sorted(self.dropped.items()):
-            record = self.given.records[number]
-            cells = (
-                self.given.name,
-                record.name,
-                len(record.dna),
-                reason,
-                self.homes.get(number, ""),
+        for number, _, size, reason in self.dropped:
+            name, home = self.given.records[number].name, self.homes.get(number, "")
+            yield dict(
+                zip(DROPPED_COLUMNS, (self.given.name, name, size, reason, home), strict=True)
             )
-            yield dict(zip(DROPPED_COLUMNS, cells, strict=True))
+
+    def warning_rows(self) -> Iterator[dict[str, Any]]:
+        """Its rows of ``warnings.tsv``. Positions begin at 1, and include the last."""
+        names = self.contig_names()
+        for kind, text, places in self.warnings:
+            cells: list[tuple[object, ...]] = [(names[x], y + 1, z) for x, y, z in places]
+            for place in cells or [("", "", "")]:
+                yield dict(zip(WARNING_COLUMNS, (self.given.name, kind, *place, text), strict=True))
 
     def contig_names(self) -> list[str]:
         if self.result == UNCHANGED and not self.prefix:
@@ -130,10 +166,9 @@ class CompletedBin:
     def with_genes(self, before: Genes, after: Genes) -> "CompletedBin":
         warnings = list(self.warnings)
         if doubled := sorted(after.doubled - before.doubled):
-            warnings.append(
-                f"completing has doubled the single-copy marker gene{'s' * (len(doubled) > 1)} "
-                f"{', '.join(doubled)}, so some added sequence may be another organism's"
-            )
+            text = f"completing has doubled the single-copy marker {', '.join(doubled)}"
+            places = [Place(*x[1:]) for x in after.places if x[0] in doubled]
+            warnings.append(Doubt("doubled-marker", text, places))
         return replace(self, genes=(before, after), warnings=warnings)
 
     def _gene_figures(self) -> dict[str, Any]:
@@ -143,7 +178,8 @@ class CompletedBin:
 
     def _holds(self, contig: Contig) -> str:
         held = (
-            f"{self.given.records[x.record].name}:{x.first + 1}-{x.stop}:{'+-'[x.is_reversed]}"
+            f"{self.given.records[self.kept[x.record].record].name}:{x.first + 1}-{x.stop}:"
+            f"{'+-'[x.is_reversed]}"
             for x in contig.records()
         )
         return ",".join(held) or "none"
@@ -163,9 +199,16 @@ class CompletedBin:
         return header_of(f"{begins} holds=", self._holds(contig), traits)
 
 
+def _write_fasta(path: Path, headers: Iterable[bytes], sequences: Iterable[bytes]) -> None:
+    with path.open("wb") as file:
+        for header, sequence in zip(headers, sequences, strict=True):
+            lines = (sequence[at : at + _LINE] for at in range(0, len(sequence), _LINE))
+            file.write(b"\n".join([b">" + header, *lines, b""]))
+
+
 def with_new_homes(outcomes: list[CompletedBin], k: int) -> list[CompletedBin]:
     """The outcomes, each knowing the other bin that holds most of each contig that it dropped."""
-    dropped = [(x, number) for x in outcomes for number in x.dropped]
+    dropped = [(x, y.record) for x in outcomes for y in x.dropped]
     if not dropped:
         return outcomes
 

@@ -1,7 +1,8 @@
 """The last pass over the reads, which lays them onto the graph and hands them out to the bins.
 
 A bin's nodes are not quite final then, since the walks, which need the laid reads, may still add
-some. So a fragment that lies largely in such *open* nodes is set aside, and handed out at the end.
+some and leave others out. So a fragment that lies largely in such *open* nodes is set aside, and
+handed out at the end.
 """
 
 import pickle
@@ -14,6 +15,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Mask
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
+from sgc_sparse._completion.coverage import Coverage
 from sgc_sparse._completion.fragments import Fragments, Laying
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.visits import GraphIndex
@@ -41,8 +43,15 @@ class ReadPass:
     """Writes the bins' reads as new files in a folder. Call ``run``, and then ``finish``."""
 
     def __init__(
-        self, samples: DeclaredSamples, index: GraphIndex, folder: Path, scratch: Path
+        self,
+        samples: DeclaredSamples,
+        index: GraphIndex,
+        coverage: Coverage,
+        folder: Path,
+        scratch: Path,
     ) -> None:
+        """The reads are added to the ``coverage`` on the way."""
+        self._coverage = coverage
         self._samples, self._index, self._folder = samples, index, folder
         scratch.mkdir(parents=True, exist_ok=True)
         self._aside = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115 (finish closes it)
@@ -59,7 +68,7 @@ class ReadPass:
         def work(item: tuple[int, Batch]) -> tuple[Selection, Batch | None]:
             library, batch = item
             dna = batch.dna()
-            runs = self._index.runs(dna)
+            self._coverage.add(runs := self._index.runs(dna))
             if laying and is_laid[library]:
                 laying.add(
                     sum(is_laid[:library]), batch.fragments, dna, self._index.visits(dna, runs)

@@ -22,7 +22,8 @@ from sgc_sparse._base.install import is_plain
 from sgc_sparse._base.threads import thread_count
 from sgc_sparse._completion.bin_files import records_in
 from sgc_sparse._completion.contigs import Contig, n50
-from sgc_sparse._completion.outcome import CompletedBin
+from sgc_sparse._completion.outcome import CompletedBin, Doubt
+from sgc_sparse._completion.removals import Stretch
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.publishing import link_or_copy
@@ -97,7 +98,8 @@ def reassembled(
         log.write_bytes(error.stdout)
         failure = f"{name} failed with status {error.returncode}, saying: {_reason(error.stdout)}"
         failure += f"; its log is {log.parent.name}/{log.name}"
-        return replace(ours, choice=failure, warnings=[*ours.warnings, failure])
+        warning = Doubt("assembler", f"{name} failed; its log is {log.parent.name}/{log.name}")
+        return replace(ours, choice=failure, warnings=[*ours.warnings, warning])
     long = (x for x in sequences if len(x) >= Settings().shortest_new)
     contigs = [Contig(x) for x in long if _share(hashes_of([x], k), grown) >= _LEAST_INSIDE]
     contigs.sort(key=lambda contig: -len(contig.sequence))
@@ -119,17 +121,27 @@ def reassembled(
     if found := [fault for fault, is_so in faults.items() if is_so]:
         return replace(ours, choice=f"not kept, since its contigs {' and '.join(found)}: {figures}")
 
-    dropped = dict(ours.dropped)
-    for number, record in enumerate(ours.given.records):
-        if (
-            number not in dropped
-            and (share := _share(hashes_of([record.dna], k), kmers[1])) < _LEAST_HELD
-        ):
-            dropped[number] = f"the contigs of {name} hold only {share:.0%} of its k-mers"
+    removed = list(ours.removed)
+    for part in ours.kept:
+        dna = part.bases(ours.given.records).upper()
+        if (share := _share(hashes_of([dna], k), kmers[1])) < _LEAST_HELD:
+            reason = f"the contigs of {name} hold only {share:.0%} of its k-mers"
+            removed.append(part._replace(reason=reason))
+            continue
+        reason = f"the contigs of {name} lack these bases"
+        for first, stop in _unheld(dna, kmers[1], k):
+            removed.append(Stretch(part.record, part.first + first, part.first + stop, reason))
     own = hashes_of([x.dna for x in ours.given.records], k)
     contigs = [x._replace(unheld=tuple(_unheld(x.sequence, own, k))) for x in contigs]
     choice = f"kept, since its contigs are longer and as complete: {figures}"
-    return replace(ours, contigs=contigs, dropped=dropped, result=name, choice=choice)
+    return replace(
+        ours,
+        contigs=contigs,
+        removed=sorted(removed),
+        warnings=[x._replace(places=()) for x in ours.warnings],
+        result=name,
+        choice=choice,
+    )
 
 
 def _unheld(sequence: bytes, own: Words, k: int) -> Iterator[tuple[int, int]]:

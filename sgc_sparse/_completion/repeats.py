@@ -6,7 +6,8 @@ some of them. The nodes that no other organism shares all have one depth, the re
 found as the commonest depth along the probes that is near to what the counted copies would have.
 
 From a node of that depth, the repeat is followed in both directions (see ``consensus.py``). A probe
-may be led into another species' operon by way of its own, so each counts for one repeat only.
+may be led into another species' operon by way of its own, so each counts for one repeat only. And a
+repeat is the bin's only if one of those from its own contigs leads into it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,7 +22,6 @@ from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.genome import is_deep
 from sgc_sparse._completion.guide import MOST_SCOUTED, MOST_SPAN, Guide
 from sgc_sparse._completion.scouts import best_guess
-from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.support import weigh_ways
 from sgc_sparse._completion.uses import Uses
 from sgc_sparse._completion.walk_graph import Path, append, stop_of, ways_after
@@ -29,8 +29,6 @@ from sgc_sparse._graph.rows import Rows, compact, starts_of
 
 MOST_MEETINGS = 2
 """A path that comes to another more often than this runs beside it."""
-_SHORTEST_OPERON = 1400
-"""A repeat of so many bases could hold a 16S gene, where even one guess matters."""
 _KNOWN_SHARE = 0.25
 """A path is a repeat if growth or the walks know this share of it to be one."""
 _GUESSED_WEIGHT = 0.15
@@ -72,7 +70,7 @@ def repeat_contigs(
     others = [_probed(guide, x, False, room) for x in entrances]
     probes, kept = _Probes(guide, uses, of_ends, others, held, confidence), list[Path]()
     for lead_in, flow in probes.seeds():
-        path, guesses = consensus(guide, lead_in, flow, room)
+        path, undecided = consensus(guide, lead_in, flow, room)
         kmers = graph.kmers[path.entry >> 1]
         used = np.where(np.isin(path.entry >> 1, held), kmers, uses.used_in(path.entry))
         is_new = max(settings.shortest_new - graph.k, used.sum()) <= (kmers - used).sum()
@@ -83,9 +81,29 @@ def repeat_contigs(
         if is_repeat and not is_variant and all(meetings(path.entry, x.entry) < 2 for x in kept):
             kept.append(path)
             held = np.append(held, path.entry >> 1)
-            uses.exhaust(path)
             copies = max(round(flow.main / guide.genome.depth), 2)
-            yield Contig(path.spell_whole(graph), copies=copies, guesses=guesses), path
+            # At its ends, the contigs that lead into it may hold all of its copies already.
+            has_room = uses.along(path, graph) < copies
+            first, after = int(has_room.argmax()), int(has_room[::-1].argmax())
+            uses.exhaust(path)
+            whole = path.spell_whole(graph)
+            sequence, places = whole[first : len(whole) - after], (undecided - first).tolist()
+            places = [x for x in places if 0 <= x < len(sequence)]
+            yield Contig(sequence, copies=copies, undecided=tuple(places)), path
+
+
+def copies_of(guide: Guide, entries: Ints, led_along: Sequence[Ints]) -> int:
+    """How many copies one of the user's contigs with these entries stands for.
+
+    It is a repeat if it is deep all along, and the reads lead into it from several of the bin's
+    ends. Those are ``led_along`` some entries each. A plasmid is as deep, but has no such flanks.
+    """
+    flanks = max(len([x for x in led_along if np.isin(x, entries ^ y).any()]) for y in (0, 1))
+    if flanks < guide.settings.fewest_flanks:
+        return 1
+    graph, nodes = guide.graph, entries >> 1
+    flow, _ = _flow(guide, graph.depth[nodes], np.minimum(graph.kmers[nodes] / graph.k, 2), flanks)
+    return max(round(flow.main / guide.genome.depth), 2)
 
 
 def _is_whole_flow(guide: Guide, path: Path, flow: Flow) -> bool:
@@ -94,18 +112,6 @@ def _is_whole_flow(guide: Guide, path: Path, flow: Flow) -> bool:
     depth = weighted_median(graph.depth[nodes], graph.kmers[nodes])
     has_ended = graph.kmers[nodes].sum() < settings.longest_repeat
     return bool(has_ended and depth >= settings.most_copies * flow.main)
-
-
-def guessed_repeats(contigs: Sequence[Contig], settings: Settings) -> Iterator[str]:
-    """A warning for each repeat that may hold another organism's bases."""
-    for contig in contigs:
-        if contig.guesses > settings.most_guesses * (len(contig.sequence) < _SHORTEST_OPERON):
-            places = f"{contig.guesses} place{'s' * (contig.guesses > 1)}"
-            yield (
-                f"its repeat of {len(contig.sequence):,} bases runs beside another organism's, and "
-                f"the reads do not tell the two apart at {places}, so check any ribosomal gene in "
-                "it before you rely on that"
-            )
 
 
 class _Probes:
@@ -130,9 +136,9 @@ class _Probes:
         self._flanks = self._counted(self._is_left)
         is_tandem = np.array([x.is_tandem for x in self._probes], bool)
         self._is_tandem, fewest = self._counted(is_tandem) > 0, guide.settings.fewest_flanks
-        self._is_own = self._is_tandem | (
-            self._counted(np.arange(len(tails)) < len(of_ends)) >= fewest
-        )
+        self._is_of_end = np.arange(len(tails)) < len(of_ends)
+        self._is_own = self._is_tandem | (self._counted(self._is_of_end) >= fewest)
+        self._from_ends = self._counted(self._is_of_end)
         self._is_own |= guide.genome.are_likely_repeats(2 * self._nodes, confidence)
         self._kmers = guide.graph.kmers[self._nodes]
         self._is_open = (2 * uses.used_in(2 * self._nodes) < self._kmers) & ~np.isin(
@@ -155,6 +161,7 @@ class _Probes:
             some = passes.row(number) >> 1
             some = some[self._is_open[some]]
             some = some[self._is_own[some] | (self._flanks[some] > settings.fewest_flanks)]
+            some = some[self._from_ends[some] > 0]
             if not self._is_left[number] or self._kmers[some].sum() < settings.shortest_new / 4:
                 continue
             copies = self._flanks[some].max()
@@ -214,6 +221,7 @@ class _Probes:
             shared = np.bincount(self._owners, kmers, len(self._is_left))
             self._is_left &= shared < self._guide.settings.shortest_new / 4
             self._flanks = self._counted(self._is_left)
+            self._from_ends = self._counted(self._is_left & self._is_of_end)
 
 
 def _flow(guide: Guide, depths: Floats, weights: Floats, copies: float) -> tuple[Flow, int]:

@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sgc_sparse._base.threads import threaded
-from sgc_sparse._completion.outcome import COMPLETED, UNCHANGED, CompletedBin
+from sgc_sparse._completion.outcome import COMPLETED, UNCHANGED, CompletedBin, Doubt
 from sgc_sparse._completion.pages import write_page
+from sgc_sparse._completion.removals import Stretch
 from sgc_sparse._completion.visits import GraphIndex
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
@@ -25,6 +26,8 @@ SHORTEST_POINT = 200
 """A sequence of fewer bases gets no point."""
 MOST_CONTIGS, MOST_JOINS = 400, 300
 """So many of a bin's contigs are drawn, and so many of its joins are listed."""
+_MOST_PLACES = 5
+"""So many of a warning's places are listed."""
 WEAK_JOIN = 3
 """A join that fewer fragments span is marked."""
 _WIDTH, _LINES, _LINE_HEIGHT, _BETWEEN_CONTIGS, _THINNEST = 340, 6, 13, 2, 0.05
@@ -56,6 +59,7 @@ def write_report(
         row
         | {"bin": printable(row["bin"]), "number": i, "plot": plot}
         | {"dropped": list(outcome.dropped_rows()), "drawing": _drawing(outcome)}
+        | {"warnings": [_shown(x, outcome) for x in outcome.warnings]}
         | _joins(outcome)
         for i, (outcome, row, plot) in enumerate(zip(outcomes, rows, plots, strict=True))
     ]
@@ -72,15 +76,22 @@ def write_report(
     )
 
 
+def _shown(warning: Doubt, outcome: CompletedBin) -> dict[str, Any]:
+    names, (_, text, places) = outcome.contig_names(), warning
+    listed = [f"{names[x.contig]}:{x.first + 1}-{x.stop}" for x in places[:_MOST_PLACES]]
+    return {"text": text, "places": listed, "more": len(places) - len(listed)}
+
+
 def _drawing(outcome: CompletedBin) -> dict[str, Any]:
     """A bin's longest contigs to one scale, in lines that wrap as text does."""
-    contigs = sorted(
-        zip(outcome.contig_names(), outcome.contigs, strict=True), key=lambda x: -len(x[1].sequence)
-    )[:MOST_CONTIGS]
+    contigs = sorted(enumerate(outcome.contigs), key=lambda x: -len(x[1].sequence))[:MOST_CONTIGS]
     per_unit = max(sum(len(x.sequence) for _, x in contigs) / (_LINES * _WIDTH), 1)
-    at, shapes = 0.0, {x: list[str]() for x in ("old", "added", "join", "weak")}
-    for _, contig in contigs:
+    at, shapes = 0.0, {x: list[str]() for x in ("warned", "old", "added", "join", "weak")}
+    warned = [place for warning in outcome.warnings for place in warning.places]
+    for number, contig in contigs:
         shapes["old"] += _strokes(at, at + len(contig.sequence) / per_unit)
+        for _, begins, ends in (x for x in warned if x.contig == number):
+            shapes["warned"] += _strokes(at + begins / per_unit, at + ends / per_unit + 1)
         for addition, support in zip_longest(contig.additions(), contig.supports):
             first, stop = (at + x / per_unit for x in addition[:2])
             shapes["added"] += _strokes(first, stop)
@@ -115,13 +126,16 @@ def _joins(outcome: CompletedBin) -> dict[str, Any]:
 
 
 def _points(outcome: CompletedBin, index: GraphIndex) -> list[Point]:
-    named = [(i in outcome.dropped, x.name, x.dna) for i, x in enumerate(outcome.given.records)]
+    def named(stretches: Sequence[Stretch]) -> list[tuple[str, bytes]]:
+        records = outcome.given.records
+        return [(records[x.record].name, x.bases(records).upper()) for x in stretches]
+
     is_ours = outcome.result in (COMPLETED, UNCHANGED)
     added = "added" if is_ours else f"a contig of {outcome.result}"
     kinds = {
-        "old": [(name, x) for is_dropped, name, x in named if not is_dropped],
+        "old": named(outcome.kept),
         "added": [(added, x) for contig in outcome.contigs for x in contig.added()],
-        "dropped": [(name, x) for is_dropped, name, x in named if is_dropped],
+        "dropped": named(outcome.removed),
     }
     shown = [
         (kind, label, sequence)

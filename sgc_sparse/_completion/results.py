@@ -11,7 +11,12 @@ from sgc_sparse._base.threads import largest_first
 from sgc_sparse._base.version import __version__
 from sgc_sparse._completion import folder
 from sgc_sparse._completion.gfa import HEADER, write_gfa
-from sgc_sparse._completion.outcome import CONTIG_COLUMNS, DROPPED_COLUMNS, CompletedBin
+from sgc_sparse._completion.outcome import (
+    CONTIG_COLUMNS,
+    DROPPED_COLUMNS,
+    WARNING_COLUMNS,
+    CompletedBin,
+)
 from sgc_sparse._completion.visits import GraphIndex
 from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.sequences import Sequences
@@ -33,10 +38,11 @@ def write_bins(
     index: GraphIndex,
     graph: WalkGraph | None,
 ) -> None:
-    """Write each bin's FASTA file and graph, and the tables of contigs, additions and drops."""
+    """Write each bin's FASTA files and graph, and the tables that account for its contigs."""
 
     def write(outcome: CompletedBin) -> list[Row]:
         outcome.write_fasta(drafts.bins / (outcome.given.name + folder.BIN_ENDING))
+        outcome.write_removed(drafts.removed / (outcome.given.name + folder.BIN_ENDING))
         sequences = Sequences.of_texts(x.sequence.upper() for x in outcome.contigs)
         runs, gfa = (
             index.runs(sequences),
@@ -52,6 +58,8 @@ def write_bins(
     write_csv(drafts.top / folder.CONTIGS, CONTIG_COLUMNS, (x for y in contigs for x in y), "\t")
     dropped = (row for outcome in outcomes for row in outcome.dropped_rows())
     write_csv(drafts.top / folder.DROPPED, DROPPED_COLUMNS, dropped, "\t")
+    warnings = (row for outcome in outcomes for row in outcome.warning_rows())
+    write_csv(drafts.top / folder.WARNINGS, WARNING_COLUMNS, warnings, "\t")
     with create_text(drafts.top / folder.ADDED) as file:
         file.writelines(line for outcome in outcomes for line in _bed_lines(outcome))
 

@@ -11,6 +11,7 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from sgc_sparse._cdbg.prepare import write_cleaned
 from sgc_sparse._compaction.compact import Compaction, Options
 from sgc_sparse._compaction.shape import BucketedUnitigs
 from sgc_sparse._completion.footprint import Footprint
+from sgc_sparse._files.fingerprints import fingerprint
 from sgc_sparse._files.publishing import READY
 from sgc_sparse._graph.rows import compact, totals
 from sgc_sparse._growth.model import Model
@@ -35,21 +37,20 @@ from sgc_sparse._growth.simplify import SourceGraph
 from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 _SOURCE = "made-from.json"
-"""This file names the reads that a kept graph was made from."""
+"""This file identifies the reads that a kept graph was made from."""
 
 
 def graph_of_reads(
     reads: Sequence[str], options: Options, folder: Path, footprint: Footprint
 ) -> SourceGraph:
     """The graph of these reads. It is built unless an earlier run has finished it in the folder."""
-    files = sorted([os.path.realpath(x), (s := os.stat(x)).st_size, s.st_mtime_ns] for x in reads)
-    source = json.dumps({"k": options.k, "reads": files}, indent=2) + "\n"
+    source = {"k": options.k, "fingerprints": sorted(str(fingerprint(x)) for x in reads)}
     record, is_unfinished = folder / _SOURCE, (folder / READY).exists()
     if not (record.exists() or is_unfinished) and any(folder.glob("[!.]*")):
         cause = "was not written by this command; if it is these reads' graph, name it"
         raise bad_file(folder, f"{cause} with --graph, and else give another output folder")
     is_whole = all((folder / name).exists() for name in (GXT, INFO, DATABASE))
-    if is_whole and not is_unfinished and record.read_text() == source:
+    if is_whole and not is_unfinished and _is_of(record, source, reads):
         log.info("keeping the finished graph in %s", folder)
         return graph_in(CdbgDirectory(folder), footprint)
 
@@ -65,10 +66,17 @@ def graph_of_reads(
         del bucketed
     release_freed_memory()
     np.save(misreads := io.BytesIO(), made.misreads)
-    notes = {_SOURCE: source.encode(), MISREADS: misreads.getvalue()}
+    notes = {_SOURCE: (json.dumps(source, indent=2) + "\n").encode(), MISREADS: misreads.getvalue()}
     write_cleaned(folder, made.graph, made.sequences, notes)
     footprint.check_graph(made.graph)
     return made
+
+
+def _is_of(record: Path, source: dict[str, Any], reads: Sequence[str]) -> bool:
+    """Whether a graph's record is that of these reads. An earlier format has sizes and dates."""
+    files = sorted([os.path.realpath(x), (s := os.stat(x)).st_size, s.st_mtime_ns] for x in reads)
+    formats = source, {"k": source["k"], "reads": files}
+    return record.read_text() in (json.dumps(x, indent=2) + "\n" for x in formats)
 
 
 def graph_in(cdbg: CdbgDirectory, footprint: Footprint) -> SourceGraph:

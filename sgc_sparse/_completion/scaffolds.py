@@ -18,8 +18,6 @@ class Piece(NamedTuple):
     before: bytes
     after: bytes
     """The runs of N on either side. One between two pieces belongs to both."""
-    first: int
-    """The position of its first base in the record."""
 
 
 def pieces_of(record: int, sequence: bytes) -> Iterator[Piece]:
@@ -30,6 +28,6 @@ def pieces_of(record: int, sequence: bytes) -> Iterator[Piece]:
     has_gaps = b"N" in sequence or b"n" in sequence  # this is far quicker than the pattern
     for gap in _GAP.finditer(sequence, first, stop) if has_gaps else ():
         if min(gap.start() - first, stop - gap.end()) >= _SHORTEST_PIECE:
-            yield Piece(record, sequence[first : gap.start()], before, gap[0], first)
+            yield Piece(record, sequence[first : gap.start()], before, gap[0])
             before, first = gap[0], gap.end()
-    yield Piece(record, sequence[first:stop], before, sequence[stop:], first)
+    yield Piece(record, sequence[first:stop], before, sequence[stop:])

@@ -10,6 +10,13 @@ from typing import NamedTuple
 class Settings(NamedTuple):
     """The tuned numbers. This is a named tuple, so it is frozen and kernels can take it."""
 
+    # Whether a bin is from these reads
+
+    most_substitutions: float = 4e-4
+    """A bin is another strain's if the reads have another base at over this share of its bases."""
+    fewest_substitutions: int = 10
+    """Fewer than so many say nothing."""
+
     # Evidence from the reads
 
     ample_depth: float = 200.0
@@ -124,6 +131,8 @@ class Settings(NamedTuple):
     """...if it has more copies than this, and so is not merely shared with a relative."""
     most_copies: float = 0.6
     """A way with this share of a repeat's depth is that of most of its copies."""
+    all_copies: float = 0.85
+    """With a smaller share than this, the others may take another way, and the bases are N."""
     crowded: float = 1.35
     """Another organism shares a repeat that is so many times as deep as the bin's copies."""
     flow_spread: float = 0.17
@@ -134,9 +143,7 @@ class Settings(NamedTuple):
     rival_flow: float = 0.35
     """...and if the other has less than this share of its score..."""
     longest_guess: int = 70
-    """...and is else guessed only if the two differ in at most this many k-mers."""
-    most_guesses: int = 2
-    """A repeat's contig with more such guesses gets a warning."""
+    """...and else the path ends, unless the two differ in at most this many k-mers."""
 
     longest_tangled: int = 62
     """A tangle is made of nodes that are no longer than this..."""

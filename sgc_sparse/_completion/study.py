@@ -44,7 +44,7 @@ def write_study(directory: Path, samples: Sequence[str], failed: Sequence[str]) 
         for i in members:
             rows[i] |= {"species": number, "best": "yes" if i == members[0] else "no"}
     columns = ["sample", "bin", "species", "best", *(x for row in rows for x in row), "warning"]
-    columns = sorted(dict.fromkeys(columns), key=lambda x: x == "warning")
+    columns = sorted(dict.fromkeys(columns), key=lambda x: x in ("warning", "merged", "note"))
     with publishing(directory) as draft:
         write_csv(draft / folder.SUMMARY, columns, rows, "\t")
         by_sample = groupby(rows, lambda x: x["sample"])

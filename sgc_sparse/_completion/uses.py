@@ -51,6 +51,12 @@ class Uses(NamedTuple):
         """The number of unused k-mers in the node of each rank."""
         return np.diff(self.first_kmer) - self.used_in(2 * self.genome.nodes)
 
+    def along(self, path: Path, graph: WalkGraph) -> Ints:
+        """How often the contigs hold each k-mer of a path, in its order."""
+        counts = np.zeros(graph.kmers[path.entry >> 1].sum(), np.int16)
+        _along(self, path.moved(-path.at[0]), counts)
+        return counts
+
     def used_in(self, entries: Ints) -> Ints:
         """The number of used k-mers in each entry."""
         return _used_in(self, entries)
@@ -77,6 +83,14 @@ def _used_in(uses: Uses, entries: Ints) -> Ints:
     for i, entry in enumerate(entries):
         found[i] = used_kmers(uses, entry)
     return found
+
+
+@kernel
+def _along(uses: Uses, path: Path, counts: Ints) -> None:
+    for i, entry in enumerate(path.entry):
+        rank = rank_of(uses.genome, entry)
+        for offset in range(uses.first_kmer[rank + 1] - uses.first_kmer[rank] if rank >= 0 else 0):
+            counts[path.at[i] + offset] = uses.counts[_kmer_of(uses, rank, entry, offset)]
 
 
 @kernel

@@ -33,9 +33,9 @@ from sgc_sparse._completion.genome import (
 from sgc_sparse._completion.guide import MOST_SCOUTED, MOST_SPAN, Guide
 from sgc_sparse._completion.join_check import check_path
 from sgc_sparse._completion.placing import SLACK
-from sgc_sparse._completion.scouts import last_place_of
+from sgc_sparse._completion.scouts import best_guess, last_place_of
 from sgc_sparse._completion.uses import Uses, used_kmers
-from sgc_sparse._completion.walk_graph import Path, append, stop_of
+from sgc_sparse._completion.walk_graph import Path, append, stop_of, ways_after
 
 _ROOM_PER_NODE = 3
 """A walk has room for this many times the genome's nodes."""
@@ -100,6 +100,15 @@ class GenomeWalker:
         path = path.part(given - 1, max(length, given))
         stops = path.stops(graph) if failure is None else np.minimum(path.stops(graph), failure)
         return Walk(path, stops, max(placed - given + 1, 0), is_in_array, reached, gap)
+
+    def around_end(self, past: Path, walk: Walk) -> Ints:
+        """The entries within a fragment's length of a walk's end, by the best guess beyond it."""
+        path = past.followed_by(walk.path.part(1)).part(-MOST_SPAN)
+        stops = path.stops(self._guide.graph)
+        first = np.searchsorted(stops, stops[-1] - self._guide.fragments.libraries.reach)
+        room, given = self._room_for(len(path.entry)), len(path.entry)
+        room.entry[:given], room.at[:given] = path
+        return room.entry[first : _look_ahead(self._guide, room, given)].copy()
 
     def _forward(self, end: End) -> tuple[Path, int, bool, int, int]:
         """The contig's path with all that a walk adds, unchecked, and the rest of a ``Walk``."""
@@ -219,6 +228,18 @@ def _walk(
     return length, array_at or length, array_at > 0, reached, gap
 
 
+@lean_kernel
+def _look_ahead(guide: Guide, path: Path, length: int) -> int:
+    graph, most = guide.graph, length + MOST_SCOUTED
+    end = stop_of(graph, path, length - 1) + guide.fragments.libraries.reach
+    while stop_of(graph, path, length - 1) < end and length < most:
+        ways = ways_after(graph, path.entry[length - 1])
+        if not len(ways):
+            break
+        length = append(graph, path, length, ways[best_guess(guide, path, length, ways)])
+    return length
+
+
 @helper
 def _may_be_repeat(guide: Guide, entry: int) -> bool:
     """Growth counts only a few copies, so it takes any deeper repeat for shared sequence."""
@@ -253,13 +274,15 @@ def _is_borne_out(guide: Guide, path: Path, room: Path, first: int) -> bool:
 def _first_unsure_back(guide: Guide, backward: Path, room: Path, first: int, stop: int) -> int:
     """The first of these places of a path from which the way back is not the node before it.
 
-    The path is given reversed. If every way back is sure, the result is ``stop``.
+    The path is given reversed. As on the way forward, a guess costs it its phase. If every way
+    back is sure, the result is ``stop``.
     """
-    for place, entry in enumerate(backward.entry):
-        room.entry[place], room.at[place] = entry, backward.at[place]
-    for place in range(first, stop):
-        length = len(backward.entry) - place
-        is_linked = stop_of(guide.graph, backward, length - 1) == backward.at[length]
-        if is_linked and not allows(guide, room, length, backward.entry[length], is_linked)[0]:
-            return place
-    return stop
+    unsure, is_phased = stop, True
+    for length, entry in enumerate(backward.entry):
+        place = len(backward.entry) - length
+        if first <= place < stop and stop_of(guide.graph, room, length - 1) == backward.at[length]:
+            is_allowed, verdict = allows(guide, room, length, entry, is_phased)
+            is_phased = _is_phased(guide, is_phased, verdict, entry)
+            unsure = unsure if is_allowed else place
+        room.entry[length], room.at[length] = entry, backward.at[length]
+    return unsure

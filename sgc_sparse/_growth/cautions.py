@@ -1,4 +1,4 @@
-"""The warnings of ``growth.csv``. Each names its cause, and what follows from it for the result."""
+"""The doubts about a bin. Each is one short line, with its cause and what follows from it."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,6 +9,18 @@ from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.species import Species
 
 TOO_SMALL = "not grown: the query is too small a part of a genome to tell whose it is"
+MOSTLY_STRAY = "the bin is mixed: most of its contigs fit other organisms, so none could be dropped"
+GREW, TWICE, THIN, TWIN, STRAIN, SHARED, SPLIT, MIXED = (
+    "grew",
+    "held-twice",
+    "thin",
+    "look-alike",
+    "other-strain",
+    "shared",
+    "split-genome",
+    "mixed",
+)
+"""The kinds of doubt about a bin that was grown."""
 _MOST_NAMES = 3
 """A warning names at most this many other queries."""
 
@@ -21,35 +33,23 @@ def absent(query: Bin) -> str:
 
 
 def misread(error_rate: float) -> str:
-    return (
-        f"not grown: the reads have a high error rate, about {error_rate:.1%} of their bases, "
-        "and errors cannot be told from the genome's own sequence"
-    )
+    return f"not grown: the reads have a high error rate, about {error_rate:.1%} of their bases"
 
 
-def merged(others: Sequence[Bin]) -> str:
-    return f"it shares its sequence with {_names(others)}, so they get one neighborhood"
+def shared(others: Sequence[Bin]) -> str:
+    names = listed([x.name for x in others])
+    return f"it shares its sequence with {names}, so they get one neighborhood"
 
 
 def one_genome(others: Sequence[Bin]) -> str:
-    return (
-        f"its contigs lie on the same paths as those of {_names(others)}, at one depth, "
-        "so they seem to be parts of one genome"
-    )
+    names = listed([x.name for x in others])
+    return f"its contigs and those of {names} seem to be parts of one genome"
 
 
 def unlike(share: float) -> str:
     return (
         f"{share:.0%} of it is added sequence that the graph ties to it, but that fits other "
         "organisms better in depth and composition, so that may be a neighbor's"
-    )
-
-
-def of_other_samples(share: float, sample: str) -> str:
-    return (
-        f"{share:.0%} of it is added sequence that the sample {sample} lacks, although it fits "
-        "that sample best, so that may be other samples' strains. Unless the bins are of a "
-        "co-assembly, give the other samples with --depths-from"
     )
 
 
@@ -64,42 +64,29 @@ class Sizes(NamedTuple):
 
 def of_grown(
     species: Species, sizes: Sizes, depth: float, doubtful: float, model: Model
-) -> Iterator[str]:
-    """The doubts about a bin that was grown.
+) -> Iterator[tuple[str, str]]:
+    """The doubts about a bin that was grown, each with its kind.
 
     ``doubtful`` is the share of its k-mers for which the wrong side of a bubble is expected.
     """
-    if species.bin.present < model.distant_share:
-        yield f"only {species.bin.present:.0%} of the query is in the graph, so this is a relative"
     if sizes.growth > model.surprising_growth:
-        yield (
-            f"it grew to {sizes.growth:.1f} times its size, so unless the bin was "
-            "less than half complete, it has taken in another organism's sequence"
-        )
+        yield GREW, f"it grew to {sizes.growth:.1f} times its size, as if under half complete"
     if sizes.doubled > model.doubled_share:
-        yield (
-            f"it holds {sizes.doubled:.0%} of its sequence twice, as it would with two strains "
-            "or with two assemblies of one"
-        )
+        yield TWICE, f"it holds {sizes.doubled:.0%} of its sequence twice, as two strains would"
     if depth < model.thin_depth:
-        yield f"the depth is thin, at {depth:.1f}, so gaps in coverage will keep some sequence out"
-    yield from of_contigs(species, model)
+        yield THIN, f"the depth is thin, at {depth:.1f}, so gaps in coverage keep some sequence out"
     if species.twin > 0.5:
-        yield (
-            "much sequence outside the bins has the same depth and composition, as a close "
-            "relative would, so only what the graph ties to the bin was added"
-        )
+        yield TWIN, "unbinned sequence has the same depth and composition, so less was added"
     if doubtful > model.doubtful_share:
-        yield (
-            "a close relative or another strain runs beside it, and the two may be confused in "
-            f"about {doubtful:.0%} of the sequence"
-        )
+        yield STRAIN, f"another strain runs beside it, and about {doubtful:.0%} of it may be that"
 
 
 def of_contigs(species: Species, model: Model) -> Iterator[str]:
-    """The doubts about a bin's own contigs."""
+    """The doubts about a query's own contigs."""
+    if species.bin.present < model.distant_share:
+        yield f"only {species.bin.present:.0%} of the query is in the graph, so this is a relative"
     if species.seems_mixed:
-        yield "the bin is mixed: most of its contigs fit other organisms, so none could be dropped"
+        yield MOSTLY_STRAY
     elif species.is_dropped.any():
         some = _contigs(species, species.is_dropped)
         yield f"the bin is mixed: {some} seemed to be from other organisms and got left out"
@@ -109,19 +96,21 @@ def of_contigs(species: Species, model: Model) -> Iterator[str]:
             f"the contig {name} seems chimeric: its bases {first + 1} to {stop} fit another "
             "organism, so nothing was grown from them"
         )
-    is_odd = species.is_kept & ~species.is_trusted
-    if species.lengths @ is_odd > model.doubtful_share * species.lengths.sum():
-        some = _contigs(species, is_odd)
+    if species.is_odd.any():
+        some = _contigs(species, species.is_odd)
         yield f"the bin may be mixed: {some} fitted it poorly, and stayed in without being extended"
 
 
 def _contigs(species: Species, chosen: Mask) -> str:
     count = len(set(species.parts.contig[chosen].tolist()))
     share = species.lengths @ chosen / species.lengths.sum()
-    return f"{count:,} contig{'s' * (count > 1)} with {share:.1%} of its sequence"
+    return f"{counted(count, 'contig')} with {share:.1%} of its sequence"
 
 
-def _names(bins: Sequence[Bin]) -> str:
-    names = sorted(x.name for x in bins)
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + more
+    return ", ".join(sorted(names)[:_MOST_NAMES]) + more

@@ -1,6 +1,6 @@
 """From bins and any cDBG with abundances to the nodes of each bin's genome."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -8,15 +8,15 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Floats, Ints, ints
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._cdbg.directory import INFO, CdbgDirectory
 from sgc_sparse._graph.edges import from_edges
-from sgc_sparse._graph.rows import values_at, where
+from sgc_sparse._graph.rows import where
 from sgc_sparse._growth import cautions
 from sgc_sparse._growth.bins import Bin, Placement
 from sgc_sparse._growth.evidence import Evidence, gather_evidence
+from sgc_sparse._growth.hosts import Hosts, hosts_of
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.overlaps import ChainOverlaps, containers
 from sgc_sparse._growth.rounds import Tracing
@@ -86,11 +86,14 @@ class Growth:
         bins: Sequence[Bin],
         samples: NamedCounts,
         model: Model,
+        too_small: Collection[int] = (),
     ) -> None:
+        """The bins that are known to be ``too_small`` take no part."""
         self.simplified, self.bins, self.model = simplified, bins, model
         self._kmers, self._abundance = simplified.source_kmers, simplified.source_depth
         self._placed = list(threaded(lambda x: x.placement.moved(simplified.node_of), bins))
         self.refusals = {i: why for i in range(len(bins)) if (why := self._refusal(i))}
+        self.refusals |= dict.fromkeys(too_small, cautions.TOO_SMALL)
         """The reason for each bin that is not grown."""
         self.leaders = self._leaders()
         """For each other bin, the one that is grown for it, which is most often itself."""
@@ -135,6 +138,25 @@ class Growth:
         odds, model = self.species[number].parts.odds.copy(), self.model
         odds[cuts] = np.where(odds[cuts] == model.step_odds, model.unspanned_odds, model.step_odds)
         return odds
+
+    def nodes_of_contigs(self, number: int) -> Ints:
+        """The nodes of the simplified graph that a bin's kept contigs cover."""
+        species = self.species.get(number)
+        placed = species.on_nodes if species else self._placed[number]
+        return self.covered_nodes(*placed.by_place(species.is_kept if species else None))
+
+    def covered_nodes(self, nodes: Ints, kmers: Array, sizes: Ints | None = None) -> Ints:
+        """Of some nodes, those in which so many k-mers are the greater part or a long stretch.
+
+        They are the simplified graph's, unless the ``sizes`` of another's nodes are given.
+        """
+        sizes = self.simplified.graph.kmers if sizes is None else sizes
+        return nodes[(2 * kmers >= sizes[nodes]) | (kmers >= self.model.shortest_judged)]
+
+    def bridged_nodes(self, number: int) -> Ints:
+        """The nodes of the simplified graph that ``bridge`` has tied to a bin."""
+        paths = self.evidence.chains.paths
+        return paths.entry[paths.places(self.species[self.leaders[number]].bridged)] >> 1
 
     def nodes_in_doubt(self, number: int, confidence: float) -> Ints:
         """The nodes of the simplified graph that a bin may lose or gain by ``reconsider``."""
@@ -194,7 +216,13 @@ class Growth:
 
     def _beliefs(self, species: Species) -> NodeBeliefs:
         relatives, traced = self._relatives[species], self._tracing.traced[species]
-        return node_probabilities(species, relatives, traced, self.evidence, self.model)
+        hosts = self._hosts(species)
+        return node_probabilities(species, relatives, hosts, traced, self.evidence, self.model)
+
+    def _hosts(self, species: Species) -> Hosts | None:
+        nodes, kmers = species.on_nodes.by_place(species.is_kept)
+        samples = len(self._own_samples) * species.is_exact
+        return hosts_of(self.evidence.node_depths, nodes, kmers, samples, self.model)
 
     def _doubtful_share(self, species: Species, beliefs: NodeBeliefs) -> float:
         """The k-mers for which the wrong side of a bubble is expected, as a share of all."""
@@ -225,7 +253,10 @@ class Growth:
             int(self._kmers[nodes].sum()) / species.bin.kmers,
             self.doubled_share(number, *species.on_nodes.by_place(species.is_kept)),
         )
-        warnings = self.warnings(number, sizes, beliefs)
+        warnings = [
+            *cautions.of_contigs(species, self.model),
+            *self.cautions(number, sizes, beliefs).values(),
+        ]
         # `complete` omits this warning, since it would name sound bins once reads check the joins.
         if (share := self._unlike_share(species)) > self.model.unlike_share:
             warnings.append(cautions.unlike(share))
@@ -261,46 +292,31 @@ class Growth:
         surplus = np.maximum(held - copies * self.evidence.chains.kmers[chains], 0).sum()
         return float(surplus / max(held.sum() - surplus, 1))
 
-    def warnings(
+    def cautions(
         self, number: int, sizes: cautions.Sizes, beliefs: NodeBeliefs, merged: Sequence[int] = ()
-    ) -> list[str]:
-        """The doubts about a bin that was grown, and about the bins that were merged into it."""
-        species, followers = (
-            self.species[self.leaders[number]],
-            self._followers[self.leaders[number]],
-        )
+    ) -> dict[str, str]:
+        """The doubts of each kind about a grown bin, into which some others may be merged."""
+        leader = self.leaders[number]
+        species = self.species[leader]
         depth, doubtful = self.depth_of(species), self._doubtful_share(species, beliefs)
-        found = list(cautions.of_grown(species, sizes, depth, doubtful, self.model))
-        for other in merged:
-            of_other = cautions.of_contigs(self.species[other], self.model)
-            found += [f"in {self.bins[other].name}, {x}" for x in of_other]
-        if others := [self.bins[i] for i in followers if i != number]:
-            found.append(cautions.merged(others))
+        found = dict(cautions.of_grown(species, sizes, depth, doubtful, self.model))
+        if others := [self.bins[i] for i in self._followers[leader] if i != number]:
+            found[cautions.SHARED] = cautions.shared(others)
         if others := [self.bins[i] for i in self.same_genome(number) if i not in merged]:
-            found.append(cautions.one_genome(others))
+            found[cautions.SPLIT] = cautions.one_genome(others)
         return found
 
-    def of_other_samples(self, number: int, nodes: Ints, kmers: Array) -> list[str]:
-        """A warning, if a bin with so many k-mers in some nodes has gained much from other samples
-        than the one that it fits best."""
-        species, model = self.species[self.leaders[number]], self.model
-        if len(self._own_samples) < 2:
-            return []
-        depths, sizes = self.evidence.node_depths, self.evidence.node_kmers
-        own, own_kmers = species.on_nodes.by_place(species.is_kept)
-        samples = len(self._own_samples)
-        of_own = depths.depth[own, None] * depths.shares[own, :samples]
-        usuals = np.array([weighted_median(x, own_kmers) for x in of_own.T])
-        # Another host's strain may be deeper, but it lacks the alleles of the bin's contigs.
-        lacking = own_kmers @ (of_own < model.absent_depth * usuals) / own_kmers.sum()
-        lacking[usuals < model.thin_depth] = 1
-        best = int((usuals * (lacking <= lacking.min() + model.absent_share)).argmax())
-        usual = float(usuals[best])
-        is_absent = depths.depth[nodes] * depths.shares[nodes, best] < model.absent_depth * usual
-        is_new = 2 * values_at(own, own_kmers, nodes) < sizes[nodes]
-        share = float(kmers @ (is_absent & is_new) / kmers.sum())
-        is_much = share > model.absent_share and usual >= model.thin_depth
-        return [cautions.of_other_samples(share, self._own_samples[best])] * is_much
+    def fitting_samples(self, number: int) -> list[str]:
+        """The samples that a bin takes its alleles from, if others have other strains."""
+        hosts = self._hosts(self.species[self.leaders[number]])
+        return [self._own_samples[i] for i in hosts.samples] if hosts else []
+
+    def _error_rate(self, number: int) -> float:
+        """The share of the bases that were misread in a bin's contigs."""
+        nodes, kmers = self.bins[number].placement.by_place()
+        # A misread base leaves the bin's path and joins it again, so it is counted at two ends.
+        misreads = self.simplified.misreads[nodes] @ np.minimum(kmers / self._kmers[nodes], 1) / 2
+        return float(misreads / (self._abundance[nodes] @ np.minimum(kmers, self._kmers[nodes])))
 
     def depth_of(self, species: Species) -> float:
         """The main strain's depth, at the GC content of its own contigs."""
@@ -315,20 +331,16 @@ class Growth:
         track, species = self.bins[number].track, self.species.get(number)
         is_kept = species.is_kept[species.part_of_run] if species else True
         nodes, kmers = Placement.of(track.contig, track.place, track.kmers * is_kept).by_place()
-        return nodes[(2 * kmers >= self._kmers[nodes]) | (kmers >= self.model.shortest_judged)]
+        return self.covered_nodes(nodes, kmers, self._kmers)
 
     def _refusal(self, number: int) -> str:
         query, model = self.bins[number], self.model
         if query.present < model.least_present:
             return cautions.absent(query)
-        nodes, kmers = query.placement.by_place()
-        if kmers.sum() < model.fewest_kmers:
+        if query.track.kmers.sum() < model.fewest_kmers:
             return cautions.TOO_SMALL
-        # A misread base leaves the bin's path and joins it again, so it is counted at two ends.
-        misreads = self.simplified.misreads[nodes] @ np.minimum(kmers / self._kmers[nodes], 1) / 2
-        occurrences = self._abundance[nodes] @ np.minimum(kmers, self._kmers[nodes])
-        if misreads > model.most_error_rate * occurrences:
-            return cautions.misread(float(misreads / occurrences))
+        if (rate := self._error_rate(number)) > model.most_error_rate:
+            return cautions.misread(rate)
         return cautions.TOO_SMALL if self._placed[number].kmers.sum() < model.fewest_kmers else ""
 
     def _leaders(self) -> dict[int, int]:

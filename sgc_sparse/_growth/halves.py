@@ -6,7 +6,10 @@ sequence that each of them has once, which has the sum of their depths.
 
 If the bins are two halves, few of their contigs are tied in that way, as few as a stray contig
 would be. Then they must be much more alike, and share next to nothing. That may also be shown by
-repeats that tie all of them together, and that nothing else enters.
+repeats that tie them together, and that nothing else enters.
+
+A gap in coverage may leave two halves no tie at all. They are still one genome if they are too
+alike for chance, as the other pairs of bins show. That takes many bins, and several samples.
 """
 
 from collections.abc import Mapping
@@ -22,10 +25,6 @@ from sgc_sparse._growth.depth import depth_distances
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.species import Species
-
-_AS_ONE_CONTIG = 0.6
-"""Bins that differ by only this share of what halves may can meet by a single contig. They may also
-share one long repeat, which has the depth of two genomes if it has two copies."""
 
 
 class Ties(NamedTuple):
@@ -53,10 +52,11 @@ def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> 
         np.stack([x.composition for x in species]),
     )
     noise = model.window / np.array([x.learned_from for x in species])
-    unlike = np.maximum(
-        depth_distances(depths, depths) / model.halves_depth,
-        (squared_distances(points, points) - noise - noise[:, None]) / model.halves_distance,
-    )
+    by_depth = depth_distances(depths, depths)
+    by_composition = squared_distances(points, points) - noise - noise[:, None]
+    unlike = np.maximum(by_depth / model.halves_depth, by_composition / model.halves_distance)
+    are_twins = (unlike < 1) & (by_composition < model.twin_distance)
+    are_beyond_chance = are_twins & (_chance(by_depth, by_composition, model) < model.most_chance)
     owners = np.repeat(np.arange(len(species)), [len(likely[x]) for x in species])
     at_chain = group(np.concatenate([likely[x] for x in species]), evidence.chains.size)
     for i, one in enumerate(species):
@@ -71,21 +71,37 @@ def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> 
             )
             are_many = ties.contigs >= model.fewest_tied and unlike[i, j] < 1
             alternate = ties.direct > model.least_direct / (4 if are_many else 1)
-            own_repeat = model.longest_shared * (unlike[i, j] < _AS_ONE_CONTIG)
+            own_repeat = model.longest_shared * are_twins[i, j]  # two copies look like two genomes
             alternate &= ties.parallel < model.most_parallel * size + own_repeat
-            look_alike = unlike[i, j] < 1 and ties.parallel < model.halves_parallel * (
-                size + model.halves_margin
-            )
-            meet = (
-                ties.contigs > (unlike[i, j] > _AS_ONE_CONTIG)
-                or ties.by_repeats > model.least_by_repeats
-            )
+            most_parallel = model.halves_parallel * (size + model.halves_margin)
+            most_parallel += own_repeat * are_beyond_chance[i, j]
+            look_alike = unlike[i, j] < 1 and ties.parallel < most_parallel
+            meet = ties.contigs > 1 or ties.by_repeats > model.least_by_repeats
+            meet |= (are_twins[i, j] and ties.by_repeats > 0) or are_beyond_chance[i, j]
             if alternate or (look_alike and meet):
                 one.partners.add(other)
                 other.partners.add(one)
             if alternate or look_alike:
                 one.lookalikes.add(other)
                 other.lookalikes.add(one)
+    # A bin that has found its genome could be part of no other that is unlike the rest of it.
+    alike = {x: x.lookalikes | {x} for x in species}
+    for one in species:
+        one.lookalikes = one.partners | alike[one].intersection(*(alike[x] for x in one.partners))
+        one.lookalikes -= {one}
+
+
+def _chance(by_depth: Floats, by_composition: Floats, model: Model) -> Floats:
+    """For each pair of bins, how many pairs of different genomes are expected to be as alike.
+
+    That is the number of pairs that have one composition but not one depth, times the share of
+    the pairs of unlike compositions whose depths are as close. Each count includes the pair itself.
+    """
+    pairs = np.triu_indices(len(by_depth), 1)
+    is_alike, distances = by_composition[pairs] < model.twin_distance, by_depth[pairs]
+    relatives = 1 + np.count_nonzero(is_alike & (distances > model.halves_depth))
+    unrelated = np.sort(distances[~is_alike])
+    return relatives * (1 + np.searchsorted(unrelated, by_depth, "right")) / (1 + len(unrelated))
 
 
 def ties_of(
@@ -104,7 +120,9 @@ def ties_of(
     margin = (
         model.deviations_of_single * np.sqrt(evidence.of_chains.depths.noise[chains]) * is_shared
     )
-    most = min(model.room_for_two * (main + usual), model.most_single * main)
+    most = model.room_for_two * (main + usual)
+    if _may_be_companions(one, other, model) or _may_be_companions(other, one, model):
+        most = min(most, model.most_single * main)
     is_single = np.sqrt(depths[chains]) + margin < np.sqrt(most)
 
     linked = ends.take(opposite.reshape(-1, 2)[chains].ravel())
@@ -133,6 +151,12 @@ def ties_of(
     by_repeats, _ = tied(is_single | ((is_repeat | is_rim) & is_private))
     is_double = is_shared & (depths[chains] > most) & ~is_repeat
     return Ties(direct, by_repeats, contigs, float(kmers @ is_double))
+
+
+def _may_be_companions(one: Species, other: Species, model: Model) -> bool:
+    """Whether the other strains of one bin have room for another's main strain in every sample."""
+    room = np.minimum(one.strains.usual - one.strains.main, other.strains.main)
+    return bool(room.sum() > model.room_for_two * other.strains.main.sum())
 
 
 def _components(ports: Ints, opposites: Ints, is_passed: Mask) -> Ints:

@@ -82,8 +82,6 @@ class Subject(NamedTuple):
 
     number: int
     """Its place among the organisms."""
-    companion: float
-    """From 0 to 1, how common the sides of other strains are beside its contigs."""
     trust: float
     """The power to which the bound on a chain's odds is raised. At 0, no fit counts for the bin."""
     closeness: Floats
@@ -101,7 +99,7 @@ def chain_odds(rivals: Rivals, subject: Subject, chain: int, model: Model) -> tu
     shortness = 1 / (1 + kmers / model.fork_length)
     excess = _between(model.excess, model.excess_at_fork, fork * shortness)
     repeat = _between(model.repeat, model.repeat_at_fork, fork) * shortness
-    companion = model.companion * subject.companion * (1 - fork / 2)
+    companion = model.companion * organisms.companion[subject.number] * (1 - fork / 2)
     companion /= 1 + kmers / model.companion_length
 
     composition = _relative_fit(rivals, subject.number, chain, model)

@@ -23,6 +23,9 @@ k-mers, and depths are mean k-mer counts.
 
 from typing import NamedTuple
 
+_USUAL_READ, _LONGEST_READ = 150, 300
+"""Longer reads are merged pairs or long reads, whose ends are no worse than their middles."""
+
 
 class Model(NamedTuple):
     """The tuned numbers. This is a named tuple, so it is frozen and kernels can take it."""
@@ -56,7 +59,7 @@ class Model(NamedTuple):
     most_unlike: float = 2.0
     """Bins whose contigs alternate may differ by this many times as much."""
     most_single: float = 1.8
-    """With its other strains, one genome has at most this many times its main strain's depth..."""
+    """If the other bin may be its strain, one genome has at most this times its main depth..."""
     deviations_of_single: float = 1.5
     """...and a chain that both bins have must be below that by so many standard errors."""
     least_private: float = 2.4
@@ -73,13 +76,15 @@ class Model(NamedTuple):
     """At the depth of two genomes, halves share less than this share of the smaller..."""
     halves_margin: float = 1_500_000.0
     """...with this added to its size, since a small bin may happen to hold a repeat."""
+    most_chance: float = 0.02
+    """Bins without any tie are one genome if fewer pairs than this are as alike by chance."""
     most_common: float = 0.3
     """Bins with a greater share of their k-mers in common are versions of a genome, not parts."""
 
     # The simplified graph and its chains
 
-    longest_low_complexity: int = 150
-    """Only a node of at most this many bases is removed for its low complexity."""
+    longest_artifact: int = 150
+    """Only a node of at most this many bases is removed for an adapter, or for low complexity."""
     shortest_run: int = 15
     """A node has low complexity if this many bases in a row repeat the base before them."""
     run_per_period: int = 5
@@ -124,6 +129,10 @@ class Model(NamedTuple):
     most_uneven: float = 0.8
     """A sample is left out if, in most bins, the log ratio of the depth that a tenth of the bin
     exceeds to the median depth is above this, and is twice that of some other sample."""
+    absent_depth: float = 0.1
+    """A sample lacks a node that has less than this share of the bin's depth there."""
+    absent_share: float = 0.02
+    """It has another strain if it lacks this much more of a bin than the best sample does."""
     most_uncounted: float = 0.05
     """The samples are the graph's own reads if their counts are within this share of its own."""
     fragment_length: float = 200.0
@@ -357,7 +366,9 @@ class Model(NamedTuple):
     kmers_per_dead_end: float = 500.0
     """The sequence that is expected to lie cut off behind each of a genome's dead ends."""
     sure_dead_end: float = 0.1
-    """With such odds for dead ends, a chain that is cut off needs no link to the bin's contigs."""
+    """With such odds for dead ends, what is cut off needs no link to the bin's contigs..."""
+    least_cut_off_fit: float = 30.0
+    """...if its composition fits the bin so many times as well as it fits an unknown organism."""
     unexplored: float = 0.3
     """The odds that a junction sends before growth has reached it."""
     worth_following: float = 0.02
@@ -452,10 +463,16 @@ class Model(NamedTuple):
     """A neighborhood is warned if this share was added, although it fits other organisms better."""
     doubled_share: float = 0.05
     """A bin is warned if it holds more than this share of its sequence twice."""
-    absent_depth: float = 0.1
-    """A sample lacks a node that has less than this share of the bin's depth there."""
-    absent_share: float = 0.02
-    """A bin is warned if it gains this share of its size in what the sample it fits best lacks."""
+
+    def for_reads(self, length: int) -> "Model":
+        """The model for reads of this length. Its own lengths are those for reads of 150 bases."""
+        scale = min(length, _LONGEST_READ) / _USUAL_READ
+        return self._replace(
+            longest_artifact=round(scale * self.longest_artifact),
+            longest_tip=round(scale * self.longest_tip),
+            shortest_onward=round(scale * self.shortest_onward),
+            read_kmers=scale * self.read_kmers,
+        )
 
     def with_lenders(self, count: int) -> "Model":
         if not count:

@@ -45,7 +45,7 @@ class Organism(NamedTuple):
 
 
 class _Mixture(NamedTuple):
-    """The levels that count for one pass, of all organisms."""
+    """The levels that count for one pass, or for other strains alone, of all organisms."""
 
     levels: Levels
     organism: Ints
@@ -61,6 +61,8 @@ class Organisms(NamedTuple):
     level_weights: Floats
     weight: Floats
     learned_from: Floats
+    companion: Floats
+    """From 0 to 1, how common the sides of other strains are beside each one's contigs."""
 
     @classmethod
     def of(cls, organisms: Sequence[Organism], model: Model) -> "Organisms":
@@ -80,6 +82,7 @@ class Organisms(NamedTuple):
             np.concatenate(weights, axis=1).ravel(),
             np.array([x.weight for x in organisms], float),
             np.array([x.learned_from for x in organisms], float),
+            np.minimum([x.strains.bubbles / model.full_companion for x in organisms], 1),
         )
 
     def blocks(self, rows: int) -> Iterator[slice]:
@@ -91,10 +94,13 @@ class Organisms(NamedTuple):
         return composition_fits(distances, kmers, self.learned_from, model)
 
     def depth_fits(self, depths: Depths, chains: Ints, model: Model) -> Floats:
-        """A table of f, with a row for each of these chains."""
-        weights = self.level_weights.reshape(-1, LEVELS)[:, ONCE:REPEATED]
+        """A table of f, with a row for each of these chains. An organism's other strains count too,
+        since they have sequence of their own."""
+        weights = self.level_weights.reshape(-1, LEVELS).copy()
+        weights[:, REPEATED:COMPANIONS] = 0
+        weights[:, COMPANIONS:] *= model.companion * self.companion[:, None]
         owners, columns = np.nonzero(weights > _LEAST_LEVEL_WEIGHT)
-        levels = Levels(*(x[owners * LEVELS + ONCE + columns] for x in self.levels))
+        levels = Levels(*(x[owners * LEVELS + columns] for x in self.levels))
         mixture = _Mixture(levels, owners.astype(np.uint32), weights[owners, columns])
         fits = np.zeros((len(chains), len(self.weight)))
         _fit_depths(depths, chains, mixture, model, np.empty(len(owners)), fits)

@@ -70,7 +70,7 @@ def _visits(track: Track, chains: Ints, is_jump: Mask) -> tuple[Track, Mask]:
     """
     kept = np.flatnonzero(chains >= 0)
     contig, chain, breaks = track.contig[kept], chains[kept], track.is_broken.cumsum()[kept]
-    first = np.flatnonzero((np.diff(pack(contig, chain), prepend=-1) != 0) | is_jump[kept])
+    first = np.flatnonzero(np.diff(pack(contig, chain), prepend=-1))
     at = track.at[kept]
     is_broken = np.diff(breaks, prepend=0)[first] > 0
     kmers = np.add.reduceat(track.kmers[kept], first)

@@ -15,6 +15,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.progress import Meter
 from sgc_sparse._base.threads import largest_first, spans, threaded
+from sgc_sparse._cdbg.junctions import connected_parts
 from sgc_sparse._graph.rows import Graph, group, values_at
 from sgc_sparse._growth.clusters import Clustering, find_clusters
 from sgc_sparse._growth.composition import composition_fits, squared_distances
@@ -89,10 +90,7 @@ class Tracing:
             self._numbers = {x: i for i, x in enumerate(species)}
             if not (species := list(self.traced)):
                 break
-            likely = {
-                x: y.chains[y.probability > model.likely_node] for x, y in self.traced.items()
-            }
-            relate(likely, evidence, model)
+            relate({x: _likely(x, y, model) for x, y in self.traced.items()}, evidence, model)
         if parts := [x for x in self.traced if x.partners and not x.is_kept.all()]:
             # The last round may have shown that what they seemed to lose to is their own genome.
             self._judge = Judge(list(self._numbers), clusters, evidence, model)
@@ -144,6 +142,13 @@ class Tracing:
         self._judge.sort_out(self._numbers[one])
         if (before != one.is_kept).any():
             self.traced[one] = self._round.trace(self._numbers[one])
+
+
+def _likely(one: Species, traced: Traced, model: Model) -> Ints:
+    """The chains that are likely to be a bin's, or that its kept contigs lie in all the same."""
+    chains, cover = one.covers()
+    likely = traced.chains[traced.probability > model.likely_node]
+    return np.union1d(likely, chains[cover > model.anchor_cover])
 
 
 def _greatest(evidence: Evidence, values: Sequence[tuple[Ints, Floats]]) -> Floats:
@@ -204,11 +209,28 @@ class _Round:
         one, depths = self._species[number], self._depths
         return Subject(
             number,
-            float(min(one.strains.bubbles / self._model.full_companion, 1)),
             0.0 if self._is_first else 1 - one.twin * (1 - self._model.twin_trust),
             *self._overlaps.kin_of(number),
             Levels.of((depths + depths[number]).reshape(-1, depths.shape[2])),
         )
+
+    def _fit_alone(self, one: Species, chains: Ints) -> Mask:
+        """Whether each chain lies in a connected part of these that has the bin's composition.
+
+        To fit better than the other known organisms is not enough, since one may never have been
+        found. A part is judged as a whole, since each of its chains may be too short to tell.
+        """
+        evidence, rows = self._evidence, self._evidence.of_chains.row[chains]
+        part = connected_parts(evidence.chains.links.port, chains)[0]
+        kmers = evidence.chains.kmers[chains] * (rows >= 0)
+        if not kmers.any():
+            return np.zeros(len(chains), bool)
+        sizes = np.maximum(np.bincount(part, kmers), 1)
+        means = np.zeros((len(sizes), len(one.composition)))
+        np.add.at(
+            means, part, evidence.of_chains.composition[rows] * (kmers / sizes[part])[:, None]
+        )
+        return (one.fit_of(means, sizes) > self._model.least_cut_off_fit)[part] & (sizes[part] > 1)
 
     def trace(self, number: int, instead: Species | None = None) -> Traced:
         """Trace the bin of this number, or another version of it."""
@@ -230,12 +252,15 @@ class _Round:
         beliefs = propagate(chains.links, self.rivals, subject, anchors, seeds, dead_end, model)
 
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
-        is_cut_off = (chains.ways[found].min(axis=1) == 0) & (own > 1)
-        is_cut_off &= self._evidence.of_chains.row[found] >= 0
-        is_anchored = np.isin(found, np.append(one.roots(of_contigs), one.bridged))
-        as_root = np.maximum(is_anchored, is_cut_off * min(dead_end / model.sure_dead_end, 1))
         probability = passes.sum(axis=1)
-        passes *= (connected(chains.links, found, probability, as_root) / probability)[:, None]
+        is_anchored = np.isin(found, np.append(one.roots(of_contigs), one.bridged))
+        tied = connected(chains.links, found, probability, 1.0 * is_anchored)
+        is_loose = (probability > model.likely_node) & (tied <= model.likely_node)
+        is_loose[is_loose] = self._fit_alone(one, found[is_loose])
+        if (is_root := is_loose & (chains.ways[found].min(axis=1) == 0) & (own > 1)).any():
+            as_root = np.maximum(is_anchored, is_root * min(dead_end / model.sure_dead_end, 1))
+            tied = connected(chains.links, found, probability, as_root)
+        passes *= (tied / probability)[:, None]
         offered = beliefs.context[:, 0] * np.minimum(own * model.within_reach, 1)
         within_reach = np.maximum(offered / (1 + offered), probability)
         dead_ends = (chains.ways[found] == 0).sum(axis=1)

@@ -23,6 +23,7 @@ from sgc_sparse._graph.rows import values_at
 from sgc_sparse._growth.chains import path_probabilities
 from sgc_sparse._growth.depth import Depths, Levels, depth_fit, excess_fit
 from sgc_sparse._growth.evidence import Evidence
+from sgc_sparse._growth.hosts import Hosts
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.rounds import Traced
 from sgc_sparse._growth.species import Species
@@ -30,6 +31,8 @@ from sgc_sparse._growth.strains import MEMBERS, WITH_MAIN
 
 _LEAST_FIT = 1e-3
 """This is added to a likelihood, so that it is never 0."""
+_OF_ANOTHER_HOST = -100.0
+"""The log weight of a node that the bin's own samples lack. No way takes it if there is another."""
 _LEAST_SWAPPED = 0.02
 """However true a bin's contigs seem, this share of their sides may be another strain's."""
 
@@ -47,7 +50,12 @@ class NodeBeliefs(NamedTuple):
 
 
 def node_probabilities(
-    species: Species, relatives: Sequence[Species], traced: Traced, evidence: Evidence, model: Model
+    species: Species,
+    relatives: Sequence[Species],
+    hosts: Hosts | None,
+    traced: Traced,
+    evidence: Evidence,
+    model: Model,
 ) -> NodeBeliefs:
     """What is believed of the nodes of a bin's traced chains, given its close relatives."""
     paths, strains = evidence.chains.paths, species.strains
@@ -62,12 +70,15 @@ def node_probabilities(
     swapped = max(strains.swapped, _LEAST_SWAPPED)
     anchor = model.side_anchor if species.is_exact else np.log((1 - swapped) / swapped)
     log_weights += anchor * _cover(species, nodes, evidence)
+    is_absent = hosts.lack(evidence.node_depths, nodes) if hosts else np.zeros(len(nodes), bool)
+    log_weights[is_absent] = _OF_ANOTHER_HOST
 
     on_way = np.minimum(path_probabilities(paths, traced.chains, log_weights), 1)
     in_any_copy = on_way + (1 - on_way) / (1 + np.exp(-log_weights))
     sizes = paths.start[traced.chains + 1] - paths.start[traced.chains]
     once, more = np.repeat(traced.passes, sizes, axis=0).T
-    return NodeBeliefs(nodes, once * on_way + more * in_any_copy, once + more, more)
+    probability = (once * on_way + more * in_any_copy) * ~is_absent
+    return NodeBeliefs(nodes, probability, once + more, more)
 
 
 def _cover(species: Species, nodes: Ints, evidence: Evidence) -> Floats:

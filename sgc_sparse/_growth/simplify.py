@@ -1,8 +1,8 @@
 """The simplified copy of a cDBG on which bins are grown.
 
 Most nodes of a cDBG are sequencing errors, which cut every genome into stretches too short to have
-a composition or a reliable depth. The copy lacks those, as well as low-complexity sequence and
-short dead ends, and is compacted again. Results are translated back to the nodes of the cDBG.
+a composition or a reliable depth. The copy lacks those, as well as a sequencer's other artifacts
+and short dead ends, and is compacted again. Results are translated back to the nodes of the cDBG.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,27 +11,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Floats, Ints, Mask, kernel
+from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.progress import step
-from sgc_sparse._base.threads import in_spans
 from sgc_sparse._cdbg.cleaning import Spared, are_spared, cleaned, misreads
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._cdbg.junctions import Stranded, by_first_place, stranded
 from sgc_sparse._cdbg.merging import Moves, compacted, rearranged
-from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import Rows, group, looked_up, where
+from sgc_sparse._growth.artifacts import artifacts
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.model import Model
 from sgc_sparse._kmers.packed_sequences import PackedSequences
 
 _TIP_ROUNDS = 3
 """Dead ends are removed this many times, since removing one may lay bare another."""
-_LONGEST_PERIOD = 3
-"""Sequence is of low complexity if it repeats a unit of at most this many bases."""
-_NODES_AT_ONCE = 1 << 16
-"""One thread takes this many nodes at a time."""
 
 
 class SourceGraph(NamedTuple):
@@ -73,7 +68,7 @@ def simplify(source: SourceGraph, bins: Sequence[Bin], model: Model) -> Simplifi
     (graph, sequences, _, position), own = source, source.graph
     with step("setting sequencing errors aside"):
         spared = list(_rare_sides(graph, position, bins, model))
-        graph, moves = cleaned(graph, _has_low_complexity(sequences, model), spared)
+        graph, moves = cleaned(graph, artifacts(sequences, model), spared)
         for find in [partial(_faint_branches, spared=spared)] + [_tips] * _TIP_ROUNDS:
             if (unwanted := find(graph, model)).any():
                 graph, later = compacted(graph, ~unwanted)
@@ -86,37 +81,6 @@ def simplify(source: SourceGraph, bins: Sequence[Bin], model: Model) -> Simplifi
         return Simplified(
             graph, sequences, moves, moves.node, group(moves.node, graph.size), *by_id
         )
-
-
-def _has_low_complexity(sequences: PackedSequences, model: Model) -> Mask:
-    """A mask of the short nodes with a long run of one base, or of a unit of two or three.
-
-    Such runs, above all the poly-G tails of two-color sequencers, tie unrelated genomes together.
-    In a long node the run does no harm, since nothing else leads into it.
-    """
-    found = np.zeros(sequences.size, bool)
-
-    def mark(first: int, stop: int) -> None:
-        sizes = np.diff(sequences.start[first : stop + 1])
-        short = first + np.flatnonzero(sizes <= model.longest_low_complexity)
-        found[short] = _have_runs(sequences.take(short), model)
-
-    in_spans(mark, sequences.size, _NODES_AT_ONCE, "finding low-complexity sequence")
-    return found
-
-
-@kernel
-def _have_runs(sequences: Sequences, model: Model) -> Mask:
-    text, start = sequences
-    found = np.zeros(len(start) - 1, np.bool_)
-    for v in range(len(found)):
-        for period in range(1, _LONGEST_PERIOD + 1):
-            run = longest = 0
-            for at in range(start[v] + period, start[v + 1] - 1):
-                run = (run + 1) * (text[np.uint64(at)] == text[np.uint64(at - period)])
-                longest = max(longest, run)
-            found[v] |= longest >= model.shortest_run + (period - 1) * model.run_per_period
-    return found
 
 
 def _rare_sides(

@@ -8,7 +8,7 @@ from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._graph.rows import values_at
 from sgc_sparse._growth.bins import Bin, Placement
-from sgc_sparse._growth.composition import frequencies
+from sgc_sparse._growth.composition import Stretches, composition_fits, count_words, frequencies
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism
@@ -92,6 +92,29 @@ class Species:
     def is_dropped(self) -> Mask:
         """Whether each part lies in a contig of which no part is kept."""
         return np.bincount(self.parts.contig, self.is_kept)[self.parts.contig] == 0
+
+    @property
+    def is_odd(self) -> Mask:
+        """Whether each part is kept although it fits poorly, if those are worth naming."""
+        is_odd = self.is_kept & ~self.is_trusted
+        return is_odd & (self.lengths @ is_odd > self._model.doubtful_share * self.lengths.sum())
+
+    def odd_records(self) -> list[int]:
+        """The positions in the bin's file of the contigs that have such parts."""
+        return self.bin.records[np.unique(self.parts.contig[self.is_odd])].tolist()
+
+    def fit_of(self, compositions: Floats, kmers: Floats) -> Floats:
+        """How many times as well sequences of these lengths fit it as an unknown organism."""
+        distances = ((compositions - self.composition) ** 2).sum(axis=1, keepdims=True)
+        return composition_fits(distances, kmers, np.array([np.inf]), self._model)[:, 0]
+
+    def is_typical(self, sequence: bytes) -> bool:
+        """Whether some sequence has its composition, whatever other organisms there may be."""
+        text, bounds = np.frombuffer(bytearray(sequence), np.uint8), np.array([0, len(sequence)])
+        words = count_words(text, Stretches(bounds[:1], bounds[1:], bounds[:1], np.ones(1)), 1)
+        return bool(
+            self.fit_of(frequencies(words) @ self._evidence.whitening, 1.0 * bounds[1:]) > 1
+        )
 
     def chimeras(self) -> list[Chimera]:
         """The stretches of the kept contigs that seem to be other organisms', in order."""

@@ -205,7 +205,12 @@ def _fits(
     fits[:, :-1] += falling(model.stray_island_share, kmers, model.island_length)[:, None]
     fits /= (fits @ sources)[:, None]
     fits += falling(model.stray_borrowed_share, kmers, model.borrowed_length)[:, None]
-    fits[:, :-1] *= organisms.depth_fits(of_chains.depths, chains, model) + model.other_depth
+    by_depth = organisms.depth_fits(of_chains.depths, chains, model) + model.other_depth
+    # A repeat of the bin's may have any greater depth, as an unknown organism may.
+    is_repeat = of_chains.depths.depth[chains] > model.least_repeat * species.strains.usual.sum()
+    is_repeat &= of_chains.kmers[chains] < model.longest_shared
+    by_depth[:, number] = np.maximum(by_depth[:, number], is_repeat)
+    fits[:, :-1] *= by_depth
     return fits
 
 

@@ -102,8 +102,14 @@ def bare_name(path: str) -> str:
 
 
 def sample_names(first_files: Sequence[str]) -> list[str]:
-    """A name for each sample, such as ``gut`` for the one that begins with ``gut_R1.fq.gz``."""
-    return output_names([re.sub(r"(?<=.)[._]R?1(_001)?$", "", bare_name(x)) for x in first_files])
+    """A name for each sample, such as ``gut`` for the one that begins with ``gut_R1.fq.gz`` or
+    ``gut/R1.fq.gz``. That of a bare ``R1.fq.gz`` is ``sample``."""
+
+    def name_of(path: str) -> str:
+        folder = os.path.basename(os.path.dirname(path)).strip(".")
+        return re.sub(r"(^|[._])R?1(_001)?$", "", bare_name(path)) or folder or "sample"
+
+    return output_names(list(map(name_of, first_files)))
 
 
 def warn_of_leftovers(directory: Path, suffix: str, names: Iterable[str], what: str) -> None:

@@ -26,7 +26,7 @@ Config = Mapping[str, Any]
 
 QUERIES_PER_JOB = 100
 """By default, a longer list of queries or samples is split into several jobs."""
-GROWTH_MODEL = 5
+GROWTH_MODEL = 6
 """Raise this when growth changes so much that results on disk should be made again."""
 DEFAULTS: Config = {
     "outdir": "",

@@ -25,9 +25,9 @@ from sgc_sparse._base.progress import (
     show_progress,
 )
 from sgc_sparse._files.claims import is_alive, try_to_claim
+from sgc_sparse._files.fingerprints import fingerprint
 from sgc_sparse._reads.libraries import ReadSet
 from sgc_sparse._workflow import safekeeping, slurm
-from sgc_sparse._workflow.fingerprints import fingerprint
 from sgc_sparse._workflow.invocation import (
     Invocation,
     has_executor_plugins,

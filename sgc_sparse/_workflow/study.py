@@ -104,7 +104,7 @@ class Study:
             "prefix": self._prefixes[name],
             "k": config["ksize"],
             "confidence": config.get("grow_confidence") or CONFIDENCE,
-            "merge_bins": bool(config.get("merge_bins")),
+            "merge_bins": config.get("merge_bins") is None or bool(config["merge_bins"]),
             "min_bin_size": config.get("min_bin_size"),
             "genes": bool(config.get("genes")),
         }

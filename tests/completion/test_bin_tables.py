@@ -52,12 +52,13 @@ def test_each_layout_gives_the_same_bins(layout, warnings):
     assert read(TABLES[layout]) == RIGHT and not warnings()
 
 
-def test_the_bin_0_is_real_in_concoct_and_in_doubt_without_a_header(warnings):
-    assert (
-        read("contig_id,cluster_id\nc1,0\nc2,1\n") == {"0": ["c1"], "1": ["c2"]} and not warnings()
-    )
-    assert read("c1\t0\nc2\t1\n") == {"0": ["c1"], "1": ["c2"]}
-    assert "cannot be told whether 0 is a bin" in warnings()[0]
+def test_the_bin_0_is_real_in_concoct_and_is_refused_without_a_header():
+    assert read("contig_id\tcluster_id\nc1\t0\nc2\t1\n") == {"0": ["c1"], "1": ["c2"]}
+    assert read("ContigName\tClusterId\nc1\t0\nc2\t1\n") == {"1": ["c2"]}
+    with pytest.raises(
+        InputError, match=r"table: .* contig_id and cluster_id .* ContigName and Cl"
+    ):
+        read("c1\t0\nc2\t1\n")
 
 
 @pytest.mark.parametrize(
@@ -85,12 +86,12 @@ def test_a_folder_of_unbinned_contigs_holds_no_bins():
         bins_in_files(["bins"])
 
 
-def test_tiny_clusters_are_left_out_or_get_a_warning(warnings):
+def test_small_bins_are_left_out_on_request(warnings):
     write_bin("bins/real.fa", {"a": "ACGT" * 5000, "b": "ACGT" * 5000})
     for i in range(4):
         write_bin(f"bins/tiny{i}.fa", {"c": "ACGT" * 500})
     bins = bins_in_files(["bins"])
     assert [x.name for x in without_small(bins, 2001)] == ["real"] and not warnings()
-    assert without_small(bins, None) == bins and "--min-bin-size" in warnings()[0]
+    assert without_small(bins, None) == bins and not warnings()
     with pytest.raises(InputError, match="no bin has 50,000 bases"):
         without_small(bins, 50_000)

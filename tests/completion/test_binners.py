@@ -5,30 +5,12 @@ import re
 
 import pytest
 from community import genome, mutated
-from completing import PAIRS, holdings, is_in, records, rows, write_bin, write_pairs
-from support import kmers, ok
-
-
-def cut(text, name, size=5000, gap=400):
-    return {
-        f"{name}{i}": text[at : at + size]
-        for i, at in enumerate(range(0, len(text) - size, size + gap))
-    }
-
-
-def completed(bins, *options):
-    for name, contigs in bins.items():
-        write_bin(f"bins/{name}.fa", contigs)
-    ok("complete", "--bins", "bins", *PAIRS, *options, "-o", "out")
-    return {x["bin"]: x for x in rows("out/summary.tsv")}
-
-
-def held(name):
-    return kmers("N".join(records(f"out/bins/{name}.fa").values()), 31)
+from completing import completed, cut, held, holdings, is_in, records, rows, write_pairs
+from support import kmers
 
 
 @pytest.mark.parametrize("shared", [0, 100, 1500])
-def test_a_chimera_is_named_and_nothing_grows_from_it_even_where_a_repeat_hides_the_join(shared):
+def test_the_foreign_part_of_a_chimera_is_cut_off_even_where_a_repeat_hides_the_join(shared):
     rng = random.Random(shared)
     a, b, repeat = genome(rng, 60_000, 0.4), genome(rng, 70_000, 0.6), genome(rng, shared, 0.5)
     write_pairs(
@@ -38,12 +20,12 @@ def test_a_chimera_is_named_and_nothing_grows_from_it_even_where_a_repeat_hides_
     )
     odd = a[44_000:50_000] + repeat + b[9000:13_000]
     (row,) = completed({"a": cut(a[:44_000], "a") | {"odd": odd}}).values()
-    first, last = map(
-        int, re.search(r"odd seems chimeric: its bases (\d+) to (\d+)", row["warning"]).groups()
-    )
-    assert 5950 < first < 6050 + shared and last == len(odd)
-    assert any(is_in(odd, x) for x in records("out/bins/a.fa").values())
-    assert held("a") & kmers(b, 31) <= kmers(odd, 31)
+    ((header, removed),) = records("out/removed/a.fa").items()
+    first, last = map(int, re.match(r"odd:(\d+)-(\d+) the contig is a chimera", header).groups())
+    assert 5950 < first < 6050 + shared and last == len(odd) and removed == odd[first - 1 :]
+    assert any(is_in(odd[: first - 1], x) for x in records("out/bins/a.fa").values())
+    assert len(held("a") & kmers(b, 31)) < 30 and not rows("out/dropped.tsv")
+    assert "cut off 1 chimeric contig" in row["note"] and not row["warning"]
 
 
 def test_an_island_of_odd_gc_content_stays_even_beside_an_organism_that_has_it():
@@ -81,14 +63,14 @@ def test_a_second_haplotype_stays_and_the_bin_is_told_that_it_holds_sequence_twi
     assert not summary["b"]["warning"]
 
 
-def test_a_dropped_contig_is_traced_to_its_new_bin_whose_warning_has_the_rows_figure():
+def test_a_dropped_contig_is_traced_to_its_new_bin_whose_note_has_the_rows_figure():
     rng = random.Random(3)
     a, b = genome(rng, 60_000, 0.38), genome(rng, 60_000, 0.6)
     write_pairs(rng, [("a", a, 20), ("b", b, 40)], spread=30)
     summary = completed({"a": cut(a, "a") | {"stray": b[40_000:46_000]}, "b": cut(b[:25_000], "b")})
     assert [(x["contig"], x["now_in"]) for x in rows("out/dropped.tsv")] == [("stray", "b")]
     growth = int(summary["b"]["size_after"]) / int(summary["b"]["size_before"])
-    assert f"grew to {growth:.1f} times" in summary["b"]["warning"]
+    assert f"grew to {growth:.1f} times" in summary["b"]["note"]
 
 
 def test_a_contig_that_another_bin_keeps_is_not_copied():
@@ -96,7 +78,8 @@ def test_a_contig_that_another_bin_keeps_is_not_copied():
     rng = random.Random(4)
     a = genome(rng, 60_000, 0.45)
     write_pairs(rng, [("a", a, 30)], spread=30)
-    completed({"a": {"left": a[:25_000], "right": a[33_000:]}, "b": {"middle": a[26_000:32_000]}})
+    bins = {"a": {"left": a[:25_000], "right": a[33_000:]}, "b": {"middle": a[26_000:32_000]}}
+    completed(bins, "--no-merge-bins")
     assert not held("a") & kmers(a[26_000:32_000], 31) and len(held("a") | held("b")) > 59_500
 
 
@@ -106,9 +89,7 @@ def test_two_strains_or_close_species_of_one_depth_are_never_merged(divergence):
     a = genome(rng, 60_000, 0.45)
     write_pairs(rng, [("a", a, 25), ("b", b := mutated(rng, a, divergence), 25)], spread=30)
     contigs = {"a": list(cut(a, "a").items()), "b": list(cut(b, "b").items())}
-    summary = completed(
-        {"a": dict(contigs["a"][::2]), "b": dict(contigs["b"][1::2])}, "--merge-bins"
-    )
+    summary = completed({"a": dict(contigs["a"][::2]), "b": dict(contigs["b"][1::2])})
     assert [(x["merged"], "one genome" in x["warning"]) for x in summary.values()] == [
         ("", False)
     ] * 2
@@ -119,7 +100,9 @@ def test_no_contig_is_lost_to_a_part_of_its_own_genome_that_it_does_not_touch():
     write_pairs(rng, [("a", a := genome(rng, 90_000, 0.45), 25)], spread=30)
     contigs = list(cut(a, "c").items())
     parts = contigs[:8:2], contigs[1:8:2] + contigs[8::2], contigs[9::2]
-    summary = completed({name: dict(x) for name, x in zip("xyz", parts, strict=True)})
+    summary = completed(
+        {name: dict(x) for name, x in zip("xyz", parts, strict=True)}, "--no-merge-bins"
+    )
     assert not rows("out/dropped.tsv") and "those of y, z" in summary["x"]["warning"]
 
 
@@ -127,9 +110,7 @@ def test_merged_bins_take_the_larger_ones_name_and_hold_the_contigs_of_both():
     rng = random.Random(6)
     write_pairs(rng, [("a", a := genome(rng, 60_000, 0.45), 25)], spread=30)
     contigs = list(cut(a, "c").items())
-    (row,) = completed(
-        {"few": dict(contigs[:4]), "many": dict(contigs[4:])}, "--merge-bins"
-    ).values()
+    (row,) = completed({"few": dict(contigs[:4]), "many": dict(contigs[4:])}).values()
     assert (row["bin"], row["merged"], row["contigs_before"], row["warning"]) == (
         "many",
         "few",

@@ -76,7 +76,11 @@ def test_a_stray_contig_is_dropped_and_listed(sample):
     figures = "size_before", "size_after", "contigs_before", "contigs_after", "n50_before"
     assert [int(a[x]) for x in figures] == [27_000, size, 4, 1, 8000]
     assert (int(a["bases_removed"]), int(a["bases_added"])) == (4000, size - 23_000)
-    assert float(a["depth_R1"]) == pytest.approx(20, rel=0.05) and "mixed" in a["warning"]
+    assert float(a["depth_sample"]) == pytest.approx(20, rel=0.05)
+    assert "mixed" in a["note"] and not a["warning"]
+    assert records("out/removed/a.fa") == {
+        f"stray:1-4000 {dropped['reason']}": sample[1]["a"]["stray"]
+    }
 
 
 def test_a_bin_that_cannot_be_improved_is_returned_as_it_came(sample):

@@ -13,7 +13,6 @@ from support import kmers, ok, reverse_complement, unzipped
 
 from sgc_sparse._completion.contigs import Contig, Held, Support
 from sgc_sparse._completion.holdings import without_others_repeats
-from sgc_sparse._completion.repeats import guessed_repeats
 from sgc_sparse._completion.settings import Settings
 from sgc_sparse._completion.visits import Visits
 
@@ -149,10 +148,33 @@ def test_a_loose_contig_goes_if_another_genome_has_a_better_claim():
     assert kept == [thin, deep[1:3]]
 
 
-def test_a_repeat_with_a_guess_that_matters_gets_a_warning():
-    contigs = [Contig(b"A" * 5000, copies=4, guesses=1), Contig(b"A" * 900, copies=2, guesses=2)]
-    (warning,) = guessed_repeats(contigs, Settings())
-    assert "5,000 bases" in warning and "at 1 place," in warning
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_base_of_an_operon_that_could_be_a_relatives_is_n(seed):
+    """The two are as deep, and differ in single bases that no fragment links."""
+    rng, truths = random.Random(seed), {}
+    operon, places = genome(rng, 3000, 0.55), (1000, 2000)
+    other = "".join(reverse_complement(x) if i in places else x for i, x in enumerate(operon))
+    for name, gc, own in ("a", 0.35, operon), ("b", 0.62, other):
+        unique = [genome(rng, 7000, gc) for _ in range(5)]
+        truths[name] = own.join(unique)
+        write_bin(f"bins/{name}.fa", {f"u{i}": x[200:-200] for i, x in enumerate(unique)})
+    write_pairs(rng, [(x, y, 30) for x, y in truths.items()], spread=30)
+    ok("complete", "--bins", "bins", *PAIRS, "-o", "out")
+    made = {x: list(records(f"out/bins/{x}.fa").values()) for x in truths}
+    for name, contigs in made.items():
+        assert all(is_in(y, truths[name]) for x in contigs for y in x.split("N"))
+    undecided = "N".join([operon[:1000], operon[1001:2000], operon[2001:]])
+    assert any(is_in(undecided, x) for x in made["a"] + made["b"])
+
+
+def test_a_base_in_which_the_copies_of_a_repeat_differ_is_n():
+    rng = random.Random(3)
+    unique, repeat = [genome(rng, 7000, 0.4) for _ in range(6)], genome(rng, 3000, 0.5)
+    other = repeat[:1500] + reverse_complement(repeat[1500]) + repeat[1501:]
+    truth = "".join(map(str.__add__, unique, [repeat, other, repeat, other, repeat, ""]))
+    write_pairs(rng, [("x", truth, 30)], spread=30)
+    contigs = completed([x[200:-200] for x in unique]).values()
+    assert any(is_in(repeat[:1500] + "N" + repeat[1501:], x) for x in contigs)
 
 
 def test_single_reads_cross_only_the_repeats_that_they_span():
@@ -191,11 +213,7 @@ def test_every_completed_contig_is_a_stretch_of_its_genome(seed):
     write_pairs(rng, [("x", truth + truth[:500], rng.choice([25, 40, 60]))], spread=35)
     contigs = completed(given)
     for header, contig in contigs.items():  # a repeat's own contig may mix its copies' variants
-        parts = (
-            [contig[i : i + 31] for i in range(len(contig) - 30)]
-            if "copies=" in header
-            else [contig]
-        )
+        parts = kmers(contig, 31) if "copies=" in header else contig.split("N")
         assert all(is_in(x, 2 * truth) for x in parts), header
     assert len(kmers("N".join(contigs.values()), 31)) > 0.9 * len(kmers(truth, 31))
 

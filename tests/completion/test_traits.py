@@ -12,14 +12,11 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
-from completing import holdings, is_in, records, rows
-from support import SHARED, need, ok, reverse_complement, run, sequences, unzipped
+from completing import SEEDS, holdings, is_in, records, rows
+from support import SHARED, kmers, need, ok, reverse_complement, run, sequences, unzipped
 
 from benchmarks.score import counted_kmers
 from sgc_sparse._completion.walks import GenomeWalker
-
-FIRST_SEED = int(os.environ.get("SGC_SPARSE_FIRST_SEED", 11))
-SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SGC_SPARSE_SEEDS", 1)))
 
 
 def counted(sequences):
@@ -94,6 +91,11 @@ def test_operons(case):
         operon = truth[20_000 : 20_000 + (len(truth) - 100_000) // 4]
         assert any(is_in(operon, x) for x in result.made[name].values())
         assert not any(result.foreign(name, x) for x in "abcd")
+        reads = list(records(f"out/reads/{name}_R1.fq.gz").values())
+        others = "N".join(y for x, y in result.truth.items() if x != name)
+        own, others = kmers(truth, 31), kmers(others, 31)
+        found = (kmers(x, 31) for x in reads)
+        assert sum(len(x & others) > len(x & own) for x in found) < 0.005 * len(reads)
 
 
 def test_arrays(case):
@@ -149,19 +151,17 @@ def test_chimera(case):
     result = case("chimera")
     for name, contig, other, most in ("a", "a_3", "d", 3000), ("b", "b_2", "c", 2000):
         given = result.given[name][contig]
-        place = re.search(
-            f"{contig} seems chimeric: its bases (.+?) to (.+?) ", result.rows[name]["warning"]
-        )
-        assert abs(int(place[1]) - (len(given) - most)) < 40 and int(place[2]) == len(given)
-        assert any(is_in(given, x) for x in result.made[name].values())
-        assert len(result.foreign(name, other)) <= most
-    assert "chimeric" not in result.rows["c"]["warning"]
+        ((header, removed),) = records(f"out/removed/{name}.fa").items()
+        assert header.startswith(f"{contig}:") and given.endswith(removed)
+        assert abs(len(removed) - most) < 40 and not result.foreign(name, other)
+        assert any(is_in(given[: -len(removed)], x) for x in result.made[name].values())
+    assert not records("out/removed/c.fa") and not rows("out/warnings.tsv")
 
 
 def test_chimera_long(case):
     result = case("chimera-long")
-    assert "a_0 seems chimeric" in result.rows["a"]["warning"]
-    assert len(result.foreign("a", "d")) <= 30_000
+    assert abs(int(result.rows["a"]["bases_removed"]) - 30_000) < 40
+    assert not result.foreign("a", "d") and result.completeness("a") > 0.95
 
 
 def test_deep_relative(case):
@@ -170,8 +170,8 @@ def test_deep_relative(case):
     assert len(result.foreign("a", "d")) < 0.005 * len(result.kmers("a"))
 
 
-def test_split_bin(case):
-    result = case("split-bin")
+def test_split_bin_kept_apart(case):
+    result = case("split-bin", "--no-merge-bins")
     assert not rows("out/dropped.tsv") and "one genome" not in result.rows["b"]["warning"]
     for one, other in ("a", "a2"), ("c", "c2"):
         assert all("one genome" in result.rows[x]["warning"] for x in (one, other))
@@ -207,7 +207,7 @@ def test_grown_searches_know_chimeras_split_bins_and_deep_relatives(case):
 
 
 def test_split_bin_merged(case):
-    result = case("split-bin", "--merge-bins")
+    result = case("split-bin")
     assert sorted(x[0] for x in result.made) == list("abc")
     assert all(result.completeness(x) > 0.95 for x in result.made)
     assert [x["merged"][:1] for x in result.rows.values()] == ["a", "", "c"]
@@ -221,7 +221,10 @@ def test_other_hosts(case):
         assert len(result.kmers(name) - kmers_of(result.truth[name])) < 200
         assert set(records(f"out/reads/{name}_R1.fq.gz").values()) <= own
     reads = [word for x in "stu" for word in ("-1", f"{x}_R1.fq.gz", "-2", f"{x}_R2.fq.gz")]
-    assert "--depths-from" in ok("complete", "--bins", "bins", *reads, "-o", "pooled").stderr
+    ok("complete", "--bins", "bins", *reads, "-o", "pooled")
+    for name in "abc":
+        pooled = kmers_of("N".join(records(f"pooled/bins/{name}.fa").values()))
+        assert len(pooled - kmers_of(result.truth[name])) < 200
 
 
 def test_rna_beside_dna(case):

@@ -1,0 +1,124 @@
+"""Reads as sequencers give them bring no stranger and no error into a bin, and cost it no contig.
+
+SGC_SPARSE_SEEDS=10 runs the maintainers' cases on ten seeds.
+"""
+
+import os
+import random
+import sys
+from pathlib import Path
+
+import pytest
+from community import Read, genome, mutated, write_reads
+from completing import PAIRS, SEEDS, completed, cut, held, is_in, records, rows, write_pairs
+from support import SHARED, kmers, need, ok, reverse_complement, run
+
+TRUSEQ = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC", "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGTA"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("name", ["poor-tails", "adapters-left", "adapters-raw", "short-inserts"])
+def test_the_maintainers_thin_cases_are_sound(name, seed):
+    need("shared")
+    tools = SHARED / "tools"
+    run(sys.executable, tools / "make_libraries.py", ".", name, "--seed", seed, "--world", "thin")
+    os.chdir(name)
+    ok(*Path("command").read_text().split()[1:])
+    scores = run(sys.executable, tools / "score_traits.py", ".").stdout.splitlines()[1:]
+    assert [x.split("\t")[-1] for x in scores] == ["yes"] * 3, scores
+    assert {x["bases_removed"] for x in rows("out/summary.tsv")} == {"0"}
+
+
+def sequence(rng, members, length, sizes, read_out):
+    """Write pairs of reads of this length. `read_out` turns a strand into a read, by its mate."""
+    pairs = []
+    for text, depth in members:
+        for _ in range(len(text) * depth // (2 * length)):
+            at = rng.randrange(len(text) - (size := rng.randint(*sizes)))
+            fragment = rng.choice([str, reverse_complement])(text[at : at + size])
+            pairs.append([read_out(fragment, 0), read_out(reverse_complement(fragment), 1)])
+    for mate in 0, 1:
+        reads = (Read(f"r{i}/{mate + 1}", x[mate][:length]) for i, x in enumerate(pairs))
+        write_reads(f"R{mate + 1}.fq.gz", reads)
+
+
+def with_adapters(rng, members):
+    def read_out(strand, mate):
+        return mutated(rng, (strand + TRUSEQ[mate] + "G" * 150)[:150], 0.003)
+
+    sequence(rng, members, 150, (60, 400), read_out)
+
+
+def with_poor_tails(rng, members):
+    def read_out(strand, mate):
+        return mutated(rng, strand[:170], 0.003) + mutated(rng, strand[170:300], 0.03 + 0.06 * mate)
+
+    sequence(rng, members, 300, (400, 700), read_out)
+
+
+@pytest.mark.parametrize("library", [with_adapters, with_poor_tails])
+def test_a_bin_gains_its_own_bases_and_no_others(library):
+    """The other genome has no bin, and is as deep."""
+    rng = random.Random(1)
+    own, other = genome(rng, 50_000, 0.42), genome(rng, 45_000, 0.55)
+    library(rng, [(own, 16), (other, 16)])
+    (row,) = completed({"x": cut(own, "c", 4000, 1500)}).values()
+    assert row["bases_removed"] == "0" and int(row["contigs_after"]) <= 3
+    assert held("x") <= kmers(own, 31) and len(held("x")) > 0.98 * len(own)
+
+
+def test_a_base_that_only_one_read_has_is_n_within_a_contig_and_is_cut_off_its_end():
+    rng = random.Random(2)
+    truth = genome(rng, 13_000, 0.45)
+    wrong = truth[:6040] + reverse_complement(truth[6040]) + truth[6041:]
+    starts = [*range(0, 5881, 6), *range(6080, 12_781, 6)]
+    reads = [truth[at : at + 120] for at in starts for _ in range(2)]
+    reads += [wrong[5960:6120], truth[12_850:12_900] + genome(rng, 70, 0.5)]
+    write_reads("reads.fq", (Read(f"r{i}", x) for i, x in enumerate(reads)))
+    bins = {"x": {"left": truth[:5000], "right": truth[7000:12_000]}}
+    (row,) = completed(bins, reads=("--single", "reads.fq")).values()
+    (contig,) = records("out/bins/x.fa").values()
+    right = truth[:6000] + "N" * 80 + truth[6080:12_900]
+    assert right in (contig, contig[::-1].translate(str.maketrans("ACGT", "TGCA")))
+    assert "N for 80 added bases" in row["note"] and not row["warning"]
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_deep_bin_takes_no_operon_of_a_thin_species_and_none_of_its_reads(seed):
+    """The four copies of the thin species add up to the depth of the bin."""
+    rng, truths, operons = random.Random(seed), {}, {}
+    conserved = [genome(rng, 70, 0.55) for _ in range(8)]
+    for name, gc in ("deep", 0.36), ("thin", 0.64):
+        operons[name] = "".join(genome(rng, 400, 0.52) + x for x in conserved)
+        unique = [genome(rng, 14_000, gc) for _ in range(5)]
+        truths[name] = (
+            operons[name].join(unique),
+            {f"u{i}": x[200:-200] for i, x in enumerate(unique)},
+        )
+    write_pairs(rng, [("deep", truths["deep"][0], 40), ("thin", truths["thin"][0], 10)], spread=30)
+    completed({"deep": truths["deep"][1]})
+    assert held("deep") <= kmers(truths["deep"][0], 31)
+    assert any(is_in(operons["deep"], x) for x in records("out/bins/deep.fa").values())
+    names, given = list(records("out/reads/deep_R1.fq.gz")), records(PAIRS[1])
+    assert sum(x.startswith("thin") for x in names) < 0.002 * len(names)
+    assert len(names) > 0.99 * sum(x.startswith("deep") for x in given)
+
+
+def test_an_island_that_the_reads_tie_to_a_bin_is_added_whatever_its_composition():
+    rng = random.Random(4)
+    a, b, island, repeat = (
+        genome(rng, *x) for x in [(30_000, 0.38)] * 2 + [(4000, 0.6), (1200, 0.4)]
+    )
+    write_pairs(rng, [("x", a + repeat + island + repeat + b, 30)], spread=30)
+    completed({"x": cut(a, "a") | cut(b, "b")})
+    assert kmers(island, 31) <= held("x")
+
+
+def test_no_contig_goes_through_a_repeat_to_another_copys_flank_where_its_own_has_no_reads():
+    rng = random.Random(5)
+    a, b, c, repeat = (genome(rng, size, 0.45) for size in (9000, 9000, 400, 1200))
+    write_pairs(rng, [("x", a + repeat, 25), ("x", b + repeat + c, 25)], spread=30)
+    completed({"x": {"a": a[:-300], "b": b[:-300]}})
+    assert all(
+        is_in(x, a + repeat) or is_in(x, b + repeat + c) for x in records("out/bins/x.fa").values()
+    )
