@@ -1,4 +1,4 @@
-"""How often each warning of `complete` is true, and how many true cases it finds.
+"""How often each note and warning of `complete` is true, and how many true cases it finds.
 
 Faults that our samples' bins seldom have are planted in those of `crowd`.
 """
@@ -18,19 +18,22 @@ from benchmarks.score import counted_kmers, records
 
 PLANTED_LENGTHS = 2000, 3000, 5000, 10_000
 SHORTEST_PART = 2000
-_CHIMERA = re.compile(r"the contig (\S+) seems chimeric: its bases (\d+) to (\d+)")
+_CUT_OFF = re.compile(r"(?m)^>(\S+):(\d+)-(\d+) the contig is a chimera")
 
 
 class Case(NamedTuple):
-    """A bin's warning, and what is true of the bin."""
+    """What is said of a bin, and what is true of it."""
 
-    warning: str
+    said: str
+    """Its notes and its warnings."""
     is_mixed: bool
     """Whether it has a contig that is mostly another species'."""
     chimeras: set[str]
     """Its contigs that begin or end with 2 kb of another species, and also have 2 kb of its own."""
     named: dict[str, bool]
-    """For each contig that the warning calls chimeric, whether just that part is foreign."""
+    """For each contig that was cut as a chimera, whether just the part cut off is foreign."""
+    merged: list[bool]
+    """For each bin that was merged into it, whether that is its other half."""
     is_split: bool
     is_doubled: bool
     has_overgrown: bool
@@ -44,8 +47,11 @@ class Case(NamedTuple):
 
 
 def case_of(
-    community: Community, name: str, warning: str, before: Score, after: Score, is_split: bool
+    community: Community, row: dict[str, str], removed: Path, before: Score, after: Score
 ) -> Case:
+    """That of the bin with this row of the summary, and this file of what it lost."""
+    name, halves = row["bin"], {row["bin"].rstrip("+") + x for x in ("", "+")}
+    merged = [x in halves for x in row["merged"].split(", ") if x]
     own = counted_kmers(records(community.members[name]))[0]
 
     def is_own(text: bytes) -> bool:
@@ -62,12 +68,16 @@ def case_of(
     named = {
         x: not is_own(contigs[x][int(a) - 1 : int(b)])
         and is_own(contigs[x][: int(a)] + b"N" + contigs[x][int(b) :])
-        for x, a, b in _CHIMERA.findall(warning)
+        for x, a, b in _CUT_OFF.findall(removed.read_text())
+        if x in contigs
     }
     is_mixed = not all(is_own(y) for x, y in contigs.items() if x not in chimeras)
     others = [(x.of_species - x.of_genome) / x.held for x in (before, after)]
     return Case(
-        *(warning, is_mixed, chimeras, named, is_split, any(x.endswith("again") for x in contigs)),
+        *(f"{row['note']}; {row['warning']}", is_mixed, chimeras, named, merged),
+        # Of two halves that stay apart, only the first counts.
+        halves <= community.bins.keys() and (any(merged) or not name.endswith("+")),
+        any(x.endswith("again") for x in contigs),
         before.completeness < 50 or after.foreign > before.foreign + 8,
         others[1] > others[0] + 0.01,
     )
@@ -116,31 +126,33 @@ def rows(
     report: Report, usual: Sequence[Case], with_planted: Sequence[Case]
 ) -> Iterator[list[str]]:
     cases, pure = [*usual, *with_planted], [x for x in usual if x.is_pure]
-    accused = sum("mixed" in x.warning or bool(x.named) for x in pure)
+    accused = sum("mixed" in x.said or bool(x.named) for x in pure)
     report.at_most(
         f"of {len(pure)} pure bins, % called chimeric or mixed", 100 * accused / len(pure), 1
     )
-    wrongly = sum("one genome" in x.warning and not x.is_split for x in cases)
-    report.at_most("bins wrongly called one genome", wrongly, 0, ".0f")
+    merges = [is_true for x in cases for is_true in x.merged]
+    splits = [any(x.merged) for x in cases if x.is_split]
+    report.at_most("bins that were wrongly merged", merges.count(False), 0, ".0f")
+    report.at_least("% of the split genomes that are merged", 100 * np.mean(splits), 85)
     found = [contig in x.named for x in with_planted for contig in x.chimeras]
-    report.at_least("% of the planted chimeras that are named", 100 * np.mean(found), 90)
+    report.at_least("% of the planted chimeras that are cut", 100 * np.mean(found), 90)
 
     named = [is_true for x in cases for is_true in x.named.values()]
-    yield row("seems chimeric", named, [y in x.named for x in cases for y in x.chimeras])
+    yield row("cut off a chimeric contig", named, [y in x.named for x in cases for y in x.chimeras])
+    yield row("merged with", merges, splits)
     for words, truth in (
-        ("the bin is mixed", "is_mixed"),
+        ("the bin was mixed", "is_mixed"),
         ("the bin may be mixed", "is_mixed"),
-        ("parts of one genome", "is_split"),
         ("of its sequence twice", "is_doubled"),
         ("it grew to", "has_overgrown"),
         ("another strain runs beside it", "has_other_strain"),
     ):
-        pairs = [(words in x.warning, getattr(x, truth)) for x in cases]
+        pairs = [(words in x.said, getattr(x, truth)) for x in cases]
         yield row(words, [y for x, y in pairs if x], [x for x, y in pairs if y])
 
 
 def row(words: str, are_true: list[bool], are_found: list[bool]) -> list[str]:
-    """Precision and recall, from whether each warning is true, and each true case is warned."""
+    """Precision and recall, from whether each claim is true, and each true case gets one."""
     return [
         words,
         *(f"{np.mean(x):.0%} of {len(x)}" if x else "none" for x in (are_true, are_found)),

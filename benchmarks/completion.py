@@ -32,7 +32,7 @@ class Targets(NamedTuple):
 
 
 TARGETS = {
-    "wild": Targets(92, 1.5, 58_000, genes=(4, 3)),
+    "wild": Targets(93, 1.9, 58_000, genes=(4, 3)),
     "crowd": Targets(98.1, 0.4, 152_000),
     "throng": Targets(96.2, 0.8),
     "mini": Targets(94.8, 1.8, genes=(0, 0)),
@@ -59,6 +59,8 @@ class Trial(NamedTuple):
     after: list[Quality]
     usage: Usage
     cases: list[Case]
+    merged: dict[str, str]
+    """For each bin that others were merged into, their names."""
 
     def count(self, is_counted: Callable[[Quality, Quality], bool]) -> int:
         return sum(map(is_counted, self.before, self.after))
@@ -84,12 +86,12 @@ def measure(inputs: Inputs, report: Report) -> None:
     with_planted = [x for crowd in crowds for x in trial(crowd, "crowd").cases]
     report.table(
         "warnings",
-        ["the warning says", "precision", "recall"],
+        ["the summary says", "precision", "recall"],
         cautions.rows(report, usual, with_planted),
     )
-    if "wild" in trials:
-        header = ["seed", "merged", "complete", "foreign", "NGA50"]
-        report.table("merged", header, (_merged(inputs, report, x) for x in UNSEEN_SEEDS))
+    for seed, one in zip(UNSEEN_SEEDS, trials.get("wild", ()), strict=False):
+        what = f"`wild`, seed {seed}: just bin-5 and bin-6 are merged"
+        report.holds(what, one.merged == {"bin-5": "bin-6"})
     if inputs.can_make("thin"):
         header = [
             "`thin`",
@@ -140,7 +142,7 @@ def tabulate(trials: dict[str, list[Trial]], report: Report) -> None:
     header = ["k-mers with 1 copy", "with 2 to 3", "with more", "held too often", "most"]
     report.table("copies", ["sample", *header], (_by_copies(*x) for x in trials.items()))
     header = ["bins", "16S as given", "completed", "23S as given", "completed"]
-    header += ["new wrong genes", "without a warning", "most foreign k-mers"]
+    header += ["new wrong genes", "most foreign k-mers"]
     rows = (_by_genes(report, *x) for x in trials.items() if TARGETS[x[0]].genes)
     report.table("operons", ["sample", *header], rows)
 
@@ -163,14 +165,14 @@ def qualities(
 
 
 def complete(community: Community, *options: str) -> tuple[Usage, dict[str, Path]]:
-    """Run the command from the reads. Return its cost, and each bin's file."""
+    """Run the command from the reads. Return its cost, and the file of each genome."""
     folder = f"completed/{community.name}"
     reads = [word for first, second in community.samples for word in ("-1", first, "-2", second)]
     usage = ours(
         "complete", "--bins", *community.bins.values(), *reads, *options, "-o", folder, anew=folder
     )
     shutil.rmtree(f"{folder}/graph")
-    return usage, {name: Path(folder, "bins", f"{name}.fa") for name in community.bins}
+    return usage, {name: Path(folder, "bins", f"{name}.fa") for name in _summary(community)}
 
 
 def _summary(community: Community) -> dict[str, dict[str, str]]:
@@ -178,9 +180,11 @@ def _summary(community: Community) -> dict[str, dict[str, str]]:
 
 
 def trial(community: Community, kind: str) -> Trial:
+    """A bin that was merged into another does not count by itself."""
     usage, files = complete(community)
     with_genes, summary = TARGETS[kind].genes is not None, _summary(community)
-    given = dict(zip(files, qualities(community, community.bins, with_genes), strict=True))
+    bins = {x: community.bins[x] for x in files}
+    given = dict(zip(files, qualities(community, bins, with_genes), strict=True))
     if kind == "wild":
         given = {x: y for x, y in given.items() if y.kmers.completeness >= LEAST_GIVEN}
     made = dict(
@@ -188,28 +192,14 @@ def trial(community: Community, kind: str) -> Trial:
     )
 
     def case(name: str) -> Case:
-        is_split, scored = f"{name.rstrip('+')}+" in files, (given[name].kmers, made[name].kmers)
-        return cautions.case_of(community, name, summary[name]["warning"], *scored, is_split)
+        removed = files[name].parents[1] / "removed" / files[name].name
+        scored = given[name].kmers, made[name].kmers
+        return cautions.case_of(community, summary[name], removed, *scored)
 
-    return Trial(list(given.values()), list(made.values()), usage, side_by_side(case, given))
-
-
-def _merged(inputs: Inputs, report: Report, seed: int) -> list[object]:
-    """The two bins of `wild` that are one genome, with --merge-bins."""
-    _, files = complete(community := inputs.community("wild", seed), "--merge-bins")
-    merged = {x: y["merged"] for x, y in _summary(community).items() if y["merged"]}
-    report.holds(
-        f"`wild`, seed {seed}: just bin-5 and bin-6 are merged", merged == {"bin-5": "bin-6"}
+    merged = {x: y["merged"] for x, y in summary.items() if y["merged"]}
+    return Trial(
+        list(given.values()), list(made.values()), usage, side_by_side(case, given), merged
     )
-    (found,) = qualities(community, {"bin-5": files["bin-5"]})
-    return [
-        *(seed, ", ".join(f"{x} with {y}" for x, y in merged.items())),
-        report.at_least(
-            "the merged bin of `wild`: completeness", found.kmers.completeness, 92, ".1f"
-        ),
-        report.at_most("the merged bin of `wild`: foreign", found.kmers.foreign, 2, ".1f"),
-        _nga50([found]),
-    ]
 
 
 def _pooled(seeds: list[Trial]) -> tuple[list[Quality], list[Quality]]:
@@ -269,10 +259,8 @@ def _by_genes(report: Report, kind: str, seeds: list[Trial]) -> list[object]:
         cells += [_listed(given), _listed(holders)]
     wrong = [each.count(lambda x, y: y.genes.wrong > x.genes.wrong) for each in seeds]
     report.at_most(f"{what}: bins with a new wrong gene", max(wrong), 0, ".0f")
-    bins = [x for each in seeds for x in zip(each.before, each.after, each.cases, strict=True)]
-    silent = sum(y.genes.wrong > x.genes.wrong and "ribosomal" not in z.warning for x, y, z in bins)
-    foreign = max(y.genes.foreign - x.genes.foreign for x, y, _ in bins)
-    return [f"`{kind}`", len(seeds[0].after), *cells, _listed(wrong), silent, f"{foreign:,}"]
+    foreign = max(y.genes.foreign - x.genes.foreign for x, y in zip(*_pooled(seeds), strict=True))
+    return [f"`{kind}`", len(seeds[0].after), *cells, _listed(wrong), f"{foreign:,}"]
 
 
 def _thin(folder: Path) -> Iterator[list[str]]:
