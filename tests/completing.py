@@ -70,6 +70,11 @@ def is_in(contig, truth):
     return contig in truth or contig.translate(_COMPLEMENT)[::-1] in truth
 
 
+def is_in_but_for_n(contig, truth):
+    strands = contig, contig.translate(_COMPLEMENT)[::-1]
+    return any(re.search(x.replace("N", "."), truth) for x in strands)
+
+
 def holdings(header):
     """The name, the first and last base, and the strand of each given contig in a completed one."""
     return re.findall(r"(\w+):(\d+)-(\d+):([+-])", header)

@@ -8,12 +8,13 @@
    are surely the genome's (``ties.py``).
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._cdbg.junctions import connected_parts
 from sgc_sparse._completion.contigs import Contig
 from sgc_sparse._completion.ends import NO_END, End, ends_of
@@ -28,8 +29,9 @@ from sgc_sparse._completion.visits import Visits
 from sgc_sparse._completion.walk_graph import Path
 from sgc_sparse._completion.walks import GenomeWalker, Walk
 from sgc_sparse._dna.sequences import reverse_complement
-from sgc_sparse._graph.rows import Rows, starts_of, where
+from sgc_sparse._graph.rows import Graph, Rows, starts_of, where
 from sgc_sparse._growth.artifacts import ADAPTER
+from sgc_sparse._growth.likeness import Likeness, Looks
 
 _MOST_VARIED = 1.3
 """One copy of a repeat may be so many times as long as the others."""
@@ -45,10 +47,9 @@ class Limits(NamedTuple):
     in_thickets: Ints
     """The graph's nodes that lie in thickets (``_growth/thickets.py``)."""
     confidence: float
-    is_typical: Callable[[bytes], bool]
-    """Whether a sequence has the genome's composition."""
-    bridged: Ints
-    """The nodes that fragments tie to the genome across gaps in coverage."""
+    looks: Looks
+    bridges: Graph
+    """For each node, those that fragments tie it to across a gap in coverage."""
 
 
 class Assembly:
@@ -113,7 +114,7 @@ class Assembly:
         for contig in joined_contigs(self._pieces, joins, extensions):
             contigs.append(contig._replace(copies=copies.get(contig.held[0].record, 1)))
         held = np.append(self._visits.entry >> 1, self._added_nodes)
-        return [*contigs, *tied(list(self._new_contigs()), held, self._guide)]
+        return [*contigs, *tied(list(self._new_contigs()), held, self._limits.bridges, self._guide)]
 
     def _given_repeats(self, walks: dict[int, Walk]) -> dict[int, int]:
         """The copies of each record that stands for all those of a repeat, as in a completed bin.
@@ -213,16 +214,19 @@ class Assembly:
             entries = np.concatenate(self._added[added:])
             is_long = len(contig.sequence) >= settings.shortest_new
             if is_long and not self._runs_beside_a_repeat(contig, entries):
-                yield Candidate(contig, entries >> 1, ends, self._needs_tie(contig, entries >> 1))
+                yield Candidate(contig, entries >> 1, ends, self._likeness(contig, entries >> 1))
             else:
                 del self._added[added:]
                 passed = np.concatenate([x.path.entry for x in walks]) >> 1
                 ranks = np.searchsorted(genome.nodes, passed)
                 is_passed[ranks[genome.nodes.take(ranks, mode="clip") == passed]] = True
 
-    def _needs_tie(self, contig: Contig, nodes: Ints) -> bool:
-        is_bridged = np.isin(nodes, self._limits.bridged).any()
-        return not (is_bridged or self._limits.is_typical(contig.sequence))
+    def _likeness(self, contig: Contig, nodes: Ints) -> Likeness:
+        graph, _, genome, settings, _ = self._guide
+        depth = weighted_median(graph.depth[nodes], graph.kmers[nodes])
+        found = self._limits.looks.likeness(contig.sequence, depth)
+        is_deep = depth > settings.second_copy * genome.usual_depth
+        return Likeness.NOBODYS if is_deep and found is Likeness.OWN else found
 
     def _runs_beside_a_repeat(self, contig: Contig, entries: Ints) -> bool:
         """A repeat's contig stands for all of the genome's copies. What runs beside it is one odd

@@ -48,7 +48,11 @@ def consensus(guide: Guide, lead_in: Path, flow: Flow, room: Path) -> tuple[Path
         for place in np.flatnonzero(is_undecided[:length]).tolist():
             undecided = np.concatenate([undecided, *_differences(guide, path, place, flow, room)])
         path, undecided = path.part(first).other_strand(graph), graph.k - 2 - undecided
-    undecided -= path.at[0]
+    # Two stretches that one copy each has may be of different copies, so N sets them off.
+    is_single = graph.depth[path.entry >> 1] < guide.settings.second_copy * guide.genome.depth
+    is_single &= graph.kmers[path.entry >> 1] >= graph.k
+    edges = path.at[is_single] + graph.k - 1, path.stops(graph)[is_single] - 1
+    undecided = np.concatenate([undecided, *edges]) - path.at[0]
     size = path.stops(graph)[-1] - path.at[0] + graph.k - 1
     return path, np.unique(undecided[(undecided >= 0) & (undecided < size)])
 
@@ -160,9 +164,14 @@ def _way_of_most(guide: Guide, path: Path, length: int, flow: Flow) -> tuple[int
 
 @helper
 def _do_copies_differ(guide: Guide, ways: Ints, best: int, depth: float, flow: Flow) -> bool:
-    """Whether open ways of this depth in all are the species' own, and share the main strain's
-    copies out between them. They do not if the others have just the depth of its other strains."""
+    """Whether open ways of this depth in all share the main strain's copies out between them.
+
+    They do if the best lacks a copy, and the others could hold most. They also do if they are all
+    the species' own, unless the others have just the depth of its other strains.
+    """
     settings, others = guide.settings, depth - guide.graph.depth[ways[best] >> 1]
+    if depth - others < flow.main - guide.genome.depth / 2 and 2 * others > flow.main:
+        return True
     is_by_strain = abs(np.log(others / (flow.usual - flow.main + 1e-9))) < 2 * settings.flow_spread
     is_of_all = guide.room.prior[best] >= settings.all_copies * flow.usual
     return depth <= settings.crowded * flow.usual and not (is_by_strain or is_of_all)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints, helper
-from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._completion.genome import are_repeats
 from sgc_sparse._completion.guide import Guide
 from sgc_sparse._completion.visits import Visits
@@ -39,7 +38,12 @@ def ends_of(guide: Guide, visits: Visits, number: int, kmers: int) -> Iterator[t
     if not len(sizes := visits.stop[some] - visits.first[some]):
         return
     depths = graph.chain_depth[path.entry >> 1]
-    usual = max(weighted_median(depths, sizes), guide.genome.usual_depth)
+    # One copy is as deep as its shallowest stretch, even if most of it lies in a repeat.
+    rising = depths.argsort(kind="stable")
+    lowest = rising.take(
+        np.searchsorted(sizes[rising].cumsum(), settings.unique_kmers), mode="clip"
+    )
+    usual = max(depths[lowest], guide.genome.usual_depth)
     is_unique = ~are_repeats(graph, guide.genome, path.entry, settings)
     if sizes @ is_unique < settings.unique_kmers and kmers > settings.longest_repeat / 4:
         is_unique[:] = True  # such as a plasmid, whose copies are whole molecules

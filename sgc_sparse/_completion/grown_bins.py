@@ -35,6 +35,8 @@ from sgc_sparse._completion.surroundings import open_nodes
 from sgc_sparse._completion.visits import GraphIndex, Visits
 from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._graph.edges import from_edges
+from sgc_sparse._graph.rows import Graph
 from sgc_sparse._growth.bins import followed_bin
 from sgc_sparse._growth.cautions import TOO_SMALL
 from sgc_sparse._growth.growth import BinBeliefs, Growth
@@ -161,7 +163,8 @@ class GrownBins:
             found = largest_first(partial(self._overturned, guide), leaders, self._size)
             for number, cuts in zip(leaders, found, strict=True):
                 growth.reconsider(number, cuts)
-            growth.bridge(bridged_nodes(self.graph, fragments))
+            growth.bridge(bridged := bridged_nodes(self.graph, fragments))
+            bridges = from_edges(len(self.graph.kmers), *bridged.T)
             laid = dict(zip(numbers, largest_first(self._laid, numbers, self._size), strict=True))
             depths = {i: growth.main_depth(i) for i in numbers}
             holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, self.graph)
@@ -169,7 +172,9 @@ class GrownBins:
             in_thickets = thickets(self.graph.port, self.graph.kmers, smallest, growth.model)[0]
 
             def assemble(group: list[int]) -> _Assembled:
-                return self._assemble({i: laid[i] for i in group}, holdings, in_thickets, guide)
+                return self._assemble(
+                    {i: laid[i] for i in group}, holdings, in_thickets, bridges, guide
+                )
 
             with step("assembling the bins", len(self._groups), "genomes") as meter:
                 made = largest_first(assemble, self._groups, lambda x: self._size(x[0]), meter)
@@ -243,6 +248,7 @@ class GrownBins:
         laid: dict[int, _Laid],
         holdings: Holdings,
         in_thickets: Ints,
+        bridges: Graph,
         guide_of: Callable[[Genome], Guide],
     ) -> _Assembled:
         growth, numbers, merges = self.growth, list(laid), self._merges
@@ -255,9 +261,8 @@ class GrownBins:
         beliefs = [growth.beliefs(i) for i in numbers]
         guide = guide_of(Genome.of(beliefs, visits.entry >> 1))
         barred = holdings.within(guide.genome, growth.versions(numbers[0]), guide.settings)
-        is_typical = growth.species[growth.leaders[numbers[0]]].is_typical
-        bridged = np.concatenate([growth.bridged_nodes(i) for i in numbers])
-        limits = Limits(bin_of, barred, in_thickets, self._confidence, is_typical, bridged)
+        looks = growth.looks(numbers[0])
+        limits = Limits(bin_of, barred, in_thickets, self._confidence, looks, bridges)
         contigs = Assembly(pieces, visits, guide, limits).complete()
         contigs = [
             with_evidence(x, self.index, guide)

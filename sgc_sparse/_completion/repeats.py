@@ -78,7 +78,9 @@ def repeat_contigs(
         probes.explain(path, is_repeat)
         inside = np.minimum(path.at - path.at[0], path.at[-1] - path.at) > reach
         is_variant = meetings(path.entry, path.entry[inside & (2 * used > kmers)]) > MOST_MEETINGS
-        if is_repeat and not is_variant and all(meetings(path.entry, x.entry) < 2 for x in kept):
+        if is_variant:  # the bin's contigs hold that repeat, so no other flow there is its own
+            kept.append(path)
+        elif is_repeat and all(meetings(path.entry, x.entry) < 2 for x in kept):
             kept.append(path)
             held = np.append(held, path.entry >> 1)
             copies = max(round(flow.main / guide.genome.depth), 2)

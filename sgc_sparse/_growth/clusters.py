@@ -60,7 +60,11 @@ def find_clusters(
     clusters: list[Organism] = []
     for iteration in range(model.cluster_iterations):
         smallest = model.smallest_cluster * min((iteration + 1) / 3, 1)
-        clusters = [_cluster(x) for x in sums[sums[:, 0] > smallest]]
+        is_kept = sums[:, 0] > smallest
+        too_small = sums[:, 0] * ~is_kept
+        if too_small.sum() > model.smallest_cluster and iteration + 1 < model.cluster_iterations:
+            is_kept[too_small.argmax()] = True  # they may be parts of a genome, which it can gather
+        clusters = [_cluster(x) for x in sums[is_kept]]
         if iteration and clusters:
             is_leftover = _are_leftovers(
                 clusters, bins, model.most_leftover * sizes - bin_weights, model

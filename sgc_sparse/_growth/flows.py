@@ -59,8 +59,8 @@ def _foreign_inflow(upstream: _Upstream, ends: Ints, queue: Ints, seen_by: Ints)
     """The depth of other organisms that can reach each end by way of the genome's repeats.
 
     A doubtful chain only hands on what enters it, so the stretches between copies of a repeat do
-    not feed each other. The result is infinite for an end that follows no repeat, and in a tangle
-    for which the ``queue`` has no room.
+    not feed each other. Nor does a chain feed itself. The result is infinite for an end that
+    follows no repeat, and in a tangle for which the ``queue`` has no room.
     """
     (start, items), inflow = upstream.far_ends, np.full(len(ends), np.inf)
     for number in range(len(ends)):
@@ -69,7 +69,7 @@ def _foreign_inflow(upstream: _Upstream, ends: Ints, queue: Ints, seen_by: Ints)
             end, chain = queue[done], queue[done] >> 1
             is_passed = upstream.is_repeat[chain] or upstream.is_doubtful[chain]
             if done and not (is_passed and start[end] < start[end + 1]):
-                total += upstream.foreign_depth[chain]
+                total += upstream.foreign_depth[chain] * (chain != queue[0] >> 1)
             else:
                 repeats += done > 0 and upstream.is_repeat[chain]
                 for i in range(start[end], start[end + 1]):

@@ -17,6 +17,7 @@ from sgc_sparse._growth import cautions
 from sgc_sparse._growth.bins import Bin, Placement
 from sgc_sparse._growth.evidence import Evidence, gather_evidence
 from sgc_sparse._growth.hosts import Hosts, hosts_of
+from sgc_sparse._growth.likeness import Looks
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.overlaps import ChainOverlaps, containers
 from sgc_sparse._growth.rounds import Tracing
@@ -153,10 +154,15 @@ class Growth:
         sizes = self.simplified.graph.kmers if sizes is None else sizes
         return nodes[(2 * kmers >= sizes[nodes]) | (kmers >= self.model.shortest_judged)]
 
-    def bridged_nodes(self, number: int) -> Ints:
-        """The nodes of the simplified graph that ``bridge`` has tied to a bin."""
-        paths = self.evidence.chains.paths
-        return paths.entry[paths.places(self.species[self.leaders[number]].bridged)] >> 1
+    def looks(self, number: int) -> Looks:
+        """A bin's genome beside the other bins and the organisms that have none."""
+        one = self.species[self.leaders[number]]
+        own = {one, *one.other_parts(), *one.lookalikes}
+        others = [
+            *(x.organism for x in self.species.values() if x not in own),
+            *self._tracing.clusters,
+        ]
+        return Looks(one.organism, others, self.evidence.whitening, self.model)
 
     def nodes_in_doubt(self, number: int, confidence: float) -> Ints:
         """The nodes of the simplified graph that a bin may lose or gain by ``reconsider``."""

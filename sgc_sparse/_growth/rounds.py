@@ -91,6 +91,7 @@ class Tracing:
             if not (species := list(self.traced)):
                 break
             relate({x: _likely(x, y, model) for x, y in self.traced.items()}, evidence, model)
+        self.clusters = clusters
         if parts := [x for x in self.traced if x.partners and not x.is_kept.all()]:
             # The last round may have shown that what they seemed to lose to is their own genome.
             self._judge = Judge(list(self._numbers), clusters, evidence, model)
@@ -124,10 +125,15 @@ class Tracing:
         return chains[is_like]
 
     def cross_gaps(self, one: Species, across: Graph) -> None:
-        """Trace a bin on from the chains that lie ``across`` a gap from its own."""
+        """Trace a bin on from the chains that lie ``across`` a gap from its own.
+
+        A fragment that leaves a far deeper chain may be anyone's, as one with an adapter is.
+        """
+        depth = self._round.rivals.chains.depths.depth
         for _ in range(self._model.bridge_rounds):
             traced, before = self.traced[one], len(one.bridged)
-            new = sure = traced.chains[traced.probability > self._model.sure_chain]
+            sure = traced.chains[traced.probability > self._model.sure_chain]
+            new = sure[depth[sure] < self._model.most_bridged * one.strains.usual.sum()]
             while len(new):
                 new = np.setdiff1d(across.take(new).items, np.union1d(sure, one.bridged))
                 new = self.may_be_bridged(one, new)

@@ -8,7 +8,7 @@ from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._graph.rows import values_at
 from sgc_sparse._growth.bins import Bin, Placement
-from sgc_sparse._growth.composition import Stretches, composition_fits, count_words, frequencies
+from sgc_sparse._growth.composition import composition_fits, frequencies
 from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism
@@ -107,14 +107,6 @@ class Species:
         """How many times as well sequences of these lengths fit it as an unknown organism."""
         distances = ((compositions - self.composition) ** 2).sum(axis=1, keepdims=True)
         return composition_fits(distances, kmers, np.array([np.inf]), self._model)[:, 0]
-
-    def is_typical(self, sequence: bytes) -> bool:
-        """Whether some sequence has its composition, whatever other organisms there may be."""
-        text, bounds = np.frombuffer(bytearray(sequence), np.uint8), np.array([0, len(sequence)])
-        words = count_words(text, Stretches(bounds[:1], bounds[1:], bounds[:1], np.ones(1)), 1)
-        return bool(
-            self.fit_of(frequencies(words) @ self._evidence.whitening, 1.0 * bounds[1:]) > 1
-        )
 
     def chimeras(self) -> list[Chimera]:
         """The stretches of the kept contigs that seem to be other organisms', in order."""

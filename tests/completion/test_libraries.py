@@ -10,13 +10,24 @@ from pathlib import Path
 
 import pytest
 from community import Read, genome, mutated, write_reads
-from completing import PAIRS, SEEDS, completed, cut, held, is_in, records, rows, write_pairs
+from completing import (
+    PAIRS,
+    SEEDS,
+    completed,
+    cut,
+    held,
+    holdings,
+    is_in,
+    records,
+    rows,
+    write_pairs,
+)
 from support import SHARED, kmers, need, ok, reverse_complement, run
 
 TRUSEQ = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC", "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGTA"
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, 25])  # in 25, three clusters share the unbinned genome
 @pytest.mark.parametrize("name", ["poor-tails", "adapters-left", "adapters-raw", "short-inserts"])
 def test_the_maintainers_thin_cases_are_sound(name, seed):
     need("shared")
@@ -71,12 +82,18 @@ def test_a_base_that_only_one_read_has_is_n_within_a_contig_and_is_cut_off_its_e
     rng = random.Random(2)
     truth = genome(rng, 13_000, 0.45)
     wrong = truth[:6040] + reverse_complement(truth[6040]) + truth[6041:]
-    starts = [*range(0, 5881, 6), *range(6080, 12_781, 6)]
-    reads = [truth[at : at + 120] for at in starts for _ in range(2)]
-    reads += [wrong[5960:6120], truth[12_850:12_900] + genome(rng, 70, 0.5)]
-    write_reads("reads.fq", (Read(f"r{i}", x) for i, x in enumerate(reads)))
+    pairs = [(x, x + 240) for x in range(0, 12_541, 4)] * 2
+    pairs = [
+        [truth[at : at + 120] for at in x] for x in pairs if not any(5880 < at < 6080 for at in x)
+    ]
+    pairs += [[wrong[5960:6120], truth[6200:6320]]]
+    pairs += [[truth[12_610:12_730], truth[12_850:12_900] + genome(rng, 70, 0.5)]]
+    for mate, strand in enumerate([str, reverse_complement]):
+        write_reads(
+            f"R{mate + 1}.fq.gz", (Read(f"r{i}", strand(x[mate])) for i, x in enumerate(pairs))
+        )
     bins = {"x": {"left": truth[:5000], "right": truth[7000:12_000]}}
-    (row,) = completed(bins, reads=("--single", "reads.fq")).values()
+    (row,) = completed(bins).values()
     (contig,) = records("out/bins/x.fa").values()
     right = truth[:6000] + "N" * 80 + truth[6080:12_900]
     assert right in (contig, contig[::-1].translate(str.maketrans("ACGT", "TGCA")))
@@ -112,6 +129,29 @@ def test_an_island_that_the_reads_tie_to_a_bin_is_added_whatever_its_composition
     write_pairs(rng, [("x", a + repeat + island + repeat + b, 30)], spread=30)
     completed({"x": cut(a, "a") | cut(b, "b")})
     assert kmers(island, 31) <= held("x")
+
+
+def test_no_contig_leaves_out_a_long_island_between_two_copies_of_a_repeat():
+    rng = random.Random(6)
+    a, b, repeat, island = (
+        genome(rng, *x) for x in [(15_000, 0.4)] * 2 + [(1100, 0.4), (1800, 0.62)]
+    )
+    truth = a + repeat + island + repeat + b
+    write_pairs(rng, [("x", truth, 25), ("y", genome(rng, 70_000, 0.62), 25)], spread=30)
+    completed({"x": {"a": a[:-1500], "b": b[1500:]}})
+    assert all(is_in(x, truth) for x in records("out/bins/x.fa").values())
+
+
+def test_contigs_that_lie_mostly_in_two_copies_of_an_operon_are_not_joined_by_it():
+    need("shared")
+    (whole,) = records(SHARED / "data/mock/members/h-influenzae.fa.gz").values()
+    spans = (113_000, 139_000), (232_000, 258_000), (613_000, 672_000), (761_000, 787_000)
+    truth = "".join(whole[first:stop] for first, stop in spans)
+    write_pairs(random.Random(7), [("x", truth, 22)], spread=30)
+    flanks = {"a": whole[239_200:246_700], "b": whole[654_300:661_400]}
+    completed({"x": flanks | {"c": whole[113_000:122_000], "d": whole[631_000:653_000]}})
+    joined = [sorted(y[0] for y in holdings(x)) for x in records("out/bins/x.fa")]
+    assert sorted(filter(None, joined)) == [["a"], ["b", "d"], ["c"]]
 
 
 def test_no_contig_goes_through_a_repeat_to_another_copys_flank_where_its_own_has_no_reads():

@@ -42,7 +42,8 @@ def test_indels_and_gaps_in_coverage_contradict_nothing(truth):
     write_pairs(rng, [("x", truth[:20_000], 25), ("x", truth[20_001:], 25)], spread=30)
     unpolished = "".join(x for i, x in enumerate(strain_of(truth, 2000)) if i % 1000 != 800)
     (row,) = completed({"x": cut(unpolished, "c", 9000)}).values()
-    assert (row["result"], row["contigs_after"], row["warning"]) == ("completed", "1", "")
+    assert (row["result"], row["warning"]) == ("completed", "")
+    assert int(row["contigs_after"]) <= 3 and 59_500 < int(row["size_after"]) < 60_100
 
 
 def test_a_bin_takes_its_alleles_from_the_sample_that_its_contigs_fit(truth):

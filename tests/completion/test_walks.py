@@ -30,6 +30,7 @@ from sgc_sparse._completion.walk_graph import Path, WalkGraph
 from sgc_sparse._completion.walks import GenomeWalker
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._growth.growth import Cut
+from sgc_sparse._growth.model import Model
 from sgc_sparse._reads.libraries import Library
 
 K, DEPTH = 31, 40
@@ -50,12 +51,13 @@ class Tiny:
         footprint = Footprint.of(Allowance.of(None), len(truth), 1)
         source = graph_in(CdbgDirectory(pathlib.Path("cdbg")), footprint)
         whole = GivenBin("x", "x.fa", [GivenContig(b"x", truth.encode(), truth.encode())])
-        grown = GrownBins(source, [whole], {}, {}, 0.5, False)
+        grown = GrownBins(source, [whole], {}, {}, 0.5, False, Model())
         self.index, graph = grown.index, WalkGraph.of(grown.growth.evidence)
         nodes, passes = np.unique(self.path(truth).entry >> 1, return_counts=True)
         depth = DEPTH * (READ - K + 1) / READ * 0.997**K
         own = Genome(nodes, np.ones(len(nodes)), 1.0 * (passes > 1), depth, depth)
-        fragments = grown.lay_reads(ReadPass(samples, self.index, pathlib.Path(), pathlib.Path()))
+        here = pathlib.Path()
+        fragments = grown.lay_reads(ReadPass(samples, self.index, grown.coverage, here, here))
         self.guide = Guide.of(graph, fragments, own, Settings())
 
     def path(self, text):

@@ -114,7 +114,7 @@ def test_only_shared_sequence_makes_two_queries_one():
     results = grown(left=[one[:7000]], right=[one[13_000:]])
     assert share(one[7000:13_000], results["left"][0] ^ results["right"][0]) > 0.98
     assert share(one[13_000:], results["left"][0]) < 0.01 < share(one[13_000:], results["right"][0])
-    assert "the same paths as those of right" in results["left"][1]
+    assert "those of right seem to be parts of one genome" in results["left"][1]
 
 
 def test_a_gene_beside_its_genomes_bin_takes_nothing_from_it():
