@@ -49,7 +49,7 @@ reads = click.option(
 paired = click.option(
     "--paired",
     is_flag=True,
-    help="Find the mates among --reads by their names, and demand that some exist.",
+    help="Demand that --reads hold pairs, and take any two reads of one name for one.",
 )
 scaled = click.option(
     "--scaled",

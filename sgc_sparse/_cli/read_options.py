@@ -62,11 +62,13 @@ def _samples(given: Sequence[tuple[Any, str]]) -> DeclaredSamples:
     return {name: libraries_of(name, files) for name, files in named}
 
 
-def read_set(declared: DeclaredSamples, reads: Sequence[str], paired: bool, guess: bool) -> ReadSet:
+def read_set(
+    declared: DeclaredSamples, reads: Sequence[str], paired: bool, expects_pairs: bool
+) -> ReadSet:
     """All reads of a command that also has --reads and --paired."""
     if not (declared or reads):
         raise click.UsageError("Missing option '--reads', or '-1' and '-2'.")
-    return ReadSet(ReadSet.of(declared).libraries, reads, paired or guess, paired)
+    return ReadSet(ReadSet.of(declared).libraries, reads, paired or expects_pairs, paired)
 
 
 def all_samples(declared: DeclaredSamples, arguments: Sequence[str]) -> Samples:

@@ -59,7 +59,7 @@ def extract_reads(
     output: Path,
 ) -> None:
     """Write the reads of each neighborhood."""
-    given = read_set(declared, reads, paired, guess=best_match or split)
+    given = read_set(declared, reads, paired, expects_pairs=best_match or split)
     from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query import extract
 

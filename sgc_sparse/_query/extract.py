@@ -55,7 +55,7 @@ def extract_reads(
     with publishing(directory, obsolete) as draft:
         written = _write_reads(cdbg, lists, reads, draft, rules, kind)
         has_pairs = 0 < written.singles < written.records.sum()
-        if has_pairs and not rules.split and (reads.libraries or reads.guesses_mates):
+        if has_pairs and not rules.split:
             log.warning(
                 "%s reads without a mate stand among the pairs, so an assembler must not take "
                 "these files as interleaved; --split, or split_reads: true in a config, gives "

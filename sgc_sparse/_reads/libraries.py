@@ -35,8 +35,8 @@ class ReadSet(NamedTuple):
     libraries: Sequence[Library] = ()
     undeclared: Sequence[str] = ()
     """Files whose mates, if they have any, must be found by their names."""
-    guesses_mates: bool = False
-    """Whether all known spellings of mates count there, or only those of spacegraphcats."""
+    expects_pairs: bool = False
+    """Whether reads of one name count as mates there even if that name may be a mere number."""
     needs_pairs: bool = False
     """Whether it is an error if no pair is found."""
 

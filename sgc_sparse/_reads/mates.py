@@ -1,9 +1,8 @@
 """Telling by their names whether two reads are the mates of one pair.
 
-For spacegraphcats, mates are two neighbors in a file whose names are equal, or end in ``/1`` and
-``/2``. The *loose* rule knows more spellings. Names may share just their first word, as Illumina's
-and the SRA's do. Or their first words may differ only in a *mate number*: a 1 against a 2 or a 3,
-which follows ``/``, ``.`` or ``_``, and which ends the word or stands before ``:`` or ``#``.
+Mates have equal names, or names that share their first word, as Illumina's and the SRA's do. Or
+their first words differ only in a *mate number*: a 1 against a 2 or a 3, which follows ``/``, ``.``
+or ``_``, and which ends the word or stands before ``:`` or ``#``.
 """
 
 from typing import NamedTuple
@@ -31,10 +30,8 @@ class Endings(NamedTuple):
 
 
 class Rule(NamedTuple):
-    loose: bool
-    """Whether all the spellings count, or only those of spacegraphcats."""
     runs_pair_up: bool
-    """Whether three or more reads of one name go two by two, or are single."""
+    """Whether three or more reads of one name or first word go two by two, or are single."""
     endings: Endings = Endings()
 
 
@@ -76,14 +73,15 @@ def _group(records: Records, rule: Rule, stop: int, in_run: bool, bounds: Ints) 
             )
         elif i + 1 < size:
             relation, stem = _relation(text, start[i] + 1, text, start[i + 1] + 1)
-        mates = relation in (_SLASHED, _EQUAL) or (rule.loose and relation > _SLASHED)
-        if relation == _EQUAL and not rule.runs_pair_up:
+        mates, may_be_run = relation != _UNRELATED, relation in (_EQUAL, _ONE_WORD)
+        if may_be_run and not rule.runs_pair_up:
             mates = not in_run and not (
-                i + 2 < size and _relation(text, start[i] + 1, text, start[i + 2] + 1)[0] == _EQUAL
+                i + 2 < size
+                and _relation(text, start[i] + 1, text, start[i + 2] + 1)[0] == relation
             )
-        elif relation == _NUMBERED and mates and i + 2 < size:
+        elif relation == _NUMBERED and i + 2 < size:
             mates = not _counts_on(text, start[i] + 1, start[i + 2] + 1, stem)
-        in_run = relation == _EQUAL and not mates
+        in_run = may_be_run and not mates
         i, count = i + 1 + mates, count + 1
         bounds[count] = i
     return count, in_run

@@ -23,6 +23,10 @@ _NAMES_TO_JUDGE_BY = 1000
 _NUMBER_IN_WORD = re.compile(rb"(?<=.)[/._]([123])(?=$|[:#])")
 _NUMBER_IN_COMMENT = re.compile(rb"\S+\s+([123]):[YN]:|.*\s.*/([123])$")
 
+_OWN_NAME = re.compile(rb"([^:]*:){4}|[SED]RR\d+\.|\w+L\dC\d{3}R\d{3}")
+"""No two runs have a read name in common if Illumina, an archive or MGI gave it."""
+_MATE_IN_FILE_NAME = re.compile(r"(?i)(?<![a-z\d])(R?[12]|fwd|rev|forward|reverse)(?![a-z\d])")
+
 
 class Block(NamedTuple):
     """Some records of one file."""
@@ -82,7 +86,7 @@ class ReadFile:
         head = first.part(0, min(first.size, _NAMES_TO_JUDGE_BY))
         self.names, self.is_fastq = [head.name(i) for i in range(head.size)], head.is_fastq
         self.words = [b"".join(name.split()[:1]) for name in self.names]
-        fragments = len(group_neighbors(head, Rule(True, False), final=True).bounds) - 1
+        fragments = len(group_neighbors(head, Rule(runs_pair_up=False), final=True).bounds) - 1
         self.is_interleaved = head.size - fragments > 1
         in_word = _sole([b"".join(_NUMBER_IN_WORD.findall(word)[-1:]) for word in self.words])
         in_comments = map(_NUMBER_IN_COMMENT.match, self.names)
@@ -110,6 +114,19 @@ class ReadFile:
             return False
         is_same_mate = self.has_same_mate_number_as(other) and len(self.names) > 1
         return self.shares_names_with(other) and not is_same_mate
+
+    def is_named_as_mate_of(self, other: "ReadFile") -> bool:
+        """Whether the files' names differ only as those of ``a_R1.fq`` and ``a_R2.fq`` do."""
+        ours, theirs = (_MATE_IN_FILE_NAME.split(x.path) for x in (self, other))
+        if ours[::2] != theirs[::2]:
+            return False
+        differing = [i for i, x in enumerate(ours) if x != theirs[i]]
+        return differing == [len(ours) - 2] and "/" not in ours[-1]
+
+    def surely_holds_mates_of(self, other: "ReadFile") -> bool:
+        """Of two files that may. Two samples have the same names too, if those are mere numbers."""
+        says_so = bool(self.mate_number and other.mate_number) or self.is_named_as_mate_of(other)
+        return says_so or bool(_OWN_NAME.match(self.words[0]))
 
 
 def endings_between(firsts: Sequence[bytes], seconds: Sequence[bytes]) -> Endings | None:

@@ -107,27 +107,28 @@ class Reads:
                 cause = f"is said to be interleaved, but it begins with {names}, which are no mates"
                 raise bad_file(first.path, cause)
             endings = found
-        rule = Rule(loose=True, runs_pair_up=True, endings=endings)
+        rule = Rule(runs_pair_up=True, endings=endings)
         return _Source((first,), partial(_neighbors, first, rule), expects_pairs=True)
 
     def _guessed(self, waiting: list[ReadFile]) -> Iterator[_Source]:
         """How to read the files that were not declared, some of which may pair up."""
-        may_guess, undeclared = self._given.guesses_mates, list(waiting)
+        expects_pairs = self._given.expects_pairs
         while waiting:
             file = waiting.pop(0)
-            other = next(filter(file.may_hold_mates_of, waiting), None)
-            if other and may_guess:
-                self._refuse_rivals(file, other, undeclared)
+            alike = list(filter(file.may_hold_mates_of, waiting))
+            named = list(filter(file.is_named_as_mate_of, alike))
+            other = next(iter(named or alike), None)
+            if other and (expects_pairs or file.surely_holds_mates_of(other)):
+                self._refuse_rivals(file, other, named or [file, *waiting])
                 waiting.remove(other)
                 is_swapped = other.mate_number == b"1" and file.mate_number > b"1"
                 files = (other, file) if is_swapped else (file, other)
                 yield _Source(files, partial(side_by_side, *files, Endings()), True)
                 continue
             if other:
-                advice = "to keep pairs whole, give --paired, or paired_reads: true in a config"
-                self._warn("%s seems to hold the mates of %s; %s", other.path, file.path, advice)
-            rule = Rule(loose=may_guess, runs_pair_up=may_guess)
-            yield _Source((file,), partial(_neighbors, file, rule), expects_pairs=False)
+                advice = "if they are mates, give --paired, or paired_reads: true in a config"
+                self._warn("%s and %s number their reads alike; %s", file.path, other.path, advice)
+            yield _Source((file,), partial(_neighbors, file, Rule(expects_pairs)), False)
 
     def _refuse_rivals(self, file: ReadFile, other: ReadFile, files: list[ReadFile]) -> None:
         """Refuse to pair two files if a third could take the place of either."""
@@ -145,7 +146,7 @@ class Reads:
 
     def _report(self, source: _Source, pairs: int, singles: int) -> None:
         paths = " and ".join(file.path for file in source.files)
-        if singles and (source.expects_pairs or (pairs and self._given.guesses_mates)):
+        if singles and (source.expects_pairs or pairs):
             count = "1 read has no mate" if singles == 1 else f"{singles:,} reads have no mate"
             self._warn("%s: %s; such orphans are taken as single reads", paths, count)
         elif singles and not pairs and self._given.needs_pairs and not self._is_quiet:

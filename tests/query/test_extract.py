@@ -105,18 +105,10 @@ def test_pairs_stay_whole(any_k, naming, layout):
 
 
 @pytest.mark.parametrize("naming", NAMINGS)
-def test_without_the_flag_mates_are_the_originals(any_k, naming):
+def test_without_the_flag_mates_are_kept_together(any_k, naming):
     fragments = named(any_k.pairs, naming)
     write_reads("reads.fa", flat(fragments), fastq=False)
-    if naming not in ("slash", "ena", "alike"):
-        fragments = [[read] for read in flat(fragments)]
     check(any_k, fragments, "reads.fa", fastq=False)
-
-
-def test_two_files_without_the_flag_are_single_reads_and_get_a_warning(community):
-    fragments = named(community.pairs)
-    singles = [[x[mate]] for mate in (0, 1) for x in fragments]
-    assert "seems to hold the mates of R1" in check(community, singles, *two_files(fragments))
 
 
 def test_reads_that_all_have_one_name(community):

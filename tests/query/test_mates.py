@@ -65,6 +65,40 @@ def test_more_spellings_of_mates_are_guessed_even_beside_a_file_that_pairs(commu
     check_split(community, odd + usual, "--reads", "odd.fq", both, "--paired")
 
 
+ILLUMINA = "M1:7:FC:1:1101:{i}:9 1:N:0:ACGT", "M1:7:FC:1:1101:{i}:9 2:N:0:ACGT"
+
+
+def check_extracted(community, fragments, *files):
+    """Extract with no option, and compare with a literal filter."""
+    said = ok(*command(community, "--reads", *files)).stderr
+    for name, ids in zip("ab", community.lists, strict=True):
+        kept = [y for x in fragments if community.filtered(ids, [x]) for y in x]
+        assert kept and unzipped(f"got/{name}.cdbg_ids.reads.gz") == "".join(x.text() for x in kept)
+    return said
+
+
+@pytest.mark.parametrize("names", [ILLUMINA, SLASHED, ("SRR9.{i} {i}",) * 2, *SPELLINGS.values()])
+def test_pairs_are_kept_whole_by_default_in_one_file_or_two(community, names):
+    pairs = named(community.pairs, names)
+    one = write_reads("one.fq", [read for pair in pairs for read in pair])
+    two = [write_reads(x, [y[i] for y in pairs]) for i, x in enumerate(["left.fq", "right.fq"])]
+    assert "warning" not in check_extracted(community, pairs, one)
+    assert "warning" not in check_extracted(community, pairs, *two)
+
+
+def test_the_names_of_files_tell_which_hold_mates_where_reads_are_merely_numbered(community):
+    a, b = (named(x, ("read{i}",) * 2) for x in (community.pairs[:200], community.pairs[200:400]))
+    (a1, a2), (b1, b2) = two_files(a, "a_"), two_files(b, "b_")
+    check_extracted(community, a + b, a1, b1, b2, a2)
+    said = check_extracted(community, [x[:1] for x in a + b], a1, b1)
+    assert "number their reads alike" in said
+
+
+def test_reads_that_all_begin_with_one_word_are_no_pairs(community):
+    reads = [[Read(f"read {i}", x[0])] for i, x in enumerate(community.pairs)]
+    check_extracted(community, reads, write_reads("one.fq", [x[0] for x in reads]))
+
+
 def test_libraries_with_the_same_names_are_ambiguous_unless_declared(community):
     one, other = named(community.pairs[:150]), named(community.pairs[150:])
     (a1, a2), (b1, b2) = two_files(one, "a"), two_files(other, "b")

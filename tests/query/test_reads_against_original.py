@@ -9,7 +9,7 @@ from support import bcalm, need, ok, original, original_catlas, original_prepare
 
 
 @pytest.mark.parametrize(
-    ("k", "fastq", "naming"), [(21, True, "r{}/{}"), (32, False, "r{}"), (31, True, "r{} {}:N:0")]
+    ("k", "fastq", "naming"), [(21, True, "r{}/{}"), (32, False, "r{}"), (31, True, "r{}-{}")]
 )
 def test_the_same_files(k, fastq, naming):
     need("sgc")
