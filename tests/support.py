@@ -80,6 +80,7 @@ NEEDS = {
     ),
     "genes": (lambda: find_spec("fetchmgs"), "the extra [genes]"),
     "history": (_in_history, "the repository's history"),
+    "python3.11": (lambda: python("3.11"), "Python 3.11"),
     "python3.14": (lambda: python("3.14"), "Python 3.14"),
     "slurm": (lambda: os.geteuid() == 0 and shutil.which("slurmctld"), "Slurm's daemons, and root"),
 }
@@ -168,10 +169,11 @@ def original_catlas(cdbg, directory, radius):
     original("catlas.catlas", "--no_checkpoint", cdbg, directory, radius)
 
 
-def original_search(cdbg, catlas, directory, queries, k):
+def original_search(cdbg, catlas, directory, queries, k, scaled=1000):
     options = "--contigs-db", Path(cdbg, "bcalm.unitigs.db"), "-k", k
     if not Path(cdbg, "contigs.mphf").exists():
         original("cdbg.index_cdbg_by_kmer", cdbg, *options)
+    options += "--scaled", scaled
     original("search.query_by_sequence", cdbg, catlas, directory, *options, "--query", *queries)
 
 

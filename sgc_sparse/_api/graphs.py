@@ -55,12 +55,12 @@ class Labeled:
         self.graph = from_edges(len(self.labels), ends[0::2], ends[1::2])
 
     @classmethod
-    def of(cls, graph: Any, form: str | None) -> "Labeled":
+    def of(cls, graph: Any, form: str | None, header: bool | None) -> "Labeled":
         """That of a networkx graph, or of the path of a file."""
         if not isinstance(graph, str | os.PathLike):
             return cls(graph, graph.edges())
         labeled = cls.__new__(cls)  # the file's own numbers break ties, as they do in the commands
-        labeled.graph, labels = read_graph(Path(graph), form=form)
+        labeled.graph, labels = read_graph(Path(graph), header, form)
         labeled.labels = list(labels)
         return labeled
 
@@ -101,11 +101,13 @@ def dominating_set(
     seed: int = Recipe.seed,
     time_limit: float | None = None,
     format: str | None = None,
+    header: bool | None = None,
 ) -> _DominatingSet:
     """A set of nodes of a networkx graph such that every node is within ``radius`` of one.
 
     In place of the graph, each of these functions takes the path of a file, whose ``format`` is
-    told from its content unless it is given.
+    told from its content unless it is given. ``header`` settles a doubt about an edge list's first
+    row.
 
     The greedy algorithms take time linear in the total size of all balls of that radius. After
     ``mds`` or ``mac`` the set's ``cost``, ``lower_bound`` and ``proven_optimal`` tell how far the
@@ -120,7 +122,7 @@ def dominating_set(
     """
     check_radius(radius)
     recipe = Recipe(domset=algorithm, refine=refine, seed=seed, time_limit=time_limit)
-    labeled = Labeled.of(graph, format)
+    labeled = Labeled.of(graph, format, header)
     found = recipe.dominators(BallIndex(labeled.graph, radius))
     dominators = _DominatingSet(labeled.names(found.values))
     dominators._note(found, algorithm)
@@ -135,6 +137,7 @@ def neighborhood_partition(
     weight: str | None = None,
     time_limit: float | None = None,
     format: str | None = None,
+    header: bool | None = None,
 ) -> _Partition:
     """Each landmark's piece: connected, of nodes that have no closer landmark, and even in size.
 
@@ -149,7 +152,7 @@ def neighborhood_partition(
     """
     balance = "nodes" if weight is None else "kmers"
     recipe = Recipe(partition=algorithm, balance_by=balance, time_limit=time_limit)
-    labeled = Labeled.of(graph, format)
+    labeled = Labeled.of(graph, format, header)
     weights = ints(len(labeled.labels), 1)
     for i, label in enumerate(labeled.labels if weight is not None else ()):
         value = graph.nodes[label].get(weight) if hasattr(graph, "nodes") else None
@@ -159,7 +162,12 @@ def neighborhood_partition(
 
 
 def average_congestion(
-    graph: Any, dominators: Iterable[Hashable], radius: int = 1, *, format: str | None = None
+    graph: Any,
+    dominators: Iterable[Hashable],
+    radius: int = 1,
+    *,
+    format: str | None = None,
+    header: bool | None = None,
 ) -> float:
     """The mean number of ``dominators`` within ``radius`` of a node; 1 for a perfect code.
 
@@ -168,6 +176,6 @@ def average_congestion(
     1.5
     """
     check_radius(radius)
-    labeled = Labeled.of(graph, format)
+    labeled = Labeled.of(graph, format, header)
     total = total_congestion(labeled.graph, int(radius), labeled.numbers(dominators))
     return total / max(len(labeled.labels), 1)

@@ -171,7 +171,7 @@ def _print_comparison(comparison: "Comparison", directory: Path) -> None:
         print()
         print_table(
             list(per_query),
-            [[row.get(key) for key in per_query.values()] for row in comparison.shown_results],
+            [[row.get(key) for key in per_query.values()] for row in comparison.results],
         )
     print("", *verdicts(comparison), sep="\n")
     print(f"The report, {directory / REPORT}, has plots, and explains each column under Terms.")

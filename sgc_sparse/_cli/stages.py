@@ -18,7 +18,6 @@ from sgc_sparse._catlas.recipe import BALANCES, Recipe
 from sgc_sparse._cli import options, workflow
 from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._cli.read_options import WithMates, all_samples
-from sgc_sparse._query.layout import TOO_SMALL_TO_SKETCH, shown_figures
 from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet
 
 
@@ -263,13 +262,7 @@ def search(
         _part=slice(*part or [None]),
         _replace=replace,
     )
-    shown = [shown_figures(row, scaled) for row in rows]
     print_table(
         ["query", "containment", "similarity", "nodes", "bp"],
-        [
-            [x["query"], *y.values(), x["contigs"], x["bp"]]
-            for x, y in zip(rows, shown, strict=True)
-        ],
+        [[x[key] for key in ("query", "containment", "similarity", "contigs", "bp")] for x in rows],
     )
-    if any(x["similarity"] is None for x in shown):
-        print(TOO_SMALL_TO_SKETCH)

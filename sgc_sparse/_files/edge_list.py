@@ -104,10 +104,8 @@ def _layout(path: Path, rows: list[Row], has_header: bool) -> _Layout:
         table = next((i for i, row in enumerate(rows) if all(row.cells[:2]) and row.cells[1:]), 0)
         return _under_header(rows, words - 1 if words else table, 0, 1)
     if doubt := _doubt_about_first_row(rows, uses):
-        advice = "give --header if so, or --no-header to silence this"
-        log.warning(
-            "%s, line %d: read as an edge, but it may %s; %s", path, rows[0].line, doubt, advice
-        )
+        advice = "give --header if so, and --no-header if it is an edge"
+        raise bad_file(path, f"this row may {doubt}; {advice}", rows[0].line)
     return _Layout()
 
 

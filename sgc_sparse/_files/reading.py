@@ -9,7 +9,6 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -127,23 +126,13 @@ def _decompressed(path: str | Path, size: int, meter: Meter | None) -> Iterator[
                 done += len(data)
                 yield data
             if is_bgzf(head) and stored.last != BGZF_END:
-                _warn_of_missing_end(str(path), stored.last)
+                raise bad_file(path, "is BGZF, and lacks its end marker; the file is truncated")
     except EOFError:
         raise bad_file(path, "the compressed data ends early; the file is truncated") from None
     except (OSError, DamageError) as error:
         reason = getattr(error, "strerror", None)
         cause = f"the compressed data is damaged at or after byte {done} of its content ({error})"
         raise bad_file(path, f"cannot be read: {reason}" if reason else cause) from None
-
-
-@cache
-def _warn_of_missing_end(path: str, _last_bytes: bytes) -> None:
-    """It is said once, however often the same file is read."""
-    log.warning(
-        "%s is BGZF, and its end marker is missing, so it is probably truncated, and only its "
-        "first part was read",
-        path,
-    )
 
 
 def _decoded(path: str | Path, content: Iterator[bytes]) -> Iterator[bytes]:

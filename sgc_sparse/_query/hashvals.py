@@ -25,8 +25,7 @@ from sgc_sparse._kmers.sketches import (
 from sgc_sparse._query import layout
 from sgc_sparse._query.node_lists import write_ids
 
-_SCALED = 10_000
-"""spacegraphcats finds only the hashes that a sketch of this scale keeps."""
+_MOST_SCALED = 10_000
 _COLUMNS = "hashval", "bp", "contigs"
 
 
@@ -78,12 +77,11 @@ def _read_hashvals(path: Path) -> set[int]:
 
 def _holders(cdbg: CdbgDirectory, wanted: set[int], k: int) -> dict[int, int]:
     """The node of each hash. Below the graph's k there may be several, and the last counts."""
-    sought = np.fromiter(new_sketch(k, _SCALED, np.fromiter(wanted, np.uint64)).hashes, np.uint64)
-    if skipped := len(wanted) - len(sought):
-        log.warning("%d hash values are too large for scaled=%d, and are skipped", skipped, _SCALED)
+    sought = np.fromiter(wanted, np.uint64)
+    scaled = min(max(2**63 // max(*wanted, 1), 1), _MOST_SCALED)  # such a sketch keeps them all
 
     def find(ids: Array, part: Sequences) -> dict[int, int]:
-        at, hashes = sampled_hashes(part.text, k, _SCALED)
+        at, hashes = sampled_hashes(part.text, k, scaled)
         kept = np.isin(hashes, sought)
         return dict(zip(hashes[kept].tolist(), ids[part.holders(at[kept])].tolist(), strict=True))
 

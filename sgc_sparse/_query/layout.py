@@ -5,9 +5,9 @@ This module loads no numba, so the workflow can use it while it starts.
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sgc_sparse._base.progress import log
 from sgc_sparse._base.provenance import command_line
@@ -53,31 +53,11 @@ READS = Extract("reads", ".cdbg_ids.reads.gz", "extracted_reads.csv")
 CONTIGS = Extract("contigs", ".cdbg_ids.contigs.fa.gz", "extracted_contigs.csv")
 
 
-_FEWEST_HASHES = 10
-TOO_SMALL_TO_SKETCH = (
-    "A query without a similarity is too small for its sketch, so its containment is the exact "
-    f"share.\n{RESULTS} has the estimates; for better ones, lower --scaled, or scaled in a config."
-)
 MATES = "R1", "R2", "single"
 _FORMAT_ENDINGS = re.compile(
     r"(?<=.)(\.(fa|fna|fasta|fas|fsa|fq|fastq|gb|gbk|gbff|genbank|embl))?(\.(gz|bz2|xz|zst|lz4))?$",
     re.IGNORECASE,
 )
-
-
-def is_too_small(kmers: int, scaled: int) -> bool:
-    """Whether the sketch of a query of so many k-mers is too small to estimate anything from."""
-    return scaled > 1 and 0 < kmers < _FEWEST_HASHES * scaled
-
-
-def shown_figures(row: Mapping[str, Any], scaled: int) -> dict[str, float | None]:
-    """The containment and the similarity to print for a row of ``results.csv``, together with that
-    of ``growth.csv`` if there is one. For a small query, these are the exact share, and none."""
-    if not is_too_small(kmers := int(row["num_query_kmers"]), scaled):
-        return {key: float(row[key]) for key in ("containment", "similarity")}
-    is_grown = "matched_kmers" in row
-    share = int(row["matched_kmers"]) / kmers if is_grown else float(row["best_containment"])
-    return {"containment": share, "similarity": None}
 
 
 def split_endings(is_fastq: bool) -> list[str]:
@@ -135,8 +115,12 @@ def list_names(paths: Sequence[Path]) -> list[str]:
 
 
 def output_names(queries: Sequence[str]) -> list[str]:
-    """Each query's base name. One that is taken gets ``.2``, ``.3`` and so on."""
-    bases = ["stdin" if query == "-" else os.path.basename(query) for query in queries]
+    """Each query's base name, and no two alike."""
+    return numbered_if_taken(["stdin" if x == "-" else os.path.basename(x) for x in queries])
+
+
+def numbered_if_taken(bases: Sequence[str]) -> list[str]:
+    """A name that is taken gets ``.2``, ``.3`` and so on."""
     names, taken, reserved = [], set(), set(bases)
     for base in bases:
         name, copy = base, 1

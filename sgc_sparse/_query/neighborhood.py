@@ -13,11 +13,12 @@ from sgc_sparse._base.progress import log
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._graph.rows import compact, looked_up, totals, where
 from sgc_sparse._kmers.sketches import new_sketch
-from sgc_sparse._query.layout import is_too_small
 from sgc_sparse._query.matching import Hits, Matcher
 
 _RESPONSE_POINTS = 200
 """A response curve has about this many points, as in spacegraphcats."""
+_FEWEST_HASHES = 10
+"""Nothing is estimated from the sketch of a query that is expected to have fewer hashes."""
 _SORTING_COST = 16
 """Sorting an item costs about as much as passing over this many."""
 
@@ -71,13 +72,25 @@ class FoundNodes:
         """How many of the k-mers behind ``hits`` it holds."""
         return int(hits.counts[self.holds(hits.nodes)].sum())
 
+    def _containment_and_similarity(self) -> dict[str, float]:
+        """sourmash's estimates, or the exact figures if the query is too small for its sketch."""
+        query, sketch = self.hits, self.hits.sketch
+        if len(sketch) and query.kmers >= _FEWEST_HASHES * sketch.scaled:
+            figures = sketch.contained_by(self.sketch), sketch.similarity(self.sketch)
+        else:
+            shared = self.share_of(query)
+            figures = (
+                shared / max(query.kmers, 1),
+                shared / max(query.kmers + self.kmers - shared, 1),
+            )
+        return dict(zip(("containment", "similarity"), figures, strict=True))
+
     def figures(self) -> dict[str, Any]:
-        """Its columns of ``results.csv``. Only containment and similarity are estimates."""
+        """Its columns of ``results.csv``."""
         query, matched = self.hits, self.matched
         in_nodes, in_pieces = int(self._kmers[self.hits.nodes].sum()), int(self._piece_kmers.sum())
         return {
-            "containment": query.sketch.contained_by(self.sketch),
-            "similarity": query.sketch.similarity(self.sketch),
+            **self._containment_and_similarity(),
             "bp": self.kmers + (self.k - 1) * len(self.nodes),
             "contigs": len(self.nodes),
             "ksize": self.k,
@@ -116,12 +129,6 @@ def warn_if_unmatched(name: str, hits: Hits, k: int) -> None:
         log.warning("%s is empty, or has no run of %d bases without an ambiguity code", name, k)
     elif not len(hits.nodes):
         log.warning("%s matches nothing in the graph", name)
-    elif not len(hits.sketch) or is_too_small(hits.kmers, hits.sketch.scaled):
-        log.warning(
-            "%s is too short for its sketch, which holds %d hashes; the graph has exactly %.1f%% "
-            "of its k-mers. For a true estimate, lower --scaled, or scaled in a config",
-            *(name, len(hits.sketch), 100 * int(hits.counts.sum()) / hits.kmers),
-        )
 
 
 def _sorted(*columns: Array) -> list[Ints]:

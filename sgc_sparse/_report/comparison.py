@@ -20,7 +20,7 @@ from sgc_sparse._files.reading import check_readable
 from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.growth import Grown, grow, require_abundances
 from sgc_sparse._query.abundance import counts_for_growth
-from sgc_sparse._query.layout import is_too_small, output_names
+from sgc_sparse._query.layout import output_names
 from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import FoundNodes, warn_if_unmatched
 from sgc_sparse._query.samples import Samples, files_of
@@ -73,19 +73,6 @@ class Comparison:
     @property
     def has_truth(self) -> bool:
         return any("missing_kmers" in row for row in self.results)
-
-    def is_too_small(self, row: Row) -> bool:
-        """Whether a row's query has too small a sketch for its estimates to mean anything."""
-        return is_too_small(row["query_kmers"], self.scaled)
-
-    @property
-    def shown_results(self) -> list[Row]:
-        """The results for people. A small query has its exact share, and no estimates."""
-        none = dict.fromkeys(("similarity", "similarity_change", "containment_change"))
-        return [
-            x | none | {"containment": x["exact_containment"]} if self.is_too_small(x) else x
-            for x in self.results
-        ]
 
     def of(self, catlas: str) -> list[Row]:
         return [row for row in self.results if row["catlas"] == catlas]

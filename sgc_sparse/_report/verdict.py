@@ -6,30 +6,20 @@ from sgc_sparse._report.comparison import Comparison, Row
 
 _NOTICEABLE = 0.0005
 """A smaller change in similarity does not show in three decimals."""
-_MOST_NAMED = 5
 
 
 def verdicts(comparison: Comparison) -> list[str]:
     """Containment overall, then each catlas against its baseline, then the published results."""
     compared = [row for row in comparison.results if row["catlas"] != row["baseline"]]
-    small = {x["query"]: x for x in comparison.results[::-1] if comparison.is_too_small(x)}
-    sketched = [row for row in compared if row["query"] not in small]
-    of_catlases = [row for row in sketched if row["catlas"] != comparison.grown]
-    lines = [_containment(of_catlases, bool(small))] if of_catlases or not compared else []
+    of_catlases = [row for row in compared if row["catlas"] != comparison.grown]
+    lines = [_containment(of_catlases)] if of_catlases or not compared else []
     for name, baseline in {row["catlas"]: row["baseline"] for row in compared}.items():
-        rows = [row for row in sketched if row["catlas"] == name]
+        rows = [row for row in compared if row["catlas"] == name]
         recovery = _recovery(comparison.of(name), comparison.of(baseline))
         if parts := list(filter(None, (rows and _similarity(rows), recovery))):
             lines.append(f"{name} against {baseline}: {'; '.join(map(str, parts))}.")
     if len(comparison.catlases) == 2 and (trade := _trade(*comparison.catlases)):
         lines.append(trade)
-    if small:
-        shares = [f"{x['exact_containment']:.1%} of {name}" for name, x in small.items()][::-1]
-        lines.append(
-            f"No verdict is drawn from {_queries(len(small))} whose sketch is too small at a "
-            f"scaled of {comparison.scaled:,}. By exact counts, the baseline holds "
-            f"{', '.join(shares[:_MOST_NAMED])}{' and more' * (len(shares) > _MOST_NAMED)}."
-        )
     if rows := comparison.published:
         gaps = [
             max(abs(x[key] - x[f"published_{key}"]) for x in rows)
@@ -60,12 +50,12 @@ def _queries(count: int) -> str:
     return "1 query" if count == 1 else f"{count} queries"
 
 
-def _containment(rows: list[Row], any_is_small: bool) -> str:
+def _containment(rows: list[Row]) -> str:
     if not rows:
         return "There is no second catlas to compare with the baseline."
     worst = max(rows, key=lambda row: abs(row["containment_change"]))
     if not worst["containment_change"]:
-        return f"Containment is preserved for every query{' that is large enough' * any_is_small}."
+        return "Containment is preserved for every query."
     change = f"{worst['containment_change']:+.4f}"
     return f"Containment is not preserved: {worst['query']} moves by {change} in {worst['catlas']}."
 

@@ -7,6 +7,7 @@ unknown key only gets a warning, since other workflows keep their own keys in th
 import difflib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from sgc_sparse._base.errors import InputError
 SCHEMA = json.loads(Path(__file__).with_name("config.schema.json").read_text())
 KEYS: dict[str, dict[str, Any]] = SCHEMA["properties"]
 _FLAG_WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_NUMBERS = {"integer": int, "number": float}
 _TELLTALES = {
     "dom": "domset_algorithm",
     "partition": "partition_algorithm",
@@ -37,11 +39,15 @@ def rules_of(key: str) -> dict[str, Any]:
 
 def converted(key: str, value: Any) -> Any:
     """A value in its key's own type, where ``--config`` or a quoted number gave it in another."""
-    kind = rules_of(key).get("type") if key in KEYS else None
+    kind = str(rules_of(key).get("type")) if key in KEYS else None
     if kind == "boolean":
         return _FLAG_WORDS.get(str(value).lower(), value)
-    if kind == "integer" and isinstance(value, str) and value.isdecimal():
-        return int(value)
+    if kind in _NUMBERS and isinstance(value, str):
+        with suppress(ValueError):
+            return _NUMBERS[kind](value)
+    if key == "grid" and isinstance(value, dict):
+        lists = {x: [converted(x, z) for z in y] for x, y in value.items() if isinstance(y, list)}
+        return value | lists
     if key == "experiment" and not isinstance(value, list | dict | None):
         # YAML makes numbers and flags of some words. As in spacegraphcats, false means none.
         return "" if value is False else str(value)
@@ -55,7 +61,7 @@ def fits(key: str, value: Any) -> bool:
 
 def check_value(key: str, value: Any, called: str = "") -> None:
     """Refuse a value that the schema does not allow. The message calls the key by ``called``."""
-    if fits(key, value):
+    if fits(key, value) and value == value:  # the schema takes NaN for a number within bounds
         return
     rules = rules_of(key)
     if "enum" in rules:

@@ -3,7 +3,6 @@
 import csv
 import os
 from collections.abc import Sequence
-from itertools import zip_longest
 from pathlib import Path
 from typing import ClassVar
 
@@ -31,7 +30,6 @@ class _Expected:
     """What the workflow of this process has said of its results."""
 
     folder = Path()
-    scaled = 1000
     outputs: ClassVar[list[str]] = []
 
 
@@ -39,10 +37,6 @@ def expect(output: str) -> None:
     """Note the first output of a stage that the targets need, be it up to date or not."""
     _Expected.folder = Path.cwd()
     _Expected.outputs.append(output)
-
-
-def expect_scaled(scaled: int) -> None:
-    _Expected.scaled = scaled
 
 
 def print_results(others: Sequence[str], start: str) -> None:
@@ -72,12 +66,11 @@ def _print_queries(results: Path, has_reads: bool) -> None:
     """A row for each of the first queries, with what growth and extraction found for it."""
     growth = results.with_name(layout.GROWTH)
     growths = _read(growth) if growth.exists() else []
-    found = [x | y for x, y in zip_longest(_read(results), growths, fillvalue=dict[str, str]())]
     rows: list[dict[str, object]] = [
         {"query": os.path.basename(x["query"])}
-        | layout.shown_figures(x, _Expected.scaled)
+        | {key: float(x[key]) for key in ("containment", "similarity")}
         | {"nodes": int(x["contigs"])}
-        for x in found
+        for x in _read(results)
     ]
     if growths:
         for row, grown in zip(rows, growths, strict=False):
@@ -92,10 +85,7 @@ def _print_queries(results: Path, has_reads: bool) -> None:
         print()
         print_rows(rows, _MOST_ROWS)
         print("Containment is the share of a query that its neighborhood holds. Similarity is the")
-        print("Jaccard index of the two, which falls as the neighborhood adds sequence. Both are")
-        print(f"estimated from one k-mer in {_Expected.scaled:,}, and are rough for a small query.")
-        if any(row["similarity"] is None for row in rows):
-            print(layout.TOO_SMALL_TO_SKETCH)
+        print("Jaccard index of the two, which falls as the neighborhood adds sequence.")
         print()
 
 

@@ -118,8 +118,8 @@ def test_thin_noisy_reads_at_any_k(k, seed):
     check_prepare(unitigs, k, seed=seed)
     assert len(sequences("ours")) < unitigs.read_text().count(">") - 10
     ok("catlas", "ours", "catlas", 2)
-    original_search("ours", "catlas", "by_them", ["query.fa"], k)
-    ok("search", "ours", "catlas", "by_us", "--query", "query.fa")
+    original_search("ours", "catlas", "by_them", ["query.fa"], k, scaled=10)
+    ok("search", "ours", "catlas", "by_us", "--scaled=10", "--query", "query.fa")
     assert search_content("by_us") == search_content("by_them")
 
 

@@ -78,9 +78,9 @@ def test_labels_with_spaces_commas_and_quotes():
     check(PHRASES)
 
 
-def test_a_line_of_counts_is_doubted():
+def test_a_line_of_counts_is_refused():
     Path("graph").write_text("30 60\n" + lines(NUMBERS, "{} {}"))
-    assert "may count the vertices and edges" in ok("domset", "graph", "-r", 1, "-o", "set").stderr
+    assert "may count the vertices and edges" in refused("domset", "graph", "-r", 1, "-o", "set")
     check(NUMBERS, "--header")
 
 
@@ -105,10 +105,8 @@ def test_a_gxt_keeps_its_isolated_nodes_and_gives_the_catlass_pieces():
 
 def test_an_unknown_header_is_named_and_an_option_settles_it():
     Path("graph").write_text("host,phage\n" + lines(WORDS, "{},{}"))
-    assert (
-        "line 1: read as an edge, but it may name the columns; give --header"
-        in ok("domset", "graph", "-r", 1, "-o", "set").stderr
-    )
+    said = refused("domset", "graph", "-r", 1, "-o", "set")
+    assert "line 1: this row may name the columns; give --header" in said
     check(WORDS, "--header")
     Path("graph").write_text("source target\n")
     assert ok("domset", "graph", "-r", 1, "--no-header", "-o", "-").stdout in (
@@ -132,7 +130,7 @@ def test_landmark_layouts(text):
         ("# nothing\n", "a\n", "graph: holds no edges"),
         ("a b\nb c\nc\n", "a\n", "graph, line 3: expected two vertices"),
         ("a b\n\0\n", "a\n", "graph, line 2: this is binary data"),
-        ("a b\nc d\n", "a\n", "set: no landmark reaches the vertex 'c'"),
+        ("a b\nb e\nc d\n", "a\n", "set: no landmark reaches the vertex 'c'"),
         ("a b\n", "z\na\n", "set, line 1: 'z' is not a vertex"),
         ("a b\n", "\n", "set: holds no landmarks"),
     ],

@@ -67,7 +67,7 @@ def test_a_file_that_fits_two_formats_is_refused_unless_its_name_or_the_option_t
         ok("domset", *given, "-r", 1, "-o", "set")
         assert set(map(int, Path("set").read_text().split())) == dominating_set(CYCLE)
     as_edges = nx.parse_edgelist(metis(CYCLE).splitlines(), comments="%")
-    assert nx.is_dominating_set(as_edges, dominating_set("g", format="edges"))
+    assert nx.is_dominating_set(as_edges, dominating_set("g", format="edges", header=False))
     with pytest.raises(InputError, match="no format 'dot'"):
         dominating_set("g", format="dot")
 

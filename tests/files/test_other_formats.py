@@ -24,13 +24,14 @@ def bgzf_block(text):
     return head + deflated + struct.pack("<II", zlib.crc32(text), len(text))
 
 
-def test_bgzf_without_its_end_marker_gets_one_warning():
+def test_bgzf_without_its_end_marker_is_refused():
     assert bgzf_block(b"") == BGZF_END
     Path("whole.fq.gz").write_bytes(2 * bgzf_block(READ) + BGZF_END)
     Path("cut.fq.gz").write_bytes(2 * bgzf_block(READ))
     Path("plain.fq.gz").write_bytes(gzip.compress(READ))
-    said = ok("compact", "whole.fq.gz", "cut.fq.gz", "plain.fq.gz", "-o", "unitigs.fa").stderr
-    assert said.count("warning") == 1 and "cut.fq.gz is BGZF, and its end marker is missing" in said
+    ok("compact", "whole.fq.gz", "plain.fq.gz", "-o", "unitigs.fa")
+    said = refused("compact", "whole.fq.gz", "cut.fq.gz", "-o", "unitigs.fa")
+    assert "cut.fq.gz: is BGZF, and lacks its end marker" in said
 
 
 @pytest.mark.parametrize(

@@ -169,11 +169,11 @@ def test_the_originals_hashval_results(copied, k):
     original("cdbg.index_cdbg_by_minhash", "-k", k, "cdbg/bcalm.unitigs.db", "index")
     sketch = sourmash.MinHash(0, k, scaled=1000)
     sketch.add_sequence(GENOME)
-    values = [*pickle.loads(Path("index").read_bytes()), *sketch.hashes, 7, 7]
+    values = [*pickle.loads(Path("index").read_bytes()), 7, 7]
     Path("hashes").write_text("".join(f"{value}\n" for value in values))
     options = "-k", k, "--contigs-db", "cdbg/bcalm.unitigs.db"
     original("search.query_by_hashval", "cdbg", "catlas", "index", "hashes", "theirs", *options)
-    assert "too large for scaled=10000" in ok(*hashvals("-k", k)).stderr
+    ok(*hashvals("-k", k))
 
     def content(folder):
         files = Path(folder, "contigs").iterdir()
@@ -181,6 +181,10 @@ def test_the_originals_hashval_results(copied, k):
         return read, table(f"{folder}/hashval_results.csv")
 
     assert content("ours") == content("theirs") and len(content("ours")[1]) > 2
+    if k <= 31:  # the original finds only those that a sketch at scaled 10,000 keeps
+        Path("hashes").write_text("".join(f"{value}\n" for value in sketch.hashes))
+        ok(*hashvals("-k", k))
+        assert {int(x["hashval"]) for x in content("ours")[1]} == set(sketch.hashes)
 
 
 def test_a_hash_value_in_node_0_is_found_in_a_file_saved_in_any_way():

@@ -23,6 +23,7 @@ from support import (
     search_content,
     sequences,
     table,
+    unzipped,
 )
 
 from sgc_sparse._cdbg import database
@@ -205,14 +206,16 @@ def test_odd_names_stay_text(built):
     assert b"\r\n./=1+1.fa," in Path("out dir/results.csv").read_bytes()
 
 
-def test_a_small_query_is_shown_with_its_exact_share_and_gets_no_verdict(copied):
+def test_a_query_that_is_too_small_for_its_sketch_has_exact_figures(copied):
     gene = (DEMO / "strain-a.fa").read_text().split()[1][3000:3831] + "ACGTTGCAAC" * 3
     Path("gene.fa").write_text(f">gene\n{gene}\n")
     result = ok("search", "cdbg", "catlas", "found", "--query", "gene.fa")
-    share = float(table("found/results.csv")[0]["best_containment"])
-    assert (
-        0.95 < share < 0.97 and f"{share:.3f}" in result.stdout and f"{share:.1%}" in result.stderr
-    )
+    ok("extract-contigs", "cdbg", "found/gene.fa.cdbg_ids.txt.gz", "-o", "found")
+    nodes = unzipped("found/gene.fa.cdbg_ids.contigs.fa.gz").split()[1::2]
+    query, found = kmers(gene, 31), kmers("N".join(nodes), 31)
+    exact = len(query & found) / len(query), len(query & found) / len(query | found)
+    assert exact[0] < 1 and f"{exact[1]:.3f}" in result.stdout and "warning" not in result.stderr
     ok("catlas", "cdbg", "other", 2)
-    said = ok("compare", "cdbg", "catlas", "other", "--query", "gene.fa", "-o", "report").stdout
-    assert "No verdict" in said and f"{share:.1%} of gene.fa" in said and "preserved" not in said
+    ok("compare", "cdbg", "catlas", "other", "--query", "gene.fa", "-o", "report")
+    for row in table("found/results.csv")[0], table("report/queries.csv")[0]:
+        assert (float(row["containment"]), float(row["similarity"])) == pytest.approx(exact)
