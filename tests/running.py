@@ -3,8 +3,10 @@
 import gzip
 import json
 import re
+import signal
 import subprocess
 import time
+from functools import partial
 from pathlib import Path
 
 import sourmash
@@ -66,7 +68,11 @@ def write_paired_fastq():
 def started(log, *arguments, config="x.yaml"):
     with open(log, "w") as file:
         command = [*SGC_SPARSE, "run", config, "--verbose", *arguments]
-        return subprocess.Popen(command, stdout=file, stderr=file, start_new_session=True)
+        # A shell's background job, as these tests may be, hands on that it ignores Ctrl-C.
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        return subprocess.Popen(
+            command, stdout=file, stderr=file, start_new_session=True, preexec_fn=heed
+        )
 
 
 def wait_until(condition, process):

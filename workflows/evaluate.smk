@@ -24,7 +24,7 @@ compare_arguments = [
     *(f"--truth={path or 'none'}" for path in true_genomes),
     *(f"--other-genomes={path}" for path in given("other_genomes")),
     *sparse_config.growth_options(config, startdir),
-    *sparse_config.scaled_options(config),
+    sparse_config.scaled_option(config),
 ]
 compared_files = [
     *queries,
@@ -70,12 +70,12 @@ rule compare:
     input:
         graph_files,
         expand(f"catlases/{{name}}/{USAGE_FILE}", name=grid),
-        comparing.sources,
+        run.inputs(comparing.sources),
         comparing.trigger,
     output:
         comparing.outputs,
     params:
-        arguments=compare_arguments,
+        arguments=lambda wildcards: compare_arguments,
     threads: job_threads
     resources:
         mem_mb=jobs.memory(2000, (10 if config.get("grow") else 2) + 0.2 * len(grid), per_thread=0.2),

@@ -9,13 +9,15 @@ import click
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.progress import log
 from sgc_sparse._cli.options import PATH
+from sgc_sparse._completion.study_folder import SKETCH_ENDING, job_of, remove_others
 from sgc_sparse._files.publishing import publishing_file, publishing_text
 
 
 @click.command()
 @click.argument("path", type=PATH)
+@click.argument("sample")
 @click.argument("given", type=json.loads)
-def sketch_sample(path: Path, given: dict[str, Any]) -> None:
+def sketch_sample(path: Path, sample: str, given: dict[str, Any]) -> None:
     """Sketch a sample's reads and its bins.
 
     All other samples wait for this, so a bad file must not fail it. That sample then lends and
@@ -31,7 +33,7 @@ def sketch_sample(path: Path, given: dict[str, Any]) -> None:
         reads = sketch_of_reads(given.pop("reads"))
         bins = sketch_of(x.text() for x in given_bins(**given)) if given else bins
     except InputError as error:
-        log.warning("%s; so the sample %s shares no depths", error, path.stem)
+        log.warning("%s; so the sample %s shares no depths", error, sample)
     with publishing_file(path) as draft:
         np.savez(draft, reads=reads, bins=bins)
 
@@ -44,7 +46,8 @@ def choose_lenders(path: Path, most: int, samples: tuple[str, ...]) -> None:
     """Write each sample's lenders to a file that lies beside the samples' sketches."""
     from sgc_sparse._completion import lenders
 
-    chosen = lenders.choose_lenders({x: path.with_name(f"{x}.npz") for x in samples}, most)
+    sketches = {x: path.with_name(job_of(x) + SKETCH_ENDING) for x in samples}
+    chosen = lenders.choose_lenders(sketches, most)
     with publishing_text(path) as file:
         json.dump(chosen, file, indent=1)
 
@@ -58,17 +61,25 @@ def complete_sample(directory: Path, arguments: dict[str, Any]) -> None:
     try:
         complete(directory, **arguments)
     except InputError as error:
-        raise InputError(f"in the sample {directory.name}, {error}") from None
+        raise InputError(f"in the sample {next(iter(arguments['samples']))}, {error}") from None
 
 
 @click.command()
 @click.option("--failed", multiple=True)
+@click.option("--without-bins", multiple=True)
 @click.argument("directory", type=PATH)
 @click.argument("samples", nargs=-1)
-def study(failed: tuple[str, ...], directory: Path, samples: tuple[str, ...]) -> None:
+def study(
+    failed: tuple[str, ...],
+    without_bins: tuple[str, ...],
+    directory: Path,
+    samples: tuple[str, ...],
+) -> None:
     from sgc_sparse._completion.study import write_study
 
     write_study(directory, samples, failed)
+    if not failed:
+        remove_others(directory, samples, [*samples, *without_bins])
 
 
 STEPS = sketch_sample, choose_lenders, complete_sample, study

@@ -6,6 +6,7 @@ looking, so it may come first, as with CONCOCT and DAS Tool, or second, as with 
 
 import re
 from collections.abc import Container, Iterator
+from itertools import zip_longest
 from pathlib import Path
 
 from sgc_sparse._base.errors import bad_file, excerpt
@@ -14,10 +15,14 @@ from sgc_sparse._completion.bin_files import GivenBin, GivenContig, records_in
 from sgc_sparse._files.delimited import Row, read_rows
 from sgc_sparse._files.listing import NO_BIN, NO_BINS
 from sgc_sparse._files.reading import check_readable, read_text
+from sgc_sparse._growth.cautions import listed
+from sgc_sparse._query.layout import bare_name
 
 _CONTIG_HEADING = re.compile(r"[\w -]*(contig|scaffold|sequence|split)[a-z_ -]*", re.IGNORECASE)
 _BIN_HEADING = re.compile(r"[\w -]*(cluster|bin)[a-z_ -]*", re.IGNORECASE)
 _PLAIN_BIN_HEADING = re.compile(r"(cluster|bin)s?[ _-]?(id|name|number)?", re.IGNORECASE)
+_ASSEMBLY_HEADING = "assembly_id"
+_ASSEMBLY_ENDING = re.compile(r"[._](contigs|scaffolds|assembly)$")
 _METABAT_HEADING = "clusterid"
 """Under this heading, the bin 0 holds the contigs that MetaBAT did not place."""
 _METABAT_DEPTHS = re.compile(r"(total_depth|sample_depths)=\S*")
@@ -32,12 +37,13 @@ _LONGEST_NAME = 200
 def bins_in_table(assembly: str, table: Path) -> list[GivenBin]:
     """The bins that a table makes of an assembly, in the order of their names."""
     check_readable([assembly, table])
-    rows = _rows(table)
+    rows = _of_assembly(table, _rows(table), assembly)
     named = {x for row in rows for cell in row.cells if cell for x in _contig_names(cell)}
     contigs: dict[str, GivenContig] = {}
     for record in (x for x in records_in(assembly) if x.name in named):
         if contigs.setdefault(record.name, record) is not record:
             raise bad_file(assembly, f"has two contigs of the name {excerpt(record.name)}")
+    rows = [x for x in rows if not x.may_be_comment or any(_contig_in(y, contigs) for y in x.cells)]
     heading, rows = _without_heading(rows, contigs)
     of_contig, of_bin = _columns(table, heading, rows, contigs)
 
@@ -77,7 +83,36 @@ def _rows(table: Path) -> list[Row]:
         text = _CAMI_TAGS.sub("", text)
     return [
         Row(line, [x for x in cells if not _METABAT_DEPTHS.fullmatch(x)])
-        for line, cells in read_rows(table, text)
+        for line, cells in read_rows(table, text, names_may_begin_oddly=True)
+    ]
+
+
+def _of_assembly(table: Path, rows: list[Row], assembly: str) -> list[Row]:
+    """The rows of one assembly, if the table covers many, as that of nf-core/mag does.
+
+    An assembler gives the same names to the contigs of each, so only the file's name can tell.
+    """
+    first = next((i for i, x in enumerate(rows) if _ASSEMBLY_HEADING in x.as_headings()), -1)
+    if first < 0:
+        return rows
+    headings, body = rows[first].as_headings(), rows[first + 1 :]
+    for short in (x for x in body if len(x.cells) < len(headings) and not x.may_be_comment):
+        raise bad_file(table, "this row has fewer cells than the header", short.line)
+    ids = ["".join(x.cells[headings.index(_ASSEMBLY_HEADING) :][:1]) for x in body]
+    own, known = _ASSEMBLY_ENDING.sub("", bare_name(assembly)), sorted(set(ids) - {""})
+    if len(known) == 1 and own.partition("-")[0] != known[0].partition("-")[0]:
+        own = known[0]  # the file was renamed
+    if known and own not in known:
+        cause = f"has no rows for the assembly {excerpt(own)}, but for {listed(known)}"
+        raise bad_file(table, f"{cause}; the file {assembly} must be named after its assembly_id")
+
+    def without_ending(row: Row) -> Row:
+        cells = zip_longest(row.cells, headings[: len(row.cells)])
+        return Row(row.line, [bare_name(x) if y == "bin_id" else x for x, y in cells])
+
+    return [
+        rows[first],
+        *(without_ending(x) for x, y in zip(body, ids, strict=True) if y in (own, "")),
     ]
 
 

@@ -21,6 +21,7 @@ from sgc_sparse._completion.checks import (
 from sgc_sparse._completion.footprint import Footprint
 from sgc_sparse._completion.genes import genes_in
 from sgc_sparse._completion.grown_bins import GrownBins
+from sgc_sparse._completion.names import stems_of
 from sgc_sparse._completion.outcome import UNCHANGED, CompletedBin
 from sgc_sparse._completion.read_pass import ReadPass
 from sgc_sparse._completion.reassembly import Assembler, find_assembler, reassembled, working_folder
@@ -70,10 +71,9 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
         *(x.source for x in job.bins),
         *job.other_inputs,
     ]
-    output = folder.OutputFolder(directory, names, inputs)
     footprint = _checked(job, directory)
     model = Model().with_lenders(len(job.lenders)).for_reads(read_length(reads))
-    with using_threads(footprint.threads), output.drafts() as drafts:
+    with using_threads(footprint.threads), folder.drafts(directory, names, inputs) as drafts:
         grown = GrownBins(
             _graph(job, directory, footprint),
             *(job.bins, sample_files(job.samples), job.lenders, job.confidence, job.merges),
@@ -100,8 +100,7 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
                 max(footprint.allowance.size - resident_bytes(), _LEAST_TO_ASSEMBLE),
             )
             outcomes = _reassemble(outcomes, assembler, grown, written, drafts)
-        if job.prefix:
-            outcomes = [replace(x, prefix=f"{job.prefix}_{i}") for i, x in enumerate(outcomes, 1)]
+        outcomes = _named(outcomes, job.prefix)
         if job.genes:
             with using_threads(footprint.threads_for_genes()):
                 outcomes = _with_genes(outcomes)
@@ -113,7 +112,7 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
             results.write_bins(
                 drafts, outcomes, grown.index, grown.graph if grown.any_is_grown else None
             )
-            results.write_summaries(drafts.top, rows, job.prefix)
+            results.write_summaries(drafts.top, rows, job.prefix or "+".join(job.samples))
             results.write_run(drafts.top, *_account(job, footprint, model))
             write_report(drafts.top / folder.REPORT, outcomes, rows, grown.index)
     for outcome in outcomes:
@@ -165,6 +164,13 @@ def _account(job: Job, footprint: Footprint, model: Model) -> tuple[dict[str, An
         "graph": [str(job.graph.directory)] if isinstance(job.graph, CdbgDirectory) else [],
     }
     return settings, inputs
+
+
+def _named(outcomes: list[CompletedBin], prefix: str | None) -> list[CompletedBin]:
+    numbered = [f"{prefix}_{i + 1}" for i in range(len(outcomes))]
+    stems = numbered if prefix else stems_of([x.given.name for x in outcomes])
+    pairs = zip(outcomes, stems, strict=True)
+    return [replace(x, stem=stem, has_bare_names=bool(prefix)) for x, stem in pairs]
 
 
 def _with_genes(outcomes: list[CompletedBin]) -> list[CompletedBin]:

@@ -13,6 +13,8 @@ from importlib.metadata import requires
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from sgc_sparse._base.errors import InputError
 
 RIBOSOMAL = "5S", "16S", "23S"
@@ -22,6 +24,10 @@ _NOT_COUNTED = "COG0086"
 """fetchMGs has this profile only to keep its genes from being taken for COG0085."""
 _LEAST_OF_A_GENE = 0.8
 """A ribosomal gene counts if a contig has this share of its usual length."""
+_LEAST_OF_5S = 0.5
+"""The profile of 5S may miss its ends, so this share is enough where the contig goes on."""
+_LONGEST_INTRON = 5000
+_AS_ACGTN = bytes(x if x in b"ACGT" else ord("N") for x in range(256))
 _AMINO_ACIDS = "Ala Arg Asn Asp Cys Gln Glu Gly His Ile Leu Lys Met Phe Pro Ser Thr Trp Tyr Val"
 _MIMAG_TRNAS = 18
 """Beside all three ribosomal genes, MIMAG (Bowers and others, Nature Biotechnology 35, 2017) asks
@@ -30,33 +36,52 @@ _LEAST_TO_TRAIN = 100_000
 """From this many bases on, Prodigal learns a genome's genes from the genome itself."""
 _MOST_TO_TRAIN = 600_000
 """It learns from the longest contigs, up to about this many bases."""
+_USUAL_CODE, _TGA_AS_TRP = 11, 4
+_LEAST_GAIN, _LEAST_DENSITY = 0.05, 0.7
+"""As in CheckM2, the second of those translation tables is taken if its genes cover so much more
+of a genome, and so much in all."""
+
+
+class Marker(NamedTuple):
+    name: str
+    contig: int
+    first: int
+    stop: int
+    part: range
+    """The positions of its profile that it has. A gene may be split between two contigs."""
+
+    def doubles(self, other: "Marker") -> bool:
+        """Whether it is another copy: the two have most of the shorter one's part in common."""
+        common = min(self.part.stop, other.part.stop) - max(self.part.start, other.part.start)
+        is_same_gene = self.name == other.name and self != other
+        return is_same_gene and 2 * common > min(len(self.part), len(other.part))
 
 
 class Genes(NamedTuple):
-    places: list[tuple[str, int, int, int]]
-    """Each marker gene that was found: its name, its contig's number, its start and its stop."""
+    markers: list[Marker]
     ribosomal: Counter[str]
     amino_acids: frozenset[str]
-    """Those that have a tRNA."""
+    """Those that have a tRNA without an intron."""
+    is_archaeon: bool
 
     @property
-    def markers(self) -> Counter[str]:
-        return Counter(x[0] for x in self.places)
-
-    @property
-    def doubled(self) -> set[str]:
-        return {name for name, copies in self.markers.items() if copies > 1}
+    def doubled(self) -> list[Marker]:
+        """All copies of the markers that stand more than once."""
+        return [x for x in self.markers if any(map(x.doubles, self.markers))]
 
     def figures(self) -> dict[str, Any]:
-        has_all = (
-            all(self.ribosomal[x] for x in RIBOSOMAL) and len(self.amino_acids) >= _MIMAG_TRNAS
-        )
+        if not all(self.ribosomal[x] for x in RIBOSOMAL):
+            meets_mimag = "no"
+        elif len(self.amino_acids) >= _MIMAG_TRNAS:
+            meets_mimag = "yes"
+        else:  # many tRNAs of archaea have introns, and PyARAGORN finds none of those
+            meets_mimag = "unknown" if self.is_archaeon else "no"
         return {
-            "markers": len(self.markers),
-            "markers_doubled": len(self.doubled),
+            "markers": len({x.name for x in self.markers}),
+            "markers_doubled": len({x.name for x in self.doubled}),
             **{f"rrna_{x}": self.ribosomal[x] for x in RIBOSOMAL},
             "trna_kinds": len(self.amino_acids),
-            "mimag_rna": "yes" if has_all else "no",
+            "mimag_rna": meets_mimag,
         }
 
 
@@ -70,35 +95,52 @@ def require_gene_finders() -> None:
 
 
 def genes_in(contigs: Sequence[bytes]) -> Genes:
-    """Those of some contigs in upper case."""
+    """Those of some contigs in upper case. Any other letter than A, C, G and T counts as N."""
     order = [i for i, x in enumerate(contigs) if x]
     order.sort(key=lambda i: (-len(contigs[i]), contigs[i]))
-    contigs = [contigs[i] for i in order]
-    places = sorted((name, order[i], first, stop) for name, i, first, stop in _markers(contigs))
-    return Genes(places, _ribosomal(contigs), frozenset(_amino_acids(contigs)))
+    contigs = [contigs[i].translate(_AS_ACGTN) for i in order]
+    finder, code = _gene_finder(contigs)
+    markers = [x._replace(contig=order[x.contig]) for x in _markers(contigs, finder)]
+    ribosomal, is_archaeon = _ribosomal(contigs)
+    amino_acids = frozenset(_amino_acids(contigs, code))
+    return Genes(sorted(markers, key=lambda x: x[:4]), ribosomal, amino_acids, is_archaeon)
 
 
-def _markers(contigs: Sequence[bytes]) -> Iterator[tuple[str, int, int, int]]:
-    """The marker that each protein is most like, if it reaches the score that fetchMGs demands."""
-    import pyhmmer
+def _gene_finder(contigs: Sequence[bytes]) -> tuple[Any, int]:
+    """Prodigal for a genome, and the number of the genome's translation table."""
     import pyrodigal
 
-    finder = pyrodigal.GeneFinder(meta=sum(map(len, contigs)) < _LEAST_TO_TRAIN)
-    if not finder.meta:
-        finder.train(b"TTAATTAATTAA".join(contigs)[:_MOST_TO_TRAIN])
+    if sum(map(len, contigs)) < _LEAST_TO_TRAIN:  # its stock models include both tables
+        return pyrodigal.GeneFinder(meta=True), _USUAL_CODE
+    sample, finders, density = b"TTAATTAATTAA".join(contigs)[:_MOST_TO_TRAIN], {}, {}
+    for code in _USUAL_CODE, _TGA_AS_TRP:
+        finders[code] = finder = pyrodigal.GeneFinder()
+        finder.train(sample, translation_table=code)
+        is_coding = np.zeros(_LEAST_TO_TRAIN, bool)
+        for gene in finder.find_genes(sample[:_LEAST_TO_TRAIN]):
+            is_coding[gene.begin - 1 : gene.end] = True
+        density[code] = is_coding.mean()
+    is_better = density[_TGA_AS_TRP] > max(density[_USUAL_CODE] + _LEAST_GAIN, _LEAST_DENSITY)
+    code = _TGA_AS_TRP if is_better else _USUAL_CODE
+    return finders[code], code
+
+
+def _markers(contigs: Sequence[bytes], finder: Any) -> Iterator[Marker]:
+    """The marker that each protein is most like, if it reaches the score that fetchMGs demands."""
+    import pyhmmer
+
     alphabet = pyhmmer.easel.Alphabet.amino()
     genes = [(i, x) for i, contig in enumerate(contigs) for x in finder.find_genes(contig)]
     proteins = (x.translate(include_stop=False) for _, x in genes)
     named = (pyhmmer.easel.TextSequence(name=str(i), sequence=x) for i, x in enumerate(proteins))
     block = pyhmmer.easel.DigitalSequenceBlock(alphabet, (x.digitize(alphabet) for x in named))
-    best: dict[str, tuple[float, str]] = {}
-    for hits in pyhmmer.hmmsearch(_profiles(), block, bit_cutoffs="trusted", cpus=1):
-        for hit in hits.included:
-            best[hit.name] = max(best.get(hit.name, (0, "")), (hit.score, hits.query.name))
-    for protein, (_, name) in best.items():
-        if name != _NOT_COUNTED:
+    found = pyhmmer.hmmsearch(_profiles(), block, bit_cutoffs="trusted", cpus=1)
+    rising = sorted((x for hits in found for x in hits.included), key=lambda x: x.score)
+    for protein, hit in {x.name: x for x in rising}.items():
+        if (name := hit.hits.query.name) != _NOT_COUNTED:
             contig, gene = genes[int(protein)]
-            yield name, contig, gene.begin - 1, gene.end
+            ends = [y for x in hit.domains for y in (x.alignment.hmm_from, x.alignment.hmm_to)]
+            yield Marker(name, contig, gene.begin - 1, gene.end, range(min(ends) - 1, max(ends)))
 
 
 @cache
@@ -114,32 +156,61 @@ def _profiles() -> list[Any]:
     return profiles
 
 
-def _ribosomal(contigs: Sequence[bytes]) -> Counter[str]:
-    """By the profiles of bacteria, and where those miss a gene, by the profiles of archaea too."""
+def _ribosomal(contigs: Sequence[bytes]) -> tuple[Counter[str], bool]:
+    """The number of each ribosomal gene, and whether the long ones are an archaeon's."""
+    hits = _ribosomal_hits(contigs, "bac")
+    counts = Counter(_whole_genes(hits, contigs))
+    # Any archaeal 16S or 23S gene is somewhat like the bacterial one, so those are tried again.
+    long = [x for x in hits if not x.query_name.startswith("5S")]
+    again = _ribosomal_hits([contigs[int(x.target_name)][x.start - 1 : x.end] for x in long], "arc")
+    if is_archaeon := sum(x.score for x in again) > sum(x.score for x in long):
+        counts |= Counter(_whole_genes(_ribosomal_hits(contigs, "arc"), contigs))
+    return counts, is_archaeon
+
+
+def _ribosomal_hits(contigs: Sequence[bytes], kingdom: str) -> list[Any]:
     from Bio.Seq import Seq
     from Bio.SeqRecord import SeqRecord
     from pybarrnap import Barrnap
 
     records = [SeqRecord(Seq(x), id=str(i), name=str(i)) for i, x in enumerate(contigs)]
-
-    def found(some: list[Any], kingdom: str, least: float) -> list[Any]:
-        return Barrnap(some, kingdom=kingdom, reject=least).run().mdl_records if some else []
-
-    # Any archaeal gene is somewhat like the bacterial one, so only those contigs are tried again.
-    alike = {x.target_name for x in found(records, "bac", 0.05)}
-    records = [x for x in records if x.id in alike]
-    counts: Counter[str] = Counter()
-    for kingdom in "bac", "arc":
-        if not all(counts[x] for x in RIBOSOMAL):
-            counts |= Counter(
-                x.query_name.split("_")[0] for x in found(records, kingdom, _LEAST_OF_A_GENE)
-            )
-    return counts
+    return Barrnap(records, kingdom=kingdom, reject=0.05).run().mdl_records if records else []
 
 
-def _amino_acids(contigs: Sequence[bytes]) -> Iterator[str]:
+def _whole_genes(hits: Sequence[Any], contigs: Sequence[bytes]) -> Iterator[str]:
+    """The kind of each gene that is whole enough. Hits that an intron parts are one gene."""
+    from pybarrnap.config import SEQTYPE2LEN
+
+    genes: list[list[Any]] = []
+    for hit in sorted(hits, key=lambda x: (*_line_of(x), x.start * int(x.strand + "1"))):
+        if genes and _goes_on(genes[-1][-1], hit):
+            genes[-1].append(hit)
+        else:
+            genes.append([hit])
+    for parts in genes:
+        hit, aligned = parts[0], sum(x.length for x in parts)
+        kind, usual = hit.query_name.split("_")[0], SEQTYPE2LEN[hit.query_name]
+        room = min(hit.start - 1, len(contigs[int(hit.target_name)]) - hit.end)
+        least = _LEAST_OF_5S if kind == "5S" and aligned + room >= usual else _LEAST_OF_A_GENE
+        if aligned >= least * usual:
+            yield kind
+
+
+def _line_of(hit: Any) -> tuple[str, str, str]:
+    return hit.query_name, hit.target_name, hit.strand
+
+
+def _goes_on(hit: Any, later: Any) -> bool:
+    """Whether a later hit is near, and has mostly other positions of the same profile."""
+    is_near = (
+        _line_of(hit) == _line_of(later) and abs(later.ali_from - hit.ali_to) < _LONGEST_INTRON
+    )
+    return bool(is_near and 2 * (hit.mdl_to - later.mdl_from) < min(hit.length, later.length))
+
+
+def _amino_acids(contigs: Sequence[bytes], code: int) -> Iterator[str]:
     import pyaragorn
 
-    finder = pyaragorn.RNAFinder(translation_table=11, tmrna=False, linear=True)
+    finder = pyaragorn.RNAFinder(translation_table=code, tmrna=False, linear=True)
     found = (gene.amino_acid for contig in contigs for gene in finder.find_rna(contig))
     return (x for x in found if x in _AMINO_ACIDS.split())

@@ -1,11 +1,13 @@
 """A bin's part of the graph as GFA 1, for Bandage, with the bin's contigs as paths."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._completion.names import path_names
 from sgc_sparse._completion.visits import Visits
 from sgc_sparse._completion.walk_graph import WalkGraph
 
@@ -40,12 +42,10 @@ def write_gfa(path: Path, graph: WalkGraph, names: Sequence[str], visits: Visits
         segments = enumerate(zip(texts, depths, strict=True), 1)
         file.writelines(b"S\t%d\t%b\tDP:f:%.1f\n" % (i, *rest) for i, rest in segments)
         file.writelines(b"L\t%b\t%b\t%dM\n" % (*link, overlap) for link in links)
-        for name, first, stop in zip(
-            names, visits.start.tolist(), visits.start[1:].tolist(), strict=False
-        ):
+        paths = []
+        for name, (first, stop) in zip(names, pairwise(visits.start.tolist()), strict=True):
             cuts = [first, *(first + 1 + np.flatnonzero(~is_linked[first + 1 : stop])).tolist()]
-            for part, (low, high) in enumerate(zip(cuts, [*cuts[1:], stop], strict=True), 1):
-                label = name if len(cuts) == 1 else f"{name}.part{part}"
-                label = f"contig_{label}" if label.isdecimal() else label  # as a segment's name is
-                if low < high:
-                    file.write(b"P\t%b\t%b\t*\n" % (label.encode(), b",".join(steps[low:high])))
+            for part, (low, high) in enumerate(pairwise([*cuts, stop]) if first < stop else (), 1):
+                paths.append((name if len(cuts) == 1 else f"{name}.part{part}", steps[low:high]))
+        for label, (_, some) in zip(path_names([x for x, _ in paths]), paths, strict=True):
+            file.write(b"P\t%b\t%b\t*\n" % (label.encode(), b",".join(some)))

@@ -39,7 +39,7 @@ class Holders:
     """Which of some sketches have each hash."""
 
     def __init__(self, sketches: Sequence[Words]) -> None:
-        self.sizes = np.array([len(x) for x in sketches])
+        self.sizes = np.array([len(x) for x in sketches], int)
         self._hashes, index = np.unique(np.concatenate([NO_HASHES, *sketches]), return_inverse=True)
         start, places = group(index, len(self._hashes))
         self._holders = Rows(start, np.repeat(np.arange(len(sketches)), self.sizes)[places])

@@ -16,7 +16,6 @@ from sgc_sparse._completion.genes import Genes
 from sgc_sparse._completion.names import LONGEST_HEADER, header_of
 from sgc_sparse._completion.removals import Stretch, remaining
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._files.spreadsheet import printable
 from sgc_sparse._kmers.hashing import sampled_hashes
 
 DROPPED_COLUMNS = "bin", "contig", "length", "reason", "now_in"
@@ -65,8 +64,10 @@ class CompletedBin:
     """For some of the dropped records, the name of the other bin that holds it now."""
     nodes: Ints = field(default_factory=lambda: ints(0))
     """The nodes of the cDBG whose reads are the bin's."""
-    prefix: str | None = None
-    """If there is one, its contigs are named by this and their number, and by nothing else."""
+    stem: str = ""
+    """Its contigs are named by this and their number."""
+    has_bare_names: bool = False
+    """Whether a header is just that name, even if the bin is unchanged."""
     genes: tuple[Genes, Genes] | None = None
     """Those of the bin as it was given, and as it is now."""
 
@@ -140,10 +141,9 @@ class CompletedBin:
                 yield dict(zip(WARNING_COLUMNS, (self.given.name, kind, *place, text), strict=True))
 
     def contig_names(self) -> list[str]:
-        if self.result == UNCHANGED and not self.prefix:
+        if self.result == UNCHANGED and not self.has_bare_names:
             return [x.name for x in self.given.records]
-        stem = self.prefix or "_".join(printable(self.given.name).split())
-        return [f"{stem}_{i}" for i in range(1, len(self.contigs) + 1)]
+        return [f"{self.stem}_{i}" for i in range(1, len(self.contigs) + 1)]
 
     def contig_rows(self, depths: Sequence[float]) -> Iterator[dict[str, Any]]:
         """Its rows of ``contigs.tsv``, given the depth of each contig."""
@@ -165,9 +165,9 @@ class CompletedBin:
 
     def with_genes(self, before: Genes, after: Genes) -> "CompletedBin":
         warnings = list(self.warnings)
-        if doubled := sorted(after.doubled - before.doubled):
+        if doubled := sorted({x.name for x in after.doubled} - {x.name for x in before.doubled}):
             text = f"completing has doubled the single-copy marker {', '.join(doubled)}"
-            places = [Place(*x[1:]) for x in after.places if x[0] in doubled]
+            places = [Place(x.contig, x.first, x.stop) for x in after.doubled if x.name in doubled]
             warnings.append(Doubt("doubled-marker", text, places))
         return replace(self, genes=(before, after), warnings=warnings)
 
@@ -186,14 +186,13 @@ class CompletedBin:
 
     def _header(self, name: str, contig: Contig) -> bytes:
         """Such as ``g1_2 length=9000 holds=k141_7:1-5000:+,k141_9:6001-9000:-``."""
-        if self.prefix:
+        if self.has_bare_names:
             return name.encode()
         if self.result == UNCHANGED:
             return self.given.records[contig.held[0].record].header[: LONGEST_HEADER - 1]
         begins = f"{name} length={len(contig.sequence)}"
         if self.result != COMPLETED:
             return f"{begins} by={self.result}".encode()
-        # Programs written for earlier headers find `holds` as the third word, so these follow it.
         traits = " circular=true" * contig.is_circular
         traits += f" copies={contig.copies}" * (contig.copies > 1)
         return header_of(f"{begins} holds=", self._holds(contig), traits)

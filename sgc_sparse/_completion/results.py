@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.publishing import create_text
 from sgc_sparse._files.spreadsheet import printable, write_csv
+from sgc_sparse._query.layout import numbered_if_taken
 
 Row = dict[str, Any]
 _FOR_MULTIQC = """\
@@ -64,16 +66,20 @@ def write_bins(
         file.writelines(line for outcome in outcomes for line in _bed_lines(outcome))
 
 
-def write_summaries(top: Path, rows: Sequence[Row], prefix: str | None) -> None:
+def write_summaries(top: Path, rows: Sequence[Row], sample: str) -> None:
     write_csv(top / folder.SUMMARY, list(rows[0]), rows, "\t")
     # MultiQC puts the tables of all samples together, by their first column. It has no quoting.
-    plain = (
-        {x: " ".join(printable(str(y)).replace("#", " ").split()) for x, y in row.items()}
-        for row in rows
-    )
-    named = [row | {"bin": f"{prefix} {row['bin']}" if prefix else row["bin"]} for row in plain]
-    columns = [x for x in rows[0] if not (prefix and x.startswith("depth_"))]
-    write_csv(top / folder.FOR_MULTIQC, columns, named, "\t", _FOR_MULTIQC)
+    shown = []
+    for row in rows:
+        depths = {x: y for x, y in row.items() if x.startswith("depth_")}
+        cells = {x: y for x, y in row.items() if x not in depths}
+        cells |= {"bin": f"{sample} {row['bin']}", "depth": round(sum(depths.values()), 1)}
+        shown.append(
+            {x: re.sub(r'[\s#"]+', " ", printable(str(y))).strip() for x, y in cells.items()}
+        )
+    for cells, key in zip(shown, numbered_if_taken([x["bin"] for x in shown]), strict=True):
+        cells["bin"] = key
+    write_csv(top / folder.FOR_MULTIQC, list(shown[0]), shown, "\t", _FOR_MULTIQC)
 
 
 def write_run(top: Path, settings: Mapping[str, Any], inputs: Mapping[str, Any]) -> None:
@@ -84,7 +90,7 @@ def write_run(top: Path, settings: Mapping[str, Any], inputs: Mapping[str, Any])
             return {key: described(x) for key, x in given.items()}
         if isinstance(given, str):
             return {
-                "path": os.path.abspath(given),
+                "path": given,
                 "bytes": os.path.getsize(given) if os.path.isfile(given) else None,
             }
         return [described(x) for x in given]

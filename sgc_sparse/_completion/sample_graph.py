@@ -11,7 +11,6 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -28,16 +27,14 @@ from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._cdbg.prepare import write_cleaned
 from sgc_sparse._compaction.compact import Compaction, Options
 from sgc_sparse._compaction.shape import BucketedUnitigs
+from sgc_sparse._completion.folder import GRAPH_SOURCE
 from sgc_sparse._completion.footprint import Footprint
 from sgc_sparse._files.fingerprints import fingerprint
-from sgc_sparse._files.publishing import READY
+from sgc_sparse._files.publishing import READY, publishing_text
 from sgc_sparse._graph.rows import compact, totals
 from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.simplify import SourceGraph
 from sgc_sparse._kmers.packed_sequences import PackedSequences
-
-_SOURCE = "made-from.json"
-"""This file identifies the reads that a kept graph was made from."""
 
 
 def graph_of_reads(
@@ -45,12 +42,13 @@ def graph_of_reads(
 ) -> SourceGraph:
     """The graph of these reads. It is built unless an earlier run has finished it in the folder."""
     source = {"k": options.k, "fingerprints": sorted(str(fingerprint(x)) for x in reads)}
-    record, is_unfinished = folder / _SOURCE, (folder / READY).exists()
+    record, is_unfinished = folder / GRAPH_SOURCE, (folder / READY).exists()
     if not (record.exists() or is_unfinished) and any(folder.glob("[!.]*")):
         cause = "was not written by this command; if it is these reads' graph, name it"
         raise bad_file(folder, f"{cause} with --graph, and else give another output folder")
     is_whole = all((folder / name).exists() for name in (GXT, INFO, DATABASE))
-    if is_whole and not is_unfinished and _is_of(record, source, reads):
+    text = json.dumps(source, indent=2) + "\n"
+    if is_whole and not is_unfinished and _migrated(record, text, reads, options.k) == text:
         log.info("keeping the finished graph in %s", folder)
         return graph_in(CdbgDirectory(folder), footprint)
 
@@ -66,17 +64,19 @@ def graph_of_reads(
         del bucketed
     release_freed_memory()
     np.save(misreads := io.BytesIO(), made.misreads)
-    notes = {_SOURCE: (json.dumps(source, indent=2) + "\n").encode(), MISREADS: misreads.getvalue()}
+    notes = {GRAPH_SOURCE: text.encode(), MISREADS: misreads.getvalue()}
     write_cleaned(folder, made.graph, made.sequences, notes)
     footprint.check_graph(made.graph)
     return made
 
 
-def _is_of(record: Path, source: dict[str, Any], reads: Sequence[str]) -> bool:
-    """Whether a graph's record is that of these reads. An earlier format has sizes and dates."""
+def _migrated(record: Path, text: str, reads: Sequence[str], k: int) -> str:
+    """A graph's record. One that has these reads' paths, sizes and dates becomes this text."""
     files = sorted([os.path.realpath(x), (s := os.stat(x)).st_size, s.st_mtime_ns] for x in reads)
-    formats = source, {"k": source["k"], "reads": files}
-    return record.read_text() in (json.dumps(x, indent=2) + "\n" for x in formats)
+    if record.read_text() == json.dumps({"k": k, "reads": files}, indent=2) + "\n":
+        with publishing_text(record) as file:
+            file.write(text)
+    return record.read_text()
 
 
 def graph_in(cdbg: CdbgDirectory, footprint: Footprint) -> SourceGraph:

@@ -1,11 +1,7 @@
-"""One summary and one report for the completed bins of many samples.
-
-Bins are of one species if their average nucleotide identity is 95% or more, as estimated from the
-share of the smaller one's sourmash hashes that the other has.
-"""
+"""One summary, one report and one folder of genomes for the completed bins of many samples."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -15,48 +11,69 @@ import numpy as np
 
 from sgc_sparse._base.accelerate import Words
 from sgc_sparse._base.progress import step
+from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion import folder
-from sgc_sparse._completion.lenders import SKETCH_K, Holders, sketch_of
+from sgc_sparse._completion.lenders import sketch_of
+from sgc_sparse._completion.names import genome_names
 from sgc_sparse._completion.pages import write_page
+from sgc_sparse._completion.species import numbered_species
+from sgc_sparse._completion.study_folder import PARTIAL, SPECIES_BY_SAMPLE, folder_of
 from sgc_sparse._dna.queries import read_query
-from sgc_sparse._files.publishing import publishing
+from sgc_sparse._files.gzipped import compress
 from sgc_sparse._files.spreadsheet import as_written, write_csv
+from sgc_sparse._query.layout import numbered_if_taken
 
 Row = dict[str, Any]
-SAME_SPECIES = 0.95
-_FEWEST_SHARED = 5
-"""Fewer common hashes could be those of one mobile element."""
 _DOUBLED_COST = 5
 """As in the usual score of a bin, a doubled marker costs as much as so many missing ones."""
 
 
 def write_study(directory: Path, samples: Sequence[str], failed: Sequence[str]) -> None:
     """Put together what ``complete`` wrote for these samples, each in its folder."""
-    rows = [row for name in samples for row in _rows_of(directory / name, name)]
-    with step("comparing the bins of all samples", len(rows), "bins") as meter:
-        paths = (
-            directory / x["sample"] / folder.BINS / (x["bin"] + folder.BIN_ENDING) for x in rows
-        )
-        sketches = [sketch_of([read_query(str(x)).text]) for x in meter.counting(paths)]
-    species = _species_of(sketches)
-    for number, members in enumerate(species, 1):
-        members[:] = _ranked(members, rows, sketches)
-        for i in members:
-            rows[i] |= {"species": number, "best": "yes" if i == members[0] else "no"}
-    columns = ["sample", "bin", "species", "best", *(x for row in rows for x in row), "warning"]
-    columns = sorted(dict.fromkeys(columns), key=lambda x: x in ("warning", "merged", "note"))
-    with publishing(directory) as draft:
+    with folder.replacing(directory, [folder.GENOMES]) as draft:
+        rows = [row for name in samples for row in _rows_of(directory / folder_of(name), name)]
+        names = genome_names([(x["sample"], x["bin"]) for x in rows])
+        rows = [x | {"genome": f"{name}.fa.gz"} for x, name in zip(rows, names, strict=True)]
+
+        def copied(row: Row) -> Words:
+            bins = directory / folder_of(row["sample"]) / folder.BINS
+            path = bins / (row["bin"] + folder.BIN_ENDING)
+            sketch = sketch_of([read_query(str(path)).text])
+            (draft / folder.GENOMES / row["genome"]).write_bytes(compress(path.read_bytes()))
+            return sketch
+
+        with step("comparing the bins of all samples", len(rows), "bins") as meter:
+            sketches = list(meter.counting(threaded(copied, rows)))
+        species = {}
+        for number, members in numbered_species(sketches, directory, draft).items():
+            species[number] = [rows[i] for i in _ranked(members, rows, sketches)]
+            for rank, row in enumerate(species[number]):
+                row |= {"species": number, "best": "no" if rank else "yes"}
+        columns = ["sample", "bin", "species", "best", *(x for row in rows for x in row)]
+        columns = sorted(dict.fromkeys(columns), key=lambda x: x == "genome")
         write_csv(draft / folder.SUMMARY, columns, rows, "\t")
-        by_sample = groupby(rows, lambda x: x["sample"])
+        _write_depths(draft / SPECIES_BY_SAMPLE, species, samples)
         write_page(
             draft / folder.REPORT,
             "study.html.jinja",
-            species=[[rows[i] for i in members] for members in species],
-            samples={name: list(some) for name, some in by_sample},
+            species=list(species.values()),
+            samples={name: list(some) for name, some in groupby(rows, lambda x: x["sample"])},
             bins=rows,
             failed=failed,
-            link=lambda name: f"./{quote(name, errors='surrogateescape')}/{folder.REPORT}",
+            link=lambda x: f"./{quote(folder_of(x), errors='surrogateescape')}/{folder.REPORT}",
         )
+        if failed:
+            (draft / PARTIAL).touch()
+
+
+def _write_depths(path: Path, species: Mapping[int, list[Row]], samples: Sequence[str]) -> None:
+    """Each species' depth in each sample, which is that of its largest bin there."""
+    first, *columns = numbered_if_taken(["species", *samples])
+    column_of, rows = dict(zip(samples, columns, strict=True)), []
+    for number, bins in species.items():
+        rising = sorted(bins, key=lambda x: x["size_after"])
+        rows.append({first: number} | {column_of[x["sample"]]: x["depth"] for x in rising})
+    write_csv(path, [first, *columns], rows, "\t")
 
 
 def _rows_of(path: Path, sample: str) -> list[Row]:
@@ -68,26 +85,10 @@ def _rows_of(path: Path, sample: str) -> list[Row]:
     def typed(column: str, cell: str) -> tuple[str, Any]:
         if column.startswith("depth_"):
             return "depth", float(cell)
-        return column, int(cell) if column not in (
-            "bin",
-            "merged",
-        ) and cell.isdecimal() else as_written(cell)
+        is_count = cell.isdecimal() and column not in ("bin", "merged")
+        return column, int(cell) if is_count else as_written(cell)
 
     return [{"sample": sample} | dict(typed(*x) for x in row.items()) for row in rows]
-
-
-def _species_of(sketches: Sequence[Words]) -> list[list[int]]:
-    """The bins of each species, the commonest first. Each bin, from the largest down, joins the
-    earlier founder that it is most like, or founds a species."""
-    holders, species = Holders(sketches), dict[int, list[int]]()
-    is_founder = np.zeros(len(sketches), bool)
-    for i in np.argsort(-holders.sizes, kind="stable").tolist():
-        shared = holders.shared_with(sketches[i]) * is_founder
-        founder = int(shared.argmax())
-        if shared[founder] < max(SAME_SPECIES**SKETCH_K * holders.sizes[i], _FEWEST_SHARED):
-            founder, is_founder[i] = i, True
-        species.setdefault(founder, []).append(i)
-    return sorted(species.values(), key=len, reverse=True)
 
 
 def _ranked(members: Sequence[int], rows: Sequence[Row], sketches: Sequence[Words]) -> list[int]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sgc_sparse._base.errors import bad_file
 
-_COMMENTS = ("#", "%", "//")
+COMMENTS = ("#", "%", "//")
 _SAMPLE = 200
 """The delimiter is inferred from this many of the last lines."""
 
@@ -16,22 +16,33 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    @property
+    def may_be_comment(self) -> bool:
+        return self.cells[0].startswith(COMMENTS)
 
-def data_lines(text: str) -> list[tuple[int, str]]:
+    def as_headings(self) -> list[str]:
+        """Its cells in the form ``sample_id``, be that written ``Sample ID`` or ``#sample-id``."""
+        return [re.sub(r"[\s-]+", "_", x.lower().lstrip("#")) for x in self.cells]
+
+
+def data_lines(text: str, comments: tuple[str, ...] = COMMENTS) -> list[tuple[int, str]]:
     """The numbered lines that are neither comments nor empty rows."""
     return [
         (line, row)
         for line, row in enumerate(text.split("\n"), 1)
-        if row.strip(' \t,;"\xa0') and not row.lstrip().startswith(_COMMENTS)
+        if row.strip(' \t,;"\xa0') and not row.lstrip().startswith(comments)
     ]
 
 
-def read_rows(path: Path, text: str) -> list[Row]:
-    lines = data_lines(re.sub(r"(?m) \{('.*)?\} *$", "", text))  # networkx's attribute column
+def read_rows(path: Path, text: str, names_may_begin_oddly: bool = False) -> list[Row]:
+    """Where a name may begin as a comment does, as in ``#3``, such a line is a row too."""
+    text = re.sub(r"(?m) \{('.*)?\} *$", "", text)  # networkx's attribute column
+    lines = data_lines(text, tuple(x + " " * names_may_begin_oddly for x in COMMENTS))
     if lines and (declared := re.fullmatch(r"sep=([\t;,|])\s*", lines[0][1])):
         lines, delimiter = lines[1:], declared[1]
     else:
-        delimiter = _delimiter([row for _, row in lines[-_SAMPLE:]])
+        last = [row for _, row in lines[-_SAMPLE:]]
+        delimiter = _delimiter([x for x in last if not x.lstrip().startswith(COMMENTS)] or last)
     return [Row(line, split(path, line, row, delimiter)) for line, row in lines]
 
 

@@ -1,5 +1,6 @@
-"""Expanding a folder, or a file that lists paths, into the input files that it stands for."""
+"""Expanding a folder, a pattern, or a list of paths into the input files that it stands for."""
 
+import glob
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -14,7 +15,7 @@ SEQUENCE_FILE = re.compile(
     r"(\.(gz|bz2|xz|zst|lz4))?",
     re.IGNORECASE,
 )
-NO_BIN = re.compile(r"(.*[._-])?(unbinned|tooshort|lowdepth|noclass)([._-].*)?", re.IGNORECASE)
+NO_BIN = re.compile(r"(?i)(.*([._-]|DASTool))?(unbinned|tooshort|lowdepth|noclass)([._-].*)?")
 """The names that binners give to the contigs that they could not place."""
 NO_BINS = "the binner made no bins"
 _GENES = re.compile(r".*\.(faa|ffn)(\.(gz|bz2|xz|zst|lz4))?", re.IGNORECASE)
@@ -25,30 +26,46 @@ _MOST_NAMED = 6
 def with_folders_opened(
     paths: Iterable[str], of_genomes: bool = True, note: Callable[[str], object] = log.info
 ) -> Iterator[str]:
-    """A folder stands for the sequence files directly in it, by name.
+    """A folder stands for the sequence files directly in it, and a pattern for those that match.
 
-    In a folder ``of_genomes``, the files that hold no bin are skipped, and ``note`` is told so.
+    Among those ``of_genomes``, the files that hold no bin are skipped, and ``note`` is told so.
     """
     for path in paths:
-        if path == "-" or not os.path.isdir(path):
+        if not (found := _files_under(path)):
             yield path
             continue
-        try:
-            names = sorted(filter(SEQUENCE_FILE.fullmatch, os.listdir(path)))
-        except OSError as error:
-            raise bad_file(path, f"cannot be read: {error.strerror}") from None
-        if not names:
-            raise bad_file(path, "is a folder with no file such as *.fa, *.fna.gz or *.gbk")
+        names = list(map(os.path.basename, found))
         skipped = [x for x in names if of_genomes and (NO_BIN.fullmatch(x) or _GENES.fullmatch(x))]
         if len(skipped) == len(names) and any(map(NO_BIN.fullmatch, names)):
             cause = f"holds only {', '.join(names[:_MOST_NAMED])}, so {NO_BINS}"
             raise bad_file(path, f"{cause}; to use such a file all the same, name it")
         if 0 < len(skipped) < len(names):  # a folder of nothing but genes was meant as it is
-            names = sorted(set(names) - set(skipped))
+            found = [x for x in found if os.path.basename(x) not in skipped]
             more = len(skipped) - _MOST_NAMED
             listed = ", ".join(skipped[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
             note(f"{path}: skipped {listed}, which by their names hold genes or unbinned contigs")
-        yield from (os.path.join(path, name) for name in names)
+        yield from found
+
+
+def matches(pattern: str) -> list[str]:
+    """The paths that match a pattern, in which only ``*`` has a meaning."""
+    return glob.glob("*".join(map(glob.escape, pattern.split("*"))))
+
+
+def _files_under(path: str) -> list[str]:
+    """Those of a folder or of a pattern, by name."""
+    if "*" in path and not os.path.lexists(path):
+        found, what = matches(path), "a pattern that matches"
+    elif path != "-" and os.path.isdir(path):
+        try:
+            found, what = [os.path.join(path, x) for x in os.listdir(path)], "a folder with"
+        except OSError as error:
+            raise bad_file(path, f"cannot be read: {error.strerror}") from None
+    else:
+        return []
+    if not (found := sorted(x for x in found if SEQUENCE_FILE.fullmatch(os.path.basename(x)))):
+        raise bad_file(path, f"is {what} no file such as *.fa, *.fna.gz or *.gbk")
+    return found
 
 
 def listed_in(path: Path) -> Iterator[str]:

@@ -206,13 +206,6 @@ def _wait_for_claim(directory: Path) -> Claim:
         time.sleep(min(0.05 * attempts, 2))
 
 
-def finish_commit(directory: Path) -> None:
-    """Move up the files that a killed run had committed, if there are any."""
-    if (directory / READY).exists():
-        with _explained(directory), _locked(directory):
-            _move_up(directory)
-
-
 def _files_in(draft: Path) -> list[str]:
     """The relative paths of the files in a draft and in its subfolders."""
     names = []

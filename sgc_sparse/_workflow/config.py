@@ -26,6 +26,8 @@ Config = Mapping[str, Any]
 
 QUERIES_PER_JOB = 100
 """By default, a longer list of queries or samples is split into several jobs."""
+SEARCH_VERSION = 2
+"""Raise this when searches, or the reads that are extracted for them, should be made again."""
 GROWTH_MODEL = 6
 """Raise this when growth changes so much that results on disk should be made again."""
 DEFAULTS: Config = {
@@ -184,10 +186,8 @@ def check_compactable(config: Config) -> None:
         )
 
 
-def scaled_options(config: Config) -> list[str]:
-    """None stands for the default, so that the results of earlier releases stay up to date."""
-    is_default = config.get("scaled") in (None, keys.KEYS["scaled"]["default"])
-    return [] if is_default else [f"--scaled={config['scaled']}"]
+def scaled_option(config: Config) -> str:
+    return f"--scaled={config.get('scaled') or keys.KEYS['scaled']['default']}"
 
 
 def growth_options(config: Config, start: str) -> list[str]:

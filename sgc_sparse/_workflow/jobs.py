@@ -3,7 +3,7 @@
 import math
 import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -34,15 +34,20 @@ def recipe_arguments(recipe: Recipe) -> list[str]:
 
 
 def memory(
-    base_mb: int, per_input_mb: float, most_mb: float = math.inf, per_thread: float = 0
+    base_mb: int,
+    per_input_mb: float,
+    most_mb: float = math.inf,
+    per_thread: float = 0,
+    of: Sequence[str] = (),
 ) -> Callable[..., int]:
     """A job's megabytes from the size of its first input and its threads; more with each retry.
 
     Each thread past the usual number adds a block of input, and ``per_thread`` times that size.
+    If ``of`` has files, the first of those counts instead.
     """
 
     def estimate(wildcards: Any, input: Any, attempt: int, threads: int) -> int:
-        path = Path(input[0])
+        path = Path((of or input)[0])
         size = path.stat().st_size / 1e6 if path.exists() else 0
         packing = 5 if path.suffix in (".gz", ".bz2", ".xz", ".zst", ".lz4") else 1
         for_threads = (_MB_PER_THREAD + per_thread * size) * max(threads - MOST_BY_DEFAULT, 0)

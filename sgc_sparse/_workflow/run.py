@@ -11,7 +11,7 @@ import re
 import subprocess
 import sys
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
@@ -40,6 +40,11 @@ _MESSAGES = STATE / "messages"
 _UNSAFE_IN_QUOTES = re.compile(r"""["'$`\\\n]""")
 _UNSAFE_IN_PLUGINS = re.compile(r"[^\w./+,=@:-]")
 _START = "SGC_SPARSE_START"
+
+
+@cache
+def _unsafe_on_clusters() -> re.Pattern[str]:
+    return _UNSAFE_IN_PLUGINS if has_executor_plugins() else _UNSAFE_IN_QUOTES
 
 
 class Run:
@@ -96,11 +101,25 @@ class Run:
 
     def refuse_odd_folders(self, outdir: str) -> None:
         """Snakemake hands the paths of a cluster job to a shell, and does not quote all of them."""
-        unsafe = _UNSAFE_IN_PLUGINS if has_executor_plugins() else _UNSAFE_IN_QUOTES
         for folder in (self.start, outdir) if self.asked.executes and self.asked.submits else ():
-            if found := unsafe.search(real := os.path.realpath(folder)):
+            if found := _unsafe_on_clusters().search(real := os.path.realpath(folder)):
                 cause = f"Snakemake cannot submit cluster jobs from a path that holds {found[0]!r}"
                 raise bad_file(real, f"{cause}; work in a folder with a plain path")
+
+    def inputs(self, paths: Iterable[str]) -> list[str]:
+        """Those of the user's files that a rule can list. Its ``Stage`` watches all of them."""
+        return [x for x in paths if self._is_plain(x) or not ("{" in x or os.path.exists(x))]
+
+    def outputs(self, paths: Iterable[str]) -> list[str]:
+        """The same for the files that are named after a query or a sample."""
+        return [x for x in paths if self._is_plain(os.path.basename(x))]
+
+    def _is_plain(self, path: str) -> bool:
+        """Snakemake takes braces for a wildcard, and hands a cluster job's inputs to a shell."""
+        is_remote = self.asked.submits or self.asked.is_job
+        return not (
+            "{" in path or "}" in path or (is_remote and _unsafe_on_clusters().search(path))
+        )
 
     def pass_on_messages(self) -> None:
         """Say the warnings and errors of cluster jobs, whose own logs the user may never see."""

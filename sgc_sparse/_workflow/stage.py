@@ -76,10 +76,13 @@ class Stage:
         return not self._noted() and any(map(os.path.exists, self.outputs))
 
     @property
-    def has_failed(self) -> bool:
-        """At the end of a run: was its job planned, and has it not ended well?"""
-        is_done = all(map(os.path.exists, self.outputs)) and self._noted() in ("", self.digest)
-        return "_trigger" in vars(self) and not is_done
+    def is_planned(self) -> bool:
+        return "_trigger" in vars(self)
+
+    @property
+    def is_done(self) -> bool:
+        """At the end of a run: has its job ended well, now or before?"""
+        return all(map(os.path.exists, self.outputs)) and self._noted() in ("", self.digest)
 
     def is_stale(self) -> bool:
         there = list(map(os.path.exists, self.outputs))

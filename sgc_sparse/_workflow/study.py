@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.limits import MAX_COMPACTED_K, MIN_COMPACTED_K
 from sgc_sparse._completion.names import prefixes_of
+from sgc_sparse._completion.study_folder import SKETCHES
 from sgc_sparse._files.listing import with_folders_opened
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._growth import CONFIDENCE
@@ -18,8 +19,8 @@ BIN_KEYS = "bins", "assembly", "bin_table"
 """The keys under which a sample's bins are given, beside those of its reads."""
 DEPTH_SAMPLES = 4
 """By default, so many other samples lend their depths to each."""
-SKETCHES, LENDERS = ".sketches", "lenders.json"
-"""The study's folder of sketches, and the file in it that names each sample's lenders."""
+_LENDERS = "lenders.json"
+"""This file lies among the sketches, and names each sample's lenders."""
 _BASES_PER_BYTE, _BASES_PER_COMPRESSED_BYTE = 0.5, 2.5
 _MB, _MB_PER_THREAD, _MB_PER_GBP = 1500, 50, 1100
 """What a sample's job asks for. The benchmark ``gut`` needs less, but real samples vary."""
@@ -34,19 +35,23 @@ def check_bin_keys(name: str, files: Mapping[str, Any]) -> None:
 
 
 class StudySample(NamedTuple):
-    """Its paths are whole."""
-
     reads: dict[str, list[str]]
     bins: dict[str, Any]
     """These two hold the arguments of ``complete`` that name its reads, and its bins."""
+    start: str
+    """The folder that those paths start from. The other paths here are whole."""
 
     @property
     def read_files(self) -> list[str]:
-        return ReadSet(libraries_of("", self.reads)).files
+        return ReadSet(libraries_of("", self.reads, self.start)).files
+
+    @property
+    def given_read_files(self) -> list[str]:
+        return self._replace(start="").read_files
 
     def bin_files(self) -> list[str]:
-        """A folder that holds no bin stands for itself. Its sample's job will say what is wrong."""
-        paths = self.bins.get("bins") or list(self.bins.values())
+        """A folder or pattern without a bin stands for itself, and fails only its sample's job."""
+        paths = [os.path.join(self.start, x) for x in self.bins.get("bins") or self.bins.values()]
         try:
             return list(with_folders_opened(paths, note=lambda _: None))
         except InputError:
@@ -62,7 +67,7 @@ class Study:
         self.with_bins = [name for name, x in self.samples.items() if x.bins]
         wanted = config.get("depth_samples")
         self.most_lenders = min(DEPTH_SAMPLES if wanted is None else wanted, len(samples) - 1)
-        self.lenders_file = f"{self.folder}/{SKETCHES}/{LENDERS}"
+        self.lenders_file = f"{self.folder}/{SKETCHES}/{_LENDERS}"
         self._prefixes = prefixes_of(list(self.samples))
         self._lenders: tuple[int, dict[str, list[str]]] = 0, {}
 
@@ -78,11 +83,8 @@ class Study:
             raise InputError(f"ksize is {self._config['ksize']}, and completing needs one {bounds}")
         owners: dict[str, str] = {}
         for name, sample in self.samples.items():
-            if name.startswith(".") or name in ("summary.tsv", "report.html"):
-                raise InputError(f"the sample {name} cannot give its name to a folder; rename it")
-            check_readable(
-                [*sample.read_files, *(x for x in sample.bin_files() if not os.path.isdir(x))]
-            )
+            files = (x for x in sample.bin_files() if not os.path.isdir(x) and "*" not in x)
+            check_readable([*sample.read_files, *files])
             for path in sample.read_files:
                 if (owner := owners.setdefault(os.path.realpath(path), name)) != name:
                     raise InputError(f"{path} is given for both the samples {owner} and {name}")
@@ -96,11 +98,11 @@ class Study:
         return [x for x in self._lenders[1].get(name, []) if x in self.samples]
 
     def arguments(self, name: str) -> dict[str, Any]:
-        """Those of ``sgc_sparse.complete`` for a sample."""
-        config, (reads, bins) = self._config, self.samples[name]
+        """Those of ``sgc_sparse.complete`` for a sample, with the paths as the user gave them."""
+        config, (reads, bins, _) = self._config, self.samples[name]
         return bins | {
             "samples": {name: reads},
-            "depths_from": {x: self.samples[x].read_files for x in self.lenders_of(name)},
+            "depths_from": {x: self.samples[x].given_read_files for x in self.lenders_of(name)},
             "prefix": self._prefixes[name],
             "k": config["ksize"],
             "confidence": config.get("grow_confidence") or CONFIDENCE,
@@ -111,25 +113,21 @@ class Study:
 
     def settings(self, arguments: Any, files: list[str]) -> str:
         """What a job's result depends on, spelled so that the project can be moved."""
-        folder = json.dumps(os.path.join(self._start, ""))[:-1]
-        return json.dumps([arguments, files]).replace(folder, '"')
+        return json.dumps([arguments, [os.path.relpath(x, self._start) for x in files]])
 
-    def memory(self) -> Callable[..., int]:
+    def memory(self, sample_of: Mapping[str, str]) -> Callable[..., int]:
         """The megabytes for a sample's job, from the size of its reads; more with each retry."""
 
         def estimate(wildcards: Any, attempt: int, threads: int) -> int:
-            gbp = sum(map(_bases_in, self.samples[wildcards.sample].read_files)) / 1e9
+            gbp = sum(map(_bases_in, self.samples[sample_of[wildcards.sample]].read_files)) / 1e9
             return attempt * round(_MB + _MB_PER_THREAD * threads + _MB_PER_GBP * gbp)
 
         return estimate
 
     def _sample(self, files: Mapping[str, Any]) -> StudySample:
-        def whole(key: str) -> list[str]:
-            paths = files[key] if isinstance(files[key], list) else [files[key]]
-            return [os.path.join(self._start, x) for x in paths]
-
-        bins = {x: whole(x) if x == "bins" else whole(x)[0] for x in BIN_KEYS if x in files}
-        return StudySample({x: whole(x) for x in SAMPLE_KEYS if x in files}, bins)
+        lists = {x: y if isinstance(y, list) else [y] for x, y in files.items()}
+        bins = {x: lists[x] if x == "bins" else files[x] for x in BIN_KEYS if x in files}
+        return StudySample({x: lists[x] for x in SAMPLE_KEYS if x in files}, bins, self._start)
 
 
 def _bases_in(path: str) -> float:

@@ -17,6 +17,7 @@ TABLES = {
     "SemiBin": "contig\tbin\nc1\t1\nc2\t1\nc3\t2\nc4\t-1\n",
     "MetaBAT": "ContigName\tClusterId\nc1\t1\nc2\t1\nc3\t2\nc4\t0\n",
     "DAS Tool with MetaBAT's headers": f"c1{DEPTHS}\t1\nc2{DEPTHS}\t1\nc3{DEPTHS}\t2\n",
+    "comments": "#made by hand\n# c4 is left out\nc1\t1\nc2\t1\n%so far\nc3\t2\n",
     "a further column": "contig,length,bin\nc1,9,1\nc2,9,1\nc3,9,2\n",
     "a score for the bin": "scaffold;bin_score;bin\nc1;9;1\nc2;8;1\nc3;9;2\n",
     "an index": ",contig_id,cluster_id\n0,c1,1\n1,c2,1\n2,c3,2\n",
@@ -77,6 +78,50 @@ def test_the_bin_0_is_real_in_concoct_and_is_refused_without_a_header():
 def test_refusals(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_bin_whose_name_begins_as_a_comment_does_is_kept():
+    assert read("bin\tcontig\n#1\tc1\n%2\tc2\n") == {"#1": ["c1"], "%2": ["c2"]}
+
+
+NF_CORE = """assembly_id,contig_id,binner,bin_id
+MEGAHIT-s1,k141_1 flag=1,MetaBAT2,MEGAHIT-MetaBAT2-s1.1.fa
+MEGAHIT-s1,k141_2,MetaBAT2,MEGAHIT-MetaBAT2-s1.unbinned.1.fa
+MEGAHIT-s1,k141_3,DASTool,MEGAHIT-DASToolUnbinned-s1.fa
+MEGAHIT-s1_b,k141_2,MetaBAT2,MEGAHIT-MetaBAT2-s1_b.1.fa
+MEGAHIT-s1_b,k141_3,MaxBin2,MEGAHIT-MaxBin2-s1_b.001.fa.gz
+SPAdes-s1,NODE_1,MetaBAT2,SPAdes-MetaBAT2-s1.1.fa
+""".replace(",", "\t")
+
+
+def of_nf_core(assembly, text=NF_CORE):
+    write_bin(assembly, dict.fromkeys(["k141_1", "k141_2", "k141_3", "NODE_1"], "ACGT" * 10))
+    Path("map.tsv").write_text(text)
+    return {x.name: [y.name for y in x.records] for x in bins_in_table(assembly, Path("map.tsv"))}
+
+
+def test_a_table_of_many_assemblies_gives_the_bins_of_the_one_that_is_named():
+    assert of_nf_core("MEGAHIT-s1.contigs.fa.gz") == {"MEGAHIT-MetaBAT2-s1.1": ["k141_1"]}
+    assert of_nf_core("SPAdes-s1_scaffolds.fasta") == {"SPAdes-MetaBAT2-s1.1": ["NODE_1"]}
+    assert of_nf_core("MEGAHIT-s1_b.contigs.fa") == {
+        "MEGAHIT-MaxBin2-s1_b.001": ["k141_3"],
+        "MEGAHIT-MetaBAT2-s1_b.1": ["k141_2"],
+    }
+    respelled = NF_CORE.replace("assembly_id", "Assembly ID")
+    assert list(of_nf_core("SPAdes-s1.fa", respelled)) == ["SPAdes-MetaBAT2-s1.1"]
+    of_one = "".join(NF_CORE.splitlines(keepends=True)[:2])
+    assert of_nf_core("renamed.fa", of_one) == {"MEGAHIT-MetaBAT2-s1.1": ["k141_1"]}
+    for assembly, text in ("renamed.fa", NF_CORE), ("MEGAHIT-s1_c.contigs.fa", of_one):
+        with pytest.raises(InputError, match="must be named after its assembly_id"):
+            of_nf_core(assembly, text)
+
+
+def test_a_pattern_takes_one_samples_bins_from_a_shared_folder():
+    for name in "s1.1", "s1.2", "s1.unbinned", "s10.1":
+        write_bin(f"all [bins]/{name}.fa", {"c": "ACGT" * 10})
+    assert [x.name for x in bins_in_files(["all [bins]/s1.*"])] == ["s1.1", "s1.2"]
+    with pytest.raises(InputError, match="is a pattern that matches no file"):
+        bins_in_files(["all [bins]/s2.*"])
 
 
 def test_a_folder_of_unbinned_contigs_holds_no_bins():

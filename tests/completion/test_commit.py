@@ -2,16 +2,17 @@
 
 import itertools
 import os
+import threading
 from pathlib import Path
 
-from sgc_sparse._completion.folder import OutputFolder
+from sgc_sparse._completion.folder import drafts as drafts_in
 from sgc_sparse._files.publishing import READY
 
 OLD, NEW = ["a", "gone"], ["a", "come"]
 
 
 def write(folder, names, text):
-    with OutputFolder(folder, names, []).drafts() as drafts:
+    with drafts_in(folder, names, []) as drafts:
         (drafts.top / "summary.tsv").write_text(text)
         for name in names:
             (drafts.bins / f"{name}.fa").write_text(text)
@@ -21,6 +22,19 @@ def write(folder, names, text):
 def visible(folder):
     files = (x for pattern in ("[!.]*.*", "[!.]*/*") for x in folder.glob(pattern))
     return {str(x.relative_to(folder)): x.read_text() for x in files}
+
+
+def test_of_two_runs_into_one_folder_only_the_later_result_is_left(monkeypatch):
+    is_waiting = threading.Event()
+    monkeypatch.setattr("sgc_sparse._files.publishing.log.info", lambda *_: is_waiting.set())
+    later = threading.Thread(target=write, args=(Path("out"), NEW, "new"))
+    with drafts_in(Path("out"), OLD, []) as drafts:
+        (drafts.bins / "gone.fa").write_text("old")
+        later.start()
+        assert is_waiting.wait(30)
+    later.join()
+    write(Path("alone"), NEW, "new")
+    assert visible(Path("out")) == visible(Path("alone"))
 
 
 def is_killed_at(step, folder):

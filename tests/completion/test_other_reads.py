@@ -9,7 +9,7 @@ import pytest
 from community import genome, mutated
 from completing import PAIRS, completed, cut, held, records, rows, write_bin, write_pairs
 from running import stamps
-from support import kmers, ok, refused, unzipped
+from support import cli, kmers, ok, refused, unzipped
 
 from sgc_sparse._query.layout import sample_names
 
@@ -101,8 +101,9 @@ def test_the_graph_is_kept_for_the_same_reads_and_for_no_others_whatever_their_d
     Path("out/graph/made-from.json").write_text(record)
     command = "complete", "--bins", "bins", *reads, "-o", "out"
     assert "keeping the finished graph" in ok(*command).stderr
+    Path("out/graph/made-from.json").write_text(record)
     replace_reads(truth)
-    assert "graph: is not the graph of these reads" in refused(*command)
+    assert "graph: is not the graph of these reads" in cli(*command).stderr
 
 
 def test_no_sample_is_called_r1():

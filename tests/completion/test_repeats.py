@@ -124,13 +124,18 @@ def relatives_with_operons(seed, depths):
     )
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_depth_carries_an_operon_across_long_stretches_that_a_relative_shares(seed):
-    truths, operons, contigs = relatives_with_operons(seed, (24, 40))
-    for name in "ab":
-        assert all(is_in_but_for_n(x, truths[name]) for x in contigs[name])
-        (operon,) = (x for x in contigs[name] if len(x) < 4000)
-        assert len(operon) >= len(operons[name]) and operon.count("N") < 0.005 * len(operon)
+def test_depth_carries_an_operon_across_long_stretches_that_a_relative_shares():
+    """Where the depth of a bin's copies is misjudged, it has N for the differences."""
+    exact = 0
+    for seed in 1, 2:
+        truths, operons, contigs = relatives_with_operons(seed, (24, 40))
+        differences = sum(map(str.__ne__, *operons.values()))
+        for name in "ab":
+            assert all(is_in_but_for_n(x, truths[name]) for x in contigs[name])
+            (operon,) = (x for x in contigs[name] if len(x) < 4000)
+            assert len(operon) >= len(operons[name]) and operon.count("N") <= differences
+            exact += is_in(operons[name], operon)
+    assert exact >= 3
 
 
 def test_relatives_of_one_depth_get_parts_of_their_operons_and_no_mosaic():

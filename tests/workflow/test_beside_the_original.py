@@ -179,7 +179,9 @@ def test_a_grid_of_the_first_release_is_carried_on(first_release):
     grid = {"radius": [1], "domset_algorithm": ["ratio+"], "partition_algorithm": ["sgc", "weight"]}
     configure(grid=grid)
     first_release("evaluate", "x.yaml", "-o", "out")
-    assert "Nothing to be done" in run(*SGC_SPARSE, "evaluate", "x.yaml", "-o", "out").stderr
+    before = stamps("out/x_k31", *Path("out/catlases").iterdir())
+    run(*SGC_SPARSE, "evaluate", "x.yaml", "-o", "out")
+    assert stamps("out/x_k31", *Path("out/catlases").iterdir()) == before
 
 
 def test_the_originals_config_gives_its_catlas():

@@ -57,7 +57,7 @@ def test_every_form_gives_the_clean_config(form):
         (CLEAN + "radius: 0", "radius is 0"),
         (CLEAN + "grid: {radius: [1, 0]}", "grid's radius is 0"),
         (CLEAN.replace("\n- a.fa", " a.fa; b.fa"), "it must be a list"),
-        (CLEAN.replace("a.fa", "a{1}.fa"), "without braces"),
+        (CLEAN.replace("données", "a{1}"), "without braces"),
         (CLEAN.replace("catlas_base: x", ""), "catlas_base is missing"),
         (CLEAN.replace("unitigs", "# unitigs"), "give the reads as input_sequences"),
         (CLEAN.replace("# A", "A"), "line 2: not valid YAML or JSON"),

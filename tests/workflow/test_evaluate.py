@@ -145,9 +145,14 @@ def test_end_to_end_with_interruptions(server):
 
     original_catlas("out/hu-s1_k31", "theirs", 1)
     original_search(
-        "out/hu-s1_k31", "theirs", "published", sorted(Path("out/sample/bins").iterdir()), 31
+        "out/hu-s1_k31",
+        "theirs",
+        "published",
+        sorted(Path("out/sample/bins").iterdir()),
+        31,
+        scaled=10,
     )
-    said = run(*command, "--config", "published_results=published/results.csv")
+    said = run(*command, "--config", "published_results=published/results.csv", "scaled=10")
     assert "rule grid_catlas" not in said.stderr
     assert (
         "23 queries: containment differs by at most 0.000, and similarity by at most 0.000"

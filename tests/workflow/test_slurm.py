@@ -15,7 +15,7 @@ import pytest
 from community import genome
 from completing import rows, write_bin
 from running import FROM_READS, SEARCH, configure, ours, started, wait_until
-from studies import SAMPLES, killed_midway, write_study
+from studies import ODD_NAMES, SAMPLES, killed_midway, write_study
 from support import (
     BINS,
     DEMO,
@@ -141,7 +141,8 @@ def on_slurm(cluster, monkeypatch):
 def test_a_run_gives_the_local_results(on_slurm):
     options, jobs = on_slurm
     shutil.copy(BINS[1], "bin-a.fa")
-    keys = FROM_READS | {"search": [*BINS, "bin-a.fa"], "abundance_samples": BINS}
+    shutil.copy(BINS[1], odd := "it's {a}, $1.fa")
+    keys = FROM_READS | {"search": [*BINS, "bin-a.fa", odd], "abundance_samples": BINS}
     configure(**keys, outdir="local")
     ours("extract_reads", "abundance")
     configure(**keys, outdir="cluster", queries_per_job=2)
@@ -185,14 +186,15 @@ def test_after_a_lost_login_a_rerun_waits_for_the_jobs_that_are_left(on_slurm):
 
 def test_a_study_runs_as_a_job_for_each_sample_and_its_warnings_reach_the_user(on_slurm):
     options, jobs = on_slurm
-    write_study(2)
-    write_bin("s1/absent.fa", {"c": genome(random.Random(0), 5000, 0.5)})
+    write_study(3, ODD_NAMES)
+    write_bin("s$1 '1/absent.fa", {"c": genome(random.Random(0), 5000, 0.5)})
     configure(unitigs=None, search=None, sample_sheet="sheet.csv")
     said = run(*SGC_SPARSE, "run", "x.yaml", "complete", "--threads=2", *options).stderr
-    assert "warning: s1 absent: not grown" in said
-    assert [x["sample"] for x in rows("x_completed/summary.tsv")] == ["s0", "s0", "s1", "s1", "s1"]
+    assert "warning: A_1 absent: not grown" in said
+    samples = [x["sample"] for x in rows("x_completed/summary.tsv")]
+    assert samples == [ODD_NAMES[i] for i in (0, 0, 1, 1, 1, 2, 2)]
     asked = [size for rule, size in jobs() if rule == "sparse_complete_sample"]
-    assert len(asked) == 2 and all(1500 < x < 2000 for x in asked)
+    assert len(asked) == 3 and all(1500 < x < 2000 for x in asked)
 
 
 def test_a_study_on_the_cluster_goes_on_after_a_kill(on_slurm):

@@ -102,7 +102,8 @@ def test_the_key_scaled_reaches_the_search():
         f">gene\n{(DEMO / 'strain-a.fa').read_text().split()[1][3000:3861]}\n"
     )
     configure(search=["gene.fa"])
-    assert "exact share" in " ".join(ours(printed=True).split())
+    assert "gene.fa 1.000 " in " ".join(ours(printed=True).split())
+    exact = table(SEARCH / "results.csv")[0]["similarity"]
     configure(search=["gene.fa"], scaled=10)
     assert rules_run(ours()) == {"search"}
-    assert float(table(SEARCH / "results.csv")[0]["containment"]) == 1
+    assert 0 < abs(float(table(SEARCH / "results.csv")[0]["similarity"]) - float(exact)) < 0.1

@@ -14,7 +14,7 @@ def sample_files(wildcards=None):
     with run.refusals():
         if not samples:
             raise InputError("this target needs samples; give them under the key samples or abundance_samples")
-    return [path for _, path in some_samples(wildcards)]
+    return run.inputs(path for _, path in some_samples(wildcards))
 
 
 def abundance_arguments(directory, some):
@@ -32,6 +32,7 @@ counting = Stage(
     settings=config.get("abundance_samples") or sparse_config.samples_of(config, ""),
     sources=[*searched_files, *(path for _, path in some_samples())],
     after=searched_stages,
+    needs_all=True,
     user_files=files_of(samples),
 )
 
@@ -43,9 +44,9 @@ if len(samples) <= per_job:
             sample_files,
             counting.trigger,
         output:
-            counting.outputs,
+            run.outputs(counting.outputs),
         params:
-            arguments=abundance_arguments(abundance_dir, some_samples()),
+            arguments=lambda wildcards: abundance_arguments(abundance_dir, some_samples()),
         threads: job_threads
         resources:
             mem_mb=search_memory,
@@ -73,13 +74,14 @@ else:
 
     rule abundance:
         input:
-            counting.sources,
+            searched_files,
+            run.inputs(files_of(samples)),
             counting.trigger,
             parts=[f"{abundance_part}{first}" for first in range(0, len(samples), per_job)],
         output:
-            counting.outputs,
+            run.outputs(counting.outputs),
         params:
-            arguments=[*(f"--sample={name}" for name in samples), "--", abundance_dir],
+            arguments=lambda wildcards: [*(f"--sample={name}" for name in samples), "--", abundance_dir],
         threads: 1
         resources:
             mem_mb=800,

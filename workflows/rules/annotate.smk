@@ -49,17 +49,17 @@ rule hashval_query:
     input:
         searched_files,
         hashing.trigger,
-        hashvals=needed("hashval_queries", "a file of hash values"),
+        needed("hashval_queries", "a file of hash values"),
     output:
         hashing.outputs,
         [directory(path) for path in if_asked_for(f"{hashval_dir}/{layout.HASHVAL_CONTIGS}")],
     params:
-        arguments=[*graph_arguments, "-k", str(hashval_ksize), f"--output={hashval_dir}"],
+        arguments=[*graph_arguments, "-k", str(hashval_ksize), f"--output={hashval_dir}", *given("hashval_queries")],
     threads: job_threads
     resources:
         mem_mb=search_memory,
     shell:
-        jobs.STEP + "query-hashvals {params.arguments:q} {input.hashvals:q}" + hashing.done
+        jobs.STEP + "query-hashvals {params.arguments:q}" + hashing.done
 
 
 localrules:
@@ -76,50 +76,50 @@ rule build_cdbg_list_by_record:
     input:
         searched_files,
         by_dna.trigger,
-        genes=the_genes,
+        the_genes,
     output:
         by_dna.outputs,
     params:
-        arguments=[*graph_arguments, f"--output={dna_dir}"],
+        arguments=[*graph_arguments, f"--output={dna_dir}", "--query", *given("multifasta_reference")],
     threads: job_threads
     resources:
         mem_mb=search_memory,
     shell:
-        jobs.SGC_SPARSE + "annotate {params.arguments:q} --query {input.genes:q}" + by_dna.done
+        jobs.SGC_SPARSE + "annotate {params.arguments:q}" + by_dna.done
 
 
 rule query_multifasta_by_signature:
     input:
         searched_files,
         by_signature.trigger,
-        genes=the_genes,
-        signature=needed("multifasta_query_sig", "the hashes of a sourmash signature"),
+        the_genes,
+        needed("multifasta_query_sig", "the hashes of a sourmash signature"),
     output:
         by_signature.outputs,
     params:
-        arguments=[*graph_arguments, f"--scaled={multifasta_scaled}"],
+        arguments=[*graph_arguments, f"--scaled={multifasta_scaled}", *given("multifasta_query_sig")],
+        genes=given("multifasta_reference"),
     threads: job_threads
     resources:
         mem_mb=search_memory,
     shell:
-        jobs.STEP + "annotate-signature {params.arguments:q} {input.signature:q} "
-        "--output={output:q} --query {input.genes:q}" + by_signature.done
+        jobs.STEP + "annotate-signature {params.arguments:q} --output={output:q} --query {params.genes:q}" + by_signature.done
 
 
 rule build_cdbg_list_by_record_x:
     input:
         searched_files,
         by_protein.trigger,
-        genes=the_proteins,
+        the_proteins,
     output:
         by_protein.outputs,
     params:
-        arguments=[*graph_arguments, *protein_options, f"--output={protein_dir}"],
+        arguments=[*graph_arguments, *protein_options, f"--output={protein_dir}", "--query", *given("multifasta_x_reference")],
     threads: job_threads
     resources:
         mem_mb=search_memory,
     shell:
-        jobs.SGC_SPARSE + "annotate {params.arguments:q} --query {input.genes:q}" + by_protein.done
+        jobs.SGC_SPARSE + "annotate {params.arguments:q}" + by_protein.done
 
 
 # One pass extracts the reads of all of a folder's node lists, into a hidden folder. The files that

@@ -9,12 +9,13 @@ read_options = [
     *(["--paired"] if config["paired_reads"] else []),
     *(["--reads", *reads.undeclared] if reads.undeclared else []),
 ]
-read_settings = [config["paired_reads"], read_names]
+read_settings = [config["paired_reads"], read_names, sparse_config.SEARCH_VERSION]
 if reads.libraries:
     read_settings.append(sparse_config.reads_of(config, "").libraries)
 best_match = ["--best-match"] if config.get("best_match_reads") else []
 split = ["--split"] if config.get("split_reads") else []
 node_lists = [stem + layout.IDS for stem in query_stems]
+searched_lists = [*run.outputs(node_lists), search_files[0]]
 extract_memory = jobs.memory(900, 1.5)
 
 
@@ -75,7 +76,7 @@ def one_list(kind):
 
 extracting_reads = extraction(layout.READS, [*read_settings, *best_match, *split], input_sequences)
 extracting_contigs = extraction(layout.CONTIGS, None, [])
-reads_as_extracted = reads._replace(guesses_mates=bool(reads.guesses_mates or best_match or split))
+reads_as_extracted = reads._replace(expects_pairs=bool(reads.expects_pairs or best_match or split))
 reads_to_extract = checked_reads(extracting_reads, reads_as_extracted)
 extracting_one = Stage(
     run, ["extract_reads_single_file"], [search_dir], [read_settings, best_match], user_files=input_sequences
@@ -101,12 +102,12 @@ rule sparse_extract_reads:
     input:
         graph_files,
         reads_to_extract,
-        node_lists,
+        searched_lists,
         extracting_reads.trigger,
     output:
         extracting_reads.outputs,
     params:
-        arguments=extract_arguments(node_lists, *best_match, *split, *read_options),
+        arguments=lambda wildcards: extract_arguments(node_lists, *best_match, *split, *read_options),
     threads: job_threads
     resources:
         mem_mb=extract_memory,
@@ -117,12 +118,12 @@ rule sparse_extract_reads:
 rule sparse_extract_contigs:
     input:
         graph_files,
-        node_lists,
+        searched_lists,
         extracting_contigs.trigger,
     output:
         extracting_contigs.outputs,
     params:
-        arguments=extract_arguments(node_lists),
+        arguments=lambda wildcards: extract_arguments(node_lists),
     threads: job_threads
     resources:
         mem_mb=extract_memory,
@@ -135,7 +136,7 @@ rule extract_reads_single_file:
         graph_files,
         reads_to_extract,
         extracting_one.date_of_settings(),
-        node_lists if best_match else [],
+        searched_lists if best_match else [],
         ids=one_list(layout.READS),
     output:
         f"{search_dir}/{{query}}{layout.READS.suffix}",

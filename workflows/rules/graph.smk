@@ -63,7 +63,7 @@ def unless_protected(wildcards):
 
 def reads_to_compact(wildcards):
     if not (run.decides and graph.may_run() and not os.path.exists(unitigs)):
-        return input_sequences
+        return run.inputs(input_sequences)
     with run.refusals():
         sparse_config.check_compactable(config)
         if uses_bcalm and run.asked.executes and not run.asked.may_be_remote:
@@ -85,7 +85,7 @@ if orphaning:
 
 rule bcalm_cdbg_inpfiles:
     input:
-        input_sequences,
+        run.inputs(input_sequences),
         listing.trigger,
     output:
         read_list,
@@ -106,7 +106,7 @@ rule bcalm_cdbg:
         arguments=[*(["--bcalm"] if uses_bcalm else []), "--", cdbg_dir, str(ksize), *input_sequences],
     threads: compaction_threads
     resources:
-        mem_mb=jobs.memory(4000, 8, most_mb=32000),
+        mem_mb=jobs.memory(4000, 8, most_mb=32000, of=input_sequences),
     shell:
         "{params.barrier}" + jobs.STEP + "compact {params.arguments:q}"
 
@@ -128,7 +128,7 @@ rule sparse_prepare:
         ),
     threads: compaction_threads if is_one_job else job_threads
     resources:
-        mem_mb=jobs.memory(3000, 6, most_mb=64000) if is_one_job else jobs.memory(700, 2.5),
+        mem_mb=jobs.memory(3000, 6, most_mb=64000, of=input_sequences) if is_one_job else jobs.memory(700, 2.5),
     shell:
         "{params.barrier}" + jobs.SGC_SPARSE + "{params.arguments:q}" + graph.done
 

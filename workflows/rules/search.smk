@@ -1,8 +1,7 @@
 # The search: one job, or for a long list of queries several jobs and a merge.
 # Queries that grow inform each other, so they always share one job.
 
-scaled_options = sparse_config.scaled_options(config)
-summary.expect_scaled(config.get("scaled") or 1000)
+scaled_option = sparse_config.scaled_option(config)
 query_stems = [f"{search_dir}/{name}" for name in layout.output_names(queries)]
 per_job = config.get("queries_per_job") or sparse_config.QUERIES_PER_JOB
 growth_options = sparse_config.growth_options(config, startdir)
@@ -16,7 +15,7 @@ searching = Stage(
     run,
     ["search"],
     search_files,
-    settings=[query_names, sparse_config.growth_settings(config), *scaled_options],
+    settings=[query_names, sparse_config.growth_settings(config), scaled_option, sparse_config.SEARCH_VERSION],
     sources=[*searched_files, *queries, *growth_reads],
     after=searched_stages,
     needs_all=True,
@@ -28,7 +27,7 @@ search_memory = jobs.memory(1200, 2, per_thread=0.2)
 def search_arguments(directory, *more):
     paths = map(jobs.as_argument, [cdbg_dir, catlas_dir, directory])
     options = [f"--ksize={ksize}", *(["--cdbg-only"] if config.get("cdbg_only") else [])]
-    return [*paths, *options, *scaled_options, *growth_options, *map(str, more), "--query", *queries]
+    return [*paths, *options, scaled_option, *growth_options, *map(str, more), "--query", *queries]
 
 
 def part_bounds(wildcards):
@@ -46,12 +45,12 @@ if len(queries) <= per_job or growth_options:
         input:
             searched_files,
             needed("search", "queries"),
-            growth_reads,
+            run.inputs(growth_reads),
             searching.trigger,
         output:
-            search_files,
+            run.outputs(search_files),
         params:
-            arguments=search_arguments(search_dir, "--replace"),
+            arguments=lambda wildcards: search_arguments(search_dir, "--replace"),
         threads: job_threads
         resources:
             mem_mb=jobs.memory(1500, 10, per_thread=0.2) if growth_options else search_memory,
@@ -64,7 +63,7 @@ else:
     rule sparse_search_part:
         input:
             searched_files,
-            lambda wildcards: queries[slice(*part_bounds(wildcards))],
+            lambda wildcards: run.inputs(queries[slice(*part_bounds(wildcards))]),
         output:
             temp(directory(search_part + "{first,[0-9]+}")),
         params:
@@ -79,11 +78,12 @@ else:
 
     rule search:
         input:
-            searching.sources,
+            searched_files,
+            run.inputs(queries),
             searching.trigger,
             parts=[f"{search_part}{first}" for first in range(0, len(queries), per_job)],
         output:
-            search_files,
+            run.outputs(search_files),
         threads: 1
         resources:
             mem_mb=500,

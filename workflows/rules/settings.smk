@@ -16,7 +16,7 @@ from sgc_sparse._files.listing import with_folders_opened
 from sgc_sparse._query import layout
 from sgc_sparse._query.samples import files_of
 from sgc_sparse._workflow import config as sparse_config
-from sgc_sparse._workflow import guards, jobs, summary
+from sgc_sparse._workflow import guards, jobs
 from sgc_sparse._workflow.run import Run
 from sgc_sparse._workflow.sheet import read_sheet
 from sgc_sparse._workflow.stage import Stage
@@ -29,7 +29,7 @@ with run.refusals():
     for warning in sparse_config.check_config(config):
         run.note(warning, logging.WARNING)
     if sheet := config.pop("sample_sheet", None):
-        config["samples"] = read_sheet(Path(startdir, sheet), startdir)
+        config["samples"] = read_sheet(Path(startdir, sheet), startdir, run.note)
     run.refuse_odd_folders(os.path.join(startdir, str(config["outdir"] or "")))
 
 
@@ -69,7 +69,7 @@ def needed(key, what, other=""):
         with run.refusals():
             if not given(key):
                 raise InputError(f"this target needs {what}; give them under the key {key}{other}")
-        return given(key)
+        return run.inputs(given(key))
 
     return paths
 
