@@ -18,7 +18,7 @@ from support import DEMO, FIRST_RELEASE, SGC_SPARSE, as_release, need, ok, run  
 
 KEPT_TOGETHER = (
     "test_installation",
-    "test_first_release",
+    "test_releases",
     "test_slurm",
     "test_grow",
     "test_complete",

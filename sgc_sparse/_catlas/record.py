@@ -16,8 +16,7 @@ from sgc_sparse._catlas.recipe import Recipe, check_radius
 from sgc_sparse._files.publishing import READY
 
 FORMAT = 2
-"""Format 2 adds ``piece_kmers``. A catlas by radius is still written in format 1, so that earlier
-releases open it, while they refuse one whose pieces do not keep to its radius."""
+"""Format 1 lacks ``piece_kmers``."""
 RECORD = "sgc-sparse.json"
 TREE, PIECES, COMMANDS = "catlas.csv", "first_doms.txt", "commands.log"
 
@@ -32,14 +31,11 @@ class CatlasRecord(NamedTuple):
 def write_record(
     directory: Path, record: CatlasRecord, digests: dict[str, str], levels: list[dict[str, Any]]
 ) -> None:
-    recipe = asdict(record.recipe)
-    if not record.recipe.piece_kmers:
-        del recipe["piece_kmers"]
     content = {
-        "format": FORMAT if record.recipe.piece_kmers else 1,
+        "format": FORMAT,
         "written_by": f"sgc-sparse {__version__}",
         "radius": record.radius,
-        **recipe,
+        **asdict(record.recipe),
         "graph_sha256": record.graph,
         "files_sha256": digests,
         "levels": levels,

@@ -117,7 +117,7 @@ def test_verify_and_the_record_report_the_true_figures(copied):
     assert f"average congestion  {congestion:.3f}" in ok("verify", "cdbg", "catlas", 1).stdout
 
     record = json.loads(Path("catlas/sgc-sparse.json").read_text())
-    wanted = {"format": 1, "domset": "ratio+", "partition": "weight", "radius": 1, "seed": 0}
+    wanted = {"format": 2, "domset": "ratio+", "partition": "weight", "radius": 1, "seed": 0}
     assert record.items() >= wanted.items()
     assert len(record["levels"]) == figures["levels"]
     assert record["levels"][0] == {
@@ -138,7 +138,7 @@ def test_a_catlas_of_format_1_still_opens_and_is_still_ours():
 
 def test_a_record_of_a_later_format_is_refused(copied):
     record = Path("catlas/sgc-sparse.json")
-    record.write_text(record.read_text().replace('"format": 1', '"format": 3'))
+    record.write_text(record.read_text().replace('"format": 2', '"format": 3'))
     assert "needs a later sgc-sparse" in refused("catlas", "cdbg", "catlas", 1)
 
 

@@ -5,6 +5,7 @@ import pty
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -118,6 +119,18 @@ def plain(wheel, tmp_path_factory):
     run(python("3.14"), "-m", "venv", folder)
     run(folder / "bin" / "pip", "install", "--no-compile", wheel, env=AS_A_USER)
     return folder
+
+
+def test_the_lowest_declared_versions_install_and_run(wheel):
+    """What those leave open, such as the libraries of Snakemake, is at its newest."""
+    need("python3.11")
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    run(python("3.11"), "-m", "venv", "env")
+    lowest = (x.replace(">=", "==", 1) for x in declared)
+    run("env/bin/pip", "install", "--no-compile", wheel, *lowest, env=AS_A_USER)
+    configure()
+    run("env/bin/sgc-sparse", "run", "x.yaml", env=AS_A_USER)
+    assert [float(x["containment"]) for x in table(SEARCH / "results.csv")] == [1, 1]
 
 
 def test_the_demo_in_a_read_only_install(plain):
