@@ -164,14 +164,9 @@ def _way_of_most(guide: Guide, path: Path, length: int, flow: Flow) -> tuple[int
 
 @helper
 def _do_copies_differ(guide: Guide, ways: Ints, best: int, depth: float, flow: Flow) -> bool:
-    """Whether open ways of this depth in all share the main strain's copies out between them.
-
-    They do if the best lacks a copy, and the others could hold most. They also do if they are all
-    the species' own, unless the others have just the depth of its other strains.
-    """
+    """Whether open ways of this depth in all are the species' own, and share the main strain's
+    copies out between them. They do not if the others have just the depth of its other strains."""
     settings, others = guide.settings, depth - guide.graph.depth[ways[best] >> 1]
-    if depth - others < flow.main - guide.genome.depth / 2 and 2 * others > flow.main:
-        return True
     is_by_strain = abs(np.log(others / (flow.usual - flow.main + 1e-9))) < 2 * settings.flow_spread
     is_of_all = guide.room.prior[best] >= settings.all_copies * flow.usual
     return depth <= settings.crowded * flow.usual and not (is_by_strain or is_of_all)
@@ -189,10 +184,18 @@ def _against(guide: Guide, best: int, other: int, flow: Flow, is_crowded: bool) 
     if shift_between(guide, best, other) == APART:  # some copies may end here
         is_most = room.prior[best] >= settings.most_copies * flow.main
         return SURE if is_most and is_clear else IN_DOUBT
-    if is_clear or not other_kmers or not is_crowded:
-        return SURE
     is_short = min(own_kmers, other_kmers) <= settings.longest_guess
+    if is_clear or not other_kmers or not is_crowded:
+        return GUESSED if is_short and _may_be_minority(guide, best, other, flow) else SURE
     return GUESSED if is_short and not shift_between(guide, best, other) else IN_DOUBT
+
+
+@helper
+def _may_be_minority(guide: Guide, best: int, other: int, flow: Flow) -> bool:
+    """Whether the best of the rehearsed ways lacks a copy, and another could hold most of them."""
+    depth, first = guide.graph.depth, guide.room.scouted_entry
+    lacks_a_copy = depth[first[best, 0] >> 1] < flow.main - guide.genome.depth / 2
+    return lacks_a_copy and 2 * depth[first[other, 0] >> 1] > flow.main
 
 
 @helper
