@@ -56,11 +56,16 @@ class Trial(NamedTuple):
     """The bins of one seed, as given and as completed."""
 
     before: list[Quality]
-    after: list[Quality]
+    by_name: dict[str, Quality]
+    """The completed bins, in the same order."""
     usage: Usage
     cases: list[Case]
     merged: dict[str, str]
     """For each bin that others were merged into, their names."""
+
+    @property
+    def after(self) -> list[Quality]:
+        return list(self.by_name.values())
 
     def count(self, is_counted: Callable[[Quality, Quality], bool]) -> int:
         return sum(map(is_counted, self.before, self.after))
@@ -92,6 +97,9 @@ def measure(inputs: Inputs, report: Report) -> None:
     for seed, one in zip(UNSEEN_SEEDS, trials.get("wild", ()), strict=False):
         what = f"`wild`, seed {seed}: just bin-5 and bin-6 are merged"
         report.holds(what, one.merged == {"bin-5": "bin-6"})
+        what, found = f"the merged bin of `wild`, seed {seed}", one.by_name["bin-5"].kmers
+        report.at_least(f"{what}: completeness", found.completeness, 92, ".1f")
+        report.at_most(f"{what}: foreign", found.foreign, 2, ".1f")
     if inputs.can_make("thin"):
         header = [
             "`thin`",
@@ -197,9 +205,7 @@ def trial(community: Community, kind: str) -> Trial:
         return cautions.case_of(community, summary[name], removed, *scored)
 
     merged = {x: y["merged"] for x, y in summary.items() if y["merged"]}
-    return Trial(
-        list(given.values()), list(made.values()), usage, side_by_side(case, given), merged
-    )
+    return Trial(list(given.values()), made, usage, side_by_side(case, given), merged)
 
 
 def _pooled(seeds: list[Trial]) -> tuple[list[Quality], list[Quality]]:

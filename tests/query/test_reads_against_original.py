@@ -9,7 +9,7 @@ from support import bcalm, need, ok, original, original_catlas, original_prepare
 
 
 @pytest.mark.parametrize(
-    ("k", "fastq", "naming"), [(21, True, "r{}/{}"), (32, False, "r{}"), (31, True, "r{}-{}")]
+    ("k", "fastq", "naming"), [(21, True, "r{}/{}"), (32, False, "r{}"), (31, True, "r{} {}:N:0")]
 )
 def test_the_same_files(k, fastq, naming):
     need("sgc")
@@ -38,7 +38,8 @@ def test_the_same_files(k, fastq, naming):
     original("cdbg.index_reads", "cdbg", "reads.bgz", "index", "-k", k)
     original("search.extract_reads", "reads.bgz", "index", ids, "-o", "their_reads.gz")
     original("search.extract_contigs", *database, ids, "-o", "their_contigs.gz")
-    ok("extract-reads", "cdbg", ids, "--reads", "reads.gz", "-o", "out")
+    option = "--single" if " " in naming else "--reads"  # the original knows no mates of such names
+    ok("extract-reads", "cdbg", ids, option, "reads.gz", "-o", "out")
     ok("extract-contigs", "cdbg", ids, "-o", "out")
     assert unzipped("out/q.cdbg_ids.reads.gz") == unzipped("their_reads.gz") != ""
     assert unzipped("out/q.cdbg_ids.contigs.fa.gz") == unzipped("their_contigs.gz") != ""

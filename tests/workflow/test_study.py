@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from completing import records, rows
 from running import configure, ours, stamps, started, wait_until
-from studies import ODD_NAMES, SAMPLES, write_study
+from studies import ODD_NAMES, SAMPLES, killed_midway, write_study
 
 from sgc_sparse import InputError
 from sgc_sparse._workflow.sheet import read_sheet
@@ -124,6 +124,15 @@ def check_finished(names):
         (x["species"], x["sample"]): x["depth"] for x in table
     }
     return table
+
+
+def test_a_study_goes_on_after_a_kill():
+    write_study(SAMPLES)
+    configure(unitigs=None, search=None, sample_sheet="sheet.csv")
+    assert 0 < len(killed_midway()) < SAMPLES
+    ours("complete")
+    check_finished([f"s{i}" for i in range(SAMPLES)])
+    assert "Nothing to be done" in ours("complete")
 
 
 STAGES = "sparse_sketch_sample", "sparse_choose_lenders", "sparse_complete_sample", "sparse_study"

@@ -106,4 +106,5 @@ def test_the_key_scaled_reaches_the_search():
     exact = table(SEARCH / "results.csv")[0]["similarity"]
     configure(search=["gene.fa"], scaled=10)
     assert rules_run(ours()) == {"search"}
+    assert float(table(SEARCH / "results.csv")[0]["containment"]) == 1
     assert 0 < abs(float(table(SEARCH / "results.csv")[0]["similarity"]) - float(exact)) < 0.1
