@@ -95,10 +95,11 @@ def _of_assembly(table: Path, rows: list[Row], assembly: str) -> list[Row]:
     first = next((i for i, x in enumerate(rows) if _ASSEMBLY_HEADING in x.as_headings()), -1)
     if first < 0:
         return rows
-    headings, body = rows[first].as_headings(), rows[first + 1 :]
-    for short in (x for x in body if len(x.cells) < len(headings) and not x.may_be_comment):
+    headings = rows[first].as_headings()
+    body = [x for x in rows[first + 1 :] if len(x.cells) >= len(headings) or not x.may_be_comment]
+    if short := next((x for x in body if len(x.cells) < len(headings)), None):
         raise bad_file(table, "this row has fewer cells than the header", short.line)
-    ids = ["".join(x.cells[headings.index(_ASSEMBLY_HEADING) :][:1]) for x in body]
+    ids = [x.cells[headings.index(_ASSEMBLY_HEADING)] for x in body]
     own, known = _ASSEMBLY_ENDING.sub("", bare_name(assembly)), sorted(set(ids) - {""})
     if len(known) == 1 and own.partition("-")[0] != known[0].partition("-")[0]:
         own = known[0]  # the file was renamed
@@ -107,7 +108,7 @@ def _of_assembly(table: Path, rows: list[Row], assembly: str) -> list[Row]:
         raise bad_file(table, f"{cause}; the file {assembly} must be named after its assembly_id")
 
     def without_ending(row: Row) -> Row:
-        cells = zip_longest(row.cells, headings[: len(row.cells)])
+        cells = zip_longest(row.cells, headings)
         return Row(row.line, [bare_name(x) if y == "bin_id" else x for x, y in cells])
 
     return [

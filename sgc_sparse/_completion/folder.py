@@ -92,7 +92,8 @@ def remove(path: Path) -> None:
     """Remove what was written there, with the graph. Any other files stay, in their folders."""
     if (path / GRAPH / GRAPH_SOURCE).exists():
         shutil.rmtree(path / GRAPH, ignore_errors=True)
-    for name in *sorted(written_in(path), key=RUN.__eq__), _WRITTEN:
+    # A study knows its folders by their record of the run, so that goes late, in case of a kill.
+    for name in *(written_in(path) - {RUN}), RUN, _WRITTEN:
         (path / name).unlink(missing_ok=True)
     for name in *_SUBFOLDERS, "":
         with suppress(OSError):

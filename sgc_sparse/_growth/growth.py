@@ -94,8 +94,8 @@ class Growth:
         self._kmers, self._abundance = simplified.source_kmers, simplified.source_depth
         self._placed = list(threaded(lambda x: x.placement.moved(simplified.node_of), bins))
         self.refusals = {i: why for i in range(len(bins)) if (why := self._refusal(i))}
-        self.refusals |= dict.fromkeys(too_small, cautions.TOO_SMALL)
         """The reason for each bin that is not grown."""
+        self.refusals |= dict.fromkeys(too_small, cautions.TOO_SMALL)
         self.leaders = self._leaders()
         """For each other bin, the one that is grown for it, which is most often itself."""
         self.species: dict[int, Species] = {}

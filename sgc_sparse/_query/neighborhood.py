@@ -72,25 +72,22 @@ class FoundNodes:
         """How many of the k-mers behind ``hits`` it holds."""
         return int(hits.counts[self.holds(hits.nodes)].sum())
 
-    def _containment_and_similarity(self) -> dict[str, float]:
+    def _containment_and_similarity(self) -> tuple[float, float]:
         """sourmash's estimates, or the exact figures if the query is too small for its sketch."""
         query, sketch = self.hits, self.hits.sketch
         if len(sketch) and query.kmers >= _FEWEST_HASHES * sketch.scaled:
-            figures = sketch.contained_by(self.sketch), sketch.similarity(self.sketch)
-        else:
-            shared = self.share_of(query)
-            figures = (
-                shared / max(query.kmers, 1),
-                shared / max(query.kmers + self.kmers - shared, 1),
-            )
-        return dict(zip(("containment", "similarity"), figures, strict=True))
+            return sketch.contained_by(self.sketch), sketch.similarity(self.sketch)
+        shared = self.share_of(query)
+        return shared / max(query.kmers, 1), shared / max(query.kmers + self.kmers - shared, 1)
 
     def figures(self) -> dict[str, Any]:
         """Its columns of ``results.csv``."""
         query, matched = self.hits, self.matched
         in_nodes, in_pieces = int(self._kmers[self.hits.nodes].sum()), int(self._piece_kmers.sum())
+        containment, similarity = self._containment_and_similarity()
         return {
-            **self._containment_and_similarity(),
+            "containment": containment,
+            "similarity": similarity,
             "bp": self.kmers + (self.k - 1) * len(self.nodes),
             "contigs": len(self.nodes),
             "ksize": self.k,
