@@ -3,7 +3,7 @@
 import os
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, ints
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._catlas.recipe import Recipe, check_integer, check_radius
-from sgc_sparse._files.graph_files import read_graph
+from sgc_sparse._files.graph_files import label_hashes, read_graph
 from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.balls import total_congestion
 from sgc_sparse._graph.edges import from_edges
@@ -47,10 +47,13 @@ class _Partition(dict[Hashable, set[Hashable]], _Result):
 class Labeled:
     """A graph as arrays, with its nodes numbered in sorted order if they can be sorted."""
 
+    _are_ordered = False
+    """If not, the labels may be objects whose text differs from run to run, and are not hashed."""
+
     def __init__(self, nodes: Iterable[Any], edges: Iterable[tuple[Any, Any]]) -> None:
         self.labels = list(nodes)
         with suppress(TypeError):
-            self.labels = sorted(self.labels)
+            self.labels, self._are_ordered = sorted(self.labels), True
         ends = np.fromiter((self._number[end] for edge in edges for end in edge), np.int32)
         self.graph = from_edges(len(self.labels), ends[0::2], ends[1::2])
 
@@ -61,12 +64,16 @@ class Labeled:
             return cls(graph, graph.edges())
         labeled = cls.__new__(cls)  # the file's own numbers break ties, as they do in the commands
         labeled.graph, labels = read_graph(Path(graph), header, form)
-        labeled.labels = list(labels)
+        labeled.labels, labeled._are_ordered = list(labels), True
         return labeled
 
     @cached_property
     def _number(self) -> dict[Hashable, int]:
         return {label: i for i, label in enumerate(self.labels)}
+
+    def ball_index(self, radius: int) -> BallIndex:
+        hashes = partial(label_hashes, self.labels) if self._are_ordered else None
+        return BallIndex(self.graph, radius, hashes)
 
     def numbers(self, labels: Iterable[Hashable]) -> Array:
         try:
@@ -123,7 +130,7 @@ def dominating_set(
     check_radius(radius)
     recipe = Recipe(domset=algorithm, refine=refine, seed=seed, time_limit=time_limit)
     labeled = Labeled.of(graph, format, header)
-    found = recipe.dominators(BallIndex(labeled.graph, radius))
+    found = recipe.dominators(labeled.ball_index(radius))
     dominators = _DominatingSet(labeled.names(found.values))
     dominators._note(found, algorithm)
     return dominators

@@ -92,6 +92,15 @@ def mixed(word: np.uint64) -> np.uint64:
     return (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
 
 
+@kernel
+def scrambled(words: Words, seed: int) -> Words:
+    """For each word a random one, which depends only on that word and the seed."""
+    result = np.empty_like(words)
+    for i, word in enumerate(words):
+        result[i] = mixed(word ^ mixed(np.uint64(seed)))
+    return result
+
+
 class _CompileNotice(event.Listener):
     said = False
 

@@ -103,6 +103,18 @@ def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> Itera
         pool.shutdown(wait=not is_abandoned, cancel_futures=True)
 
 
+@contextmanager
+def team(size: int) -> Iterator[Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]]:
+    """A ``map`` over so many items, whose threads last through many short rounds."""
+
+    def each(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        others = [pool.submit(function, x) for x in items[1:]]
+        return [*map(function, items[:1]), *(x.result() for x in others)]
+
+    with ThreadPoolExecutor(max(size - 1, 1)) as pool:
+        yield each
+
+
 def together(*jobs: Callable[[], Any]) -> list[Any]:
     """Call independent functions at once."""
     return list(threaded(lambda job: job(), jobs))

@@ -1,16 +1,17 @@
 """Building the hierarchy: pick dominators, partition around them, contract, and repeat."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, Mask, ints
+from sgc_sparse._base.accelerate import Array, Ints, Mask, Words, ints
 from sgc_sparse._base.budget import Budget
 from sgc_sparse._base.progress import step
 from sgc_sparse._catlas.recipe import Recipe
 from sgc_sparse._catlas.tree import Hierarchy
-from sgc_sparse._graph.ball_index import BallIndex
+from sgc_sparse._graph.ball_index import BallIndex, Hashes
 from sgc_sparse._graph.edges import contract, without_isolated
 from sgc_sparse._graph.rows import Graph, Rows, group, starts_of, totals, where
 
@@ -38,13 +39,21 @@ class Level(NamedTuple):
 
 
 def levels(
-    graph: Graph, radius: int, recipe: Recipe, kmers: Array | None, resize: Resize | None = None
+    graph: Graph,
+    radius: int,
+    recipe: Recipe,
+    kmers: Array | None,
+    resize: Resize | None = None,
+    hashes: Hashes | None = None,
 ) -> Iterator[Level]:
-    """The levels from the bottom up. Nodes weigh their ``kmers`` if given, else 1."""
+    """The levels from the bottom up. Nodes weigh their ``kmers`` if given, else 1.
+
+    A piece stands in the order of its dominator, and has its hash, so ties are local at all levels.
+    """
     budget = Budget(recipe.time_limit, _SHARE_OF_A_SEARCH)
     for number in range(1, graph.size + 1):
         with step(f"level {number}: {graph.size:,} nodes at radius {radius}"):
-            ball_index = BallIndex(graph, radius)
+            ball_index = BallIndex(graph, radius, hashes)
             found = recipe.dominators(ball_index, budget, is_thorough=number == 1)
             count, congestion = len(found.values), ball_index.congestion(found.values) / graph.size
             del ball_index
@@ -73,8 +82,13 @@ def levels(
         if smaller.size <= FEWEST_PIECES or smaller.size == graph.size:
             return
         graph, radius = smaller, UPPER_RADIUS
+        hashes = hashes and partial(_picked, hashes, dominators[kept])
         if kmers is not None:
             kmers = totals(piece, kmers, len(dominators))[kept]
+
+
+def _picked(hashes: Hashes, nodes: Ints) -> Words:
+    return hashes()[nodes]
 
 
 def stacked(built: Sequence[Level]) -> Hierarchy:

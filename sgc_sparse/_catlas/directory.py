@@ -2,6 +2,7 @@
 
 import hashlib
 import shlex
+from functools import cache
 from pathlib import Path
 
 from sgc_sparse._base.errors import bad_file
@@ -9,7 +10,7 @@ from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.provenance import command_line
 from sgc_sparse._base.threads import helping
 from sgc_sparse._base.version import __version__
-from sgc_sparse._catlas.build import Level, levels, stacked
+from sgc_sparse._catlas.build import levels, stacked
 from sgc_sparse._catlas.reading import read_catlas
 from sgc_sparse._catlas.recipe import Recipe
 from sgc_sparse._catlas.record import (
@@ -18,7 +19,6 @@ from sgc_sparse._catlas.record import (
     RECORD,
     TREE,
     CatlasRecord,
-    file_digest,
     read_record,
     refuse_foreign,
     write_record,
@@ -35,7 +35,7 @@ from sgc_sparse._graph.rows import Graph
 def make_catlas(
     cdbg: CdbgDirectory, directory: Path, radius: int, recipe: Recipe, force: bool = False
 ) -> Hierarchy:
-    """Build a catlas and write it. Its first level is written while the others are built."""
+    """Build a catlas and write it."""
     with publishing(directory) as draft, helping() as aside:
         if not force:
             refuse_foreign(directory)
@@ -43,12 +43,14 @@ def make_catlas(
         graph = cdbg.graph
         digest = aside.submit(graph_digest, graph)
         resize = resizing(cdbg, recipe.piece_kmers, aside) if recipe.piece_kmers else None
-        building = levels(graph, radius, recipe, kmers, resize)
-        first = next(building)
-        pieces = aside.submit(_write_pieces, draft / PIECES, first)
-        catlas = stacked(built := [first, *building])
-        write_tree(draft / TREE, catlas)
-        digests = {TREE: file_digest(draft / TREE), PIECES: pieces.result()}
+        hashes = cache(cdbg.least_hashes) if cdbg.database.exists() else None
+        built = list(levels(graph, radius, recipe, kmers, resize, hashes))
+        first = built[0]
+        pieces = aside.submit(write_pieces, draft / PIECES, first.dominators, first.members)
+        digests = {
+            TREE: write_tree(draft / TREE, catlas := stacked(built)),
+            PIECES: pieces.result(),
+        }
         record = CatlasRecord(recipe, radius, digest.result())
         write_record(draft, record, digests, [level.account for level in built])
         earlier = (directory / COMMANDS).read_bytes() if (directory / COMMANDS).exists() else b""
@@ -63,11 +65,6 @@ def make_catlas(
         *(f"{len(first.dominators):,}", first.account["average_congestion"], len(built)),
     )
     return catlas
-
-
-def _write_pieces(path: Path, first: Level) -> str:
-    write_pieces(path, first.dominators, first.members)
-    return file_digest(path)
 
 
 def open_catlas(

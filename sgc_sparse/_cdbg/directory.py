@@ -10,13 +10,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Ints, Mask, ints
+from sgc_sparse._base.accelerate import Array, Ints, Mask, Words, ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.limits import MAX_K, MIN_K
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg import database
 from sgc_sparse._cdbg.info import Info, read_info
+from sgc_sparse._cdbg.numbering import least_hashes
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.gxt import read_gxt, read_size
 from sgc_sparse._files.publishing import watch
@@ -118,6 +119,13 @@ class CdbgDirectory:
                 copy_stretches(cells, start[done : done + len(ids)], part, np.zeros(len(ids), bool))
                 position[ids], done = np.arange(done, done + len(ids)), done + len(ids)
         return PackedSequences.finished(cells, start), position
+
+    def least_hashes(self) -> Words:
+        """The least hash of each node's k-mers, which it mostly keeps when its unitig grows."""
+        least = np.empty(self.size, np.uint64)
+        for ids, found in self.map_sequences(lambda x, y: (x, least_hashes(y, self.k))):
+            least[ids] = found
+        return least
 
     def sequences_by_id(self, nodes: Array) -> dict[int, str]:
         found = database.sequences_of(self.database, nodes.tolist())

@@ -24,13 +24,21 @@ def hash_unitigs(
         sketch = sketched(hashes, scaled)
         if seed != SOURMASH_SEED:
             hashes = kmer_hashes(part.text, k, seed)
-        hashes -= _ONE  # which wraps the positions without a k-mer around to the top
-        return np.minimum.reduceat(hashes, part.start[:-1]) + _ONE, sketch
+        return _least(hashes, part), sketch
 
     parts = sequences.spans(LETTERS_AT_ONCE)
     with step("hashing the unitigs", len(parts)) as meter:
         least, sketch = zip(*meter.counting(threaded(hash_part, parts)), strict=True)
     return np.concatenate(least), np.concatenate(sketch)
+
+
+def least_hashes(sequences: Sequences, k: int) -> Words:
+    return _least(kmer_hashes(sequences.text, k), sequences)
+
+
+def _least(hashes: Words, sequences: Sequences) -> Words:
+    hashes -= _ONE  # which wraps the positions without a k-mer around to the top
+    return np.minimum.reduceat(hashes, sequences.start[:-1]) + _ONE
 
 
 def text_order(values: Words) -> Ints:

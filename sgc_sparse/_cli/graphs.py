@@ -68,13 +68,14 @@ def domset(
     """Find a sparse dominating set of a graph."""
     check_radius(radius)
     recipe = Recipe(**choices)
-    from sgc_sparse._files.graph_files import read_graph
+    from sgc_sparse._files.graph_files import label_hashes, read_graph
     from sgc_sparse._graph.ball_index import BallIndex
 
     with publishing_text(output) as file:
         graph, labels = read_graph(graph_file, header, form)
         with step(f"dominating {graph.size:,} vertices at radius {radius}"):
-            found = recipe.dominators(ball_index := BallIndex(graph, radius))
+            ball_index = BallIndex(graph, radius, lambda: label_hashes(labels))
+            found = recipe.dominators(ball_index)
         file.writelines(f"{labels[v]}\n" for v in found.values.tolist())
     total = ball_index.congestion(found.values)
     log.info(

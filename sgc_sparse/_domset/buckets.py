@@ -1,4 +1,4 @@
-"""The greedy algorithms' queue: nodes wait in buckets of equal score, and come up in random order.
+"""The greedy algorithms' queue: nodes wait in buckets of equal score, and come up in order.
 
 A score is judged from ``fresh``, the number of undominated nodes in a ball, and the ball's
 ``size``. Buckets are chains of blocks of one cache line each, so emptying one is no pointer chase.
@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, helper, ints, random_below, signed
-from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.accelerate import Ints, Words, helper, ints, signed
+from sgc_sparse._base.intrinsics import trailing_zeros
+from sgc_sparse._graph.bits import include, no_nodes
 
 DEGREE = 0
 """Most undominated nodes."""
@@ -35,7 +36,6 @@ _RECENT = 4093
 
 class Queue(NamedTuple):
     rule: int
-    seed: int
     blocks: Ints
     heap: Ints
     """The buckets' heads, from index 1; index 0 holds their number."""
@@ -43,16 +43,19 @@ class Queue(NamedTuple):
     """Heads by a hash of their score. A miss only opens a second bucket of that score."""
     tied: Ints
     """The nodes that were taken last."""
-    draws: Ints
-    """How many random numbers have been used."""
+    marks: Words
+    """They are sorted by way of this set of nodes, which is empty otherwise."""
+    marked_words: Words
+    """The set of those words of ``marks`` that are not 0."""
 
 
-def new_queue(size: int, rule: int, seed: int) -> Queue:
+def new_queue(size: int, rule: int) -> Queue:
     """An empty queue for so many nodes, which ranks their scores by this rule."""
     blocks = np.empty((size + 1, _WIDTH), np.int32)  # few are ever touched
     blocks[0] = 0
+    marks = no_nodes(size)
     return Queue(
-        rule, int(seed), blocks, ints(size + 2), ints(_RECENT), ints(size), np.zeros(1, np.int64)
+        rule, blocks, ints(size + 2), ints(_RECENT), ints(size), marks, no_nodes(len(marks))
     )
 
 
@@ -83,19 +86,30 @@ def enqueue(queue: Queue, v: int, score: Score) -> None:
 
 
 @helper
-def take_best(queue: Queue) -> tuple[int, Score]:
-    """Move all nodes of the best score to ``tied``, shuffled. Return their number and the score."""
-    best, count = _score(queue, queue.heap[1]), 0
-    while queue.heap[0] and compare_scores(queue.rule, _score(queue, queue.heap[1]), best) == 0:
-        count = _empty(queue, _pop(queue), count)
-    tied, draws = queue.tied, queue.draws[0]
-    for i in range(count):
-        later = i + 2 * AHEAD
-        prefetch(tied, later + random_below(max(count - later, 0), queue.seed, draws + later))
-        j = i + random_below(count - i, queue.seed, draws + i)
-        tied[i], tied[j] = tied[j], tied[i]
-    queue.draws[0] += count
-    return count, best
+def take_best(queue: Queue, best: Score) -> int:
+    """Move the nodes of a score that none exceeds to ``tied``, in order. Return their number."""
+    count = 0
+    while queue.heap[0] and compare_scores(queue.rule, best_score(queue), best) == 0:
+        _mark_bucket(queue, _pop(queue))
+    for at in range(len(queue.marked_words)):
+        while queue.marked_words[at]:
+            word = _take_least(queue.marked_words, at)
+            while queue.marks[word]:
+                queue.tied[count], count = _take_least(queue.marks, word), count + 1
+    return count
+
+
+@helper
+def best_score(queue: Queue) -> Score:
+    return _score(queue, queue.heap[1])
+
+
+@helper
+def _take_least(bits: Words, word: int) -> int:
+    """Remove the least member that lies in this word of a set, and return it."""
+    least = 64 * word + trailing_zeros(bits[word])
+    bits[word] &= bits[word] - np.uint64(1)
+    return least
 
 
 @helper
@@ -157,17 +171,22 @@ def _pop(queue: Queue) -> int:
 
 
 @helper
-def _empty(queue: Queue, head: int, count: int) -> int:
-    """Append a bucket to the ``count`` tied nodes: its first, then the others from the newest."""
+def _mark_bucket(queue: Queue, head: int) -> None:
+    """Mark the nodes of a bucket, and free its blocks."""
     blocks, slot = queue.blocks, _slot(_score(queue, head))
     if queue.recent[slot] == head:
         queue.recent[slot] = 0
-    queue.tied[count], count = blocks[head, _FIRST], count + 1
+    _mark(queue, blocks[head, _FIRST])
     block, filled = head, blocks[head, _FILLED]
     while blocks[block, _LINK]:
         block = blocks[block, _LINK]
-        for i in range(filled - 1, 0, -1):
-            queue.tied[count], count = blocks[block, i], count + 1
+        for i in range(1, filled):
+            _mark(queue, blocks[block, i])
         filled = _WIDTH
     blocks[block, _LINK], blocks[0, _LINK] = blocks[0, _LINK], head
-    return count
+
+
+@helper
+def _mark(queue: Queue, v: int) -> None:
+    include(queue.marks, v)
+    include(queue.marked_words, v >> 6)

@@ -11,7 +11,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Ints, Mask, ints, kernel, viewer
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._graph.edges import components
-from sgc_sparse._graph.rows import Rows, compact, group
+from sgc_sparse._graph.rows import Rows, compact, group, totals
 
 PAIRS_AT_ONCE = 1 << 16
 """Fewer (set, element) pairs are not worth a thread of their own."""
@@ -44,6 +44,19 @@ class Cover(NamedTuple):
     def nodes(self) -> Ints:
         """Those of the solution."""
         return self.node[self.chosen]
+
+    def keep_gains_over(self, earlier: Mask) -> None:
+        """Go back to an earlier solution in each place where this one is no cheaper.
+
+        A place is a connected group of the sets in which the two differ.
+        """
+        sets, elements, size = self.holders.items, self.holders.owners(), len(self.cost)
+        is_settled = totals(elements, (self.chosen & earlier)[sets], self.holders.size) > 0
+        is_link = (self.chosen != earlier)[sets] & ~is_settled[elements]
+        count = size + self.holders.size
+        place = components(count, sets[is_link], size + elements[is_link])[:size]
+        gain = totals(place, self.cost * earlier - self.cost * self.chosen, size)
+        np.copyto(self.chosen, earlier, where=gain[place] <= 0)
 
 
 class Parts(NamedTuple):

@@ -20,7 +20,7 @@ from sgc_sparse._domset.buckets import DEGREE, DEGREE_PLUS, RATIO, RATIO_PLUS
 from sgc_sparse._domset.covers import Parts
 from sgc_sparse._domset.greedy import picks
 from sgc_sparse._domset.part_search import Searched, search_parts
-from sgc_sparse._domset.refine import THOROUGH_WORK, Domination, effort_of, refine
+from sgc_sparse._domset.refine import THOROUGH_WORK, Domination, effort_of
 from sgc_sparse._graph.ball_index import BallIndex
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.programs import Program, smallest_first, solve
@@ -56,9 +56,9 @@ def _optimize(ball_index: BallIndex, seed: int, budget: Budget, by_congestion: b
         if cost[best].sum() == bound:
             return Outcome(best, bound, bound)
         if nonzeros <= MOST_NONZEROS and has_time_for(nonzeros, deadline):
-            domination = Domination(ball_index, best, by_congestion)
+            domination = Domination(ball_index, best, by_congestion, seed)
             until = share_of(deadline, _SHARE_OF_REFINING)
-            cover = domination.locally_refined(np.arange(n), seed, until)
+            cover = domination.locally_refined(np.arange(n), until)
             effort = effort_of(THOROUGH_WORK, cover)
             effort = effort._replace(bounding=max(effort.bounding, _BOUNDING))
             found = search_parts(Parts.of(cover), seed, effort, until)
@@ -66,7 +66,7 @@ def _optimize(ball_index: BallIndex, seed: int, budget: Budget, by_congestion: b
             domination.add(found.parts.whole.nodes())
             best = domination.dominators()
         elif deadline < math.inf:
-            best = refine(ball_index, best, seed, deadline, by_congestion=by_congestion)
+            best = Domination(ball_index, best, by_congestion, seed).refine(deadline)
         else:
             raise InputError(
                 f"at radius {ball_index.radius} the integer program has {nonzeros:,} nonzeros, "

@@ -1,10 +1,11 @@
 """The paper's four greedy algorithms.
 
 Each step takes a node ``v`` with the best score, judged by how many nodes of N^r[v] are not yet
-dominated. Remaining ties are broken at random. Scores only fall, so a node is looked at again only
-when its bucket comes up. There are two ways to know its score then, with the same result:
+dominated. Remaining ties go by ``BallIndex.tie_order``, a fixed order that stands for the paper's
+"random". Scores only fall, so a node is looked at again only when its bucket comes up. There are
+two ways to know its score then, with the same result:
 
-* where balls are small, as in a cDBG at radius 1 or 2, count its ball anew in a set of bits;
+* where balls are small, as in a cDBG at radius 1 or 2, count its ball anew; see ``recounting.py``;
 * elsewhere, keep all counts up to date, which walks every ball at most three times.
 
 Both take O(n + m) memory.
@@ -19,9 +20,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Words, ints, kernel, signed
+from sgc_sparse._base.accelerate import Ints, ints, kernel, signed
 from sgc_sparse._base.budget import Budget
-from sgc_sparse._base.intrinsics import AHEAD, prefetch
+from sgc_sparse._base.intrinsics import prefetch
 from sgc_sparse._base.monitor import OutOfTimeError, monitored_step, must_stop, report_done
 from sgc_sparse._domset.buckets import (
     DEGREE,
@@ -29,20 +30,20 @@ from sgc_sparse._domset.buckets import (
     RATIO,
     RATIO_PLUS,
     Queue,
+    best_score,
     compare_scores,
     enqueue,
     new_queue,
     take_best,
 )
+from sgc_sparse._domset.recounting import choose_by_recounting, fetch_rows
 from sgc_sparse._graph.ball_index import BallIndex
-from sgc_sparse._graph.balls import Walker, fetch_ahead, new_walker, twins, walk
-from sgc_sparse._graph.bits import fetch_bit, include, lacks, no_nodes
+from sgc_sparse._graph.balls import Walker, ball_sizes, new_walker, twins, walk
 from sgc_sparse._graph.outcome import Outcome
 from sgc_sparse._graph.rows import Graph, looked_up, where
 
 MOST_RECOUNTS = 32
 """A ball is counted again at most once for each of its nodes. On average, that must stay below."""
-_U = np.uint64
 
 
 class _Counts(NamedTuple):
@@ -74,23 +75,26 @@ def picks(ball_index: BallIndex, rule: int, seed: int, deadline: float = math.in
     >>> picks(BallIndex(path, 1), RATIO_PLUS, seed=0).tolist()
     [1]
     """
-    graph, sizes, n = ball_index.renumbered.graph, ball_index.sizes, ball_index.graph.size
-    queue, chosen = new_queue(n, rule, seed), ints(n)
+    n, radius, order = ball_index.graph.size, ball_index.radius, ball_index.tie_order(seed)
+    if radius == 1:  # the rows are the balls, and are read in the order in which they are stored
+        graph = balls = ball_index.graph
+        nodes, sizes = order, ball_sizes(graph, radius)
+    else:
+        graph, balls = ball_index.renumbered.graph, ball_index.power
+        nodes, sizes = looked_up(ball_index.renumbered.new, order), ball_index.sizes
+    if balls and _are_small(sizes):
+        return looked_up(order, choose_by_recounting(balls, nodes, rule, deadline))
+    stands_for = np.bincount(twins(graph, radius), minlength=n).astype(np.int32)
+    counts, walkers = (
+        _Counts(sizes.copy(), sizes, stands_for),
+        (new_walker(graph), new_walker(graph)),
+    )
+    queue, chosen = new_queue(n, rule), ints(n)
     with monitored_step("choosing dominators", n, "nodes", deadline) as monitor:
-        if ball_index.power and _are_small(sizes):
-            count = _choose_by_recounting(ball_index.power, queue, no_nodes(n), chosen, monitor)
-        else:
-            stands_for = np.bincount(twins(graph, ball_index.radius), minlength=n).astype(np.int32)
-            counts, walkers = (
-                _Counts(sizes.copy(), sizes, stands_for),
-                (new_walker(graph), new_walker(graph)),
-            )
-            count = _choose_by_updating(
-                graph, ball_index.radius, queue, counts, walkers, chosen, monitor
-            )
+        count = _choose_by_updating(graph, radius, nodes, queue, counts, walkers, chosen, monitor)
     if count < 0:
         raise OutOfTimeError
-    return looked_up(ball_index.renumbered.old, chosen[:count])
+    return looked_up(order, chosen[:count])
 
 
 def _are_small(sizes: Ints) -> bool:
@@ -99,68 +103,35 @@ def _are_small(sizes: Ints) -> bool:
 
 
 @kernel
-def _choose_by_recounting(
-    power: Graph, queue: Queue, dominated: Words, chosen: Ints, monitor: Ints
-) -> int:
-    """Fill ``chosen`` and return its length, or -1 if told to stop."""
-    start, items = power
-    count = done = 0
-    for v in range(len(chosen)):
-        size = signed(start[v + 1] - start[v]) + 1
-        enqueue(queue, v, (size, size))
-    while queue.heap[0]:
-        tied, best = take_best(queue)
-        for i in range(tied):
-            if must_stop(monitor):
-                return -1
-            prefetch(start, queue.tied[min(i + 2 * AHEAD, tied - 1)])
-            later = _U(queue.tied[min(i + AHEAD, tied - 1)])
-            prefetch(items, start[later])
-            prefetch(items, start[later + _U(1)] - 1)
-            fetch_bit(dominated, signed(later))
-            v = queue.tied[i]
-            first, stop, fresh = start[_U(v)], start[_U(v + 1)], lacks(dominated, v)
-            for arc in range(first, stop):
-                fresh += lacks(dominated, items[_U(arc)])
-            score = fresh, signed(stop - first) + 1
-            if compare_scores(queue.rule, score, best):
-                enqueue(queue, v, score)
-                continue
-            include(dominated, v)
-            for arc in range(first, stop):
-                include(dominated, items[_U(arc)])
-            chosen[count], count, done = v, count + 1, done + fresh
-            report_done(monitor, done)
-    return count
-
-
-@kernel
 def _choose_by_updating(
     graph: Graph,
     radius: int,
+    nodes: Ints,
     queue: Queue,
     counts: _Counts,
     walkers: tuple[Walker, Walker],
     chosen: Ints,
     monitor: Ints,
 ) -> int:
-    """Fill ``chosen`` and return its length, or -1 if told to stop."""
+    """Fill ``chosen`` with places in ``nodes`` and return its length, or -1 if told to stop."""
     (fresh, size, stands_for), (outer, inner) = counts, walkers
     count = done = 0
-    for v in range(len(chosen)):
-        enqueue(queue, v, (signed(size[v]), signed(size[v])))
+    for i, node in enumerate(nodes):
+        enqueue(queue, i, (signed(size[node]), signed(size[node])))
     while queue.heap[0]:
-        tied, best = take_best(queue)
+        best = best_score(queue)
+        tied = take_best(queue, best)
         for i in range(tied):
-            fetch_ahead(graph, queue.tied, i, tied, graph.start)
-            prefetch(fresh, queue.tied[min(i + AHEAD, tied - 1)])
-            prefetch(size, queue.tied[min(i + AHEAD, tied - 1)])
-            v = queue.tied[i]
+            later = fetch_rows(graph, nodes, queue.tied, i, tied)
+            prefetch(fresh, later)
+            prefetch(size, later)
+            place = queue.tied[i]
+            v = nodes[place]
             score = signed(fresh[v]), signed(size[v])
             if compare_scores(queue.rule, score, best):
-                enqueue(queue, v, score)
+                enqueue(queue, place, score)
                 continue
-            chosen[count], count = v, count + 1
+            chosen[count], count = place, count + 1
             for j in range(walk(graph, v, radius, outer)):
                 w = outer.ball[j]
                 if must_stop(monitor):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, helper, ints, kernel, random_below
+from sgc_sparse._base.accelerate import Ints, Mask, Words, helper, ints, kernel, scrambled
 from sgc_sparse._base.budget import has_time_for, share_of
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._domset.cover_search import Effort
@@ -30,11 +30,14 @@ class Windows(NamedTuple):
 SMALL = Windows(16, 5, Effort(bounding=0, searching=35, usual_penalty=25, most_reduced=np.inf))
 
 
-def search_windows(cover: Cover, windows: Windows, seed: int, deadline: float) -> None:
-    """Change ``cover.chosen`` to a cover that costs no more."""
+def search_windows(
+    cover: Cover, windows: Windows, draws: Words, seed: int, deadline: float
+) -> None:
+    """Change ``cover.chosen`` to a cover that costs no more. ``draws`` has a word for each node."""
     for done in range(windows.passes):
         if has_time_for(len(cover.members.items), deadline):
-            parts = _cut(cover, windows.chosen, seed, done)
+            own = scrambled(draws[cover.node], seed << 8 | done) >> np.uint64(32)
+            parts = _cut(cover, cover.chosen & (own % np.uint64(windows.chosen) == 0))
             search_parts(
                 parts, seed, windows.effort, share_of(deadline, 1 / (windows.passes - done))
             )
@@ -42,29 +45,23 @@ def search_windows(cover: Cover, windows: Windows, seed: int, deadline: float) -
             cover.chosen[parts.whole.nodes()] = True
 
 
-def _cut(cover: Cover, chosen_in_each: int, seed: int, number: int) -> Parts:
+def _cut(cover: Cover, is_center: Mask) -> Parts:
     """The windows of one pass. Their nodes are the numbers of the sets."""
     size = cover.members.size
     windows = ints(size, -1), ints(cover.holders.size, -1)
-    count = _find_windows(cover, chosen_in_each, seed, number * size, ints(size), *windows)
+    count = _find_windows(cover, is_center, ints(size), *windows)
     cover = cover._replace(node=np.arange(size, dtype=np.int32))
     return Parts.made_of(cover, *(group(x, count) for x in windows))
 
 
 @kernel
 def _find_windows(
-    cover: Cover,
-    chosen_in_each: int,
-    seed: int,
-    draws: int,
-    queue: Ints,
-    of_set: Ints,
-    of_element: Ints,
+    cover: Cover, is_center: Mask, queue: Ints, of_set: Ints, of_element: Ints
 ) -> int:
-    """Return their number. A component without any of the random sets is one window."""
+    """Return their number. A component without any of the centers is one window."""
     members, count = cover.members, 0
     for s in range(len(of_set)):
-        if cover.chosen[s] and not random_below(chosen_in_each, seed, draws + s):
+        if is_center[s]:
             of_set[s], queue[count], count = count, s, count + 1
     _spread(cover, queue, count, of_set, of_element)
     for s in range(len(of_set)):

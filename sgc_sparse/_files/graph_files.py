@@ -1,11 +1,15 @@
 """Reading a graph in any format, which is told from its name and its content."""
 
 import re
-from collections.abc import Sequence
+import zlib
+from collections.abc import Hashable, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from sgc_sparse._base.accelerate import Words
 from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._files import numbered_graphs as numbered
 from sgc_sparse._files.edge_list import read_edge_list
@@ -25,6 +29,15 @@ _NUMBERED = {
 class LabeledGraph(NamedTuple):
     graph: Graph
     labels: Sequence[str] | range
+
+
+def label_hashes(labels: Sequence[Hashable]) -> Words:
+    """A number for each label: the label itself if it is a small one, and else a checksum of it."""
+    if isinstance(labels, range):
+        return np.arange(labels.start, labels.stop, dtype=np.uint64)
+    texts = (str(x).encode(errors="surrogatepass") for x in labels)
+    numbers = (int(x) if x.isdigit() and len(x) < 19 else zlib.crc32(x) for x in texts)
+    return np.fromiter(numbers, np.uint64)
 
 
 def read_graph(path: Path, header: bool | None = None, form: str | None = None) -> LabeledGraph:

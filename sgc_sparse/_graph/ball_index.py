@@ -5,24 +5,27 @@ The nodes of a cDBG are numbered by hash, so every step of a walk would miss the
 balls once for all the algorithms that follow.
 """
 
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Words, ints, kernel, signed
+from sgc_sparse._base.accelerate import Ints, Words, ints, kernel, scrambled, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.monitor import monitored_step, report_done
 from sgc_sparse._base.threads import in_spans
-from sgc_sparse._graph.balls import ball_sizes, power
+from sgc_sparse._graph.balls import ball_sizes, power, total_congestion
 from sgc_sparse._graph.bits import include, lacks, no_nodes
-from sgc_sparse._graph.rows import Graph, looked_up
+from sgc_sparse._graph.rows import Graph, compact, looked_up
 
 MOST_STORED = 8
 """G^r is stored up to this mean degree."""
 _NODES_AT_ONCE = 1 << 16
 """One thread takes this many nodes at a time."""
 _U = np.uint64
+Hashes = Callable[[], Words]
+"""It gives a hash of each node's sequence or label. That takes time, and is seldom needed."""
 
 
 class Renumbered(NamedTuple):
@@ -37,8 +40,24 @@ class BallIndex:
     needed.
     """
 
-    def __init__(self, graph: Graph, radius: int) -> None:
-        self.graph, self.radius = graph, int(radius)
+    def __init__(self, graph: Graph, radius: int, hashes: Hashes | None = None) -> None:
+        """Without ``hashes``, a node is known by its number alone."""
+        self.graph, self.radius, self._hashes = graph, int(radius), hashes
+
+    def draws(self, seed: int) -> Words:
+        """A random word for each node, which depends only on that node and the seed."""
+        words = self._hashes() if self._hashes else np.arange(self.graph.size, dtype=np.uint64)
+        return scrambled(words, seed)
+
+    def tie_order(self, seed: int) -> Ints:
+        """The nodes in the order in which they win ties. With the seed 0, that of their numbers.
+
+        Numbers ascend with a label or with a hash of the sequence. So whether one node goes before
+        another never depends on a third, and a change in the graph has only local effects.
+        """
+        if seed:
+            return compact(np.argsort(self.draws(seed), kind="stable"))
+        return np.arange(self.graph.size, dtype=np.int32)
 
     @cached_property
     def renumbered(self) -> Renumbered:
@@ -71,6 +90,8 @@ class BallIndex:
 
     def congestion(self, dominators: Ints) -> int:
         """The sum over all nodes of the dominators within the radius."""
+        if self.radius == 1:
+            return total_congestion(self.graph, 1, dominators)
         return int(
             looked_up(self.sizes, looked_up(self.renumbered.new, dominators)).sum(dtype=np.int64)
         )

@@ -3,7 +3,6 @@
 import numpy as np
 
 from sgc_sparse._base.accelerate import Words, helper, signed
-from sgc_sparse._base.intrinsics import prefetch
 
 _U = np.uint64
 
@@ -21,8 +20,3 @@ def lacks(bits: Words, v: int) -> int:
 @helper
 def include(bits: Words, v: int) -> None:
     bits[_U(v) >> _U(6)] |= _U(1) << (_U(v) & _U(63))
-
-
-@helper
-def fetch_bit(bits: Words, v: int) -> None:
-    prefetch(bits, v >> 6)

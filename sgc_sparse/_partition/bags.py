@@ -15,10 +15,14 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, Ints, helper, ints, kernel
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._base.monitor import monitored_step, report_done
+from sgc_sparse._base.threads import in_spans
 from sgc_sparse._graph.balls import fetch_ahead
-from sgc_sparse._graph.rows import Graph, Rows, totals
+from sgc_sparse._graph.rows import Graph, Rows, end_to_end, group, looked_up, totals
 
 _UNSEEN, _TIED = -1, -(2**31)
+_NODES_AT_ONCE = 1 << 17
+"""One thread takes this many nodes at a time."""
+_DOING = "finding each node's closest dominators"
 _U = np.uint64
 
 
@@ -60,21 +64,73 @@ def sum_of_squares(loads: Array) -> int:
 
 def compact_kernel(graph: Graph, landmarks: Ints, weights: Ints) -> Bags:
     """The bags. A node joins the one of all its in-neighbors, or else opens one. O(n + m)."""
-    n, count = graph.size, len(landmarks)
+    count, position = len(landmarks), ints(graph.size, _UNSEEN)
+    position[landmarks] = np.arange(count, dtype=np.int32)
+    bag, tied, parents = _beside_landmarks(graph, position)
+    by_landmark = group(looked_up(bag, tied), count).items
+    tied, parents = looked_up(tied, by_landmark), parents.take(by_landmark)
+    are_all_reached = bag.min(initial=0) >= 0
+    layer = ints(0) if are_all_reached else group(np.where(position < 0, bag, -1), count).items
+    bag[tied] = np.arange(count, count + len(tied), dtype=np.int32)
+    parents = Rows(np.append(ints(count), parents.start), parents.items)
+    if not are_all_reached:
+        parents = _search_on(graph, bag, layer, parents, count)
+    return Bags(count, bag, totals(bag, weights, parents.size), parents)
+
+
+def _beside_landmarks(graph: Graph, position: Ints) -> tuple[Ints, Ints, Rows]:
+    """The first layer, which at radius 1 is the only one, on all threads.
+
+    Return each node's least landmark within one step, the nodes that have several, and those.
+    """
+    least = np.empty(graph.size, np.int32)
+
+    def look(first: int, stop: int) -> tuple[Ints, Rows]:
+        tied, arcs = ints(stop - first), graph.start[stop] - graph.start[first]
+        rows = Rows(ints(stop - first + 1), np.empty(arcs + 1, np.int32))
+        count = _look_around(graph, position, first, stop, least, tied, rows)
+        return tied[:count], Rows(rows.start[: count + 1], rows.items[: rows.start[count]])
+
+    found = in_spans(look, graph.size, _NODES_AT_ONCE, _DOING)
+    tied = np.concatenate([ints(0), *(x for x, _ in found)])
+    return least, tied, end_to_end([x for _, x in found])
+
+
+def _search_on(graph: Graph, bag: Ints, layer: Ints, known: Rows, landmarks: int) -> Rows:
+    """Give the nodes beyond the first ``layer`` their bags, and return the parents of all bags."""
+    n = graph.size
     parents = Rows(ints(n + 1), np.empty(len(graph.items) // 2, np.int32))
-    search = _Search(ints(n, _UNSEEN), ints(n + 1), ints(n), ints(n), parents)
-    search.state[landmarks] = search.bag[:count] = np.arange(count)
-    search.order[:count] = landmarks
-    with monitored_step("finding each node's closest dominators", n, "nodes") as monitor:
-        size = _fill(graph, search, count, monitor)
-    parents = Rows(parents.start[: size + 1], parents.items[: parents.start[size]])
-    return Bags(count, search.state, totals(search.state, weights, size), parents)
+    parents.start[: len(known.start)], parents.items[: len(known.items)] = known
+    search = _Search(bag, ints(n + 1), ints(n), ints(n), parents)
+    stop = landmarks + len(layer)
+    search.order[landmarks:stop], search.bag[landmarks:stop] = layer, looked_up(bag, layer)
+    with monitored_step(_DOING, n, "nodes") as monitor:
+        size = _fill(graph, search, landmarks, stop, known.size, monitor)
+    return Rows(parents.start[: size + 1], parents.items[: parents.start[size]])
 
 
 @kernel
-def _fill(graph: Graph, search: _Search, count: int, monitor: Ints) -> int:
-    """Go out from the ``count`` landmarks, layer by layer. Return the number of bags."""
-    first, stop = 0, count
+def _look_around(
+    graph: Graph, position: Ints, first: int, stop: int, least: Ints, tied: Ints, rows: Rows
+) -> int:
+    start, items = graph
+    count = 0
+    for v in range(first, stop):
+        begin = end = rows.start[_U(count)]
+        for arc in range(start[_U(v)], start[_U(v + 1)]):
+            prefetch(position, items[_U(min(arc + 4 * AHEAD, len(items) - 1))])
+            rows.items[_U(end)] = landmark = position[_U(items[_U(arc)])]
+            end += landmark >= 0
+        is_free = position[_U(v)] < 0
+        least[_U(v)] = rows.items[_U(begin)] if is_free & (end > begin) else position[_U(v)]
+        tied[_U(count)], rows.start[_U(count + 1)] = v, end
+        count += is_free & (end > begin + 1)
+    return count
+
+
+@kernel
+def _fill(graph: Graph, search: _Search, first: int, stop: int, count: int, monitor: Ints) -> int:
+    """Go out from a layer, when there are ``count`` bags. Return their number at the end."""
     while first < stop < len(search.state):
         first, stop = stop, _reach(graph, search, first, stop)
         count = _settle(graph, search, first, stop, count)
@@ -102,7 +158,7 @@ def _reach(graph: Graph, search: _Search, first: int, stop: int) -> int:
 def _settle(graph: Graph, search: _Search, first: int, stop: int, count: int) -> int:
     """Give a layer's nodes their bags, of which there were ``count``. Return how many are now."""
     state, order, bag, _, parents = search
-    opened, are_distinct = count, first == count  # so far, each node has a bag of its own
+    opened = count
     for i in range(first, stop):
         prefetch(state, order[min(i + 2 * AHEAD, stop - 1)])
         is_tied = state[_U(order[i])] == _TIED
@@ -114,9 +170,8 @@ def _settle(graph: Graph, search: _Search, first: int, stop: int, count: int) ->
         v, end = search.scratch[tied], parents.start[tied]
         for arc in range(graph.start[v], graph.start[v + 1]):
             parent = state[_U(graph.items[_U(arc)])]
-            if parent >= 0 and (are_distinct or search.scratch[parent] != -tied):
-                if not are_distinct:
-                    search.scratch[parent] = -tied
+            if parent >= 0 and search.scratch[parent] != -tied:
+                search.scratch[parent] = -tied
                 parents.items[end], end = parent, end + 1
         parents.start[tied + 1] = end
     for i in range(first, stop):

@@ -46,8 +46,8 @@ _DEPTH_NOISE = 40.0
 """Divided by a piece's k-mers, this is the variance that its shortness adds to its log depth."""
 _GC_NOISE = 0.5
 """Divided by a piece's k-mers, this is the variance that its shortness adds to its GC content."""
-_WORTH_A_ROUND = 1000
-"""A round is played again if at least one piece in so many merged in it."""
+_MOST_REPEATS = 12
+"""A round is played again while pieces merge in it, but at most so often."""
 _KMERS, _OCCURRENCES, _LOG_DEPTH, _GC = range(4)
 
 
@@ -101,16 +101,16 @@ def _merged(graph: Graph, piece: Ints, traits: Traits, aim: int) -> Ints:
     pieces, active = contract(pieces, number, int((~is_whole).sum())), active[~is_whole]
 
     def merge(this_round: _Round) -> bool:
-        """Play a round. Return whether another like it is worth its time."""
+        """Play a round. Return whether any pieces merged."""
         nonlocal pieces, active
-        if not (merges := _merge_small(pieces, active, leader, sums, this_round)):
+        if not _merge_small(pieces, active, leader, sums, this_round):
             return False
         _follow(leader, active)
         stays, number = leader[active] == active, np.empty(count, np.int32)
         number[active] = starts_of(stays)[:-1]
         pieces, kept = without_isolated(contract(pieces, number[leader[active]], int(stays.sum())))
         active = active[stays][kept]
-        return bool(_WORTH_A_ROUND * merges > len(stays))
+        return True
 
     last = _LAST_SIZE * aim
     for halvings in range(max(int(np.log2(last / _FIRST_SIZE)), 0), -1, -1):
@@ -120,8 +120,9 @@ def _merged(graph: Graph, piece: Ints, traits: Traits, aim: int) -> Ints:
         _Round(aim / 2, _USUAL_LIMIT * aim, _FAR_UNLIKE, float(aim)),
         _Round(aim / 2, 2.0 * aim, np.inf, float(aim)),
     ):
-        while merge(this_round):
-            pass
+        for _ in range(_MOST_REPEATS):
+            if not merge(this_round):
+                break
     _follow(leader, np.arange(count, dtype=np.int32))
     return looked_up(_renumbered(leader), piece)
 

@@ -9,7 +9,7 @@ from support import SHARED, need, ok, random_graph
 
 from sgc_sparse import InputError, average_congestion, dominating_set
 from sgc_sparse._api.graphs import Labeled
-from sgc_sparse._domset import buckets, exact, greedy, part_search, refine
+from sgc_sparse._domset import buckets, exact, greedy, part_search, recounting, refine
 from sgc_sparse._graph import ball_index
 
 RULES = {
@@ -22,15 +22,17 @@ RULES = {
 
 @pytest.mark.parametrize("radius", range(1, 6))
 @pytest.mark.parametrize("algorithm", RULES)
-def test_greedy_makes_the_papers_choices_in_both_ways(algorithm, radius, monkeypatch):
+def test_greedy_makes_the_papers_choices_in_both_ways_on_any_threads(algorithm, radius, monkeypatch):
     monkeypatch.setattr(ball_index, "MOST_STORED", 1000)
+    monkeypatch.setattr(recounting, "NODES_A_THREAD", 1)
     for seed in range(24):
         graph = random_graph(seed, 70)
         surveyed, ways = ball_index.BallIndex(Labeled(graph, graph.edges).graph, radius), []
-        for most in 0, 1000:
+        for most, threads in (0, 1), (1000, 1), (1000, 3):
             monkeypatch.setattr(greedy, "MOST_RECOUNTS", most)
+            monkeypatch.setenv("SGC_SPARSE_THREADS", str(threads))
             ways.append(picks := greedy.picks(surveyed, RULES[algorithm], seed).tolist())
-        assert ways == [paper.greedy(graph, radius, algorithm, picks)] * 2
+        assert ways == [paper.greedy(graph, radius, algorithm, surveyed.tie_order(seed))] * 3
         assert dominating_set(graph, radius, algorithm=algorithm, seed=seed) == set(picks)
 
 

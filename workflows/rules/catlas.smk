@@ -15,7 +15,7 @@ if not adopted:
     rule sparse_catlas:
         input:
             graph_files[1:],
-            graph_files[:1] if piece_kmers else [],
+            graph_files[:1] if piece_kmers or recipe.refine or recipe.seed else [],
             lambda wildcards: unless_foreign(catlas, recipe),
         output:
             catlas.outputs,
