@@ -60,6 +60,8 @@ SECTIONS = {
     "genes": completion.measure_genes,
     "lenders": study.measure_lenders,
     "study": study.measure,
+    "per-sample": study.measure_per_sample,
+    "catlas-threads": scale.measure_catlas,
     "gut": real_size.measure,
     "gut-threads": real_size.measure_threads,
     "gut-largest": real_size.measure_largest,

@@ -9,6 +9,12 @@ JOBS = {
     "building the catlas": ("original", "`catlas`, r=1"),
     "searching it for four genomes": ("original", "`search`"),
 }
+PIECES = {
+    "stability of the pieces, with a tenth of the reads left out": ("r=1", 3),
+    "the same at radius 2": ("r=2", 3),
+    "purity of the pieces": ("r=1", 1),
+}
+"""The rows and columns of the table of stability."""
 SAMPLES = {
     "`wild`": "MetaBAT bins of whole genomes, with real strains and sister species",
     "`mock`": "MetaBAT bins of 14 whole genomes, with close relatives",
@@ -20,8 +26,13 @@ def headlines(docs: Path) -> Report:
     tables, report = {}, Report()
     for page in docs.glob("*.md"):
         tables |= tables_in(page)
-    rows = [[title, *tables[name][row][:3]] for title, (name, row) in JOBS.items()]
-    report.table("headline-speed", ["job", "spacegraphcats", "sgc-sparse", "times faster"], rows)
+    rows = [[title, *tables[name][row][:2]] for title, (name, row) in JOBS.items()]
+    for title, (row, column) in PIECES.items():
+        both = (tables["stability"][f"{x}, {row}"][column] for x in ("original", "ours"))
+        rows.append([title, *both])
+    _, _, _, similarity, *_ = tables["same-reads"]["`crowd`"]
+    rows.append(["similarity of a bin to its neighborhood", *similarity.split(" → ")])
+    report.table("headline-original", ["", "spacegraphcats", "sgc-sparse"], rows)
     rows = []
     for name, title in SAMPLES.items():
         bins, before, after, *_ = tables["completed"][name]

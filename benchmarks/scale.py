@@ -4,6 +4,7 @@ import filecmp
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from benchmarks.inputs import MINI, Inputs
 from benchmarks.processes import figures, ours, run, script
@@ -28,6 +29,18 @@ def measure(inputs: Inputs, report: Report) -> None:
         "memory", ["on `reads`", "times the time", "times the memory"], _memory(inputs, report)
     )
     report.table("shapes", ["graph", "r", "10⁵ nodes", "10⁶ nodes", "10⁷ nodes"], _shapes(report))
+
+
+def measure_catlas(inputs: Inputs, report: Report) -> None:
+    """The medians of runs that take turns."""
+    command = "catlas", inputs.cdbg("large"), "trial", 1
+    runs = [ours(*command, "-t", x, anew="trial").seconds for x in [1, 2] * 7]
+    alone, together = median(runs[0::2]), median(runs[1::2])
+    gain = report.at_least(
+        "`catlas` on `large`: gain from two threads", alone / together, 1.5, ".2f"
+    )
+    row = [f"{alone:.1f} s", f"{together:.1f} s", gain]
+    report.table("catlas-threads", ["one thread", "two threads", "gain"], [row])
 
 
 def _stages(inputs: Inputs, report: Report) -> Iterator[list[object]]:

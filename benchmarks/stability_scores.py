@@ -3,7 +3,7 @@
 stability_scores.py JOBS.json prints, for each job, a list with the figures of each of its first
 ``levels``. The file is as for score.py, with the ``graphs`` of all reads and of nine tenths of
 them. Each job has a pair of ``catlases``, one of each graph. With ``by_depth``, the nodes are
-shared out again among the dominators of level 1.
+shared out again among the dominators of level 1. Without catlases, each node is a piece.
 """
 
 import json
@@ -72,7 +72,9 @@ def main(given: dict) -> Iterator[list[dict[str, float]]]:
     *nodes, shared = pairs_of(nodes[0][in_both], nodes[1][in_both], np.ones(in_both.sum()))
     sizes, tallies = [len(arcs_and_depths(x)[1]) for x in graphs], scorer.by_node(graphs[0])[1]
     for job in given["jobs"]:
-        if job.get("by_depth"):
+        if "catlases" not in job:
+            levels = [tuple(map(np.arange, sizes))]
+        elif job.get("by_depth"):
             levels = [tuple(map(by_depth, graphs, job["catlases"]))]
         else:
             levels = zip(*map(pieces_by_level, job["catlases"], sizes), strict=False)

@@ -24,6 +24,22 @@ def measure(inputs: Inputs, report: Report) -> None:
     report.table("study", header, [[*(f"{x:.0f} s" for x in seconds), ratio, f"{planned} s"]])
 
 
+def measure_per_sample(inputs: Inputs, report: Report) -> None:
+    seconds = []
+    for count in FEW, MANY:
+        folder = inputs.community("study", count).folder
+        config = {"catlas_base": "x", "outdir": "per_sample", "per_sample": True}
+        config |= {"sample_sheet": str(folder / "sheet.csv"), "search": [str(folder / "s0")]}
+        Path("per_sample.yaml").write_text(json.dumps(config))
+        seconds.append(ours("run", "per_sample.yaml", "extract_reads", anew="per_sample").seconds)
+    what = "`per_sample`, ten times the samples: times the time"
+    row = [
+        *(f"{x:.0f} s" for x in seconds),
+        report.at_most(what, seconds[1] / seconds[0], 11, ".1f"),
+    ]
+    report.table("per-sample", [f"{FEW} samples", f"{MANY} samples", "times the time"], [row])
+
+
 def _run(sheet: Path, *options: str) -> float:
     Path("study.yaml").write_text(json.dumps({"catlas_base": "study", "sample_sheet": str(sheet)}))
     return ours("run", "study.yaml", "complete", "-j", 2, *options, anew="study_completed").seconds

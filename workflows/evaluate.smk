@@ -16,6 +16,10 @@ with run.refusals():
 catlases = {
     name: catlas_stage("grid_catlas", f"catlases/{name}", *grid[name], USAGE_FILE) for name in grid
 }
+# With `grow`, declared reads would count as further samples. Those of a finished graph may be gone.
+reads = sparse_config.reads_of(config, startdir)
+are_there = bool(config.get("raw_reads")) or all(map(os.path.isfile, reads.files))
+has_reads = reads.files and are_there and not (config.get("grow") and reads.libraries)
 compare_arguments = [
     jobs.as_argument(cdbg_dir),
     *(f"catlases/{name}" for name in grid),
@@ -25,12 +29,14 @@ compare_arguments = [
     *(f"--other-genomes={path}" for path in given("other_genomes")),
     *sparse_config.growth_options(config, startdir),
     sparse_config.scaled_option(config),
+    *(reads.as_options() if has_reads else []),
 ]
 compared_files = [
     *queries,
     *filter(None, true_genomes),
     *given("published_results"),
     *given("other_genomes"),
+    *(reads.files if has_reads else []),
     *files_of(sparse_config.growth_samples(config, startdir)),
 ]
 comparing = Stage(
@@ -78,7 +84,7 @@ rule compare:
         arguments=lambda wildcards: compare_arguments,
     threads: job_threads
     resources:
-        mem_mb=jobs.memory(2000, (10 if config.get("grow") else 2) + 0.2 * len(grid), per_thread=0.2),
+        mem_mb=jobs.memory(2000, (10 if config.get("grow") else 5) + 0.2 * len(grid), per_thread=0.2),
     default_target: True
     shell:
         jobs.SGC_SPARSE + "compare --per-radius -o . {params.arguments:q}" + comparing.done

@@ -9,6 +9,7 @@ from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.provenance import command_line
 from sgc_sparse._base.threads import helping
+from sgc_sparse._base.usage import USAGE_FILE
 from sgc_sparse._base.version import __version__
 from sgc_sparse._catlas.build import levels, stacked
 from sgc_sparse._catlas.reading import read_catlas
@@ -36,7 +37,7 @@ def make_catlas(
     cdbg: CdbgDirectory, directory: Path, radius: int, recipe: Recipe, force: bool = False
 ) -> Hierarchy:
     """Build a catlas and write it."""
-    with publishing(directory) as draft, helping() as aside:
+    with publishing(directory, [USAGE_FILE]) as draft, helping() as aside:
         if not force:
             refuse_foreign(directory)
         kmers = cdbg.info.kmers if recipe.balance_by == "kmers" else None

@@ -10,16 +10,20 @@ from sgc_sparse._catlas.recipe import check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.completion import print_completed
 from sgc_sparse._cli.help_pages import Command, argument
-from sgc_sparse._cli.read_options import WithMates, all_samples
+from sgc_sparse._cli.read_options import WithMates, all_samples, read_set
+from sgc_sparse._files.reading import is_pipe
 from sgc_sparse._query.layout import READS
-from sgc_sparse._reads.libraries import DeclaredSamples
+from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet
 
 if TYPE_CHECKING:
     from sgc_sparse._report.comparison import Comparison
 
 
 @click.command(
-    cls=WithMates, examples=["sample_k31 sample_k31_r1 sample_k31_r1_p10000 --query bins -o report"]
+    cls=WithMates,
+    examples=[
+        "sample_k31 original_r1 sample_k31_r1 --query bins -1 R1.fq.gz -2 R2.fq.gz -o report"
+    ],
 )
 @options.cdbg_dir
 @argument(
@@ -31,6 +35,8 @@ if TYPE_CHECKING:
     type=options.PATH,
 )
 @options.query
+@options.reads
+@options.paired
 @click.option(
     "--truth",
     "truths",
@@ -70,6 +76,8 @@ def compare(
     cdbg_dir: Path,
     catlas_dirs: tuple[Path, ...],
     queries: tuple[str, ...],
+    reads: tuple[str, ...],
+    paired: bool,
     truths: tuple[str, ...],
     other_genomes: tuple[str, ...],
     grow: bool,
@@ -85,11 +93,17 @@ def compare(
 ) -> None:
     """Report how the results differ between catlases.
 
-    Each query is searched in each catlas. DIR gets report.html and its figures as CSV files.
+    Each query is searched in each catlas. With reads, it tells how many of those that would be
+    extracted are the same. DIR gets report.html and its figures as CSV files.
     """
     if truths and len(truths) != len(queries):
         raise click.UsageError(f"--truth needs one entry for each of the {len(queries)} queries")
-    confidence = options.growth(grow, confidence, samples or declared)
+    if samples and not grow:
+        raise click.UsageError("--samples needs --grow")
+    confidence = options.growth(grow, confidence, samples)
+    given = read_set(declared, reads, paired, expects_pairs=False) if declared or reads else None
+    if grow and any(map(is_pipe, ReadSet.of(declared).files)):
+        given = None  # growing uses them up
     if radius is not None:
         check_radius(radius)
     from sgc_sparse._cdbg.directory import CdbgDirectory
@@ -107,7 +121,8 @@ def compare(
         published,
         other_genomes,
         confidence,
-        all_samples(declared, samples),
+        all_samples(declared, samples) if grow else None,
+        given,
     )
     _print_comparison(make_report(CdbgDirectory(cdbg_dir, k=k), request, output), output)
 
@@ -129,9 +144,10 @@ def demo(directory: Path) -> None:
     from sgc_sparse._cli.demo import run
 
     results = run.run_demo(directory)
-    print("The catlas original_r1 is that of spacegraphcats, and demo_k31_r1 is ours. What ours")
-    print("mainly gains is time and memory, which a sample as tiny as this cannot show. Neither")
-    print("recovers much of what a bin lacks; the rows 'grown' and the completed bins do that.\n")
+    print("The catlas original_r1 is that of spacegraphcats, and demo_k31_r1 is ours. Ours has")
+    print("fewer and larger pieces, so a neighborhood takes in more k-mers, but few other reads.")
+    print("On a real sample it is also built far faster, and changes less when reads are left out.")
+    print("Neither recovers much of what a bin lacks; 'grown' and the completed bins do that.\n")
     _print_comparison(results.comparison, directory / run.REPORT_DIR)
     print()
     print_rows(results.extracted)
@@ -156,7 +172,12 @@ def _print_comparison(comparison: "Comparison", directory: Path) -> None:
         "cv nodes": "piece_nodes_cv",
         "cv k-mers": "piece_kmers_cv",
     }
-    per_query = {name: name for name in ("query", "catlas", "containment", "similarity", "nodes")}
+    if any("build_seconds" in row for row in comparison.catlases):
+        per_catlas |= {"seconds": "build_seconds", "peak MB": "build_peak_mb"}
+    per_query = {"query": "query", "catlas": "catlas"}
+    if comparison.has_reads:
+        per_query |= {"reads": "reads", "in common": "reads_in_common"}
+    per_query |= {name: name for name in ("containment", "similarity", "nodes")}
     per_query |= {"gained": "nodes_gained", "lost": "nodes_lost"}
     if comparison.has_truth:
         per_query |= {
@@ -165,7 +186,8 @@ def _print_comparison(comparison: "Comparison", directory: Path) -> None:
             "misread k-mers": "errors",
         }
     print_table(
-        list(per_catlas), [[row[key] for key in per_catlas.values()] for row in comparison.catlases]
+        list(per_catlas),
+        [[row.get(key) for key in per_catlas.values()] for row in comparison.catlases],
     )
     if len(comparison.results) <= 24:
         print()

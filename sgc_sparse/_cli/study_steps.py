@@ -1,4 +1,4 @@
-"""The jobs of the workflow's target ``complete``. Rules run them as ``sgc-sparse step``."""
+"""The workflow's jobs for the samples of a study. Rules run them as ``sgc-sparse step``."""
 
 import json
 from pathlib import Path
@@ -82,4 +82,24 @@ def study(
         remove_others(directory, samples, [*samples, *without_bins])
 
 
-STEPS = sketch_sample, choose_lenders, complete_sample, study
+@click.command()
+@click.argument("config", type=PATH)
+@click.argument("start", type=PATH)
+@click.argument("receipt", type=PATH)
+def run_sample(config: Path, start: Path, receipt: Path) -> None:
+    from sgc_sparse._workflow import per_sample
+
+    per_sample.run_sample(config, start, receipt)
+
+
+@click.command()
+@click.argument("directory", type=PATH)
+@click.argument("samples_and_folders", nargs=-1)
+def sample_tables(directory: Path, samples_and_folders: tuple[str, ...]) -> None:
+    from sgc_sparse._workflow.per_sample import write_tables
+
+    names, folders = samples_and_folders[::2], samples_and_folders[1::2]
+    write_tables(directory, dict(zip(names, folders, strict=True)))
+
+
+STEPS = sketch_sample, choose_lenders, complete_sample, study, run_sample, sample_tables

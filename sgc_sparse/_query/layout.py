@@ -35,6 +35,7 @@ COLUMNS = (
 GROWTH = "growth.csv"
 GROWTH_COLUMNS = "query", "depth", "matched_kmers", "added_kmers", "left_out_kmers", "warning"
 NODE_COUNTS, PIECE_COUNTS = PER_SAMPLE = ".cdbg_abund.csv", ".dom_abund.csv"
+CONTAINMENT = "containment.csv"
 PIECES_BY_SAMPLE = "pieces_by_sample.csv"
 ANNOTATED_AS_DNA, ANNOTATED_AS_PROTEIN = "multifasta", "multifasta_x"
 BY_RECORD, BY_NODE = ".cdbg_by_record.csv", ".cdbg_annot.csv"

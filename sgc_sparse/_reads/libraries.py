@@ -48,6 +48,14 @@ class ReadSet(NamedTuple):
     def files(self) -> list[str]:
         return [*(path for x in self.libraries for path in x.files), *self.undeclared]
 
+    def as_options(self) -> list[str]:
+        """The options that give these reads on the command line."""
+        return [
+            *(word for library in self.libraries for word in library.as_options()),
+            *["--paired"] * self.needs_pairs,
+            *(["--reads", *self.undeclared] if self.undeclared else []),
+        ]
+
 
 def sample_files(samples: DeclaredSamples) -> dict[str, list[str]]:
     """Each sample's files by its name, for work in which mates do not matter."""

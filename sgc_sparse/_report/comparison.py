@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints
+from sgc_sparse._base.accelerate import Ints, ints
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import CdbgDirectory
@@ -24,8 +24,11 @@ from sgc_sparse._query.layout import output_names
 from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import FoundNodes, warn_if_unmatched
 from sgc_sparse._query.samples import Samples, files_of
+from sgc_sparse._reads.libraries import ReadSet
+from sgc_sparse._reads.reads import check_reads
 from sgc_sparse._report.entries import Entry, load_entries, short_names
 from sgc_sparse._report.published import beside_published, read_published
+from sgc_sparse._report.yields import added_sequence, compare_reads, error_nodes
 
 Row = dict[str, Any]
 _CLEARLY_MORE = 0.1
@@ -48,6 +51,8 @@ class Request(NamedTuple):
     """With this, grown neighborhoods stand beside the catlases'."""
     samples: Samples | None = None
     """The samples whose depths help to grow them."""
+    reads: ReadSet | None = None
+    """With these, the neighborhoods' reads are compared."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,10 @@ class Comparison:
     def has_truth(self) -> bool:
         return any("missing_kmers" in row for row in self.results)
 
+    @property
+    def has_reads(self) -> bool:
+        return "reads" in self.results[0]
+
     def of(self, catlas: str) -> list[Row]:
         return [row for row in self.results if row["catlas"] == catlas]
 
@@ -90,11 +99,14 @@ class _Case(NamedTuple):
 def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
     genomes = list(dict.fromkeys([*filter(None, request.truths), *request.other_genomes]))
     check_readable([*request.queries, *genomes, *files_of(request.samples or {})])
+    if request.reads:
+        check_reads(request.reads)
     published = read_published(request.published) if request.published else None
     k = cdbg.k
     if request.confidence:
         require_abundances(cdbg)
     entries = load_entries(cdbg, request.catlas_dirs, request.radius)
+    is_error = error_nodes(cdbg)
     matcher = Matcher(cdbg, request.scaled)
     texts = {path: read_query(path).text for path in genomes}
     members = matcher.match(*texts.values()) if any(request.truths) else None
@@ -112,7 +124,7 @@ def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
         both = matcher.match(query.text, texts[truth])
         return _Case(name, hits, placed, matcher.match(texts[truth]), both)
 
-    def rows_of(case: _Case, grown: Grown | None) -> list[Row]:
+    def rows_of(case: _Case, grown: Grown | None) -> list[tuple[Row, Ints]]:
         found = {x.name: FoundNodes(matcher, x.pieces, case.query) for x in entries}
         baselines = {
             x.name: next(y for y in entries if y.radius == x.radius or not request.per_radius).name
@@ -124,16 +136,16 @@ def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
         rows = [
             {"query": case.name, "catlas": name, "baseline": baselines[name]}
             | _changes(found[name], found[baselines[name]])
+            | added_sequence(found[name], cdbg.info.kmers, is_error)
             for name in found
         ]
-        if not (members and case.truth and case.both):
-            return rows
-        matched = FoundNodes(matcher, entries[0].pieces, case.query, case.query.nodes)
-        start = {f"query_{x}": value for x, value in _quality(matched, case.truth, members).items()}
-        return [
-            row | _recovery(x, case.both) | _quality(x, case.truth, members) | start
-            for row, x in zip(rows, found.values(), strict=True)
-        ]
+        if members and case.truth and case.both:
+            matched = FoundNodes(matcher, entries[0].pieces, case.query, case.query.nodes)
+            start = {f"query_{x}": y for x, y in _quality(matched, case.truth, members).items()}
+            for row, x in zip(rows, found.values(), strict=True):
+                row |= _recovery(x, case.both) | _quality(x, case.truth, members) | start
+        kept = (x.nodes if request.reads else ints(0) for x in found.values())
+        return list(zip(rows, kept, strict=True))
 
     given = zip(short_names(request.queries), request.queries, request.truths, strict=True)
     with step("searching", len(request.queries), "queries") as meter:
@@ -145,7 +157,13 @@ def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
     grown = grow(cdbg, bins, request.confidence, counts) if request.confidence else []
     with step("comparing the neighborhoods", len(cases), "queries") as meter:
         per_query = threaded(lambda pair: rows_of(*pair), zip_longest(cases, grown))
-        results = [row for rows in meter.counting(per_query) for row in rows]
+        pairs = [pair for some in meter.counting(per_query) for pair in some]
+    results = [row for row, _ in pairs]
+    if request.reads:
+        place = {(row["query"], row["catlas"]): i for i, row in enumerate(results)}
+        baselines = [place[row["query"], row["baseline"]] for row in results]
+        counts_of_reads = compare_reads(matcher, request.reads, [x for _, x in pairs], baselines)
+        results = [row | more for row, more in zip(results, counts_of_reads, strict=True)]
     first = [row for row in results if row["catlas"] == entries[0].name]
     beside = beside_published(first, published) if published else []
     return Comparison(
@@ -202,7 +220,6 @@ def _recovery(found: FoundNodes, both: Hits) -> Row:
     return {
         "missing_kmers": missing,
         "recovered_kmers": recovered,
-        "added_kmers": added,
         "foreign_kmers": added - recovered,
         "recovered_share": recovered / missing if missing else None,
         "foreign_share": (added - recovered) / added if added else None,

@@ -1,5 +1,6 @@
 """Summing up a comparison of catlases in a few plain sentences."""
 
+import math
 from statistics import mean
 
 from sgc_sparse._report.comparison import Comparison, Row
@@ -9,17 +10,23 @@ _NOTICEABLE = 0.0005
 
 
 def verdicts(comparison: Comparison) -> list[str]:
-    """Containment overall, then each catlas against its baseline, then the published results."""
+    """Each catlas against its baseline, with its reads first; then the published results."""
     compared = [row for row in comparison.results if row["catlas"] != row["baseline"]]
-    of_catlases = [row for row in compared if row["catlas"] != comparison.grown]
-    lines = [_containment(of_catlases)] if of_catlases or not compared else []
-    for name, baseline in {row["catlas"]: row["baseline"] for row in compared}.items():
-        rows = [row for row in compared if row["catlas"] == name]
-        recovery = _recovery(comparison.of(name), comparison.of(baseline))
-        if parts := list(filter(None, (rows and _similarity(rows), recovery))):
-            lines.append(f"{name} against {baseline}: {'; '.join(map(str, parts))}.")
-    if len(comparison.catlases) == 2 and (trade := _trade(*comparison.catlases)):
-        lines.append(trade)
+    baselines = {row["catlas"]: row["baseline"] for row in compared}
+    figures = {row["catlas"]: row for row in comparison.catlases}
+    lines = [] if compared else ["There is no second catlas to compare with the baseline."]
+    for name, baseline in baselines.items():
+        if reads := _reads(comparison.of(name)):
+            lines.append(f"{name} against {baseline}: {reads}.")
+    for name, baseline in baselines.items():
+        rows, before = comparison.of(name), comparison.of(baseline)
+        parts = filter(None, [_similarity(rows), _recovery(rows, before)])
+        lines.append(f"{name} adds to the queries {_added(rows, before)}.")
+        lines.append(f"{name} against {baseline}: {'; '.join(parts)}.")
+        if name in figures and (building := _building(figures[name], figures[baseline])):
+            lines.append(f"{name} {building}.")
+    if compared and not comparison.has_reads:
+        lines.append("Given the reads, this would also tell how many of those extracted differ.")
     if rows := comparison.published:
         gaps = [
             max(abs(x[key] - x[f"published_{key}"]) for x in rows)
@@ -33,31 +40,50 @@ def verdicts(comparison: Comparison) -> list[str]:
     return lines
 
 
-def _trade(baseline: Row, other: Row) -> str | None:
-    """What a user gains and gives up with a catlas that has fewer pieces and fewer ties."""
-    fewer = 1 - other["dominators"] / baseline["dominators"]
-    tied, before = other["tied_share"], baseline["tied_share"]
-    if None in (tied, before) or tied >= before or fewer < 0.01:
+def _reads(rows: list[Row]) -> str | None:
+    shares = [row["reads_in_common"] for row in rows if row.get("reads_in_common") is not None]
+    if not shares:
         return None
-    return (
-        f"With {other['catlas']} you gain {fewer:.0%} fewer pieces, and {tied:.0%} of the nodes "
-        f"are placed by an arbitrary choice instead of {before:.0%}. You give up some precision, "
-        "since larger pieces bring in more of whatever lies next to a query."
+    own, gained, lost = (
+        sum(row[x] for row in rows) for x in ("reads", "reads_gained", "reads_lost")
     )
+    worst = f", and {_share(min(shares))} for the worst query" if len(shares) > 1 else ""
+    return f"{_share((own - gained) / (own + lost))} of the extracted reads are the same{worst}"
+
+
+def _share(value: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{math.floor(round(1000 * value, 9)) / 1000:.1%}"
+
+
+def _added(rows: list[Row], before: list[Row]) -> str:
+    def total(column: str, what: str) -> str:
+        ours, theirs = (sum(row[column] for row in some) for some in (rows, before))
+        return f"{ours:,} {what} (baseline {theirs:,})"
+
+    if "added_error_kmers" not in rows[0]:
+        return total("added_kmers", "k-mers")
+    errors = total("added_error_kmers", "k-mers of sequencing errors")
+    return f"{errors} and {total('added_other_kmers', 'others')}"
+
+
+def _building(row: Row, baseline: Row) -> str | None:
+    """How the catlas itself differs: its pieces, and what building it took if that was recorded."""
+    parts = []
+    if abs(fewer := 1 - row["dominators"] / baseline["dominators"]) >= 0.01:
+        parts.append(f"has {abs(fewer):.0%} {'fewer' if fewer > 0 else 'more'} pieces")
+    if "build_seconds" in row:
+        before = f" (baseline {_usage(baseline)})" if "build_seconds" in baseline else ""
+        parts.append(f"was built in {_usage(row)}{before}")
+    return ", and ".join(parts) or None
+
+
+def _usage(row: Row) -> str:
+    return f"{row['build_seconds']:,.1f} s and {row['build_peak_mb']:,.0f} MB"
 
 
 def _queries(count: int) -> str:
     return "1 query" if count == 1 else f"{count} queries"
-
-
-def _containment(rows: list[Row]) -> str:
-    if not rows:
-        return "There is no second catlas to compare with the baseline."
-    worst = max(rows, key=lambda row: abs(row["containment_change"]))
-    if not worst["containment_change"]:
-        return "Containment is preserved for every query."
-    change = f"{worst['containment_change']:+.4f}"
-    return f"Containment is not preserved: {worst['query']} moves by {change} in {worst['catlas']}."
 
 
 def _similarity(rows: list[Row]) -> str:

@@ -105,6 +105,9 @@ def check_config(config: dict[str, Any]) -> list[str]:
             "give the reads as input_sequences, samples or sample_sheet, "
             "or an existing graph as unitigs"
         )
+    if config.get("per_sample") and any(config.get(key) for key in _OTHER_SOURCES):
+        other = next(key for key in _OTHER_SOURCES if config.get(key))
+        raise InputError(f"per_sample needs the reads as samples or sample_sheet, and not {other}")
     if bool(config.get("bins_archive")) != bool(config.get("bins_in_archive")):
         raise InputError("bins_archive and bins_in_archive go together")
     if config.get("grow") and config.get("cdbg_only"):

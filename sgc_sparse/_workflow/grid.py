@@ -17,6 +17,8 @@ PAPERS_GRID: Config = {
 
 def grid_of(config: Config) -> dict[str, tuple[Recipe, int]]:
     """The recipe and radius of each catlas, by its name."""
+    if config.get("per_sample"):
+        raise InputError("evaluate compares catlases of one graph; leave out the key per_sample")
     axes, grid = {**PAPERS_GRID, **(config.get("grid") or {})}, {}
     for values in product(*axes.values()):
         point = {**config, **dict(zip(axes, values, strict=True))}

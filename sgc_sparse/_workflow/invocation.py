@@ -4,7 +4,7 @@ import argparse
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
@@ -89,13 +89,20 @@ class Invocation:
             Path(given.snakefile).resolve().parent == WORKFLOWS
         )
         self._named = {os.path.normpath(word) for word in (*rest, *given.forcerun)}
-        self._forces_all = given.forces_all
+        self._forces_all, self._forces_named = given.forces_all, given.forces_targets
+        self._rerun: list[str] = given.forcerun
         self._forced = set(map(os.path.normpath, given.forcerun))
         if given.forces_targets or given.overrides_guards:
             self._forced = self._named
 
     def names(self, path: str) -> bool:
         return os.path.normpath(path) in self._named
+
+    def forcing_options(self) -> list[str]:
+        """Those of the options that make rules run again, for handing on to another run."""
+        flags = {"-F": self._forces_all, "--force": self.overrides_guards, "-f": self._forces_named}
+        rerun = ["--forcerun", *self._rerun] if self._rerun else []
+        return [*(flag for flag, is_given in flags.items() if is_given), *rerun]
 
     def forces(self, rules_and_files: Sequence[str]) -> bool:
         return self._forces_all or not self._forced.isdisjoint(
@@ -115,10 +122,12 @@ def has_executor_plugins() -> bool:
     return int(version("snakemake").partition(".")[0]) >= 8
 
 
-def snakemake_command(arguments: Sequence[str]) -> list[str]:
+def snakemake_command(arguments: Sequence[str], config: Mapping[str, object]) -> list[str]:
     """The command that starts Snakemake. The user's arguments come last, so that they prevail."""
     slurm.supply_which()
-    ours = [*_ALWAYS, *["--keep-going"] * Invocation(arguments).names("complete")]
+    is_per_sample = config.get("per_sample") or any(x.startswith("per_sample=") for x in arguments)
+    keeps_going = bool(is_per_sample) or Invocation(arguments).names("complete")
+    ours = [*_ALWAYS, *["--keep-going"] * keeps_going]
     uses_plugin = has_executor_plugins() and find_spec("snakemake_executor_plugin_slurm")
     if Invocation(arguments).may_be_remote and uses_plugin and slurm.lacks_accounting():
         ours.append("--slurm-status-command=squeue")

@@ -12,6 +12,8 @@ from sgc_sparse._catlas.recipe import Recipe
 
 THREADS_KEY = "_sgc_sparse_threads"
 """Carries ``--threads`` to the rules, in the copy of the config that cluster jobs read too."""
+ORDER_KEY = "_sgc_sparse_order"
+"""The config of one sample's run has here its ``arguments``, and what to note when ``done``."""
 _MB_PER_THREAD = 100
 """Each thread past the usual number needs about this much for its block of input."""
 _PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
@@ -54,6 +56,10 @@ def memory(
         return attempt * round(min(base_mb + per_input_mb * size * packing, most_mb) + for_threads)
 
     return estimate
+
+
+def reads_to_graph_memory(reads: Sequence[str]) -> Callable[..., int]:
+    return memory(3000, 6, most_mb=64000, of=reads)
 
 
 def catlas_memory(recipe: Recipe, radius: int) -> Callable[..., int]:

@@ -65,7 +65,7 @@ def launch(
     cores = max(threads or thread_count(), asked.most_threads)  # no job gets more than these
     jobs = [] if asked.has_profile else ["--jobs", str(cores)]
     ours = ["--configfile", str(copy), *jobs, "--snakefile", str(snakefile)]
-    command = snakemake_command([*ours, *arguments])
+    command = snakemake_command([*ours, *arguments], config)
     if verbose:
         log.info("%s", shlex.join(command))
     elif not asks_for_output(arguments):

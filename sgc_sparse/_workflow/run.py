@@ -11,7 +11,7 @@ import re
 import subprocess
 import sys
 import uuid
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
@@ -34,6 +34,7 @@ from sgc_sparse._workflow.invocation import (
     snakemake_chore,
     snakemake_command,
 )
+from sgc_sparse._workflow.jobs import ORDER_KEY
 
 STATE = Path(".snakemake", "sgc-sparse")
 _MESSAGES = STATE / "messages"
@@ -50,12 +51,14 @@ def _unsafe_on_clusters() -> re.Pattern[str]:
 class Run:
     """This run of a workflow, made when Snakemake begins to read a Snakefile."""
 
-    def __init__(self) -> None:
+    def __init__(self, config: Mapping[str, object]) -> None:
         self.asked = Invocation(sys.argv[1:])
         if self.asked.lacks_our_options:  # as when `spacegraphcats run` starts Snakemake
-            command = snakemake_command(sys.argv[1:])
+            command = snakemake_command(sys.argv[1:], config)
             os.execv(command[0], command)
         self.decides = not self.asked.is_job
+        self._is_nested = ORDER_KEY in config
+        """The run of one sample leaves the folder's upkeep to the run of all, which started it."""
         self._on_leaving = ExitStack()
         self._said: set[str] = set()
         self._checked: list[ReadSet] = []
@@ -88,7 +91,7 @@ class Run:
         STATE.mkdir(parents=True, exist_ok=True)
         if self.asked.is_job:
             os.environ[COPIES_VARIABLE] = str(_MESSAGES.absolute())
-        if not self.asked.executes:
+        if self._is_nested or not self.asked.executes:
             return
         others = list(STATE.glob("running-*"))
         if others and not any(map(is_alive, others)):
@@ -123,7 +126,7 @@ class Run:
 
     def pass_on_messages(self) -> None:
         """Say the warnings and errors of cluster jobs, whose own logs the user may never see."""
-        for path in sorted(_MESSAGES.glob("*")) if self.decides else ():
+        for path in sorted(_MESSAGES.glob("*")) if self.decides and not self._is_nested else ():
             print(path.read_text(errors="replace"), end="", file=sys.stderr, flush=True)
             path.unlink(missing_ok=True)
 

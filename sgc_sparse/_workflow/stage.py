@@ -63,8 +63,13 @@ class Stage:
         return _digest([self.settings, self._fingerprints])
 
     @property
+    def done_note(self) -> tuple[Path, str]:
+        """The file that the job writes when it has ended well, and the text."""
+        return self._path("settings"), self.digest
+
+    @property
     def done(self) -> str:
-        return f" && echo {self.digest} > {self._path('settings')}"
+        return " && echo {1} > {0}".format(*self.done_note)
 
     @property
     def claim(self) -> Path:

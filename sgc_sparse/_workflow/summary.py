@@ -20,6 +20,7 @@ _PLACES = {
     layout.READS.summary: "The reads are in {folder}, listed in its {name}",
     layout.CONTIGS.summary: "The contigs are in {folder}, listed in its {name}",
     layout.PIECES_BY_SAMPLE: "The table of pieces by samples is {path}",
+    layout.CONTAINMENT: "The results of all samples are in {folder}, as results.csv and {name}",
     _REPORT: "The report is {path}",
     _STUDY: "The bins of all samples are listed in {path}, and shown in {folder}/report.html",
 }
@@ -47,6 +48,7 @@ def print_results(others: Sequence[str], start: str) -> None:
     paths = dict.fromkeys(_Expected.folder / x for x in [*_Expected.outputs, *others])
     studies = {x.parent for x in paths if x.name == _STUDY}  # their samples' files are no news
     found = [x for x in paths if x.exists() and x.parent.parent not in studies]
+    found = [x for x in found if ".snakemake" not in x.parts[-4:]]
     for results in (x for x in found if x.name == layout.RESULTS):
         _print_queries(results, results.with_name(str(layout.READS.summary)) in found)
     for report in (x for x in found if x.name == _REPORT):

@@ -46,4 +46,4 @@ def test_the_demo_names_its_stages_and_no_level():
     said = ok("demo")
     assert re.findall(r"(?m)^(\d)/6 [^:\n]*$", said.stderr) == list("123456")
     assert "level 1" not in said.stderr and "indexing" not in said.stderr
-    assert "Containment is preserved" in said.stdout
+    assert "of the extracted reads are the same" in said.stdout

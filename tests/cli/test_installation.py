@@ -142,7 +142,7 @@ def test_the_demo_in_a_read_only_install(plain):
     first, second = (run("env/bin/sgc-sparse", "demo", env=environment) for _ in range(2))
     assert "compiling" in first.stderr and any(plain.glob("cache/numba/*/*.nbc"))
     assert "compiling" not in second.stderr
-    assert "Containment is preserved" in first.stdout
+    assert "of the extracted reads are the same" in first.stdout
     found = Path("sgc-sparse-demo/demo_k31_r1_search_oh0")
     reads = unzipped(found / "bin-b.fa.cdbg_ids.reads.gz").count(">")
     grown = table("sgc-sparse-demo/report/queries.csv")[-1]

@@ -22,7 +22,9 @@ RULES = {
 
 @pytest.mark.parametrize("radius", range(1, 6))
 @pytest.mark.parametrize("algorithm", RULES)
-def test_greedy_makes_the_papers_choices_in_both_ways_on_any_threads(algorithm, radius, monkeypatch):
+def test_greedy_makes_the_papers_choices_in_both_ways_on_any_threads(
+    algorithm, radius, monkeypatch
+):
     monkeypatch.setattr(ball_index, "MOST_STORED", 1000)
     monkeypatch.setattr(recounting, "NODES_A_THREAD", 1)
     for seed in range(24):

@@ -20,10 +20,12 @@ from support import (
     sequences,
     snapshot,
     table,
+    unzipped,
 )
 
 from sgc_sparse._cdbg import database
 from sgc_sparse._report.published import read_published
+from sgc_sparse._report.report import read_verdicts
 
 ORIGINAL = DEMO / "original_r1"
 
@@ -65,7 +67,7 @@ def test_gains_losses_and_recovery_by_brute_force(copied, monkeypatch):
         ORIGINAL, "catlas", "--query", *BINS, "--truth", DEMO / "strain-a.fa", "none", "--scaled", 1
     ).stdout
     assert (snapshot("cdbg"), snapshot("catlas")) == before
-    assert len(passes) == 1
+    assert len(passes) == 2  # to index it and to find its errors, whatever the number of catlases
 
     nodes = []
     for catlas in ORIGINAL, "catlas":
@@ -86,10 +88,51 @@ def test_gains_losses_and_recovery_by_brute_force(copied, monkeypatch):
     assert float(row["foreign_share"]) == len(added - truth) / len(added)
     assert untold["recovered_share"] == "" and baseline["nodes_gained"] == "0"
     fall = sum(float(a["similarity"]) - float(b["similarity"]) for a, b in (rows[:2], rows[2:])) / 2
-    assert "Containment is preserved for every query." in said
+    assert "Containment" not in said and "Given the reads, this would also tell" in said
     assert f"catlas against original_r1: similarity falls by {fall:.3f} on average" in said
     pieces = [len(Path(x, "first_doms.txt").read_text().splitlines()) for x in (ORIGINAL, "catlas")]
-    assert f"With catlas you gain {1 - pieces[1] / pieces[0]:.0%} fewer pieces" in said
+    assert f"catlas has {1 - pieces[1] / pieces[0]:.0%} fewer pieces" in said
+
+
+def test_reads_in_common_are_those_that_extraction_gives(copied):
+    mates = "-1", DEMO / "sample_R1.fq.gz", "-2", DEMO / "sample_R2.fq.gz"
+    said = compare(ORIGINAL, "catlas", "--query", *BINS, *mates).stdout
+    names = []
+    for catlas in ORIGINAL, "catlas":
+        ok("search", "cdbg", catlas, "out", "--query", *BINS)
+        ok("extract-reads", "cdbg", *sorted(Path("out").glob("*ids.txt.gz")), *mates, "-o", "out")
+        files = sorted(Path("out").glob("*.reads.gz"))
+        names.append([set(unzipped(x).splitlines()[::4]) for x in files])
+    rows, pairs = table("report/queries.csv")[1::2], list(zip(*names, strict=True))
+    for row, (theirs, ours) in zip(rows, pairs, strict=True):
+        counts = [int(row[x]) for x in ("reads", "reads_gained", "reads_lost")]
+        assert counts == [len(ours), len(ours - theirs), len(theirs - ours)] and all(counts)
+        assert float(row["reads_in_common"]) == len(ours & theirs) / len(ours | theirs)
+    share = sum(len(x & y) for x, y in pairs) / sum(len(x | y) for x, y in pairs)
+    headline = f"catlas against original_r1: {int(1000 * share) / 10}% of the extracted reads are"
+    assert read_verdicts(Path("report/report.html"))[0].startswith(headline) and headline in said
+
+
+def test_what_a_neighborhood_adds_is_split_into_errors_and_the_rest(copied):
+    compare(ORIGINAL, "catlas", "--query", BINS[0])
+    ok("search", "cdbg", "catlas", "out", "--query", BINS[0])
+    texts, row = sequences("cdbg"), table("report/queries.csv")[1]
+    held = (kmers(texts[v][0], 31) for v in id_list("out/bin-a.fa.cdbg_ids.txt.gz"))
+    added = set().union(*held) - fasta_kmers(BINS[0], 31)
+    true = fasta_kmers(DEMO / "strain-a.fa", 31) | fasta_kmers(DEMO / "strain-b.fa", 31)
+    errors, others = int(row["added_error_kmers"]), int(row["added_other_kmers"])
+    assert errors + others == int(row["added_kmers"]) == len(added)
+    assert errors == pytest.approx(len(added - true), rel=0.03)
+
+
+def test_recorded_builds_are_shown_until_the_catlas_is_built_again(copied):
+    shutil.copytree(ORIGINAL, "theirs")
+    for name, seconds in ("theirs", 125), ("catlas", 1.5):
+        Path(name, "build-usage.json").write_text(f'{{"seconds": {seconds}, "peak_mb": 300}}')
+    said = compare("theirs", "catlas", "--query", BINS[0]).stdout
+    assert "was built in 1.5 s and 300 MB (baseline 125.0 s and 300 MB)" in said
+    ok("catlas", "cdbg", "catlas", 2)
+    assert "was built in" not in compare("theirs", "catlas", "--query", BINS[0]).stdout
 
 
 def test_the_radius_comes_from_the_record_the_name_the_option_or_the_pieces(copied):

@@ -26,6 +26,7 @@ from support import (
     run,
     search_content,
     snapshot,
+    table,
     unzipped,
 )
 
@@ -195,6 +196,19 @@ def test_a_study_runs_as_a_job_for_each_sample_and_its_warnings_reach_the_user(o
     assert samples == [ODD_NAMES[i] for i in (0, 0, 1, 1, 1, 2, 2)]
     asked = [size for rule, size in jobs() if rule == "sparse_complete_sample"]
     assert len(asked) == 3 and all(1500 < x < 2000 for x in asked)
+
+
+def test_per_sample_runs_a_job_for_each_and_a_failure_reaches_the_user(on_slurm):
+    options, jobs = on_slurm
+    write_study(3, ODD_NAMES)
+    Path("s$1 '0_R1.fq.gz").write_text("no reads")
+    sheet = {"unitigs": None, "sample_sheet": "sheet.csv", "search": ["s$1 '1/bin.1.fa"]}
+    configure(per_sample=True, outdir="out", **sheet)
+    said = ours("extract_reads", "--threads=2", *options, "--retries=0", status=1)
+    assert "Error: in the sample gut, day 2, " in said and "1 of 3 samples failed" in said
+    assert [x["sample"] for x in table("out/x_k31_r1_samples/results.csv")] == ODD_NAMES[1:]
+    assert unzipped("out/x_A$1_k31_r1_search_oh0/bin.1.fa.cdbg_ids.reads.gz")
+    assert [rule for rule, _ in jobs()] == ["sparse_sample"] * 3
 
 
 def test_a_study_on_the_cluster_goes_on_after_a_kill(on_slurm):

@@ -12,6 +12,7 @@ from sgc_sparse._base.limits import LEAST_COMPACTION_GB, allowed_memory
 from sgc_sparse._completion import study_folder
 from sgc_sparse._completion.folder import is_whole
 from sgc_sparse._completion.genes import require_gene_finders
+from sgc_sparse._workflow.per_sample import say_which_failed
 from sgc_sparse._workflow.study import Study
 
 study = Study(config, sparse_config.sample_entries(config), startdir)
@@ -20,7 +21,6 @@ is_wanted = run.asked.names("complete") or run.asked.is_job or any(study.folder 
 sample_of = {study_folder.job_of(x): x for x in study.samples}
 # The jobs work where the command was given, so that their records have the paths as they were given.
 IN_START = "(cd -- {params.start:q} && " + jobs.STEP
-start_from_here = os.path.relpath(os.path.realpath(startdir))
 
 
 def from_start(path):
@@ -109,9 +109,7 @@ def sum_up_despite_failures():
         step = [sys.executable, "-m", "sgc_sparse", "step", "study"]
         subprocess.run([*step, *(f"--failed={x}" for x in failed), "--", study.folder, *done])
     if failed:
-        rest = f"; {os.path.relpath(study_files[0], startdir)} covers the others" if done else ""
-        count = f"{len(failed)} of {len(study.with_bins)} samples"
-        print(f"Error: {count} failed: {', '.join(failed)}{rest}", file=sys.stderr, flush=True)
+        say_which_failed(failed, len(study.with_bins), os.path.relpath(study_files[0], startdir) if done else None)
 
 
 localrules:

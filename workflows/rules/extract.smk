@@ -4,11 +4,7 @@
 # none of the other files beforehand, and each of them can also be asked for, and made, by itself.
 
 reads = sparse_config.reads_of(config, startdir)
-read_options = [
-    *(word for library in reads.libraries for word in library.as_options()),
-    *(["--paired"] if config["paired_reads"] else []),
-    *(["--reads", *reads.undeclared] if reads.undeclared else []),
-]
+read_options = reads.as_options()
 read_settings = [config["paired_reads"], read_names, sparse_config.SEARCH_VERSION]
 if reads.libraries:
     read_settings.append(sparse_config.reads_of(config, "").libraries)

@@ -16,9 +16,6 @@ uses_bcalm = sparse_config.uses_bcalm(config)
 # The built-in compactor hands its arrays straight to `prepare`, in one job. A file of unitigs is
 # written only where a target asks for it, and is used if it is there already.
 is_one_job = not (config.get("unitigs") or uses_bcalm or os.path.exists(unitigs))
-compaction_threads = config.get(jobs.THREADS_KEY) or (
-    8 if run.asked.may_be_remote or run.asked.is_job else 16
-)
 
 listing = Stage(
     run,
@@ -62,6 +59,8 @@ def unless_protected(wildcards):
 
 
 def reads_to_compact(wildcards):
+    if (pooled := len(sparse_config.sample_entries(config))) > 1:
+        run.note(f"the {pooled} samples are pooled into one graph; for a graph of each, set per_sample: true")
     if not (run.decides and graph.may_run() and not os.path.exists(unitigs)):
         return run.inputs(input_sequences)
     with run.refusals():
@@ -128,7 +127,7 @@ rule sparse_prepare:
         ),
     threads: compaction_threads if is_one_job else job_threads
     resources:
-        mem_mb=jobs.memory(3000, 6, most_mb=64000, of=input_sequences) if is_one_job else jobs.memory(700, 2.5),
+        mem_mb=jobs.reads_to_graph_memory(input_sequences) if is_one_job else jobs.memory(700, 2.5),
     shell:
         "{params.barrier}" + jobs.SGC_SPARSE + "{params.arguments:q}" + graph.done
 

@@ -21,7 +21,7 @@ from sgc_sparse._workflow.run import Run
 from sgc_sparse._workflow.sheet import read_sheet
 from sgc_sparse._workflow.stage import Stage
 
-run = Run()
+run = Run(config)
 startdir = run.start
 for key, value in sparse_config.DEFAULTS.items():
     config.setdefault(key, value)
@@ -48,6 +48,10 @@ onerror:
 
 
 job_threads = config.get(jobs.THREADS_KEY) or MOST_BY_DEFAULT
+compaction_threads = config.get(jobs.THREADS_KEY) or (
+    8 if run.asked.may_be_remote or run.asked.is_job else 16
+)
+start_from_here = os.path.relpath(os.path.realpath(startdir))
 
 
 def given(key):

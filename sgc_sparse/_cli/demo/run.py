@@ -51,6 +51,7 @@ def run_demo(directory: Path) -> Results:
         _copy(source, data / source.relative_to(DATA))
     bins = [str(data / f"bin-{strain}.fa") for strain in "ab"]
     genomes = [str(data / f"strain-{strain}.fa") for strain in "ab"]
+    reads = ReadSet(undeclared=[str(data / "reads.fa.gz")])
 
     with step("1/6 preparing the graph"):
         graph = prepare(data / "unitigs.fa.gz", directory / "demo_k31")
@@ -60,11 +61,10 @@ def run_demo(directory: Path) -> Results:
         catlas.search_to(found, bins, scaled=_SCALED, grow=True)
     with step("4/6 comparing with spacegraphcats"):
         catlases = [data / _ORIGINAL, catlas.directory]
-        request = Request(catlases, bins, genomes, _SCALED, confidence=CONFIDENCE)
+        request = Request(catlases, bins, genomes, _SCALED, confidence=CONFIDENCE, reads=reads)
         comparison = make_report(graph._stored, request, directory / REPORT_DIR)
     with step("5/6 extracting the grown bins' reads"):
         lists = NodeLists.read(graph._stored, [found / (x + IDS) for x in output_names(bins)])
-        reads = ReadSet(undeclared=[str(data / "reads.fa.gz")])
         extracted = extract_reads(graph._stored, lists, reads, found)
     with step("6/6 completing the bins from paired reads"):
         r1, r2 = (data / f"sample_R{mate}.fq.gz" for mate in (1, 2))
