@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @click.command(
     cls=WithMates,
     examples=[
-        "sample_k31 original_r1 sample_k31_r1 --query bins -1 R1.fq.gz -2 R2.fq.gz -o report"
+        "sample_k31 sample_k31_r1 sample_k31_r1_p10000 --query bins -1 R1.fq.gz -2 R2.fq.gz -o out"
     ],
 )
 @options.cdbg_dir

@@ -76,6 +76,7 @@ def picks(ball_index: BallIndex, rule: int, seed: int, deadline: float = math.in
     [1]
     """
     n, radius, order = ball_index.graph.size, ball_index.radius, ball_index.tie_order(seed)
+    balls: Graph | None
     if radius == 1:  # the rows are the balls, and are read in the order in which they are stored
         graph = balls = ball_index.graph
         nodes, sizes = order, ball_sizes(graph, radius)

@@ -12,8 +12,10 @@ from support import (
     bcalm,
     canonical,
     id_list,
+    kmers,
     need,
     ok,
+    read_pieces,
     refused,
     reverse_complement,
     run,
@@ -233,6 +235,11 @@ def test_the_cases_of_queries():
     need("shared")
     ok("prepare", CASES / "graphs" / "bcalm.fa", "cdbg")
     ok("catlas", "cdbg", "catlas", 1)
+    text = (CASES / "queries" / "bin.fa").read_text()
+    query = kmers("N".join("".join(x.split("\n")[1:]) for x in text.split(">")), 31)
+    matched = {v for v, (x,) in enumerate(sequences("cdbg")) if kmers(x, 31) & query}
+    expected = sorted(v for piece in read_pieces().values() if piece & matched for v in piece)
+    assert len(expected) > len(matched) > 100
     for name in "bin.fa", "bin.gbk", "bin.fa.zst":
         ok("search", "cdbg", "catlas", "out", "--query", CASES / "queries" / name)
-        assert len(id_list(f"out/{name}.cdbg_ids.txt.gz")) == 198
+        assert id_list(f"out/{name}.cdbg_ids.txt.gz") == expected

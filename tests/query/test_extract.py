@@ -310,14 +310,14 @@ def test_the_reported_cases():
         return reads("bcalm.fa", "bin.fa", *files, options=["--paired"])
 
     interleaved = of_the_bin("s1.fq.gz")
-    assert len(interleaved) == 4 * 568 and len(id_list("out/bin.fa.cdbg_ids.txt.gz")) == 198
     assert of_the_bin("s1_R1.fq.gz", "s1_R2.fq.gz") == interleaved
     assert of_the_bin("s1-illumina-names.fq.gz")[1::4] == interleaved[1::4]
 
     nodes = sequences("cdbg")
     wanted = set().union(*(kmers(nodes[v][0], 31) for v in id_list("out/bin.fa.cdbg_ids.txt.gz")))
-    lines = unzipped(cases / "reads" / "s2.fq.gz").splitlines()
-    pairs = (lines[at : at + 8] for at in range(0, len(lines), 8))
-    touching = [x for pair in pairs if wanted & kmers("N".join(pair[1::4]), 31) for x in pair]
-    assert of_the_bin("s2.fq.gz") == touching != []
+    for name in "s1.fq.gz", "s2.fq.gz":
+        lines = unzipped(cases / "reads" / name).splitlines()
+        pairs = (lines[at : at + 8] for at in range(0, len(lines), 8))
+        touching = [x for pair in pairs if wanted & kmers("N".join(pair[1::4]), 31) for x in pair]
+        assert of_the_bin(name) == touching != []
     assert len(reads("k151.fa", "isoform.fa", "isoforms.fa.gz")) == 2 * 4
