@@ -8,6 +8,7 @@ import argparse
 import os
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 
 from benchmarks import (
@@ -25,6 +26,7 @@ from benchmarks import (
     recovery,
     refinement,
     scale,
+    scorecard,
     stability,
     startup,
     study,
@@ -66,6 +68,8 @@ SECTIONS = {
     "gut-threads": real_size.measure_threads,
     "gut-largest": real_size.measure_largest,
 }
+TRIALS = {"scorecard": scorecard.measure}
+"""These sections are for changing `complete`, and run only when they are named."""
 
 
 def main() -> int:
@@ -77,8 +81,15 @@ def main() -> int:
         parser.add_argument(f"--{name}", **path, help=content)
     parser.add_argument("--work", **path, default=ROOT / "benchmarks" / "work")
     parser.add_argument("--write-docs", action="store_true", help="put the tables into the manual")
+    trial = parser.add_argument_group("for the scorecard")
+    trial.add_argument("--on", nargs="+", default=scorecard.USUAL, help="such as rough, or mda/kin")
+    trial.add_argument("--seeds", nargs="+", type=int, default=[1])
+    trial.add_argument("--set", nargs="+", default=[], metavar="NAME=VALUE", help="other settings")
     given = parser.parse_args()
-    if unknown := set(given.sections) - set(SECTIONS):
+    overrides = {name: float(value) for name, value in (x.split("=") for x in given.set)}
+    trials = {"kinds": given.on, "seeds": given.seeds, "overrides": overrides}
+    sections = SECTIONS | {name: partial(x, **trials) for name, x in TRIALS.items()}
+    if unknown := set(given.sections) - set(sections):
         parser.error(f"there is no section {unknown.pop()}")
     folders = {name: getattr(given, name) for name in GIVEN if getattr(given, name)}
     for folder in given.data, *folders.values():
@@ -88,12 +99,13 @@ def main() -> int:
     given.work.mkdir(parents=True, exist_ok=True)
     os.chdir(given.work)
     os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
-    warm_up()
+    if not given.sections or set(given.sections) - set(TRIALS):
+        warm_up()
     inputs, report = Inputs(Sources(given.data), **folders), Report()
     try:
         for name in given.sections or SECTIONS:
             print(f"## {name}\n", flush=True)
-            SECTIONS[name](inputs, report)
+            sections[name](inputs, report)
     finally:
         report.print_targets()
     if given.write_docs:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from benchmarks import art
 from benchmarks.processes import figures, ours, run, script
 from benchmarks.sources import GENOMES, Sources
-from benchmarks.wild import write_wild
+from benchmarks.wild import write_rough_reads, write_truth, write_wild_reads
 from sgc_sparse._base.usage import Usage
 from sgc_sparse._files.publishing import publishing
 
@@ -62,6 +62,8 @@ CROWD = [
 """The genomes that communities.py takes its species from."""
 KINDS = "crowd", "throng", "five", "clean", "poly-g", "small-bins", "experiment", "hosts", "study"
 """The communities that communities.py makes."""
+OF_STRAINS = {"wild": "wild", "rough": "wild", "rough-spades": "rough"}
+"""The communities of wild.py, and which of ``GIVEN`` has the bins of each."""
 UNSEEN_SEEDS = 11, 12, 13
 """No setting of the product was chosen on a community of these seeds."""
 ASSEMBLING = "megahit", "--k-list", "27,55,83"
@@ -69,6 +71,7 @@ LEAST_COMPLETENESS = 50
 GIVEN = {
     "bins": "bins of mock, named after their true genomes",
     "wild": "a binner's bins of wild, named bin.N.fa.gz",
+    "rough": "the bins that metaSPAdes and a binner made of rough, named likewise",
     "real": "R1.fq.gz, R2.fq.gz and reference.fa.gz of a bacterial isolate",
     "virus": "the same of a virus",
     "graphs": "the paper's graphs as edge lists, named NAME.txt.gz",
@@ -132,16 +135,17 @@ class Score(NamedTuple):
 class Inputs:
     def __init__(self, sources: Sources, **given: Path) -> None:
         """``given`` has the folders of those of ``GIVEN`` that the user named."""
-        self._sources, self.given = sources, given
+        self.sources, self.given = sources, given
         self._built: set[str] = set()
         self._communities: dict[str, Community] = {}
 
     def can_make(self, kind: str) -> bool:
-        return kind in self.given or kind not in GIVEN
+        needed = {OF_STRAINS[kind], "wild"} if kind in OF_STRAINS else {kind} & GIVEN.keys()
+        return needed <= self.given.keys()
 
     def genomes(self, names: Iterable[str] = FOUR) -> dict[str, Path]:
         """Their files, by species."""
-        return {Path(name).name: self._sources.genome(name) for name in names}
+        return {Path(name).name: self.sources.genome(name) for name in names}
 
     def corpus(self) -> dict[str, Path]:
         """Those of the paper's graphs that are given, or else two that SNAP has."""
@@ -154,7 +158,7 @@ class Inputs:
         if not (path := Path(f"{name}.shuffled.txt")).exists():
             given = self.given.get("graphs", Path()) / f"{name}.txt.gz"
             with _drafting() as draft:
-                edges = given if given.exists() else self._sources.network(name)
+                edges = given if given.exists() else self.sources.network(name)
                 run(*script("generate"), "component", draft / path, edges)
         return path
 
@@ -175,13 +179,14 @@ class Inputs:
         return names
 
     def community(self, kind: str, seed: int) -> Community:
-        """A kind of communities.py, or `wild`, `mini`, `mock`, `second`, `real` or `virus`."""
+        """A kind of communities.py, or of wild.py, or `mini`, `mock`, `second`, `real` or
+        `virus`."""
         if not (folder := Path("communities", f"{kind}-{seed}")).exists():
             with _scratch() as scratch:
                 self._write_community(kind, seed, scratch / "new")
                 folder.parent.mkdir(exist_ok=True)
                 (scratch / "new").rename(folder)
-        has_strains = kind in (*KINDS, "wild")
+        has_strains = kind in (*KINDS, *OF_STRAINS)
         self._communities[folder.name] = community = Community(folder.name, folder, has_strains)
         return community
 
@@ -199,8 +204,15 @@ class Inputs:
             return
         mates = [folder / f"s1_R{mate}.fq.gz" for mate in (1, 2)]
         (folder / "members").mkdir(parents=True)
-        if kind == "wild":
-            write_wild(folder, mates, seed, self._sources, self.given[kind])
+        if kind in OF_STRAINS:
+            if kind == "rough-spades":
+                for path, own in zip(mates, self.community("rough", seed).samples[0], strict=True):
+                    path.hardlink_to(own)
+            else:
+                (write_wild_reads if kind == "wild" else write_rough_reads)(
+                    mates, seed, self.sources
+                )
+            write_truth(folder, self.sources, self.given[OF_STRAINS[kind]])
             return
         if kind in ("real", "virus"):
             members = {kind: self.given[kind] / "reference.fa.gz"}

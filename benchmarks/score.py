@@ -27,7 +27,7 @@ CODES[list(b"ACGTacgt")] = [0, 1, 2, 3] * 2
 AT_ONCE = 1 << 18
 
 
-def _words(codes: np.ndarray) -> np.ndarray:
+def words(codes: np.ndarray) -> np.ndarray:
     """Each run of 31 codes as one number, by doubling to 32 and dropping the last."""
     words = np.append(codes, np.uint64(0))
     for width in 1, 2, 4, 8, 16:
@@ -41,7 +41,7 @@ def kmers(text: bytes) -> np.ndarray:
     for first in range(0, len(text) - K + 1, AT_ONCE):
         codes = CODES[np.frombuffer(text[first : first + AT_ONCE + K - 1], np.uint8)]
         others, codes = np.append(0, np.cumsum(codes == 4)), codes & np.uint64(3)
-        both = np.minimum(_words(codes), _words(np.uint64(3) - codes[::-1])[::-1])
+        both = np.minimum(words(codes), words(np.uint64(3) - codes[::-1])[::-1])
         found.append(both[others[K:] == others[:-K]])
     return np.concatenate(found)
 

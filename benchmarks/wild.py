@@ -1,11 +1,11 @@
-"""The community `wild`: real strains of one species side by side, in a real binner's bins."""
+"""`wild` and `rough`: real strains of one species side by side, in a real binner's bins."""
 
 import gzip
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks import art
+from benchmarks import art, rough
 from benchmarks.score import counted_kmers, records
 from benchmarks.sources import GENOMES, Sources
 
@@ -20,18 +20,26 @@ SPECIES = {
     "s-mitis": {"s-mitis": 4},
 } | {Path(name).name: {name: 0.5 + i % 4} for i, name in enumerate(_RARE)}
 """The strains of each species, and their depths. The rare species do not assemble."""
+DEPTHS = dict(x for strains in SPECIES.values() for x in strains.items())
 
 
-def write_wild(folder: Path, mates: list[Path], seed: int, sources: Sources, bins: Path) -> None:
-    """Write the reads, the bins and the members.
+def write_wild_reads(mates: list[Path], seed: int, sources: Sources) -> None:
+    strains = enumerate(DEPTHS.items())
+    art.write_reads(
+        mates, ((sources.genome(x), y, 1000 * seed + i) for i, (x, y) in strains), 330, 70
+    )
+
+
+def write_rough_reads(mates: list[Path], seed: int, sources: Sources) -> None:
+    rough.write_reads(mates, ((sources.genome(x), y) for x, y in DEPTHS.items()), seed)
+
+
+def write_truth(folder: Path, sources: Sources, bins: Path) -> None:
+    """Write the bins and the members.
 
     Each bin is also a member: its species, led by the strain that shares most k-mers with the bin.
     """
-    depths = [x for strains in SPECIES.values() for x in strains.items()]
-    genomes = ((sources.genome(x), depth, 1000 * seed + i) for i, (x, depth) in enumerate(depths))
-    art.write_reads(mates, genomes, 330, 70)
-
-    texts = {name: b"N".join(records(sources.genome(name))) for name, _ in depths}
+    texts = {name: b"N".join(records(sources.genome(name))) for name in DEPTHS}
     kmers = {name: counted_kmers([text])[0] for name, text in texts.items()}
     members = {species: list(strains) for species, strains in SPECIES.items()}
     (folder / "bins").mkdir()

@@ -60,6 +60,8 @@ class Job(NamedTuple):
     genes: bool
     min_bin_size: int | None
     """The bins were chosen by this."""
+    model: Model = Model()
+    settings: Settings = Settings()
 
 
 def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
@@ -72,16 +74,19 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
         *job.other_inputs,
     ]
     footprint = _checked(job, directory)
-    model = Model().with_lenders(len(job.lenders)).for_reads(read_length(reads))
+    model = job.model.with_lenders(len(job.lenders)).for_reads(read_length(reads))
     with using_threads(footprint.threads), folder.drafts(directory, names, inputs) as drafts:
         grown = GrownBins(
             _graph(job, directory, footprint),
             *(job.bins, sample_files(job.samples), job.lenders, job.confidence, job.merges),
             model,
+            job.settings,
         )
         release_freed_memory()
         scratch = job.scratch or drafts.reads
-        read_pass = ReadPass(job.samples, grown.index, grown.coverage, drafts.reads, scratch)
+        read_pass = ReadPass(
+            job.samples, grown.index, grown.coverage, drafts.reads, scratch, job.settings
+        )
         fragments = grown.lay_reads(read_pass)
         if isinstance(job.graph, CdbgDirectory):
             grown.coverage.check_graph(job.graph.directory, "leave out --graph to build theirs")
@@ -152,7 +157,7 @@ def _account(job: Job, footprint: Footprint, model: Model) -> tuple[dict[str, An
         "scratch": job.scratch,
         "threads": footprint.threads,
         "growth": model._asdict(),
-        "walks": Settings()._asdict(),
+        "walks": job.settings._asdict(),
     }
     inputs = {
         "bins": {x.name: x.source for x in job.bins},

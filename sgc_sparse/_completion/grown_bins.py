@@ -83,6 +83,7 @@ class GrownBins:
         confidence: float,
         merges: bool,
         model: Model,
+        settings: Settings,
     ) -> None:
         """The graph is that of the ``samples``. Their depths help to tell the bins apart if there
         are several, and so do those of the ``lenders``."""
@@ -95,7 +96,7 @@ class GrownBins:
             )
         simplified = simplify(source, placed, model)
         release_freed_memory()
-        self.index, self._settings = GraphIndex(dictionary, source, simplified), Settings()
+        self.index, self._settings = GraphIndex(dictionary, source, simplified), settings
         self.coverage = Coverage(source)
         counts = sample_counts(source.graph.size, partial(follow, dictionary), samples | lenders)
         named = (x[:2] for x in counts) if len(samples | lenders) > 1 else ()

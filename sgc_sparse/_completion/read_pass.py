@@ -49,9 +49,10 @@ class ReadPass:
         coverage: Coverage,
         folder: Path,
         scratch: Path,
+        settings: Settings,
     ) -> None:
         """The reads are added to the ``coverage`` on the way."""
-        self._coverage = coverage
+        self._coverage, self._settings = coverage, settings
         self._samples, self._index, self._folder = samples, index, folder
         scratch.mkdir(parents=True, exist_ok=True)
         self._aside = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115 (finish closes it)
@@ -63,7 +64,7 @@ class ReadPass:
         """Nothing is laid without a ``graph``, and nor are the samples that are ``left_out``."""
         reads = ReadSet.of(self._samples)
         is_laid = [x not in left_out for x, some in self._samples.items() for _ in some]
-        laying = Laying(graph, sum(is_laid), Settings()) if graph else None
+        laying = Laying(graph, sum(is_laid), self._settings) if graph else None
 
         def work(item: tuple[int, Batch]) -> tuple[Selection, Batch | None]:
             library, batch = item
