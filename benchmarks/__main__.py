@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import (
+    ablation,
     algorithms,
     annotation,
     compaction,
@@ -57,6 +58,7 @@ SECTIONS = {
         paper,
     )
 } | {
+    "reassembly": completion.measure_reassembly,
     "baseline": completion.measure_baseline,
     "satellites": completion.measure_satellites,
     "genes": completion.measure_genes,
@@ -68,7 +70,7 @@ SECTIONS = {
     "gut-threads": real_size.measure_threads,
     "gut-largest": real_size.measure_largest,
 }
-TRIALS = {"scorecard": scorecard.measure}
+TRIALS = {"scorecard": scorecard.measure, "ablation": ablation.measure}
 """These sections are for changing `complete`, and run only when they are named."""
 
 
@@ -81,7 +83,7 @@ def main() -> int:
         parser.add_argument(f"--{name}", **path, help=content)
     parser.add_argument("--work", **path, default=ROOT / "benchmarks" / "work")
     parser.add_argument("--write-docs", action="store_true", help="put the tables into the manual")
-    trial = parser.add_argument_group("for the scorecard")
+    trial = parser.add_argument_group("for the scorecard and the ablation")
     trial.add_argument("--on", nargs="+", default=scorecard.USUAL, help="such as rough, or mda/kin")
     trial.add_argument("--seeds", nargs="+", type=int, default=[1])
     trial.add_argument("--set", nargs="+", default=[], metavar="NAME=VALUE", help="other settings")

@@ -12,7 +12,7 @@ from benchmarks import cautions
 from benchmarks.alignment import Contiguity, contiguity
 from benchmarks.cautions import Case
 from benchmarks.growth import pair
-from benchmarks.inputs import UNSEEN_SEEDS, Community, Inputs, Score, scores
+from benchmarks.inputs import OF_STRAINS, UNSEEN_SEEDS, Community, Inputs, Score, scores
 from benchmarks.processes import ours, run, script, side_by_side
 from benchmarks.repeats import GENES, Copies, Genes, copies, ribosomal_genes, write_catalog
 from benchmarks.report import Report, read_table, shown
@@ -32,17 +32,19 @@ class Targets(NamedTuple):
 
 
 TARGETS = {
-    "wild": Targets(93, 1.9, 58_000, genes=(4, 3)),
+    "rough": Targets(91, 2, misjoins=0.4, genes=(0, 0)),
+    "rough-spades": Targets(94.5, 1.2, genes=(0, 0)),
+    "wild": Targets(95, 1.5, 58_000, 0.4, (4, 3)),
     "crowd": Targets(98.1, 0.4, 152_000),
     "throng": Targets(96.2, 0.8),
     "mini": Targets(94.8, 1.8, genes=(0, 0)),
-    "mock": Targets(94.6, 2.1, 110_000, genes=(8, 0)),
+    "mock": Targets(94.6, 2.1, 110_000, 0.4, (8, 0)),
     "second": Targets(genes=(0, 0)),
     "real": Targets(99.7, 0.3, misjoins=1),
     "virus": Targets(),
 }
 LEAST_GIVEN = 40
-"""Of the bins of `wild`, only those count that begin with this share of a genome."""
+"""Of the bins of `wild` and `rough`, only those count that begin with this share of a genome."""
 
 
 class Quality(NamedTuple):
@@ -134,6 +136,25 @@ def measure_baseline(inputs: Inputs, report: Report) -> None:
     report.table("baseline", header, _beside_the_baseline(inputs, report))
 
 
+def measure_reassembly(inputs: Inputs, report: Report) -> None:
+    """What --reassemble changes."""
+    community, rows = inputs.community("mini", UNSEEN_SEEDS[0]), []
+    for options in (), ("--reassemble", "megahit"):
+        usage, files = complete(community, *options)
+        some, results = (
+            qualities(community, files),
+            [x["result"] for x in _summary(community).values()],
+        )
+        kept, misjoins = (
+            f"{results.count('megahit')} of {len(results)}",
+            sum(x.blocks.misjoins for x in some),
+        )
+        title = f"`{' '.join(['complete', *options])}`"
+        rows.append([title, kept, _kmers(some), _nga50(some), misjoins, shown(usage)])
+    header = ["bins with MEGAHIT's contigs", "mean", "mean NGA50", "misjoins", "time and memory"]
+    report.table("reassembly", ["`mini`", *header], rows)
+
+
 def tabulate(trials: dict[str, list[Trial]], report: Report) -> None:
     header = ["bins", "as given", "completed", "least complete", "most foreign", "harmed", "memory"]
     report.table("completed", ["sample", *header], (_by_kmers(report, *x) for x in trials.items()))
@@ -193,7 +214,7 @@ def trial(community: Community, kind: str) -> Trial:
     with_genes, summary = TARGETS[kind].genes is not None, _summary(community)
     bins = {x: community.bins[x] for x in files}
     given = dict(zip(files, qualities(community, bins, with_genes), strict=True))
-    if kind == "wild":
+    if kind in OF_STRAINS:
         given = {x: y for x, y in given.items() if y.kmers.completeness >= LEAST_GIVEN}
     made = dict(
         zip(given, qualities(community, {x: files[x] for x in given}, with_genes), strict=True)
@@ -222,7 +243,7 @@ def _by_kmers(report: Report, kind: str, seeds: list[Trial]) -> list[object]:
     harmed = [each.count(lambda x, y: y.kmers.is_harmed(x.kmers)) for each in seeds]
     report.at_least(f"{what}: completeness", mean(complete_), targets.complete, ".1f")
     report.at_most(f"{what}: foreign", mean(foreign), targets.foreign, ".1f")
-    report.at_most(f"{what}: bins harmed", sum(harmed), int(kind == "throng"), ".0f")
+    report.at_most(f"{what}: bins harmed", sum(harmed), 0, ".0f")
     gigabytes = report.at_most(f"{what}: GB", max(x.usage.peak_mb for x in seeds) / 1000, 4, ".1f")
     return [
         *(f"`{kind}`", len(seeds[0].after), _kmers(before), _kmers(after)),

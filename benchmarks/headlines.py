@@ -17,6 +17,7 @@ PIECES = {
 """The rows and columns of the table of stability."""
 SAMPLES = {
     "`wild`": "MetaBAT bins of whole genomes, with real strains and sister species",
+    "`rough`": "of the same, from reads with the faults of a real library",
     "`mock`": "MetaBAT bins of 14 whole genomes, with close relatives",
     "`crowd`": "bins of 28 short genomes, most with several strains",
 }

@@ -25,9 +25,11 @@ PASSES = {
     "counting the k-mers": "counting and joining",
     "dropping the errors": "dropping errors, and writing the graph",
     "indexing": "indexing, and finding the bins",
-    "setting sequencing errors": "simplifying and growing",
-    "laying the reads": "the second pass over the reads",
-    "assembling the bins": "assembling, and writing the results",
+    "setting sequencing errors": "simplifying",
+    "mapping the reads": "mapping the reads",
+    "growing": "growing",
+    "assembling the bins": "assembling",
+    "handing out the reads": "handing out the reads, and writing the results",
 }
 """The line with which the command begins each of its passes, and the pass's title."""
 _INFLATE = 'igzip -dc "$@" > /dev/null'

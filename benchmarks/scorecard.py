@@ -21,7 +21,7 @@ from benchmarks.cases import CASES, genomes, libraries, make_case, scoring
 from benchmarks.completion import LEAST_GIVEN
 from benchmarks.inputs import OF_STRAINS, Community, Inputs, Score
 from benchmarks.repeats import ribosomal_genes, write_catalog
-from benchmarks.report import Report, read_table
+from benchmarks.report import Report
 from benchmarks.score import Scorer, records
 from sgc_sparse._base.limits import allowed_cores
 from sgc_sparse._base.threads import using_threads
@@ -65,7 +65,7 @@ def measure(
     overrides: Overrides | None = None,
 ) -> None:
     samples = samples_of(inputs, kinds, seeds)
-    (results,) = results_of(samples, [overrides or {}])
+    (results,) = results_of(samples, overrides or {}, [{}])
     groups: dict[str, list[tuple[Sample, Bin]]] = {}
     for sample, bins in zip(samples, results, strict=True):
         groups.setdefault(group_of(sample), []).extend((sample, x) for x in bins)
@@ -122,45 +122,47 @@ def samples_of(inputs: Inputs, kinds: Sequence[str], seeds: Sequence[int]) -> li
     return [sample(x, seed) for x in filter(inputs.can_make, kinds) for seed in seeds]
 
 
-def results_of(samples: Sequence[Sample], variants: Sequence[Overrides]) -> list[list[list[Bin]]]:
+def results_of(
+    samples: Sequence[Sample], overrides: Overrides, variants: Sequence[Overrides]
+) -> list[list[list[Bin]]]:
     """For each variant of the settings, the bins of each sample."""
     with ProcessPoolExecutor(allowed_cores()) as pool:
-        jobs = [[pool.submit(_run, x, y) for y in variants] for x in samples]
-        return [[x.result() for x in some] for some in zip(*jobs, strict=True)]
+        results = pool.map(partial(_run, overrides=overrides, variants=variants), samples)
+        return [list(x) for x in zip(*results, strict=True)]
 
 
-def _run(sample: Sample, overrides: Overrides) -> list[Bin]:
-    from benchmarks.running import complete_with
+def _run(sample: Sample, overrides: Overrides, variants: Sequence[Overrides]) -> list[list[Bin]]:
+    from benchmarks.running import completions
 
     logging.disable(logging.WARNING)
+    results = []
     with TemporaryDirectory(dir=".") as scratch, using_threads(1):
-        complete_with(sample.community.folder, out := Path(scratch, "out"), overrides)
-        return list(_scored(sample, out))
+        for outcomes in completions(sample.community.folder, overrides, variants):
+            results.append(bins := list[Bin]())
+            for outcome in outcomes:
+                outcome.write_fasta(path := Path(scratch, f"{outcome.given.name}.fa"))
+                bins += _scored(sample, path, sum(x.size for x in outcome.removed))
+    return results
 
 
-def _scored(sample: Sample, out: Path) -> Iterator[Bin]:
-    """A bin that was merged into another does not count by itself."""
-    community = sample.community
-    for row in read_table(out / "summary.tsv", "\t"):
-        name, removed = row["bin"], int(row["bases_removed"])
-        files = community.bins[name], out / "bins" / f"{name}.fa"
-        if "/" in sample.kind:
-            judge: Callable[[Path], Any] = partial(scoring.figures, community.folder)
-            before, after = (_kept(judge, community, x) for x in files)
-            size = sum(map(len, records(files[1])))
-            joins, is_sound = max(after.jumps - before.jumps, 0), after.is_sound_after(before)
-            foreign = 100 * after.foreign / size
-            yield Bin(name, after.complete, foreign, joins, 0, 0, not is_sound, removed)
-            continue
-        judge = partial(_quality, community, name, sample.kind in WITH_GENES)
-        (given, joins, genes, _), (made, *later, nga50) = (
-            _kept(judge, community, x) for x in files
+def _scored(sample: Sample, path: Path, removed: int) -> Iterator[Bin]:
+    """The bin in a file, if it counts."""
+    community, name = sample.community, path.stem
+    files = community.bins[name], path
+    if "/" in sample.kind:
+        judge: Callable[[Path], Any] = partial(scoring.figures, community.folder)
+        before, after = (_kept(judge, community, x) for x in files)
+        joins, is_sound = max(after.jumps - before.jumps, 0), after.is_sound_after(before)
+        foreign = 100 * after.foreign / sum(map(len, records(path)))
+        yield Bin(name, after.complete, foreign, joins, 0, 0, not is_sound, removed)
+        return
+    judge = partial(_quality, community, name, sample.kind in WITH_GENES)
+    (given, joins, genes, _), (made, *later, nga50) = (_kept(judge, community, x) for x in files)
+    if sample.kind not in OF_STRAINS or given.completeness >= LEAST_GIVEN:
+        new = max(later[0] - joins, 0), max(later[1] - genes, 0)
+        yield Bin(
+            name, made.completeness, made.foreign, *new, nga50, made.is_harmed(given), removed
         )
-        if sample.kind not in OF_STRAINS or given.completeness >= LEAST_GIVEN:
-            new = max(later[0] - joins, 0), max(later[1] - genes, 0)
-            yield Bin(
-                name, made.completeness, made.foreign, *new, nga50, made.is_harmed(given), removed
-            )
 
 
 def _quality(

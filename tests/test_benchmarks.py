@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 from support import ROOT, SHARED, need, unzipped
 
-from benchmarks import sources
+from benchmarks import ablation, sources
 from benchmarks.headlines import headlines
 from benchmarks.report import Report
+from sgc_sparse._tuning import DEFAULT
 
 
 @pytest.fixture
@@ -64,3 +65,11 @@ def test_the_readmes_tables_are_those_that_follow_from_the_manuals():
     tables, readme = headlines(ROOT / "docs").tables, (ROOT / "README.md").read_text()
     assert len(tables) == readme.count("<!-- table:") == 2
     assert all(f"<!-- table: {name} -->\n{text}\n" in readme for name, text in tables.items())
+
+
+def test_every_tuned_number_has_a_name_of_its_own_and_can_be_changed():
+    assert len(DEFAULT.numbers()) == sum(map(len, DEFAULT)) and DEFAULT.changed({}) == DEFAULT
+    assert all(DEFAULT.changed(x) != DEFAULT for x in list(ablation.RULES.values())[2:])
+    assert type(DEFAULT.changed({"rounds": 2.0}).model.rounds) is int
+    with pytest.raises(KeyError, match="no_such_number"):
+        DEFAULT.changed({"no_such_number": 1})

@@ -5,6 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from sgc_sparse._assembly_graph.simplify import Simplified, SourceGraph
 from sgc_sparse._base.memory import Allowance, release_freed_memory, resident_bytes
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import largest_first, using_threads
@@ -12,6 +15,7 @@ from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._compaction.compact import Options
 from sgc_sparse._completion import folder, results
 from sgc_sparse._completion.bin_files import GivenBin
+from sgc_sparse._completion.bin_reads import hand_out_reads
 from sgc_sparse._completion.checks import (
     check_bins_fit_reads,
     check_lenders,
@@ -23,18 +27,22 @@ from sgc_sparse._completion.genes import genes_in
 from sgc_sparse._completion.grown_bins import GrownBins
 from sgc_sparse._completion.names import stems_of
 from sgc_sparse._completion.outcome import UNCHANGED, CompletedBin
-from sgc_sparse._completion.read_pass import ReadPass
-from sgc_sparse._completion.reassembly import Assembler, find_assembler, reassembled, working_folder
+from sgc_sparse._completion.reassembly import (
+    Assembler,
+    find_assembler,
+    hashes_of,
+    reassembled,
+    working_folder,
+)
 from sgc_sparse._completion.report import write_report
 from sgc_sparse._completion.sample_graph import graph_in, graph_of_reads
-from sgc_sparse._completion.settings import Settings
+from sgc_sparse._completion.stages import graph_and_mapping, inference
 from sgc_sparse._growth.growth import require_abundances
-from sgc_sparse._growth.model import Model
-from sgc_sparse._growth.simplify import SourceGraph
 from sgc_sparse._query.handing_out import Written
 from sgc_sparse._query.layout import MATES
 from sgc_sparse._query.samples import Samples, files_of
 from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet, sample_files
+from sgc_sparse._tuning import DEFAULT, Tuning
 
 _LEAST_TO_ASSEMBLE = 5e8
 """An assembler is never told to keep to fewer bytes than this."""
@@ -60,8 +68,7 @@ class Job(NamedTuple):
     genes: bool
     min_bin_size: int | None
     """The bins were chosen by this."""
-    model: Model = Model()
-    settings: Settings = Settings()
+    tuning: Tuning = DEFAULT
 
 
 def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
@@ -74,37 +81,35 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
         *job.other_inputs,
     ]
     footprint = _checked(job, directory)
-    model = job.model.with_lenders(len(job.lenders)).for_reads(read_length(reads))
+    tuning = job.tuning.for_reads(read_length(reads), len(job.lenders))
     with using_threads(footprint.threads), folder.drafts(directory, names, inputs) as drafts:
-        grown = GrownBins(
-            _graph(job, directory, footprint),
-            *(job.bins, sample_files(job.samples), job.lenders, job.confidence, job.merges),
-            model,
-            job.settings,
+        surveyed, mapped = graph_and_mapping(
+            _graph(job, directory, footprint), job.bins, job.samples, job.lenders, tuning
         )
-        release_freed_memory()
-        scratch = job.scratch or drafts.reads
-        read_pass = ReadPass(
-            job.samples, grown.index, grown.coverage, drafts.reads, scratch, job.settings
-        )
-        fragments = grown.lay_reads(read_pass)
         if isinstance(job.graph, CdbgDirectory):
-            grown.coverage.check_graph(job.graph.directory, "leave out --graph to build theirs")
+            mapped.coverage.check_graph(job.graph.directory, "leave out --graph to build theirs")
         else:
-            grown.coverage.check_graph(directory / folder.GRAPH, "delete it to build theirs")
+            mapped.coverage.check_graph(directory / folder.GRAPH, "delete it to build theirs")
         release_freed_memory()
-        outcomes = grown.assemble(fragments)
-        del fragments
-        written = read_pass.finish(grown.node_lists({x.given.name: x.nodes for x in outcomes}))
+        tuning = tuning._replace(model=surveyed.model)
+        growth = inference(job.bins, surveyed, mapped, tuning)
+        outcomes = GrownBins(
+            job.bins, growth, mapped, job.confidence, job.merges, tuning.walks
+        ).assemble()
+        index, graph = mapped.index, mapped.graph
+        learned = {"duplication": mapped.fragments.duplication if mapped.fragments else None}
+        del growth, mapped
         release_freed_memory()
+        written = hand_out_reads(reads, outcomes, index, drafts.reads)
         if job.assembler:
-            scratch = working_folder(job.assembler, scratch)
+            scratch = working_folder(job.assembler, job.scratch or drafts.reads)
             assembler = Assembler(
                 job.assembler,
                 scratch,
                 max(footprint.allowance.size - resident_bytes(), _LEAST_TO_ASSEMBLE),
+                tuning.walks.shortest_new,
             )
-            outcomes = _reassemble(outcomes, assembler, grown, written, drafts)
+            outcomes = _reassemble(outcomes, assembler, surveyed.simplified, written, drafts)
         outcomes = _named(outcomes, job.prefix)
         if job.genes:
             with using_threads(footprint.threads_for_genes()):
@@ -114,12 +119,11 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
                 x.summary(_bases(written, job.samples, i), job.merges)
                 for i, x in enumerate(outcomes)
             ]
-            results.write_bins(
-                drafts, outcomes, grown.index, grown.graph if grown.any_is_grown else None
-            )
+            results.write_bins(drafts, outcomes, index, graph)
             results.write_summaries(drafts.top, rows, job.prefix or "+".join(job.samples))
-            results.write_run(drafts.top, *_account(job, footprint, model))
-            write_report(drafts.top / folder.REPORT, outcomes, rows, grown.index)
+            settings, given = _account(job, footprint, tuning)
+            results.write_run(drafts.top, settings | learned, given)
+            write_report(drafts.top / folder.REPORT, outcomes, rows, index)
     for outcome in outcomes:
         name = f"{job.prefix} {outcome.given.name}" if job.prefix else outcome.given.name
         for warning in outcome.warnings:
@@ -137,13 +141,15 @@ def _checked(job: Job, directory: Path) -> Footprint:
     check_read_files(reads := ReadSet.of(job.samples))
     check_lenders(job.lenders, job.samples)
     bases, samples = sum(x.bases() for x in job.bins), len(job.samples) + len(job.lenders)
-    footprint = Footprint.of(Allowance.of(job.memory), bases, samples)
+    footprint = Footprint.of(Allowance.of(job.memory), bases, samples, job.tuning)
     with using_threads(footprint.threads):
         check_bins_fit_reads(job.bins, reads, job.graph.k)
     return footprint
 
 
-def _account(job: Job, footprint: Footprint, model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
+def _account(
+    job: Job, footprint: Footprint, tuning: Tuning
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """The settings and the inputs, for ``run.json``."""
     settings = {
         "k": job.graph.k,
@@ -156,8 +162,8 @@ def _account(job: Job, footprint: Footprint, model: Model) -> tuple[dict[str, An
         "memory": job.memory,
         "scratch": job.scratch,
         "threads": footprint.threads,
-        "growth": model._asdict(),
-        "walks": job.settings._asdict(),
+        "growth": tuning.model._asdict(),
+        "walks": tuning.walks._asdict(),
     }
     inputs = {
         "bins": {x.name: x.source for x in job.bins},
@@ -210,7 +216,7 @@ def _bases(written: Written, samples: DeclaredSamples, number: int) -> dict[str,
 def _reassemble(
     outcomes: list[CompletedBin],
     assembler: Assembler,
-    grown: GrownBins,
+    simplified: Simplified,
     written: Written,
     drafts: folder.Drafts,
 ) -> list[CompletedBin]:
@@ -219,7 +225,8 @@ def _reassemble(
         for i, outcome in enumerate(meter.counting(outcomes)):
             files = zip(written.files[len(MATES) * i :], written.records[i], strict=False)
             paths = [drafts.reads / name if count else None for name, count in files]
-            kmers = grown.kmer_hashes(outcome)
+            nodes, k = np.unique(simplified.node_of[outcome.nodes]), simplified.graph.k
+            kmers = hashes_of([simplified.sequences.take(nodes[nodes >= 0]).text.tobytes()], k)
             its_log = drafts.logs / (outcome.given.name + folder.LOG_ENDING)
-            kept.append(reassembled(outcome, assembler, paths, kmers, grown.index.k, its_log))
+            kept.append(reassembled(outcome, assembler, paths, kmers, k, its_log))
     return kept

@@ -8,9 +8,9 @@ reads have some wrong bases too, but more places where a base is missing or adde
 import numpy as np
 
 from sgc_sparse._base.accelerate import Bytes, Ints
-from sgc_sparse._completion.settings import Settings
-from sgc_sparse._completion.visits import GraphIndex
 from sgc_sparse._dna.sequences import NEWLINE, Sequences
+from sgc_sparse._mapping.visits import GraphIndex
+from sgc_sparse._tuning.settings import Settings
 
 _LETTERS = np.frombuffer(b"ACGT", np.uint8)
 _LEAST_DEPTH = 2.5

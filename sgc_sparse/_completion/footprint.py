@@ -11,7 +11,7 @@ import numpy as np
 from sgc_sparse._base.memory import Allowance, resident_bytes
 from sgc_sparse._base.threads import thread_count
 from sgc_sparse._cdbg.junctions import Stranded
-from sgc_sparse._completion.settings import Settings
+from sgc_sparse._tuning import Tuning
 
 _PROCESS = 330e6
 """Python, its libraries and our kernels."""
@@ -41,11 +41,12 @@ class Footprint(NamedTuple):
     bin_bases: int
     samples: int
     most_threads: int
+    tuning: Tuning
 
     @classmethod
-    def of(cls, allowance: Allowance, bin_bases: int, samples: int) -> "Footprint":
+    def of(cls, allowance: Allowance, bin_bases: int, samples: int, tuning: Tuning) -> "Footprint":
         """Refuse bins that cannot fit."""
-        footprint = cls(allowance, bin_bases, samples, thread_count())
+        footprint = cls(allowance, bin_bases, samples, thread_count(), tuning)
         footprint._require(
             footprint._with_graph(0, bin_bases, 0),
             f"before any graph is counted, completing {bin_bases:,} bases of bins",
@@ -78,7 +79,7 @@ class Footprint(NamedTuple):
         return own
 
     def check_graph(self, graph: Stranded) -> None:
-        depth = np.minimum(graph.depth, Settings().ample_depth)
+        depth = np.minimum(graph.depth, self.tuning.walks.ample_depth)
         visits = depth @ (1 + np.minimum(graph.kmers, 2 * _USUAL_SPAN) / _USUAL_READ)
         kmers = int(graph.kmers.sum())
         self._require(

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.walk_graph import WalkGraph
 from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._completion.names import path_names
-from sgc_sparse._completion.visits import Visits
-from sgc_sparse._completion.walk_graph import WalkGraph
+from sgc_sparse._mapping.visits import Visits
 
 HEADER = b"H\tVN:Z:1.0\n"
 _LONGEST_NEIGHBOR = 2000

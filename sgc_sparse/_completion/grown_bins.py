@@ -1,54 +1,34 @@
-"""From the bins of a sample and its graph to each bin's nodes and contigs."""
+"""The fourth stage for all bins of a sample: from their inferred nodes to their outcomes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints, Words, ints
-from sgc_sparse._base.memory import release_freed_memory
+from sgc_sparse._assembly_graph.survey import TOO_SMALL
+from sgc_sparse._assembly_graph.thickets import thickets
+from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
-from sgc_sparse._completion.assembly import Assembly, Limits
-from sgc_sparse._completion.bin_files import GivenBin, GivenContig, tiny_clusters
-from sgc_sparse._completion.bridges import bridged_nodes
-from sgc_sparse._completion.chimeras import overturned
-from sgc_sparse._completion.contigs import Contig
+from sgc_sparse._completion.bin_files import GivenBin, GivenContig
 from sgc_sparse._completion.contradictions import contradiction
-from sgc_sparse._completion.coverage import Coverage
-from sgc_sparse._completion.evidence import with_evidence
-from sgc_sparse._completion.fragments import Fragments
-from sgc_sparse._completion.genome import Genome
-from sgc_sparse._completion.guide import Guide
-from sgc_sparse._completion.holdings import Holdings, without_others_repeats
 from sgc_sparse._completion.outcome import UNCHANGED, CompletedBin, Doubt, with_new_homes
-from sgc_sparse._completion.read_pass import ReadPass
-from sgc_sparse._completion.reassembly import hashes_of
 from sgc_sparse._completion.remarks import with_remarks
 from sgc_sparse._completion.removals import CHIMERIC, STRAY, Stretch, remaining
-from sgc_sparse._completion.scaffolds import Piece, pieces_of
-from sgc_sparse._completion.settings import Settings
-from sgc_sparse._completion.single_reads import confirmed
-from sgc_sparse._completion.surroundings import open_nodes
-from sgc_sparse._completion.visits import GraphIndex, Visits
-from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._graph.edges import from_edges
-from sgc_sparse._graph.rows import Graph
-from sgc_sparse._growth.bins import followed_bin
-from sgc_sparse._growth.cautions import TOO_SMALL
+from sgc_sparse._extension.additions import with_evidence
+from sgc_sparse._extension.assembly import Assembly, Limits
+from sgc_sparse._extension.contigs import Contig
+from sgc_sparse._extension.genome import Genome
+from sgc_sparse._extension.guide import Guide
+from sgc_sparse._extension.holdings import Holdings, without_others_repeats
+from sgc_sparse._extension.scaffolds import Piece, pieces_of
+from sgc_sparse._extension.single_reads import confirmed
 from sgc_sparse._growth.growth import BinBeliefs, Growth
-from sgc_sparse._growth.model import Model
-from sgc_sparse._growth.simplify import SourceGraph, simplify
-from sgc_sparse._growth.thickets import thickets
-from sgc_sparse._kmers.dictionary import Dictionary
-from sgc_sparse._kmers.following import follow
-from sgc_sparse._query.abundance import sample_counts
-from sgc_sparse._query.handing_out import NodeLists
-from sgc_sparse._query.node_lists import lists_of_nodes
-from sgc_sparse._query.samples import Samples
+from sgc_sparse._mapping.read_mapping import Mapped
+from sgc_sparse._mapping.visits import Visits
+from sgc_sparse._tuning.settings import Settings
 
 
 class _Laid(NamedTuple):
@@ -76,123 +56,47 @@ class GrownBins:
 
     def __init__(
         self,
-        source: SourceGraph,
         bins: Sequence[GivenBin],
-        samples: Samples,
-        lenders: Samples,
+        growth: Growth,
+        mapped: Mapped,
         confidence: float,
         merges: bool,
-        model: Model,
         settings: Settings,
     ) -> None:
-        """The graph is that of the ``samples``. Their depths help to tell the bins apart if there
-        are several, and so do those of the ``lenders``."""
         self._bins, self._confidence, self._merges = bins, confidence, merges
-        release_freed_memory()
-        dictionary = Dictionary.of_packed(source.sequences, source.graph.k)
-        with step("finding the bins in the graph", len(bins), "bins") as meter:
-            placed = largest_first(
-                lambda x: followed_bin(x.query(), dictionary, model), bins, GivenBin.bases, meter
-            )
-        simplified = simplify(source, placed, model)
-        release_freed_memory()
-        self.index, self._settings = GraphIndex(dictionary, source, simplified), settings
-        self.coverage = Coverage(source)
-        counts = sample_counts(source.graph.size, partial(follow, dictionary), samples | lenders)
-        named = (x[:2] for x in counts) if len(samples | lenders) > 1 else ()
-        self.growth = Growth(simplified, placed, named, model, tiny_clusters(bins))
+        self.growth, self.index, self._mapped, self._settings = (
+            growth,
+            mapped.index,
+            mapped,
+            settings,
+        )
         self._refusals = {
             i: x for i, x in enumerate(threaded(self._refused, range(len(bins)))) if x
         }
         self._numbers = [i for i in range(len(bins)) if i not in self._refusals]
         self._groups = self._genomes(self._numbers)
 
-    @cached_property
-    def graph(self) -> WalkGraph:
-        return WalkGraph.of(self.growth.evidence)
-
-    @property
-    def any_is_grown(self) -> bool:
-        """If none is, there is no ``graph``."""
-        return bool(self.growth.species)
-
-    def lay_reads(self, reads: ReadPass) -> Fragments | None:
-        """Lay the reads, and hand out those that the assembly cannot change the bin of."""
-        growth, numbers = self.growth, self._numbers
-        nodes = {i: x.nodes for i, x in self._refusals.items()}
-        is_open = np.zeros(len(growth.simplified.node_of), bool)
-
-        def grown(number: int) -> tuple[Ints, Ints, float, Ints]:
-            beliefs = growth.beliefs(number)
-            likely = beliefs.grown.nodes[beliefs.grown.probability >= self._confidence]
-            own = growth.nodes_of_contigs(number)
-            beyond = np.setdiff1d(growth.nodes_beyond_gaps(number), likely)
-            doubted = np.append(growth.nodes_in_doubt(number, self._confidence), beyond)
-            return own, likely, beliefs.usual_depth, np.append(doubted, np.setdiff1d(likely, own))
-
-        if numbers:
-            own, likely, depths, doubted = zip(
-                *largest_first(grown, numbers, self._size), strict=True
-            )
-            nodes |= {
-                i: growth.simplified.parts.take(x).items for i, x in zip(numbers, own, strict=True)
-            }
-            is_open = open_nodes(self.graph, likely, depths, self._settings)
-            is_open[np.concatenate(doubted)] = True
-            is_open = np.append(is_open, False)[growth.simplified.node_of]
-        for first, *others in self._groups if self._merges else ():
-            nodes[first] = np.concatenate([nodes[first], *map(nodes.pop, others)])
-        lists = self.node_lists({self._bins[i].name: np.unique(nodes[i]) for i in sorted(nodes)})
-        return reads.run(lists, is_open, self.graph if numbers else None, growth.uneven_samples)
-
-    def node_lists(self, nodes: Mapping[str, Ints]) -> NodeLists:
-        """Each bin's nodes, by its name. One that is too small to be a genome yields to others."""
-        small = {self._bins[i].name for i, x in self.growth.refusals.items() if x == TOO_SMALL}
-        is_taken = np.zeros(len(self.growth.simplified.node_of), bool)
-        for name in nodes.keys() - small:
-            is_taken[nodes[name]] = True
-        lists = [y[~is_taken[y]] if x in small else y for x, y in nodes.items()]
-        of_node = lists_of_nodes(lists, len(is_taken))
-        return NodeLists(list(nodes), of_node, len(nodes))
-
-    def assemble(self, fragments: Fragments | None) -> list[CompletedBin]:
+    def assemble(self) -> list[CompletedBin]:
         """Each bin's result, but for those that were merged into another."""
         growth, numbers, outcomes = self.growth, self._numbers, dict(self._refusals)
-        if fragments:
-            guide = partial(Guide.of, self.graph, fragments, settings=self._settings)
-            leaders = [i for i in numbers if i in growth.species]
-            found = largest_first(partial(self._overturned, guide), leaders, self._size)
-            for number, cuts in zip(leaders, found, strict=True):
-                growth.reconsider(number, cuts)
-            growth.bridge(bridged := bridged_nodes(self.graph, fragments))
-            bridges = from_edges(len(self.graph.kmers), *bridged.T)
+        if numbers and (graph := self._mapped.graph):
             laid = dict(zip(numbers, largest_first(self._laid, numbers, self._size), strict=True))
             depths = {i: growth.main_depth(i) for i in numbers}
-            holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, self.graph)
+            holdings = Holdings({i: x.visits for i, x in laid.items()}, depths, graph)
             smallest = self._settings.smallest_thicket
-            in_thickets = thickets(self.graph.port, self.graph.kmers, smallest, growth.model)[0]
+            in_thickets = thickets(graph.port, graph.kmers, smallest, growth.model)[0]
 
             def assemble(group: list[int]) -> _Assembled:
-                return self._assemble(
-                    {i: laid[i] for i in group}, holdings, in_thickets, bridges, guide
-                )
+                return self._assemble({i: laid[i] for i in group}, holdings, in_thickets)
 
             with step("assembling the bins", len(self._groups), "genomes") as meter:
                 made = largest_first(assemble, self._groups, lambda x: self._size(x[0]), meter)
             genomes = [(x.contigs, x.beliefs[0].depth) for x in made]
-            kept = without_others_repeats(genomes, self._nodes_of, self.graph, self._settings)
+            kept = without_others_repeats(genomes, self._nodes_of, graph, self._settings)
             made = [x._replace(contigs=y) for x, y in zip(made, kept, strict=True)]
             for some in threaded(self._outcomes, made):
                 outcomes |= some
         return with_new_homes([outcomes[i] for i in sorted(outcomes)], self.index.k)
-
-    def kmer_hashes(self, outcome: CompletedBin) -> Words:
-        """Those of the nodes whose reads a bin got, ascending."""
-        simplified = self.growth.simplified
-        nodes = np.unique(simplified.node_of[outcome.nodes])
-        return hashes_of(
-            [simplified.sequences.take(nodes[nodes >= 0]).text.tobytes()], self.index.k
-        )
 
     def _size(self, number: int) -> int:
         return self.growth.bins[number].kmers
@@ -214,12 +118,6 @@ class GrownBins:
             return replace(CompletedBin.unchanged(given), nodes=nodes, notes=[why])
         warning = Doubt("not-completed", why)
         return replace(CompletedBin.unchanged(given), nodes=nodes, warnings=[warning])
-
-    def _overturned(self, guide: Callable[[Genome], Guide], number: int) -> list[int]:
-        if not (cuts := self.growth.open_cuts(number)):
-            return []
-        genome = Genome.of([self.growth.beliefs(number)], ints(0))
-        return list(overturned(self._bins[number], cuts, self.index, guide(genome)))
 
     def _laid(self, number: int) -> _Laid:
         records, species = self._bins[number].records, self.growth.species.get(number)
@@ -249,8 +147,6 @@ class GrownBins:
         laid: dict[int, _Laid],
         holdings: Holdings,
         in_thickets: Ints,
-        bridges: Graph,
-        guide_of: Callable[[Genome], Guide],
     ) -> _Assembled:
         growth, numbers, merges = self.growth, list(laid), self._merges
         counts = np.cumsum([0, *(len(x.kept) for x in laid.values())]).tolist()
@@ -260,14 +156,21 @@ class GrownBins:
             bin_of += [numbers[0] if merges else number] * len(one.pieces)
         visits = Visits.end_to_end([x.visits for x in laid.values()])
         beliefs = [growth.beliefs(i) for i in numbers]
-        guide = guide_of(Genome.of(beliefs, visits.entry >> 1))
+        guide = Guide.of(self._mapped, Genome.of(beliefs, visits.entry >> 1), self._settings)
         barred = holdings.within(guide.genome, growth.versions(numbers[0]), guide.settings)
         looks = growth.looks(numbers[0])
-        limits = Limits(bin_of, barred, in_thickets, self._confidence, looks, bridges)
+        limits = Limits(
+            bin_of,
+            barred,
+            in_thickets,
+            self._confidence,
+            looks,
+            growth.evidence.of_chains.pair_link,
+        )
         contigs = Assembly(pieces, visits, guide, limits).complete()
         contigs = [
             with_evidence(x, self.index, guide)
-            for x in confirmed(contigs, self.index, self.coverage)
+            for x in confirmed(contigs, self.index, self._mapped.coverage)
             if x.held or len(x.sequence) >= guide.settings.shortest_new
         ]
         contigs.sort(key=lambda contig: (-len(contig.sequence), contig.sequence))

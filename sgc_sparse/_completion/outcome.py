@@ -11,15 +11,25 @@ import numpy as np
 from sgc_sparse._base.accelerate import Array, Ints, Words, ints
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.bin_files import GivenBin
-from sgc_sparse._completion.contigs import Addition, Contig, Held, Support, n50
 from sgc_sparse._completion.genes import Genes
 from sgc_sparse._completion.names import LONGEST_HEADER, header_of
 from sgc_sparse._completion.removals import Stretch, remaining
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._extension.contigs import Addition, Contig, Held, Support, n50
 from sgc_sparse._kmers.hashing import sampled_hashes
 
 DROPPED_COLUMNS = "bin", "contig", "length", "reason", "now_in"
-CONTIG_COLUMNS = "bin", "contig", "length", "depth", "copies", "circular", "holds"
+CONTIG_COLUMNS = (
+    "bin",
+    "contig",
+    "length",
+    "depth",
+    "copies",
+    "circular",
+    "holds",
+    "left_end",
+    "right_end",
+)
 WARNING_COLUMNS = "bin", "kind", "contig", "start", "stop", "text"
 COMPLETED, UNCHANGED = "completed", "unchanged"
 _SCALED = 20
@@ -155,6 +165,7 @@ class CompletedBin:
                 *figures,
                 str(contig.is_circular).lower(),
                 self._holds(contig),
+                *(x.word for x in contig.stops),
             )
             yield dict(zip(CONTIG_COLUMNS, cells, strict=True))
 

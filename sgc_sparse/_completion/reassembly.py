@@ -21,11 +21,10 @@ from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.install import is_plain
 from sgc_sparse._base.threads import thread_count
 from sgc_sparse._completion.bin_files import records_in
-from sgc_sparse._completion.contigs import Contig, n50
 from sgc_sparse._completion.outcome import CompletedBin, Doubt
 from sgc_sparse._completion.removals import Stretch
-from sgc_sparse._completion.settings import Settings
 from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._extension.contigs import Contig, n50
 from sgc_sparse._files.publishing import link_or_copy
 from sgc_sparse._kmers.hashing import NO_KMER, kmer_hashes
 
@@ -73,6 +72,8 @@ class Assembler(NamedTuple):
     """Its ``working_folder``."""
     memory: float
     """The bytes that it may take."""
+    shortest: int
+    """Its contigs of fewer bases are left out."""
 
 
 def reassembled(
@@ -100,7 +101,7 @@ def reassembled(
         failure += f"; its log is {log.parent.name}/{log.name}"
         warning = Doubt("assembler", f"{name} failed; its log is {log.parent.name}/{log.name}")
         return replace(ours, choice=failure, warnings=[*ours.warnings, warning])
-    long = (x for x in sequences if len(x) >= Settings().shortest_new)
+    long = (x for x in sequences if len(x) >= assembler.shortest)
     contigs = [Contig(x) for x in long if _share(hashes_of([x], k), grown) >= _LEAST_INSIDE]
     contigs.sort(key=lambda contig: -len(contig.sequence))
 
@@ -171,7 +172,7 @@ def hashes_of(sequences: Sequence[bytes], k: int) -> Words:
 
 def _assemble(assembler: Assembler, reads: Sequence[Path | None]) -> list[bytes]:
     """Run an assembler on files with plain names. A symbolic link would lead to the odd path."""
-    name, scratch, memory = assembler
+    name, scratch, memory, _ = assembler
     scratch.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         limit = max(int(memory / 2**30), 1) if name == "spades" else int(memory)

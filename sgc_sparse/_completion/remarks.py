@@ -7,13 +7,13 @@ import numpy as np
 
 from sgc_sparse._completion.outcome import CompletedBin, Doubt, Place
 from sgc_sparse._completion.removals import CHIMERIC, STRAY
-from sgc_sparse._completion.visits import Visits
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._growth import cautions
 from sgc_sparse._growth.cautions import counted
 from sgc_sparse._growth.growth import Growth
 from sgc_sparse._growth.sides import NodeBeliefs
 from sgc_sparse._kmers.hashing import sampled_hashes
+from sgc_sparse._mapping.visits import Visits
 
 _NOTED = cautions.GREW, cautions.THIN, cautions.TWIN, cautions.SHARED
 """These cautions of growth only tell how the result came about."""

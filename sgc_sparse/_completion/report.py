@@ -16,9 +16,9 @@ from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.outcome import COMPLETED, UNCHANGED, CompletedBin, Doubt
 from sgc_sparse._completion.pages import write_page
 from sgc_sparse._completion.removals import Stretch
-from sgc_sparse._completion.visits import GraphIndex
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.spreadsheet import printable
+from sgc_sparse._mapping.visits import GraphIndex
 
 MOST_POINTS = 150
 """A plot has at most this many points of each kind."""

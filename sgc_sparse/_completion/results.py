@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from sgc_sparse._assembly_graph.walk_graph import WalkGraph
 from sgc_sparse._base.provenance import command_line
 from sgc_sparse._base.threads import largest_first
 from sgc_sparse._base.version import __version__
@@ -18,11 +19,10 @@ from sgc_sparse._completion.outcome import (
     WARNING_COLUMNS,
     CompletedBin,
 )
-from sgc_sparse._completion.visits import GraphIndex
-from sgc_sparse._completion.walk_graph import WalkGraph
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.publishing import create_text
 from sgc_sparse._files.spreadsheet import printable, write_csv
+from sgc_sparse._mapping.visits import GraphIndex
 from sgc_sparse._query.layout import numbered_if_taken
 
 Row = dict[str, Any]

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.simplify import SourceGraph
 from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.memory import release_freed_memory
@@ -32,9 +33,8 @@ from sgc_sparse._completion.footprint import Footprint
 from sgc_sparse._files.fingerprints import fingerprint
 from sgc_sparse._files.publishing import READY, publishing_text
 from sgc_sparse._graph.rows import compact, totals
-from sgc_sparse._growth.model import Model
-from sgc_sparse._growth.simplify import SourceGraph
 from sgc_sparse._kmers.packed_sequences import PackedSequences
+from sgc_sparse._tuning.model import Model
 
 
 def graph_of_reads(
@@ -60,7 +60,7 @@ def graph_of_reads(
         release_freed_memory()
         bucketed = BucketedUnitigs(unitigs, options.k)
         with step(f"dropping the errors among {unitigs.records:,} unitigs"):
-            made = _without_plain_errors(bucketed.shape(), bucketed.spelled)
+            made = _without_plain_errors(bucketed.shape(), bucketed.spelled, footprint.tuning.model)
         del bucketed
     release_freed_memory()
     np.save(misreads := io.BytesIO(), made.misreads)
@@ -90,17 +90,19 @@ def graph_in(cdbg: CdbgDirectory, footprint: Footprint) -> SourceGraph:
         made = SourceGraph(graph, sequences, misreads, np.arange(graph.size, dtype=np.int32))
     else:
         with step(f"dropping the errors among {graph.size:,} unitigs"):
-            made = _without_plain_errors(graph, lambda moves, x: moves.spelled(sequences, x))
+            made = _without_plain_errors(
+                graph, lambda moves, x: moves.spelled(sequences, x), footprint.tuning.model
+            )
     footprint.check_graph(made.graph)
     return made
 
 
 def _without_plain_errors(
-    graph: Stranded, spelled: Callable[[Moves, Stranded], PackedSequences]
+    graph: Stranded, spelled: Callable[[Moves, Stranded], PackedSequences], model: Model
 ) -> SourceGraph:
     """It is just as it will be when it is read again from its folder."""
     misreads = misreads_of(graph)
-    graph, moves = cleaned(graph, spared=[Spared(Model().least_rare_depth, 0, np.inf)])
+    graph, moves = cleaned(graph, spared=[Spared(model.least_rare_depth, 0, np.inf)])
     misreads = totals(moves.node + 1, compact(misreads), graph.size + 1)[1:]
     sequences = spelled(moves, graph)
     del moves

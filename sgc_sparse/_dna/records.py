@@ -15,7 +15,7 @@ from sgc_sparse._base.errors import InputError, bad_file, excerpt
 from sgc_sparse._base.intrinsics import copy_bytes, find_byte
 from sgc_sparse._base.progress import Meter
 from sgc_sparse._dna.flat_files import as_fasta
-from sgc_sparse._dna.sequences import NEWLINE, gathered
+from sgc_sparse._dna.sequences import NEWLINE
 from sgc_sparse._files.reading import pieces
 
 FASTA, FASTQ, SPACE, _PLUS = b">@ +"
@@ -57,15 +57,6 @@ class Records(NamedTuple):
     def part(self, first: int, stop: int) -> "Records":
         some = (column[first:stop] for column in self[2:])
         return Records(self.text, self.start[first : stop + 1], *some)
-
-    def take(self, some: Ints) -> "Records":
-        """A copy of some records."""
-        first, sizes = self.start[some], self.start[some + 1] - self.start[some]
-        start = np.concatenate([[0], np.cumsum(sizes)])
-        sequence = self.sequence[some] - first + start[:-1]
-        return Records(
-            gathered(self.text, first, sizes), start, sequence, self.length[some], self.line[some]
-        )
 
     def fault(self, path: str, i: int, cause: str) -> InputError:
         return bad_file(path, cause, int(self.line[i]))

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from sgc_sparse._assembly_graph.bins import Bin
 from sgc_sparse._base.accelerate import Mask
-from sgc_sparse._growth.bins import Bin
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.species import Species
+from sgc_sparse._tuning.model import Model
 
-TOO_SMALL = "not grown: the query is too small a part of a genome to tell whose it is"
 MOSTLY_STRAY = "the bin is mixed: most of its contigs fit other organisms, so none could be dropped"
 GREW, TWICE, THIN, TWIN, STRAIN, SHARED, SPLIT, MIXED = (
     "grew",
@@ -23,17 +22,6 @@ GREW, TWICE, THIN, TWIN, STRAIN, SHARED, SPLIT, MIXED = (
 """The kinds of doubt about a bin that was grown."""
 _MOST_NAMES = 3
 """A warning names at most this many other queries."""
-
-
-def absent(query: Bin) -> str:
-    return (
-        f"not grown: only {query.present:.1%} of the query is in the graph, "
-        "so its organism seems absent"
-    )
-
-
-def misread(error_rate: float) -> str:
-    return f"not grown: the reads have a high error rate, about {error_rate:.1%} of their bases"
 
 
 def shared(others: Sequence[Bin]) -> str:

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.composition import DIMENSIONS, squared_distances
+from sgc_sparse._assembly_graph.depth import depth_distances
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.threads import spans, threaded
-from sgc_sparse._growth.composition import DIMENSIONS, squared_distances
-from sgc_sparse._growth.depth import depth_distances
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, falling
 from sgc_sparse._growth.strains import Strains
+from sgc_sparse._tuning.model import Model
 
 _MOST_EXAMPLES = 200_000
 """Only the longest free chains are clustered, which bounds the time on a very large graph."""
@@ -51,7 +51,9 @@ def find_clusters(
     # A cluster's sums over these columns give its size, composition, log depth and shares.
     columns = np.column_stack([np.ones(len(rows)), composition, log_depth, depths.shares[chains]])
     columns *= weights[:, None]
-    points = np.column_stack([composition, log_depth, 2 * np.sqrt(depths.shares[chains])])
+    points = np.column_stack(
+        [composition, log_depth / model.cluster_depth, 2 * np.sqrt(depths.shares[chains])]
+    )
     first = _first_clusters(points.astype(np.float32), model.window / kmers, weights, model)
     sums = np.stack([np.bincount(first, column) for column in columns.T], axis=1)
 
@@ -95,7 +97,7 @@ def find_clusters(
 def _cluster(sums: Floats) -> Organism:
     size, means = float(sums[0]), sums[1:] / sums[0]
     depth = np.exp(means[DIMENSIONS]) * means[DIMENSIONS + 1 :] + 1e-6
-    return Organism(means[:DIMENSIONS], Strains.single(depth), size, size)
+    return Organism(means[:DIMENSIONS], Strains.single(depth), size)
 
 
 def _distances(

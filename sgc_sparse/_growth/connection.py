@@ -9,20 +9,24 @@ flooding from the roots as they open, solves it in the time of one sort.
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.chains import Links
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints, kernel
-from sgc_sparse._graph.rows import Rows, starts_of
-from sgc_sparse._growth.chains import Links
+from sgc_sparse._graph.rows import Rows, from_pairs
 
 
-def connected(links: Links, chains: Ints, probability: Floats, as_root: Floats) -> Floats:
+def connected(
+    links: Links, pair_link: Ints, chains: Ints, probability: Floats, as_root: Floats
+) -> Floats:
     """The bounded probabilities of some chains, which ascend.
 
     ``as_root`` has the probability that each may keep without any connection.
     """
     linked = links.ends.take(links.opposite.reshape(-1, 2)[chains].ravel())
-    position = np.searchsorted(chains, linked.items >> 1).astype(np.int32)
-    is_among = np.append(chains, -1)[position] == linked.items >> 1
-    neighbors = Rows(starts_of(is_among)[linked.start[::2]], position[is_among])
+    owners = np.append(linked.owners() >> 1, np.arange(len(chains)).repeat(2))
+    others = np.append(linked.items, pair_link.reshape(-1, 2)[chains]) >> 1
+    position = np.searchsorted(chains, others)
+    is_among = np.append(chains, -2)[position] == others
+    neighbors = from_pairs(len(chains), owners[is_among], position[is_among])
     levels = np.concatenate([probability, np.minimum(probability, as_root)])
     events = np.argsort(-levels, kind="stable")
     result = np.zeros(len(chains))

@@ -1,7 +1,7 @@
 """The ways out of a genome's repeats that no other organism can have taken.
 
-The junctions count a genome's passes only up to two, so a repeat of five copies is content with two
-of its five exits. Depth has no such cap, and what flows out of a repeat must have flowed in. If the
+Depth hardly tells four copies from five, so the junctions alone let a repeat of five copies be
+content with four of its exits. But what flows out of a repeat must have flowed in. If the
 ways into a repeat hold hardly any depth beyond the genome's own, then an exit that is as deep as
 the genome is the genome's too.
 
@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, ints, kernel
 from sgc_sparse._graph.rows import Rows, starts_of
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.model import Model
+from sgc_sparse._tuning.model import Model
 
 
 class _Upstream(NamedTuple):

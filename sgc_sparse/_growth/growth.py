@@ -1,33 +1,29 @@
 """From bins and any cDBG with abundances to the nodes of each bin's genome."""
 
-from collections.abc import Collection, Sequence
-from functools import cached_property, partial
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Array, Floats, Ints, ints
+from sgc_sparse._assembly_graph.bins import Bin, Placement
+from sgc_sparse._assembly_graph.evidence import Evidence
+from sgc_sparse._assembly_graph.samples import NamedCounts
+from sgc_sparse._assembly_graph.simplify import SourceGraph
+from sgc_sparse._assembly_graph.survey import TOO_SMALL, Survey, survey
+from sgc_sparse._base.accelerate import Array, Ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
 from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._cdbg.directory import INFO, CdbgDirectory
-from sgc_sparse._graph.edges import from_edges
-from sgc_sparse._graph.rows import where
 from sgc_sparse._growth import cautions
-from sgc_sparse._growth.bins import Bin, Placement
-from sgc_sparse._growth.evidence import Evidence, gather_evidence
 from sgc_sparse._growth.hosts import Hosts, hosts_of
 from sgc_sparse._growth.likeness import Looks
-from sgc_sparse._growth.model import Model
-from sgc_sparse._growth.overlaps import ChainOverlaps, containers
+from sgc_sparse._growth.overlaps import ChainOverlaps
+from sgc_sparse._growth.parts import Parts, parts_of
 from sgc_sparse._growth.rounds import Tracing
-from sgc_sparse._growth.samples import NamedCounts, SampleCounts, sample_counts
 from sgc_sparse._growth.sides import NodeBeliefs, node_probabilities
-from sgc_sparse._growth.simplify import Simplified, SourceGraph, simplify
 from sgc_sparse._growth.species import Species
-
-_FEWEST_GAPS = 5
-"""A genome with fewer dead ends has next to nothing beyond them."""
+from sgc_sparse._tuning.model import Model
 
 
 class Grown(NamedTuple):
@@ -38,13 +34,15 @@ class Grown(NamedTuple):
     warning: str
 
 
-class Cut(NamedTuple):
-    """A place at which a contig could pass from one organism to another."""
+class ReadPairs(NamedTuple):
+    """What the read pairs add to the graph, where the reads are at hand."""
 
-    record: int
-    position: int
-    is_accused: bool
-    """Whether it seems to, as long as nothing is known of the read pairs."""
+    links: Ints
+    """For each end of a chain, the one that they link it to."""
+    parts: Mapping[int, Parts]
+    """Those of the contigs of each bin that is grown, with the cuts as they judge them."""
+    duplication: float
+    """The factor by which copies of fragments raise the variance of a count."""
 
 
 class BinBeliefs(NamedTuple):
@@ -54,6 +52,8 @@ class BinBeliefs(NamedTuple):
     depth: float
     usual_depth: float
     """The depth of the main strain, and that of most of its chains, without GC bias."""
+    local_share: float
+    """As in ``Model``."""
 
 
 def require_abundances(cdbg: CdbgDirectory) -> None:
@@ -63,11 +63,11 @@ def require_abundances(cdbg: CdbgDirectory) -> None:
 
 
 def grow(
-    cdbg: CdbgDirectory, bins: Sequence[Bin], confidence: float, samples: NamedCounts = ()
+    cdbg: CdbgDirectory, bins: Sequence[Bin], confidence: float, samples: NamedCounts, model: Model
 ) -> list[Grown]:
     """The nodes that are each bin's with at least this probability, given all the bins."""
     require_abundances(cdbg)
-    growth = Growth(simplify(SourceGraph.read(cdbg), bins, model := Model()), bins, samples, model)
+    growth = Growth(survey(SourceGraph.read(cdbg), bins, samples, model))
     return largest_first(
         lambda number: growth.neighborhood(number, confidence),
         range(len(bins)),
@@ -81,69 +81,39 @@ class Growth:
     No result depends on their order.
     """
 
-    def __init__(
-        self,
-        simplified: Simplified,
-        bins: Sequence[Bin],
-        samples: NamedCounts,
-        model: Model,
-        too_small: Collection[int] = (),
-    ) -> None:
-        """The bins that are known to be ``too_small`` take no part."""
-        self.simplified, self.bins, self.model = simplified, bins, model
-        self._kmers, self._abundance = simplified.source_kmers, simplified.source_depth
-        self._placed = list(threaded(lambda x: x.placement.moved(simplified.node_of), bins))
-        self.refusals = {i: why for i in range(len(bins)) if (why := self._refusal(i))}
-        """The reason for each bin that is not grown."""
-        self.refusals |= dict.fromkeys(too_small, cautions.TOO_SMALL)
-        self.leaders = self._leaders()
-        """For each other bin, the one that is grown for it, which is most often itself."""
+    def __init__(self, surveyed: Survey, pairs: ReadPairs | None = None) -> None:
+        self.simplified, self.bins, self.model = surveyed.simplified, surveyed.bins, surveyed.model
+        self.leaders, self.refusals = surveyed.leaders, dict(surveyed.refusals)
+        """These two are as in ``Survey``. Tracing may show that more bins are too small."""
         self.species: dict[int, Species] = {}
         self.evidence: Evidence
+        self._survey, self._kmers = surveyed, surveyed.simplified.source_kmers
         self._tracing: Tracing
         self._relatives: dict[Species, list[Species]] = {}
         self._followers: dict[int, list[int]] = {}
         for number, leader in self.leaders.items():
             self._followers.setdefault(leader, []).append(number)
-        grown = list(self._followers)
-        counted = sample_counts(samples, simplified, [bins[i] for i in grown], model)
-        self.uneven_samples = counted.left_out
-        self._own_samples = counted.used[: len(counted.used) - counted.lenders]
-        if grown:
-            self._trace(grown, counted)
+        if evidence := surveyed.evidence:
+            self.evidence = (
+                evidence.with_pairs(pairs.links, pairs.duplication) if pairs else evidence
+            )
+            self._trace(list(self._followers), pairs.parts if pairs else {})
 
     def beliefs(self, number: int) -> BinBeliefs:
         """What is believed of a bin that was grown."""
         species = self.species[self.leaders[number]]
-        depths = (float(x.sum()) for x in (species.strains.main, species.strains.usual))
-        return BinBeliefs(self._beliefs(species), *depths)
+        main, usual = (float(x.sum()) for x in (species.strains.main, species.strains.usual))
+        return BinBeliefs(self._beliefs(species), main, usual, self.model.local_share)
 
     def stray_records(self, number: int) -> Ints:
         """The positions in a bin's file of the contigs that seem to be other organisms'."""
         records, species = self.bins[number].records, self.species.get(number)
         return records[np.unique(species.parts.contig[species.is_dropped]) if species else []]
 
-    def open_cuts(self, number: int) -> dict[int, Cut]:
-        """The cuts in a bin's contigs on which the read pairs could overturn the verdict."""
-        species, records = self.species[number], self.bins[number].records
-        (contig, first, odds), is_kept = species.parts, species.is_kept
-        is_step, before = odds == self.model.step_odds, np.roll(is_kept, 1)
-        is_open = (first > 0) & np.where(is_step, is_kept & before, is_kept != before)
-        return {
-            i: Cut(int(records[contig[i]]), int(first[i]), not is_step[i])
-            for i in where(is_open).tolist()
-        }
-
-    def _overturned(self, number: int, cuts: Sequence[int]) -> Floats:
-        """The odds of a bin's cuts, if the pairs speak against the verdict on these."""
-        odds, model = self.species[number].parts.odds.copy(), self.model
-        odds[cuts] = np.where(odds[cuts] == model.step_odds, model.unspanned_odds, model.step_odds)
-        return odds
-
     def nodes_of_contigs(self, number: int) -> Ints:
         """The nodes of the simplified graph that a bin's kept contigs cover."""
         species = self.species.get(number)
-        placed = species.on_nodes if species else self._placed[number]
+        placed = species.on_nodes if species else self._survey.placed[number]
         return self.covered_nodes(*placed.by_place(species.is_kept if species else None))
 
     def covered_nodes(self, nodes: Ints, kmers: Array, sizes: Ints | None = None) -> Ints:
@@ -164,48 +134,10 @@ class Growth:
         ]
         return Looks(one.organism, others, self.evidence.whitening, self.model)
 
-    def nodes_in_doubt(self, number: int, confidence: float) -> Ints:
-        """The nodes of the simplified graph that a bin may lose or gain by ``reconsider``."""
-        if not (number in self.species and (cuts := list(self.open_cuts(number)))):
-            return ints(0)
-        species, paths = self.species[number], self.evidence.chains.paths
-        is_kept, other = self._tracing.with_odds(species, self._overturned(number, cuts))
-        now, then = (
-            x.chains[x.probability >= confidence] for x in (self._tracing.traced[species], other)
-        )
-        chains = np.setxor1d(now, then)
-        of_parts = species.on_nodes.place[(is_kept != species.is_kept)[species.on_nodes.contig]]
-        return np.append(paths.entry[paths.places(chains)] >> 1, of_parts)
-
-    def nodes_beyond_gaps(self, number: int) -> Ints:
-        """The nodes of the simplified graph that a bin may gain by ``bridge``, or most of them."""
-        species, chains = self.species.get(number), self.evidence.chains
-        if not species or (species.dead_ends or 0) < _FEWEST_GAPS:
-            return ints(0)
-        some = self._tracing.may_be_bridged(species, self._ending_chains)
-        return chains.paths.entry[chains.paths.places(some)] >> 1
-
-    @cached_property
-    def _ending_chains(self) -> Ints:
-        return where(np.minimum(*self.evidence.chains.ways.T) == 0)
-
-    def bridge(self, nodes: Ints) -> None:
-        """Learn that fragments tie the dead ends of some nodes together, two in each row."""
-        one, other = self.evidence.chains.of_node[nodes].T
-        across = from_edges(self.evidence.chains.size, one, other)
-        extend = partial(self._tracing.cross_gaps, across=across)
-        largest_first(extend, list(self.species.values()), lambda x: x.bin.kmers)
-
-    def reconsider(self, number: int, cuts: Sequence[int]) -> None:
-        """Learn that the read pairs speak against the verdict on these of a bin's ``open_cuts``."""
-        if cuts:
-            self.species[number].parts.odds[:] = self._overturned(number, cuts)
-            self._tracing.repeat(self.species[number])
-
     def same_genome(self, number: int) -> list[int]:
         """The other bins that are parts or versions of a bin's genome, the largest first."""
         found = self.species[self.leaders[number]].other_parts()
-        return [i for i, x in self.species.items() if x in found]
+        return [i for i, x in self.species.items() if x in found] if found else []
 
     def versions(self, number: int) -> list[int]:
         """All the bins of a bin's genome: itself, its other parts, and those that they contain."""
@@ -227,7 +159,7 @@ class Growth:
 
     def _hosts(self, species: Species) -> Hosts | None:
         nodes, kmers = species.on_nodes.by_place(species.is_kept)
-        samples = len(self._own_samples) * species.is_exact
+        samples = len(self._survey.own_samples) * species.is_exact
         return hosts_of(self.evidence.node_depths, nodes, kmers, samples, self.model)
 
     def _doubtful_share(self, species: Species, beliefs: NodeBeliefs) -> float:
@@ -315,14 +247,7 @@ class Growth:
     def fitting_samples(self, number: int) -> list[str]:
         """The samples that a bin takes its alleles from, if others have other strains."""
         hosts = self._hosts(self.species[self.leaders[number]])
-        return [self._own_samples[i] for i in hosts.samples] if hosts else []
-
-    def _error_rate(self, number: int) -> float:
-        """The share of the bases that were misread in a bin's contigs."""
-        nodes, kmers = self.bins[number].placement.by_place()
-        # A misread base leaves the bin's path and joins it again, so it is counted at two ends.
-        misreads = self.simplified.misreads[nodes] @ np.minimum(kmers / self._kmers[nodes], 1) / 2
-        return float(misreads / (self._abundance[nodes] @ np.minimum(kmers, self._kmers[nodes])))
+        return [self._survey.own_samples[i] for i in hosts.samples] if hosts else []
 
     def depth_of(self, species: Species) -> float:
         """The main strain's depth, at the GC content of its own contigs."""
@@ -339,59 +264,20 @@ class Growth:
         nodes, kmers = Placement.of(track.contig, track.place, track.kmers * is_kept).by_place()
         return self.covered_nodes(nodes, kmers, self._kmers)
 
-    def _refusal(self, number: int) -> str:
-        query, model = self.bins[number], self.model
-        if query.present < model.least_present:
-            return cautions.absent(query)
-        if query.track.kmers.sum() < model.fewest_kmers:
-            return cautions.TOO_SMALL
-        if (rate := self._error_rate(number)) > model.most_error_rate:
-            return cautions.misread(rate)
-        return cautions.TOO_SMALL if self._placed[number].kmers.sum() < model.fewest_kmers else ""
+    def _trace(self, numbers: list[int], parts: Mapping[int, Parts]) -> None:
+        model, evidence, moves = self.model, self.evidence, self.simplified.moves
 
-    def _leaders(self) -> dict[int, int]:
-        """Group the bins that share their sequence. The order is by size, and then by content."""
-        order = sorted(
-            set(range(len(self.bins))) - set(self.refusals),
-            key=lambda i: (
-                -self.bins[i].kmers,
-                self.bins[i].hashes.tobytes(),
-                self.bins[i].blocks.words.tobytes(),
-            ),
-        )
-        leaders = {}
-        for i, found in zip(
-            order, containers([self.bins[i] for i in order], self.model), strict=True
-        ):
-            if self.bins[order[found]].kmers > self.model.most_growth * self.bins[i].kmers:
-                self.refusals[i] = cautions.TOO_SMALL
-            else:
-                leaders[i] = order[found]
-        return leaders
+        def species_of(number: int) -> Species:
+            query = self.bins[number]
+            own = parts.get(number) or parts_of(query, moves, evidence, model)
+            return Species(query, own, moves, evidence, model)
 
-    def _trace(self, numbers: list[int], counted: SampleCounts) -> None:
-        model, bins = self.model, [self.bins[i] for i in numbers]
-        placed = [self._placed[i] for i in numbers]
-        with step(f"growing {len(bins):,} bins", model.rounds * len(bins)) as meter:
-            graph = self.simplified.graph._replace(depth=counted.depth)
-            self.evidence = evidence = gather_evidence(
-                graph,
-                self.simplified.sequences,
-                counted.counts,
-                bins,
-                placed,
-                model,
-                counted.lenders,
-            )
-            species = list(
-                threaded(lambda x: Species(x, self.simplified.moves, evidence, model), bins)
-            )
+        with step(f"growing {len(numbers):,} bins", model.rounds * len(numbers)) as meter:
+            species = list(threaded(species_of, numbers))
             self._tracing = Tracing(species, evidence, model, meter)
         traced = self._tracing.traced
         self.species = {i: x for i, x in zip(numbers, species, strict=True) if x in traced}
-        self.refusals |= {
-            i: cautions.TOO_SMALL for i, x in self.leaders.items() if x not in self.species
-        }
+        self.refusals |= {i: TOO_SMALL for i, x in self.leaders.items() if x not in self.species}
         if species := list(traced):
             overlaps = ChainOverlaps(species, evidence, model)
             for number, one in enumerate(species):

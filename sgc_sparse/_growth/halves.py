@@ -17,14 +17,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.composition import squared_distances
+from sgc_sparse._assembly_graph.depth import depth_distances
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._graph.edges import components
 from sgc_sparse._graph.rows import compact, group
-from sgc_sparse._growth.composition import squared_distances
-from sgc_sparse._growth.depth import depth_distances
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.species import Species
+from sgc_sparse._tuning.model import Model
 
 
 class Ties(NamedTuple):
@@ -42,6 +42,7 @@ class Ties(NamedTuple):
 
 def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> None:
     """Tell the bins their partners and lookalikes, given the chains that are likely for each."""
+    earlier = {x: x.partners for x in likely}
     for one in likely:
         one.partners, one.lookalikes = set(), set()
     species = [x for x, chains in likely.items() if x.is_exact and len(chains)]
@@ -70,12 +71,24 @@ def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> 
                 min(one.learned_from, other.learned_from),
             )
             are_many = ties.contigs >= model.fewest_tied and unlike[i, j] < 1
-            alternate = ties.direct > model.least_direct / (4 if are_many else 1)
-            own_repeat = model.longest_shared * are_twins[i, j]  # two copies look like two genomes
-            alternate &= ties.parallel < model.most_parallel * size + own_repeat
+            least, own_repeat = (
+                model.least_direct / (4 if are_many else 1),
+                model.longest_shared * are_twins[i, j],
+            )
+            if (
+                other in earlier[one]
+            ):  # each has grown through the other, and shares all its repeats
+                alternate = ties.direct > least / 2
+            else:  # two copies of a repeat look like two genomes
+                alternate = (
+                    ties.direct > least and ties.parallel < model.most_parallel * size + own_repeat
+                )
             most_parallel = model.halves_parallel * (size + model.halves_margin)
             most_parallel += own_repeat * are_beyond_chance[i, j]
             look_alike = unlike[i, j] < 1 and ties.parallel < most_parallel
+            # Stretches of one genome differ, but less so the longer they are.
+            most_apart = model.twin_distance + model.halves_distance * model.island_length / size
+            look_alike &= by_composition[i, j] < most_apart
             meet = ties.contigs > 1 or ties.by_repeats > model.least_by_repeats
             meet |= (are_twins[i, j] and ties.by_repeats > 0) or are_beyond_chance[i, j]
             if alternate or (look_alike and meet):

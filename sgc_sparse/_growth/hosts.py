@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.depth import Depths
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.medians import weighted_median
-from sgc_sparse._growth.depth import Depths
-from sgc_sparse._growth.model import Model
+from sgc_sparse._tuning.model import Model
 
 
 class Hosts(NamedTuple):

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.bins import Breaks
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Ints, Mask
 from sgc_sparse._cdbg.merging import Moves
-from sgc_sparse._growth.bins import Breaks
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.model import Model
+from sgc_sparse._tuning.model import Model
 
 
 def are_jumps(breaks: Breaks, moves: Moves, evidence: Evidence, model: Model) -> Mask:

@@ -5,10 +5,15 @@ from enum import Enum, auto
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.composition import (
+    Stretches,
+    composition_fits,
+    count_words,
+    frequencies,
+)
 from sgc_sparse._base.accelerate import Floats
-from sgc_sparse._growth.composition import Stretches, composition_fits, count_words, frequencies
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism
+from sgc_sparse._tuning.model import Model
 
 
 class Likeness(Enum):
@@ -33,8 +38,8 @@ class Looks:
         text, size = np.frombuffer(bytearray(sequence), np.uint8), np.array([len(sequence)])
         words = count_words(text, Stretches(0 * size, size, 0 * size, np.ones(1)), 1)
         differences = frequencies(words) @ self._whitening - self._compositions
-        distances, exact = (differences**2).sum(axis=1)[None], np.full(len(differences), np.inf)
-        own, *others = composition_fits(distances, 1.0 * size, exact, self._model)[0]
+        distances = (differences**2).sum(axis=1)[None]
+        own, *others = composition_fits(distances, 1.0 * size, self._model)[0]
         is_far = own * self._model.least_cut_off_fit < 1
         is_as_deep = abs(np.log(depth / self._depths)) < self._model.leftover_depth
         if is_far and (is_as_deep & (np.array(others) > 1)).any():

@@ -16,17 +16,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.composition import composition_fits, squared_distances
+from sgc_sparse._assembly_graph.depth import Depths, Levels, depth_fit, fit_all_levels
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, helper, ints, kernel
 from sgc_sparse._base.threads import spans, threaded
-from sgc_sparse._growth.composition import composition_fits, squared_distances
-from sgc_sparse._growth.depth import Depths, Levels, depth_fit, fit_all_levels
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.strains import MEMBERS, WITH_MAIN, Strains
+from sgc_sparse._tuning.model import Model
 
-ONCE, REPEATED, COMPANIONS, LEVELS = 0, WITH_MAIN, 3 * WITH_MAIN, 2 * WITH_MAIN + len(MEMBERS)
-"""Where each group of an organism's levels begins: its strains' sums with the main strain once,
-the same two and three times, and the sums of its companions alone. The last is their number."""
+LEVELS = len(MEMBERS)
+"""An organism's levels are the sums of its strains: first those with the main strain."""
 _LEAST_LEVEL_WEIGHT = 0.02
 """A depth level of less weight is skipped, to save time."""
 _CELLS_AT_ONCE = 1 << 18
@@ -40,8 +39,6 @@ class Organism(NamedTuple):
     strains: Strains
     weight: float
     """The k-mers that it is expected to have outside all bins."""
-    learned_from: float
-    """The k-mers of a cluster. For a bin, this is infinite, since its own contigs define it."""
 
 
 class _Mixture(NamedTuple):
@@ -60,28 +57,24 @@ class Organisms(NamedTuple):
     """The depths that each organism's chains may have, in ``LEVELS`` rows for each."""
     level_weights: Floats
     weight: Floats
-    learned_from: Floats
     companion: Floats
     """From 0 to 1, how common the sides of other strains are beside each one's contigs."""
 
     @classmethod
     def of(cls, organisms: Sequence[Organism], model: Model) -> "Organisms":
-        depths = MEMBERS @ np.stack([x.strains.depths for x in organisms])
-        once = depths[:, :WITH_MAIN]
-        levels = np.concatenate([once, 2 * once, 3 * once, depths[:, WITH_MAIN:]], axis=1)
+        levels = MEMBERS @ np.stack([x.strains.depths for x in organisms])
         own, in_chains, beside = (
             np.stack([getattr(x.strains, field) for x in organisms])
             for field in ("own", "in_chains", "beside")
         )
         shares = in_chains + model.node_mixture * (own - in_chains)
         companions = beside[:, :-1] / np.maximum(beside[:, :-1].sum(axis=1, keepdims=True), 1e-9)
-        weights = shares, (1 - model.third_copy) * shares, model.third_copy * shares, companions
+        weights = shares, companions
         return cls(
             np.stack([x.composition for x in organisms]).astype(np.float32),
             Levels.of(levels.reshape(-1, levels.shape[2])),
             np.concatenate(weights, axis=1).ravel(),
             np.array([x.weight for x in organisms], float),
-            np.array([x.learned_from for x in organisms], float),
             np.minimum([x.strains.bubbles / model.full_companion for x in organisms], 1),
         )
 
@@ -89,16 +82,11 @@ class Organisms(NamedTuple):
         """Cut so many rows into blocks whose tables of fits stay small."""
         return (slice(*x) for x in spans(rows, max(_CELLS_AT_ONCE // len(self.weight), 1)))
 
-    def composition_fits(self, distances: Floats, kmers: Floats, model: Model) -> Floats:
-        """A table of r, from that of the squared distances of sequences of these lengths."""
-        return composition_fits(distances, kmers, self.learned_from, model)
-
     def depth_fits(self, depths: Depths, chains: Ints, model: Model) -> Floats:
         """A table of f, with a row for each of these chains. An organism's other strains count too,
         since they have sequence of their own."""
         weights = self.level_weights.reshape(-1, LEVELS).copy()
-        weights[:, REPEATED:COMPANIONS] = 0
-        weights[:, COMPANIONS:] *= model.companion * self.companion[:, None]
+        weights[:, WITH_MAIN:] *= model.companion * self.companion[:, None]
         owners, columns = np.nonzero(weights > _LEAST_LEVEL_WEIGHT)
         levels = Levels(*(x[owners * LEVELS + columns] for x in self.levels))
         mixture = _Mixture(levels, owners.astype(np.uint32), weights[owners, columns])
@@ -111,7 +99,7 @@ class Organisms(NamedTuple):
         of_chains, chains = evidence.of_chains, evidence.composed[rows]
         distances = squared_distances(of_chains.composition[rows], self.composition)
         return (
-            self.composition_fits(distances, of_chains.kmers[chains], model),
+            composition_fits(distances, of_chains.kmers[chains], model),
             self.depth_fits(of_chains.depths, chains, model),
         )
 
@@ -190,13 +178,19 @@ def relative_fit(fit: float, mean_fit: float, kmers: float, model: Model) -> flo
 
 @helper
 def mixture_fit(
-    depths: Depths, chain: int, organisms: Organisms, first: int, stop: int, model: Model
+    depths: Depths,
+    chain: int,
+    organisms: Organisms,
+    first: int,
+    stop: int,
+    model: Model,
+    copies: int,
 ) -> float:
     """The fit of a chain's depth to the mixture of the levels from ``first`` up to ``stop``."""
     fit = 0.0
     for level in range(first, stop):
         if organisms.level_weights[level] > _LEAST_LEVEL_WEIGHT:
-            own = depth_fit(depths, chain, organisms.levels, level, model)
+            own = depth_fit(depths, chain, organisms.levels, level, model, copies)
             fit += organisms.level_weights[level] * own
     return fit
 

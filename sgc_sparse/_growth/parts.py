@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.bins import Bin, Track
+from sgc_sparse._assembly_graph.composition import WORDS
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._graph.rows import pack
-from sgc_sparse._growth.bins import Bin, Track
-from sgc_sparse._growth.composition import WORDS
-from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.jumps import are_jumps
-from sgc_sparse._growth.model import Model
+from sgc_sparse._tuning.model import Model
 
 
 class Parts(NamedTuple):

@@ -6,31 +6,29 @@ leaves is clustered, and later rounds weigh every chain against those clusters a
 Within a round the bins are independent, so neither their order nor the number of threads matters.
 """
 
-import copy
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.depth import Levels
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._base.progress import Meter
-from sgc_sparse._base.threads import largest_first, spans, threaded
+from sgc_sparse._base.threads import largest_first, threaded
 from sgc_sparse._cdbg.junctions import connected_parts
-from sgc_sparse._graph.rows import Graph, group, values_at
+from sgc_sparse._graph.rows import group, values_at
 from sgc_sparse._growth.clusters import Clustering, find_clusters
-from sgc_sparse._growth.composition import composition_fits, squared_distances
 from sgc_sparse._growth.connection import connected
-from sgc_sparse._growth.depth import Levels
-from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.flows import own_exits
 from sgc_sparse._growth.halves import relate
 from sgc_sparse._growth.likelihood import Claims, Rivals, Subject
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, background_of
 from sgc_sparse._growth.overlaps import ChainOverlaps
 from sgc_sparse._growth.propagation import propagate
 from sgc_sparse._growth.species import Species
 from sgc_sparse._growth.strays import Judge
+from sgc_sparse._tuning.model import Model
 
 _LEAST_PROBABILITY = 0.005
 """A less likely chain is forgotten. No confidence that a user can ask for is this low."""
@@ -45,7 +43,7 @@ class Traced(NamedTuple):
 
     chains: Ints
     passes: Floats
-    """A row for each, with the probabilities of one pass and of more."""
+    """A row for each, with the probability of each number of copies from 1 on."""
     within_reach: Floats
     """How surely the bin has the chain, or would have it if only the junctions were asked."""
     is_unlike: Mask
@@ -54,6 +52,10 @@ class Traced(NamedTuple):
     @property
     def probability(self) -> Floats:
         return self.passes.sum(axis=1)
+
+    @property
+    def copies(self) -> Floats:
+        return self.passes @ np.arange(1, self.passes.shape[1] + 1)
 
 
 class Tracing:
@@ -68,18 +70,15 @@ class Tracing:
         self, species: Sequence[Species], evidence: Evidence, model: Model, meter: Meter
     ) -> None:
         self.traced: dict[Species, Traced] = {}
-        self._model = model
         relate({x: x.covers()[0] for x in species}, evidence, model)
         covers = [(x, y / _COVER_THAT_TAKES) for x, y in map(Species.covers, species)]
         clusters = _cluster(species, evidence, _greatest(evidence, covers), model).clusters
         for number in range(model.rounds):
             clusters = _revise(self.traced, evidence, model) if number else clusters
-            self._judge = Judge(species, clusters, evidence, model)
-            largest_first(self._judge.sort_out, range(len(species)), _sizes(species).item)
-            self._round = _Round(species, clusters if number else [], self.traced, evidence, model)
-            results = largest_first(
-                self._round.trace, range(len(species)), _sizes(species).item, meter
-            )
+            judge = Judge(species, clusters, evidence, model)
+            largest_first(judge.sort_out, range(len(species)), _sizes(species).item)
+            current = _Round(species, clusters if number else [], self.traced, evidence, model)
+            results = largest_first(current.trace, range(len(species)), _sizes(species).item, meter)
             self.traced = {
                 x: found
                 for x, found in zip(species, results, strict=True)
@@ -87,67 +86,34 @@ class Tracing:
                 <= model.most_growth * x.bin.kmers
                 or (x.partners and len(x.bin.records) > 1)
             }
-            self._numbers = {x: i for i, x in enumerate(species)}
+            judged = species
             if not (species := list(self.traced)):
                 break
             relate({x: _likely(x, y, model) for x, y in self.traced.items()}, evidence, model)
         self.clusters = clusters
         if parts := [x for x in self.traced if x.partners and not x.is_kept.all()]:
             # The last round may have shown that what they seemed to lose to is their own genome.
-            self._judge = Judge(list(self._numbers), clusters, evidence, model)
+            judge = Judge(judged, clusters, evidence, model)
             for one in parts:
-                self.repeat(one)
+                before = one.is_kept
+                judge.sort_out(number := judged.index(one))
+                if (before != one.is_kept).any():
+                    self.traced[one] = current.trace(number)
 
-    def with_odds(self, one: Species, odds: Floats) -> tuple[Mask, Traced]:
-        """A bin's kept parts and its tracing, as they would be if its cuts had these odds."""
-        number = self._numbers[one]
-        is_kept = self._judge.verdict(number, odds).is_kept
-        if one.seems_mixed or (is_kept == one.is_kept).all():
-            return one.is_kept, self.traced[one]
-        (other := copy.copy(one)).keep_only(is_kept)
-        return is_kept, self._round.trace(number, other)
 
-    def may_be_bridged(self, one: Species, chains: Ints) -> Ints:
-        """Those of some chains that are like a bin, and that are not another genome's."""
-        model, (of_chains, organisms, background, claims) = self._model, self._round.rivals
-        depth, strains = of_chains.depths.depth[chains], one.strains
-        fits = depth > model.least_bridged * strains.main.sum()
-        chains = chains[fits & (depth < model.most_bridged * strains.usual.sum())]
-        is_other = claims.owner[chains, 0] != self._numbers[one]
-        chains = chains[~is_other | (claims.probability[chains, 0] < model.sure_chain)]
-        is_like, own = of_chains.row[chains] < 0, slice(self._numbers[one], self._numbers[one] + 1)
-        places = np.flatnonzero(~is_like)
-        for some in (places[slice(*x)] for x in spans(len(places), _CHAINS_AT_ONCE)):
-            rows, kmers = of_chains.row[chains[some]], of_chains.kmers[chains[some]]
-            distances = squared_distances(of_chains.composition[rows], organisms.composition[own])
-            fits = composition_fits(distances, kmers, organisms.learned_from[own], model)
-            is_like[some] = model.bridged_rival * fits[:, 0] >= background.best_fit[rows]
-        return chains[is_like]
-
-    def cross_gaps(self, one: Species, across: Graph) -> None:
-        """Trace a bin on from the chains that lie ``across`` a gap from its own.
-
-        A fragment that leaves a far deeper chain may be anyone's, as one with an adapter is.
-        """
-        depth = self._round.rivals.chains.depths.depth
-        for _ in range(self._model.bridge_rounds):
-            traced, before = self.traced[one], len(one.bridged)
-            sure = traced.chains[traced.probability > self._model.sure_chain]
-            new = sure[depth[sure] < self._model.most_bridged * one.strains.usual.sum()]
-            while len(new):
-                new = np.setdiff1d(across.take(new).items, np.union1d(sure, one.bridged))
-                new = self.may_be_bridged(one, new)
-                one.bridged = np.union1d(one.bridged, new)
-            if len(one.bridged) == before:
-                return
-            self.traced[one] = self._round.trace(self._numbers[one])
-
-    def repeat(self, one: Species) -> None:
-        """Judge a bin's contigs again, and if that changes any, repeat its last round."""
-        before = one.is_kept
-        self._judge.sort_out(self._numbers[one])
-        if (before != one.is_kept).any():
-            self.traced[one] = self._round.trace(self._numbers[one])
+def _by_genome(traced: dict[Species, Traced]) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """What each bin claims. The parts of one genome claim each chain only once between them."""
+    order = {x: i for i, x in enumerate(traced)}
+    for one, found in traced.items():
+        is_own = np.ones(len(found.chains), bool)
+        for other in one.other_parts() & traced.keys():
+            theirs = values_at(traced[other].chains, traced[other].probability, found.chains)
+            is_own &= (
+                found.probability >= theirs
+                if order[one] < order[other]
+                else found.probability > theirs
+            )
+        yield found.chains[is_own], found.probability[is_own], found.copies[is_own]
 
 
 def _likely(one: Species, traced: Traced, model: Model) -> Ints:
@@ -203,13 +169,12 @@ class _Round:
         organisms = Organisms.of([*(x.organism for x in species), *clusters], model)
         usual_size = float(np.median(_sizes(species)))
         background = background_of(evidence, organisms, len(species), usual_size, model)
-        claims = Claims.of(
-            evidence.chains.size, ((x.chains, x.probability) for x in earlier.values())
-        )
-        self.rivals = Rivals(evidence.of_chains, organisms, background, claims)
+        traced = _by_genome(earlier)
+        self._depths = np.stack([(x.strains.main, x.strains.usual) for x in species])
+        claims = Claims.of(evidence.chains.size, traced)
+        self.rivals = Rivals(evidence.of_chains, organisms, background, claims, self._depths)
         self._fitting = group(background.best_bin, len(species))
         self._overlaps = ChainOverlaps(species, evidence, model)
-        self._depths = np.stack([(x.strains.main, x.strains.usual) for x in species])
 
     def subject(self, number: int) -> Subject:
         one, depths = self._species[number], self._depths
@@ -217,7 +182,7 @@ class _Round:
             number,
             0.0 if self._is_first else 1 - one.twin * (1 - self._model.twin_trust),
             *self._overlaps.kin_of(number),
-            Levels.of((depths + depths[number]).reshape(-1, depths.shape[2])),
+            Levels.of(depths[number]),
         )
 
     def _fit_alone(self, one: Species, chains: Ints) -> Mask:
@@ -238,39 +203,38 @@ class _Round:
         )
         return (one.fit_of(means, sizes) > self._model.least_cut_off_fit)[part] & (sizes[part] > 1)
 
-    def trace(self, number: int, instead: Species | None = None) -> Traced:
-        """Trace the bin of this number, or another version of it."""
-        one, model, chains = instead or self._species[number], self._model, self._evidence.chains
-        anchored, strength = of_contigs = one.anchors()
+    def trace(self, number: int) -> Traced:
+        one, model, chains = self._species[number], self._model, self._evidence.chains
+        anchored, strength = one.anchors()
         seeds, subject = anchored[strength > model.least_cover], self.subject(number)
         if model.most_odds**subject.trust > model.seed_odds:
             seeds = np.append(seeds, self._evidence.composed[self._fitting.row(number)])
         dead_end = one.dead_end_odds(self.rivals.background.weight)
         # A chain that holds the bin's contigs is no less the bin's for having dead ends.
         ending = (chains.ways[anchored] == 0).sum(axis=1) * -np.log(dead_end)
-        held, seeds = (
-            np.union1d(anchored, np.append(one.exits, one.bridged)),
-            np.append(seeds, one.bridged),
-        )
+        held = np.union1d(anchored, one.exits)
         log_odds = values_at(anchored, (model.anchor + ending) * strength, held)
-        log_odds += model.bridge_anchor * np.isin(held, one.bridged)
         anchors = held, log_odds + model.exit_anchor * np.isin(held, one.exits)
         beliefs = propagate(chains.links, self.rivals, subject, anchors, seeds, dead_end, model)
 
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
         probability = passes.sum(axis=1)
-        is_anchored = np.isin(found, np.append(one.roots(of_contigs), one.bridged))
-        tied = connected(chains.links, found, probability, 1.0 * is_anchored)
+        is_anchored = np.isin(found, anchored[strength > model.least_cover])
+        tied = connected(
+            chains.links, self._evidence.of_chains.pair_link, found, probability, 1.0 * is_anchored
+        )
         is_loose = (probability > model.likely_node) & (tied <= model.likely_node)
         is_loose[is_loose] = self._fit_alone(one, found[is_loose])
         if (is_root := is_loose & (chains.ways[found].min(axis=1) == 0) & (own > 1)).any():
             as_root = np.maximum(is_anchored, is_root * min(dead_end / model.sure_dead_end, 1))
-            tied = connected(chains.links, found, probability, as_root)
+            tied = connected(
+                chains.links, self._evidence.of_chains.pair_link, found, probability, as_root
+            )
         passes *= (tied / probability)[:, None]
         offered = beliefs.context[:, 0] * np.minimum(own * model.within_reach, 1)
         within_reach = np.maximum(offered / (1 + offered), probability)
         dead_ends = (chains.ways[found] == 0).sum(axis=1)
-        one.support = found, beliefs.context.sum(axis=1) / dead_end**dead_ends
+        one.support = found, beliefs.context[:, :2].sum(axis=1) / dead_end**dead_ends
         one.exits = own_exits(self._evidence, found, passes, one.strains.main.sum(), model)
         is_held = values_at(anchored, strength, found) >= model.least_cover
         is_unlike = (beliefs.own.sum(axis=1) < 1) & ~is_held

@@ -3,7 +3,7 @@
 A node that the main strain takes has that strain's depth, perhaps with some companions' added. Any
 other node of the chain has the depth of companions alone (see ``strains.py``). The node's weight is
 
-    R = (f(the main strain, alone or with companions) / f(companions alone)) ^ side_power
+    R = f(the main strain, alone or with companions) / f(companions alone)
 
 times exp(side_anchor) if one of the bin's contigs takes it. A node that a close relative's contigs
 hold is not the main strain's alone, so there that term of the mixture is all but left out.
@@ -18,16 +18,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.chains import path_probabilities
+from sgc_sparse._assembly_graph.depth import Depths, Levels, depth_fit, excess_fit
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, kernel
 from sgc_sparse._graph.rows import values_at
-from sgc_sparse._growth.chains import path_probabilities
-from sgc_sparse._growth.depth import Depths, Levels, depth_fit, excess_fit
-from sgc_sparse._growth.evidence import Evidence
 from sgc_sparse._growth.hosts import Hosts
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.rounds import Traced
 from sgc_sparse._growth.species import Species
 from sgc_sparse._growth.strains import MEMBERS, WITH_MAIN
+from sgc_sparse._tuning.model import Model
 
 _LEAST_FIT = 1e-3
 """This is added to a likelihood, so that it is never 0."""
@@ -76,7 +76,7 @@ def node_probabilities(
     on_way = np.minimum(path_probabilities(paths, traced.chains, log_weights), 1)
     in_any_copy = on_way + (1 - on_way) / (1 + np.exp(-log_weights))
     sizes = paths.start[traced.chains + 1] - paths.start[traced.chains]
-    once, more = np.repeat(traced.passes, sizes, axis=0).T
+    once, more = np.repeat([traced.passes[:, 0], traced.passes[:, 1:].sum(axis=1)], sizes, axis=1)
     probability = (once * on_way + more * in_any_copy) * ~is_absent
     return NodeBeliefs(nodes, probability, once + more, more)
 
@@ -102,11 +102,11 @@ def _weigh_nodes(
     ``alone`` has the chance that no relative has each node, so that the main strain may be alone.
     """
     for i, node in enumerate(nodes):
-        taken = model.side_outliers * excess_fit(depths, node, levels, 0, model) + _LEAST_FIT
+        taken = model.side_outliers * excess_fit(depths, node, levels, 0, model, 1) + _LEAST_FIT
         untaken = model.side_outliers + mixture[-1]
         for level in range(len(levels.total)):
             if mixture[level]:
-                fit = mixture[level] * depth_fit(depths, node, levels, level, model)
+                fit = mixture[level] * depth_fit(depths, node, levels, level, model, 1)
                 taken += fit * (level < WITH_MAIN) * (1.0 if level else alone[i])
                 untaken += fit * (level >= WITH_MAIN)
-        log_weights[i] = model.side_power * np.log(taken / untaken)
+        log_weights[i] = np.log(taken / untaken)

@@ -4,19 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.bins import Bin, Placement
+from sgc_sparse._assembly_graph.composition import composition_fits, frequencies
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._graph.rows import values_at
-from sgc_sparse._growth.bins import Bin, Placement
-from sgc_sparse._growth.composition import composition_fits, frequencies
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism
-from sgc_sparse._growth.parts import parts_of
+from sgc_sparse._growth.parts import Parts
 from sgc_sparse._growth.strains import fit_strains
+from sgc_sparse._tuning.model import Model
 
-_ROBUST_ITERATIONS = 4
-"""The fit to a bin's contigs is reweighted this many times."""
 _WORTH_LEARNING_AGAIN = 0.02
 """The strains are fitted again when the kept contigs have changed by this share."""
 
@@ -26,7 +24,7 @@ class Anchors(NamedTuple):
 
     chains: Ints
     strength: Floats
-    """From 0 to 1 where the contigs are kept, and negative where they were dropped."""
+    """From 0 to 1. The contigs that were dropped count for nothing."""
 
 
 class Chimera(NamedTuple):
@@ -43,10 +41,12 @@ class Species:
     Here each part of a contig (see ``parts.py``) counts as a contig of its own.
     """
 
-    def __init__(self, query: Bin, moves: Moves, evidence: Evidence, model: Model) -> None:
+    def __init__(
+        self, query: Bin, parts: Parts, moves: Moves, evidence: Evidence, model: Model
+    ) -> None:
         """``moves`` tell where the nodes of the cDBG lie in the simplified graph."""
         self.bin, self._evidence, self._model = query, evidence, model
-        self.parts, track = parts_of(query, moves, evidence, model), query.track
+        self.parts, track = parts, query.track
         self.part_of_run = self.parts.holders(track.contig, track.at)
         self.on_nodes = Placement.of(self.part_of_run, moves.entry[track.place] >> 1, track.kmers)
         self.on_chains, words = (
@@ -73,15 +73,13 @@ class Species:
         """Those, and the bins that could be. None of them is a reason to drop a contig."""
         self.exits: Ints = self.on_nodes.place[:0]
         """The chains that the round before showed to be ways out of its repeats."""
-        self.bridged: Ints = self.exits
-        """The chains that fragments tie to its genome across gaps in coverage."""
         self.twin = 0.0
         """From 0 to 1, how surely the sample has another genome that looks just like this one."""
         self._learn()
 
     @property
     def organism(self) -> Organism:
-        return Organism(self.composition, self.strains, self.weight, np.inf)
+        return Organism(self.composition, self.strains, self.weight)
 
     @property
     def is_trusted(self) -> Mask:
@@ -106,7 +104,7 @@ class Species:
     def fit_of(self, compositions: Floats, kmers: Floats) -> Floats:
         """How many times as well sequences of these lengths fit it as an unknown organism."""
         distances = ((compositions - self.composition) ** 2).sum(axis=1, keepdims=True)
-        return composition_fits(distances, kmers, np.array([np.inf]), self._model)[:, 0]
+        return composition_fits(distances, kmers, self._model)[:, 0]
 
     def chimeras(self) -> list[Chimera]:
         """The stretches of the kept contigs that seem to be other organisms', in order."""
@@ -148,18 +146,8 @@ class Species:
         strength = np.maximum(cover**2, by_count * np.minimum(cover / model.anchor_cover, 1))
         if not self.is_exact:
             strength *= np.minimum(model.relative_anchor + 2 * by_count, 1)
-        _, signed = self.on_chains.by_place(np.where(self.is_kept, 1, model.stray_anchor))
-        return Anchors(chains, strength * signed / kmers)
-
-    def roots(self, anchors: Anchors) -> Ints:
-        """The anchored chains of the contigs that fit well, or of all contigs if none does.
-
-        A stray contig that was not found out would else bring in its own genome's sequence.
-        """
-        chains, strength = anchors
-        fits_well = self.is_kept & (self.contig_fits > self._model.least_root)
-        _, kmers = self.on_chains.by_place(fits_well if fits_well.any() else None)
-        return chains[(strength > self._model.least_cover) & (kmers > 0)]
+        _, kept = self.on_chains.by_place(self.is_kept)
+        return Anchors(chains, strength * kept / kmers)
 
     def learn_from_growth(self, chains: Ints, probability: Floats) -> None:
         """Add the surest chains to its composition, and count its dead ends.
@@ -195,18 +183,6 @@ class Species:
             self._evidence, nodes[matched > 0], matched[matched > 0], self.is_exact, self._model
         )
         self.learned_from = float(self.lengths @ self.is_kept)
-        self.shares = self._robust_shares()
+        self.shares = self.lengths * self.is_kept / self.learned_from
         """The weight of each contig in the composition that was learned from the contigs."""
         self.composition = self._own_composition = self.shares @ self.contig_compositions
-
-    def _robust_shares(self) -> Floats:
-        """The weight of each kept contig: its length, or less for an outlier (Student's t)."""
-        model, lengths = self._model, self.lengths * self.is_kept
-        expected = model.window / np.maximum(self.lengths, 1) + model.unknown_distance
-        shares = lengths / lengths.sum()
-        for _ in range(_ROBUST_ITERATIONS):
-            differences = self.contig_compositions - shares @ self.contig_compositions
-            outlying = (differences**2).sum(axis=1) / (model.outlying_contig * expected)
-            shares = lengths / (1 + outlying**2)
-            shares /= shares.sum()
-        return shares

@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.depth import Depths, Levels, complete_levels, depth_fit
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, helper, kernel
 from sgc_sparse._base.medians import weighted_median
-from sgc_sparse._growth.depth import Depths, Levels, complete_levels, depth_fit
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.model import Model
+from sgc_sparse._tuning.model import Model
 
 MEMBERS = np.array(
     [[1, 0, 0], [1, 1, 0], [1, 0, 1], [1, 1, 1], [0, 1, 0], [0, 0, 1], [0, 1, 1]], float
@@ -231,7 +231,9 @@ def _assign(
         total = fits[_UNKNOWN] = weights[side, _UNKNOWN]
         for component in range(_UNKNOWN):
             weight = weights[side, component]
-            fits[component] = weight and weight * depth_fit(depths, item, levels, component, model)
+            fits[component] = weight and weight * depth_fit(
+                depths, item, levels, component, model, 1
+            )
             total += fits[component]
         score += examples.weight[i] * np.log(total)
         for component, fit in enumerate(fits):

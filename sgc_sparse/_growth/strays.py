@@ -19,18 +19,17 @@ Such a *chimera* stays in its bin, unless hardly any of it is the bin's.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.composition import composition_fits, squared_distances
+from sgc_sparse._assembly_graph.evidence import Evidence
 from sgc_sparse._base.accelerate import Floats, Ints, Mask
 from sgc_sparse._graph.rows import values_at
-from sgc_sparse._growth.composition import squared_distances
-from sgc_sparse._growth.evidence import Evidence
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms, falling
 from sgc_sparse._growth.overlaps import ChainOverlaps, Kin
 from sgc_sparse._growth.species import Species
+from sgc_sparse._tuning.model import Model
 
 _ITERATIONS = 15
 """The number of rounds of expectation maximization."""
@@ -42,13 +41,6 @@ _OF_UNJUDGED = 0.5
 """The likelihood ratio of a part that lies only in chains too short to judge."""
 _MOST_LEFT_OUT = 0.6
 """No contig counts for more than this share of a bin, when the bin's mean is taken without it."""
-
-
-class Verdict(NamedTuple):
-    is_kept: Mask
-    """The parts that seem to be a bin's own, or all of them if those are the lesser part."""
-    fits: Floats
-    seems_mixed: bool
 
 
 class Judge:
@@ -67,27 +59,22 @@ class Judge:
         self._overlaps = ChainOverlaps(species, evidence, model)
 
     def sort_out(self, number: int) -> None:
-        """Let one of the bins keep only its own contigs."""
-        if (one := self._species[number]).is_exact:
-            is_kept, one.contig_fits, one.seems_mixed = self.verdict(number, one.parts.odds)
-            one.keep_only(is_kept)
-
-    def verdict(self, number: int, cut_odds: Floats) -> Verdict:
-        """That on a bin's parts, given the prior odds of the cut before each."""
+        """Let a bin keep only its own contigs, or all of them if those are the lesser part."""
         one, kin = self._species[number], self._overlaps.kin_of(number)
+        if not one.is_exact:
+            return
         is_alike = np.array([x in one.lookalikes for x in self._species])
         kin = kin._replace(is_same_genome=kin.is_same_genome | is_alike)
         given = self._evidence, self._organisms, self._sizes, kin, self._model
-        is_own, fits = _own_contigs(one, number, cut_odds, *given)
+        is_own, one.contig_fits = _own_contigs(one, number, *given)
         stray = one.on_nodes.kmers @ ~is_own[one.on_nodes.contig]
-        seems_mixed = bool(stray > self._model.most_dropped * one.on_nodes.kmers.sum())
-        return Verdict(is_own | seems_mixed, fits, seems_mixed)
+        one.seems_mixed = bool(stray > self._model.most_dropped * one.on_nodes.kmers.sum())
+        one.keep_only(is_own | one.seems_mixed)
 
 
 def _own_contigs(
     species: Species,
     number: int,
-    cut_odds: Floats,
     evidence: Evidence,
     organisms: Organisms,
     sizes: Floats,
@@ -132,7 +119,7 @@ def _own_contigs(
         judged = slice(*np.searchsorted(contigs, [some.start, some.stop]))
         ratios = np.full((some.stop - some.start, len(sources)), _OF_UNJUDGED)
         ratios[contigs[judged] - some.start] = fits[judged] / fits[judged, number, None]
-        is_own[some] = _own_parts(np.log(ratios), cut_odds[some], weights, of_whole, model)
+        is_own[some] = _own_parts(np.log(ratios), parts.odds[some], weights, of_whole, model)
         if (
             species.lengths[some] @ is_own[some]
             < model.least_own_part * species.lengths[some].sum()
@@ -198,7 +185,7 @@ def _fits(
     distances[:, number] = np.maximum(((points - rest) ** 2).sum(axis=1) - noise, 0)
 
     fits = np.ones((len(contigs), len(sources)))
-    fits[:, :-1] = organisms.composition_fits(distances, kmers, model)
+    fits[:, :-1] = composition_fits(distances, kmers, model)
     # Composition cannot tell close relatives apart, and the one with the fuller bin would win.
     relatives = fits[:, : len(closeness)]
     relatives *= np.minimum(fits[:, [number]] / (relatives + 1e-300), 1) ** closeness

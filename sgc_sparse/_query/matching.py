@@ -21,9 +21,10 @@ from sgc_sparse._kmers.hashing import NO_KMER, kmer_hashes, sketched
 from sgc_sparse._kmers.kmer_sets import distinct
 from sgc_sparse._kmers.marks import fetch_mark, mark, new_marks
 from sgc_sparse._kmers.sketches import NodeSketches, Sketch, new_sketch
+from sgc_sparse._tuning.model import Model
 
 if TYPE_CHECKING:
-    from sgc_sparse._growth.bins import Bin
+    from sgc_sparse._assembly_graph.bins import Bin
 
 
 class Hits(NamedTuple):
@@ -60,10 +61,9 @@ class Matcher:
         """The hits of the texts taken together."""
         return self._match(texts, lambda *_: None)
 
-    def match_bin(self, query: Query) -> tuple[Hits, "Bin"]:
+    def match_bin(self, query: Query, model: Model) -> tuple[Hits, "Bin"]:
         """The hits of a query, and the query as a bin to be grown, which knows its contigs."""
-        from sgc_sparse._growth.bins import BIN_SCALED, place_bin
-        from sgc_sparse._growth.model import Model
+        from sgc_sparse._assembly_graph.bins import BIN_SCALED, place_bin
 
         parts, sampled = [], []
 
@@ -75,7 +75,7 @@ class Matcher:
         runs = Runs(*map(np.concatenate, zip(*parts, strict=True)))
         present = int(hits.counts.sum()) / max(hits.kmers, 1)
         hashes = np.unique(np.concatenate(sampled))
-        return hits, place_bin(query, hits.kmers, present, runs, self.dictionary, hashes, Model())
+        return hits, place_bin(query, hits.kmers, present, runs, self.dictionary, hashes, model)
 
     def _match(self, texts: Sequence[Bytes], look: Callable[[int, Runs, Array], None]) -> Hits:
         """``look`` is shown each window of a text: where it starts, its runs and its hashes."""

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sgc_sparse._assembly_graph.bins import Bin
 from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._dna.queries import Query, read_query
 from sgc_sparse._files.spreadsheet import path_as_text, write_csv
-from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.growth import Grown, grow
 from sgc_sparse._kmers.sketches import write_signature
 from sgc_sparse._query import layout
@@ -19,6 +19,7 @@ from sgc_sparse._query.matching import Hits, Matcher
 from sgc_sparse._query.neighborhood import FoundNodes, Pieces, warn_if_unmatched
 from sgc_sparse._query.node_lists import write_ids
 from sgc_sparse._query.samples import Samples
+from sgc_sparse._tuning import DEFAULT
 
 Row = dict[str, Any]
 
@@ -70,7 +71,7 @@ class Search:
             matches = list(meter.counting(threaded(self._match, queries)))
         cdbg, bins = self._matcher.cdbg, [x.bin for x in matches if x.bin]
         counts = counts_for_growth(self._matcher, self._method.samples)
-        grown = grow(cdbg, bins, self._method.confidence, counts)
+        grown = grow(cdbg, bins, self._method.confidence, counts, DEFAULT.model)
         with step("describing the neighborhoods", len(queries), "queries") as meter:
             pairs = zip(matches, grown, strict=True)
             yield from meter.counting(threaded(lambda pair: self._grown_answer(*pair), pairs))
@@ -90,7 +91,9 @@ class Search:
     def _match(self, given: str | Query) -> _Match:
         query = read_query(given) if isinstance(given, str) else given
         if self._method.confidence:
-            hits, placed = self._matcher.match_bin(query._replace(path=path_as_text(query.path)))
+            hits, placed = self._matcher.match_bin(
+                query._replace(path=path_as_text(query.path)), DEFAULT.model
+            )
         else:
             hits, placed = self._matcher.match(query.text), None
         warn_if_unmatched(query.path, hits, self._matcher.cdbg.k)

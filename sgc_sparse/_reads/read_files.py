@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.progress import Meter
 from sgc_sparse._base.threads import ahead, thread_count
 from sgc_sparse._dna.letters import dna_of
 from sgc_sparse._dna.records import NO_RECORDS, Records, read_records
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.reading import is_pipe
-from sgc_sparse._graph.rows import Rows, compact
+from sgc_sparse._graph.rows import Rows
 from sgc_sparse._reads.mates import Endings, Rule, group_neighbors
 
 _NAMES_TO_JUDGE_BY = 1000
@@ -59,16 +58,6 @@ class Batch(NamedTuple):
 
     def dna(self) -> Sequences:
         return Sequences.joined([block.dna() for block in self.blocks])
-
-    def take(self, some: Ints) -> "Batch":
-        """A copy of these fragments, which ascend."""
-        start, records = self.fragments.take(some)
-        chosen, first, blocks = np.sort(records), 0, []
-        for path, own in self.blocks:
-            within = chosen[slice(*np.searchsorted(chosen, [first, first + own.size]))] - first
-            blocks.append(Block(path, own.take(within)))
-            first += own.size
-        return Batch(tuple(blocks), Rows(start, compact(np.searchsorted(chosen, records))))
 
 
 class ReadFile:

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.bins import Bin
 from sgc_sparse._base.accelerate import Ints, ints
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.queries import read_query
 from sgc_sparse._files.reading import check_readable
-from sgc_sparse._growth.bins import Bin
 from sgc_sparse._growth.growth import Grown, grow, require_abundances
 from sgc_sparse._query.abundance import counts_for_growth
 from sgc_sparse._query.layout import output_names
@@ -29,6 +29,7 @@ from sgc_sparse._reads.reads import check_reads
 from sgc_sparse._report.entries import Entry, load_entries, short_names
 from sgc_sparse._report.published import beside_published, read_published
 from sgc_sparse._report.yields import added_sequence, compare_reads, error_nodes
+from sgc_sparse._tuning import DEFAULT
 
 Row = dict[str, Any]
 _CLEARLY_MORE = 0.1
@@ -115,7 +116,7 @@ def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
         name, path, truth = given
         query = read_query(path)
         if request.confidence:
-            hits, placed = matcher.match_bin(query)
+            hits, placed = matcher.match_bin(query, DEFAULT.model)
         else:
             hits, placed = matcher.match(query.text), None
         warn_if_unmatched(path, hits, k)
@@ -154,7 +155,9 @@ def compare(cdbg: CdbgDirectory, request: Request) -> Comparison:
     grown_name = output_names([*(x.name for x in entries), "grown"])[-1]
     counts = counts_for_growth(matcher, request.samples)
     bins = [x.bin for x in cases if x.bin]
-    grown = grow(cdbg, bins, request.confidence, counts) if request.confidence else []
+    grown = (
+        grow(cdbg, bins, request.confidence, counts, DEFAULT.model) if request.confidence else []
+    )
     with step("comparing the neighborhoods", len(cases), "queries") as meter:
         per_query = threaded(lambda pair: rows_of(*pair), zip_longest(cases, grown))
         pairs = [pair for some in meter.counting(per_query) for pair in some]

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sgc_sparse._assembly_graph.simplify import SourceGraph
 from sgc_sparse._base.accelerate import Ints, Mask
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._cdbg.cleaning import cleaned
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._files.reading import total_size
-from sgc_sparse._growth.simplify import SourceGraph
 from sgc_sparse._query.assignment import any_match
 from sgc_sparse._query.handing_out import fragments_of_runs
 from sgc_sparse._query.matching import Matcher

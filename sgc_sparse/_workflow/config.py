@@ -28,7 +28,7 @@ QUERIES_PER_JOB = 100
 """By default, a longer list of queries or samples is split into several jobs."""
 SEARCH_VERSION = 2
 """Raise this when searches, or the reads that are extracted for them, should be made again."""
-GROWTH_MODEL = 6
+GROWTH_MODEL = 7
 """Raise this when growth changes so much that results on disk should be made again."""
 DEFAULTS: Config = {
     "outdir": "",

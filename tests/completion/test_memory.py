@@ -5,7 +5,6 @@ import re
 import subprocess
 from pathlib import Path
 
-import numpy as np
 import pytest
 from community import genome, mutated
 from completing import PAIRS, records, results, rows, write_bin, write_pairs
@@ -13,7 +12,6 @@ from support import SGC_SPARSE, kmers, ok, refused, sequences
 
 from sgc_sparse._compaction import compact
 from sgc_sparse._completion import footprint
-from sgc_sparse._growth.growth import Cut
 
 COMMAND = "complete", "--bins", "x.fa", *PAIRS, "-o"
 
@@ -82,26 +80,6 @@ def test_fragments_bridge_the_gaps_of_a_thin_genome():
     )
     assert len(held & island) > 0.9 * len(island) and not held & kmers(other, 31)
     assert "chimeric" not in rows("out/summary.tsv")[0]["warning"]
-
-
-def test_a_doubt_about_most_of_a_bin_drops_nothing(monkeypatch):
-    """If nothing spanned the cut, all that would be left is a contig that the reads lack."""
-
-    def judged(species, number, cut_odds, *_):
-        is_own = np.ones(len(cut_odds), bool)
-        is_own[:-1] = cut_odds is species.parts.odds
-        return is_own, np.full(len(is_own), np.inf)
-
-    monkeypatch.setattr("sgc_sparse._growth.strays._own_contigs", judged)
-    monkeypatch.setattr(
-        "sgc_sparse._growth.growth.Growth.open_cuts", lambda *_: {1: Cut(0, 5000, False)}
-    )
-    rng = random.Random(3)
-    truth = genome(rng, 30_000, 0.4)
-    write_pairs(rng, [("x", truth, 20)], spread=20)
-    write_bin("x.fa", {"a": truth[:14_000], "b": truth[16_000:], "c": genome(rng, 1500, 0.4)})
-    ok("complete", "--bins", "x.fa", *PAIRS, "-o", "out")
-    assert kmers(truth, 31) <= kmers("N".join(records("out/bins/x.fa").values()), 31)
 
 
 def test_a_limit_on_addresses_is_met_or_refused_with_a_figure(truth):

@@ -20,10 +20,10 @@ from completing import (
 )
 from support import kmers, ok, reverse_complement, unzipped
 
-from sgc_sparse._completion.contigs import Contig, Held, Support
-from sgc_sparse._completion.holdings import without_others_repeats
-from sgc_sparse._completion.settings import Settings
-from sgc_sparse._completion.visits import Visits
+from sgc_sparse._extension.contigs import Contig, Held, Support
+from sgc_sparse._extension.holdings import without_others_repeats
+from sgc_sparse._mapping.visits import Visits
+from sgc_sparse._tuning.settings import Settings
 
 
 def completed(contigs, *options, reads=PAIRS):

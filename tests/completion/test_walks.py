@@ -12,26 +12,25 @@ from community import genome, mutated
 from completing import READ, write_pairs
 from support import ok
 
+from sgc_sparse._assembly_graph.walk_graph import Path
 from sgc_sparse._base.memory import Allowance
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._completion.bin_files import GivenBin, GivenContig
-from sgc_sparse._completion.chimeras import overturned
-from sgc_sparse._completion.ends import NO_END, ends_of
 from sgc_sparse._completion.footprint import Footprint
-from sgc_sparse._completion.genome import Genome
-from sgc_sparse._completion.grown_bins import GrownBins
-from sgc_sparse._completion.guide import Guide
-from sgc_sparse._completion.join_check import check_path, spans_along
-from sgc_sparse._completion.read_pass import ReadPass
 from sgc_sparse._completion.sample_graph import graph_in
-from sgc_sparse._completion.settings import Settings
-from sgc_sparse._completion.uses import Uses
-from sgc_sparse._completion.walk_graph import Path, WalkGraph
-from sgc_sparse._completion.walks import GenomeWalker
+from sgc_sparse._completion.stages import graph_and_mapping
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._growth.growth import Cut
-from sgc_sparse._growth.model import Model
+from sgc_sparse._extension.chimeras import judged_by_pairs
+from sgc_sparse._extension.ends import NO_END, ends_of
+from sgc_sparse._extension.genome import Genome
+from sgc_sparse._extension.guide import Guide
+from sgc_sparse._extension.join_check import check_path, spans_along
+from sgc_sparse._extension.stops import Stop
+from sgc_sparse._extension.uses import Uses
+from sgc_sparse._extension.walks import GenomeWalker
+from sgc_sparse._growth.parts import Parts
 from sgc_sparse._reads.libraries import Library
+from sgc_sparse._tuning import DEFAULT
 
 K, DEPTH = 31, 40
 
@@ -48,17 +47,15 @@ class Tiny:
         ok("compact", *sum(files, ()), "-o", "unitigs.fa")
         ok("prepare", "unitigs.fa", "cdbg")
         samples = {x[0]: [Library("two files", x)] for x in files}
-        footprint = Footprint.of(Allowance.of(None), len(truth), 1)
+        footprint = Footprint.of(Allowance.of(None), len(truth), 1, DEFAULT)
         source = graph_in(CdbgDirectory(pathlib.Path("cdbg")), footprint)
         whole = GivenBin("x", "x.fa", [GivenContig(b"x", truth.encode(), truth.encode())])
-        grown = GrownBins(source, [whole], {}, {}, 0.5, False, Model())
-        self.index, graph = grown.index, WalkGraph.of(grown.growth.evidence)
+        self.mapped = graph_and_mapping(source, [whole], samples, {}, DEFAULT)[1]
+        self.index = self.mapped.index
         nodes, passes = np.unique(self.path(truth).entry >> 1, return_counts=True)
         depth = DEPTH * (READ - K + 1) / READ * 0.997**K
         own = Genome(nodes, np.ones(len(nodes)), 1.0 * (passes > 1), depth, depth)
-        here = pathlib.Path()
-        fragments = grown.lay_reads(ReadPass(samples, self.index, grown.coverage, here, here))
-        self.guide = Guide.of(graph, fragments, own, Settings())
+        self.guide = Guide.of(self.mapped, own, DEFAULT.walks)
 
     def path(self, text):
         visits = self.index.visits(Sequences.of_texts([text.encode()]))
@@ -72,8 +69,9 @@ class Tiny:
             for number, contig in enumerate(contigs)
             for side, end in ends_of(guide, visits, number, len(contig) - K + 1)
         }
-        uses = Uses.blank(guide.genome, guide.graph, guide.settings)
+        uses = Uses.blank(guide.genome, guide.graph)
         walk = GenomeWalker(guide, uses, ends).walk(ends[1])
+        self.why = walk.why
         if walk.reached == NO_END:
             return None, walk.path.spell(guide.graph, int(walk.stops.max(initial=0))).decode()
         return walk.reached >> 1, walk.path.spell(guide.graph, walk.gap - K + 1).decode()
@@ -100,8 +98,21 @@ def test_pairs_choose_the_exit_of_a_repeat_that_they_span():
 
 def test_a_walk_ends_with_a_repeat_that_no_pair_spans():
     a, b, c, repeat = stretches(3000, 3000, 3000, 900)
-    reached, bases = Tiny(a + repeat + b + repeat + c).walk(a, b, c)
+    reached, bases = (tiny := Tiny(a + repeat + b + repeat + c)).walk(a, b, c)
     assert reached is None and bases[:900] == repeat and len(bases) < 910
+    assert tiny.why == Stop.REPEAT
+
+
+def test_a_walk_needs_no_bin():
+    """It passes the repeat that pairs span, and stops where the reads do, or leave two ways."""
+    a, b, c, d, short, long = stretches(3000, 3000, 3000, 3000, 150, 900)
+    tiny = Tiny(a + short + b + long + c + short + d, a[::-1] + long + b[::-1])
+    tiny.guide = tiny.guide._replace(genome=Genome.of_depth(tiny.guide.genome.depth))
+    assert tiny.walk(a[1000:1600])[1].startswith(a[1600:] + short + b + long)
+    assert tiny.why in (Stop.SEVERAL_WAYS, Stop.REPEAT)
+    _, bases = tiny.walk(c[1000:1600])
+    assert (c[1600:] + short + d).startswith(bases) and len(bases) > 4400
+    assert tiny.why == Stop.DEAD_END
 
 
 def test_the_way_back_must_be_sure_although_a_repeat_shows_one_exit():
@@ -165,7 +176,9 @@ def test_the_check_is_not_misled_by_the_long_pairs_that_reach_out_of_a_node():
 def test_pairs_clear_a_contig_with_wrong_bases_but_not_a_chimera():
     a, b, c, repeat = stretches(3000, 3000, 3000, 40)
     tiny = Tiny(a + repeat + b + repeat + c)
-    cuts = {7: Cut(0, 2000, is_accused=True)}
-    for text, expected in (a[-1960:] + repeat[::-1] + b, [7]), (a[:2000] + c[1000:], []):
-        given = GivenBin("x", "x.fa", [GivenContig(b"x", text.encode(), text.encode())])
-        assert list(overturned(given, cuts, tiny.index, tiny.guide)) == expected
+    parts, cleared = (
+        Parts(np.zeros(2, int), np.array([0, 2000]), np.ones(2)),
+        DEFAULT.model.step_odds,
+    )
+    for text, odds in (a[-1960:] + repeat[::-1] + b, cleared), (a[:2000] + c[1000:], 1):
+        assert judged_by_pairs(parts, [text.encode()], tiny.mapped, DEFAULT).odds[1] == odds

@@ -8,13 +8,13 @@ import pytest
 from community import compacted, genome, sequenced
 from support import ok
 
+from sgc_sparse._assembly_graph.simplify import SourceGraph
+from sgc_sparse._assembly_graph.survey import survey
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._dna.queries import read_query
 from sgc_sparse._growth.flows import own_exits
-from sgc_sparse._growth.growth import Growth
-from sgc_sparse._growth.model import Model
-from sgc_sparse._growth.simplify import SourceGraph, simplify
 from sgc_sparse._query.matching import Matcher
+from sgc_sparse._tuning.model import Model
 
 DEPTH = 60
 LENGTHS = {"in": 9000, "other in": 7000, "repeat": 1000, "out": 5000, "other out": 3000}
@@ -28,8 +28,8 @@ def crossing():
     ok("prepare", compacted(sequenced(rng, [(x, DEPTH) for x in paths], errors=0)), "cdbg")
     Path("bin").write_text(f">contig\n{parts['in']}\n")
     cdbg = CdbgDirectory(Path("cdbg"))
-    bins = [Matcher(cdbg, 1000).match_bin(read_query("bin"))[1]]
-    evidence = Growth(simplify(SourceGraph.read(cdbg), bins, Model()), bins, (), Model()).evidence
+    bins = [Matcher(cdbg, 1000).match_bin(read_query("bin"), Model())[1]]
+    evidence = survey(SourceGraph.read(cdbg), bins, (), Model()).evidence
     return evidence, {x: int(abs(evidence.chains.kmers - y).argmin()) for x, y in LENGTHS.items()}
 
 

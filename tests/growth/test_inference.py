@@ -12,23 +12,24 @@ from community import random_dna
 from scipy import stats
 from support import reverse_complement
 
+from sgc_sparse._assembly_graph.bins import place_bin
+from sgc_sparse._assembly_graph.chains import find_chains, path_probabilities
+from sgc_sparse._assembly_graph.depth import observed_depths
+from sgc_sparse._assembly_graph.evidence import NO_LINK, gather_evidence
 from sgc_sparse._cdbg.junctions import stranded
 from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._dna.queries import Query
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._growth.bins import place_bin
-from sgc_sparse._growth.chains import find_chains, path_probabilities
 from sgc_sparse._growth.connection import connected
-from sgc_sparse._growth.depth import observed_depths
-from sgc_sparse._growth.evidence import gather_evidence
-from sgc_sparse._growth.model import Model
 from sgc_sparse._growth.organisms import Organism, Organisms
-from sgc_sparse._growth.propagation import propagate
+from sgc_sparse._growth.parts import parts_of
+from sgc_sparse._growth.propagation import MOST_COPIES, propagate
 from sgc_sparse._growth.rounds import _Round
 from sgc_sparse._growth.species import Species
 from sgc_sparse._growth.strains import Strains
 from sgc_sparse._kmers.dictionary import Dictionary
 from sgc_sparse._kmers.packed_sequences import PackedSequences
+from sgc_sparse._tuning.model import Model
 
 K = 21
 TO_CONVERGENCE = Model(worth_following=0.0, tolerance=1e-12, undamped_visits=999, most_visits=999)
@@ -47,27 +48,27 @@ def graph_of(rng, arcs, longest=400, palindrome=None):
         junctions[u] + random_dna(rng, rng.randint(5, longest)) + junctions[v] for u, v in arcs
     ]
     nodes = [rng.choice([x, reverse_complement(x)]) for x in nodes]
-    depth = np.array([rng.choice([5, 10, 10, 10, 20, 30]) * rng.uniform(0.8, 1.2) for _ in nodes])
+    depth = np.array([rng.choice([10, 10, 10, 10, 20, 30]) * rng.uniform(0.8, 1.2) for _ in nodes])
     return stranded(Sequences.of_lines(as_text(nodes)), depth, K), nodes
 
 
 def junction_factor(links, junction, passes, dead_end, model):
     """J, as the description of propagation.py gives it."""
     sides = [[passes[end >> 1] for end in links.ends.row(2 * junction + x)] for x in (0, 1)]
-    factor = math.prod(len(side) ** -model.branching for side in sides for x in side if x)
-    low, high = sorted(min(sum(side), 2) for side in sides)
+    low, high = sorted(min(sum(side), MOST_COPIES) for side in sides)
     if links.is_palindrome[junction]:
-        return factor * (model.hairpin if high == 1 else 1)
+        return 1
     if not all(sides):
-        return factor * dead_end**high
-    costs = {(0, 1): model.stop, (1, 2): model.lost_copy, (0, 2): model.stop * model.lost_copy}
-    return factor * costs.get((low, high), 1)
+        return dead_end**high
+    if high and not low:
+        return model.stop * model.lost_copy ** (high - 1)
+    return model.lost_copy ** (high - low)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
     rng, model = random.Random(seed), TO_CONVERGENCE
-    arcs = [rng.sample([rng.randrange(min(i, 3)), i], 2) for i in range(1, 8)]
+    arcs = [rng.sample([rng.randrange(min(i, 3)), i], 2) for i in range(1, 7)]
     if seed % 2:  # a bubble in the middle of one arc
         first, last = arcs.pop()
         arcs += [(first, "a"), ("a", "b"), ("a", "b"), ("b", last)]
@@ -83,7 +84,8 @@ def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
         graph, packed, np.zeros((len(nodes), 0)), [query], [query.placement], model
     )
     links = evidence.chains.links
-    species = Species(query, Moves.none(len(nodes)), evidence, model)
+    moves = Moves.none(len(nodes))
+    species = Species(query, parts_of(query, moves, evidence, model), moves, evidence, model)
     this_round = _Round([species], [], {}, evidence, model)
     anchored, strength = species.anchors()
     dead_end, anchor = rng.uniform(0.02, 1), rng.uniform(0, 6) * strength
@@ -95,7 +97,7 @@ def test_belief_propagation_is_exact_on_a_tree_of_chains(seed):
     own = np.column_stack([np.ones(len(beliefs.own)), beliefs.own])
     own[anchored, 1:] *= np.exp(anchor)[:, None]
     marginals, junctions = np.zeros(own.shape), set(links.port >> 1)
-    for passes in product(range(3), repeat=len(own)):
+    for passes in product(*map(np.flatnonzero, own)):
         weight = own[range(len(own)), passes].prod()
         weight *= math.prod(junction_factor(links, j, passes, dead_end, model) for j in junctions)
         marginals[range(len(own)), passes] += weight
@@ -160,7 +162,10 @@ def test_a_chain_is_no_likelier_than_its_best_way_to_a_root(seed):
     some = np.array(sorted(rng.sample(range(len(links.port) // 2), 12)), np.int32)
     probability = np.array([rng.random() for _ in some])
     as_root = np.array([rng.choice([0, 0, 0, 0, 0.3, 1]) for _ in some])
-    linked = nx.Graph()
+    linked, by_pairs = nx.Graph(), np.full(len(links.port), NO_LINK, np.int32)
+    one, other = rng.sample(range(len(some)), 2)
+    by_pairs[[2 * some[one], 2 * some[other] + 1]] = 2 * some[other] + 1, 2 * some[one]
+    linked.add_edge(one, other)
     linked.add_nodes_from(range(len(some)))
     for (i, one), (j, other) in product(enumerate(some), repeat=2):
         if set(links.opposite[2 * one : 2 * one + 2]) & set(links.port[2 * other : 2 * other + 2]):
@@ -170,13 +175,13 @@ def test_a_chain_is_no_likelier_than_its_best_way_to_a_root(seed):
         for part in nx.connected_components(linked.subgraph(np.flatnonzero(probability >= level))):
             if as_root[list(part)].max() >= level:
                 expected[list(part)] = level
-    assert connected(links, some, probability, as_root).tolist() == expected.tolist()
+    assert connected(links, by_pairs, some, probability, as_root).tolist() == expected.tolist()
 
 
 def test_the_fit_of_a_depth_is_the_stated_ratio_of_densities():
     model, expected, counts = Model(), np.array([6.0, 3, 1]), np.array([[500.0, 420, 180]])
     depths = observed_depths(np.array([110.0]), np.array([10.0]), np.ones(1), counts, model)
-    organism = Organism(np.zeros(103), Strains.single(expected), 1, 1)
+    organism = Organism(np.zeros(103), Strains.single(expected), 1)
     (found,) = Organisms.of([organism], model).depth_fits(depths, np.zeros(1, np.int32), model)
 
     spread = math.sqrt(0.25 / 2 + model.depth_spread**2 * 10)

@@ -7,10 +7,10 @@ import pytest
 from community import K, compacted, genome, held, mutated, sequenced, share
 from support import id_list, kmers, ok
 
+from sgc_sparse._assembly_graph.simplify import SourceGraph
+from sgc_sparse._assembly_graph.thickets import thickets
 from sgc_sparse._cdbg.directory import CdbgDirectory
-from sgc_sparse._growth.model import Model
-from sgc_sparse._growth.simplify import SourceGraph
-from sgc_sparse._growth.thickets import thickets
+from sgc_sparse._tuning.model import Model
 
 
 @pytest.mark.parametrize("organisms", [4, 25])

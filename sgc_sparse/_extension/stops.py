@@ -1,0 +1,34 @@
+"""Why a contig goes no further."""
+
+from enum import IntEnum
+
+
+class Stop(IntEnum):
+    """``contigs.tsv`` has these for the two ends of each contig."""
+
+    NONE = 0
+    """The way on is sure, or nothing was tried."""
+    DEAD_END = 1
+    """No read goes on."""
+    SEVERAL_WAYS = 2
+    """At a fork, the reads and the genome's copy numbers leave more than one way open."""
+    NO_WAY = 3
+    """At a fork, every way has too few of the fragments that should cross it."""
+    REPEAT = 4
+    """It ends in a repeat whose copies no fragment tells apart."""
+    TANDEM_REPEAT = 5
+    """The inserts do not show how often the genome goes round a loop."""
+    OTHER_ORGANISM = 6
+    """What lies ahead is unlikely to be this genome's."""
+    ALREADY_HELD = 7
+    """What lies ahead is in another of its contigs, but does not lead into that one's end."""
+    FAILED_CHECK = 8
+    """The fragments along the finished walk are too few, too long or too short, or face apart."""
+    DOUBTFUL_END = 9
+    """The reads do not bear out the last bases of the given contig, or of the one ahead."""
+    REFUSED_JOIN = 10
+    """It leads into another contig, but one that has a rival, or that does not fit its bases."""
+
+    @property
+    def word(self) -> str:
+        return self.name.lower().replace("_", "-") if self else ""

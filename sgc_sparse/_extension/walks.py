@@ -1,0 +1,325 @@
+"""Walking on from the end of a contig, until the way is in doubt or another contig is reached.
+
+A walk must be as sure backward as it is forward. Where another of the genome's ways joins it, the
+fragments must therefore also lead back to the way that it came by. Without that check, a repeat of
+which the graph shows only one exit would join all its entrances to that exit.
+
+A walk that has entered a repeat may be unable to tell its own copy from the others. What it passes
+up to the repeat's end is still the genome's, but it can lead to no join.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgc_sparse._assembly_graph.walk_graph import Path, append, stop_of, ways_after
+from sgc_sparse._base.accelerate import Ints, Mask, helper, ints, lean_kernel
+from sgc_sparse._extension.ends import NO_END, End, Landmarks, first_overlap, reached_end
+from sgc_sparse._extension.forks import (
+    GUESSED,
+    IN_ARRAY,
+    IN_DOUBT,
+    NO_WAYS,
+    UNSUPPORTED,
+    allows,
+    is_other_strains,
+    way_on,
+)
+from sgc_sparse._extension.genome import (
+    are_repeats,
+    has_company,
+    have_company,
+    is_repeat,
+    probability_of,
+    rank_of,
+)
+from sgc_sparse._extension.guide import MOST_SCOUTED, MOST_SPAN, Guide
+from sgc_sparse._extension.join_check import check_path
+from sgc_sparse._extension.scouts import best_guess, last_place_of
+from sgc_sparse._extension.stops import Stop
+from sgc_sparse._extension.uses import Uses, used_kmers
+from sgc_sparse._mapping.placing import SLACK
+
+_ROOM_PER_NODE = 3
+"""A walk has room for this many times the genome's nodes."""
+
+
+class Walk(NamedTuple):
+    path: Path
+    """It begins with the contig's last node, unless it is empty."""
+    stops: Ints
+    """The position up to which each of its entries can be trusted."""
+    placed: int
+    """From this place on, the path lies in a repeat whose copies cannot be told apart."""
+    is_in_array: bool
+    """Whether that repeat is a tandem one, which the path goes round once."""
+    reached: int
+    """The number of the end that it leads into, or ``NO_END``."""
+    gap: int
+    """The position of that end's first k-mer. It is negative if the two contigs overlap."""
+    why: Stop
+    """Why it leads into no end."""
+    copies: Ints
+    """How often the genome passes through each of its entries."""
+
+
+class GenomeWalker:
+    """Walks through one bin's genome."""
+
+    def __init__(self, guide: Guide, uses: Uses, ends: dict[int, End]) -> None:
+        self._guide, self._uses, self._ends = guide, uses, ends
+        self._usual = guide.genome
+        self._landmarks = Landmarks.of(ends, guide.graph)
+        self._passes = ints(len(guide.genome.nodes))
+        self._steps = _ROOM_PER_NODE * len(guide.genome.nodes) + guide.settings.longest_repeat
+        self._room, self._is_guess = Path.with_room(0), np.zeros(0, bool)
+
+    def walk(self, end: End) -> Walk:
+        """The part of a walk that the way back, and the fragments along it, bear out."""
+        self._guide = self._guide._replace(genome=self._usual.scaled(end.scale))
+        graph, given = self._guide.graph, len(end.path.entry)
+        if not self._is_sure(end):
+            return Walk(
+                end.path.part(0, 0),
+                end.path.at[:0],
+                0,
+                False,
+                NO_END,
+                0,
+                Stop.DOUBTFUL_END,
+                ints(0),
+            )
+        path, placed, is_in_array, reached, gap, why = self._forward(end)
+        joined, length, has_unit = path, len(path.entry), placed < len(path.entry)
+        if reached != NO_END:  # that contig is the past of the way back
+            other = self._ends[reached].path.other_strand(graph).moved(gap)
+            path = path.part(0, max(int(np.searchsorted(path.at, gap, side="right")), given))
+            length = placed = len(path.entry)
+            joined = path.followed_by(
+                other.part(np.searchsorted(other.at, path.at[-1] + SLACK + 1))
+            )
+            if not self._is_sure(self._ends[reached]):
+                reached, why = NO_END, Stop.DOUBTFUL_END
+        back = joined.part(0, placed + MOST_SCOUTED + MOST_SPAN).other_strand(graph)
+        room = self._room_for(len(back.entry))
+        unsure = _first_unsure_back(self._guide, back, room, end.landmark + 1, placed)
+        if unsure < placed:  # the repeat that it enters there is still right, but not the way out
+            stop = self._repeat_stop(path, unsure)
+            is_in_array &= stop >= placed
+            placed, reached, length = unsure, NO_END, length if is_in_array else stop
+            why = why if is_in_array else Stop.REPEAT
+        stop = gap if reached != NO_END else int(path.stops(graph)[placed - 1])
+        failure = check_path(self._guide, joined, min(stop, 0), max(stop, 0))
+        if failure is not None:
+            length = placed = int(np.searchsorted(path.at, failure))
+            reached, is_in_array, why = NO_END, False, Stop.FAILED_CHECK
+        if reached == NO_END and not (is_in_array and has_unit):
+            sure = self._first_guess(path.part(0, length), given)
+            why = Stop.REPEAT if sure < length else why
+            is_in_array, length = is_in_array and sure == length, sure
+            placed = min(placed, length)
+        path = path.part(given - 1, max(length, given))
+        stops = path.stops(graph) if failure is None else np.minimum(path.stops(graph), failure)
+        copies = self._guide.genome.copies(graph, path.entry, self._guide.settings)
+        return Walk(path, stops, max(placed - given + 1, 0), is_in_array, reached, gap, why, copies)
+
+    def around_end(self, past: Path, walk: Walk) -> Ints:
+        """The entries within a fragment's length of a walk's end, by the best guess beyond it."""
+        path = past.followed_by(walk.path.part(1)).part(-MOST_SPAN)
+        stops = path.stops(self._guide.graph)
+        first = np.searchsorted(stops, stops[-1] - self._guide.fragments.libraries.reach)
+        room, given = self._room_for(len(path.entry)), len(path.entry)
+        room.entry[:given], room.at[:given] = path
+        return room.entry[first : _look_ahead(self._guide, room, given)].copy()
+
+    def _forward(self, end: End) -> tuple[Path, int, bool, int, int, Stop]:
+        """The contig's path with all that a walk adds, unchecked, and the rest of a ``Walk``."""
+        room, given = self._room_for(len(end.path.entry) + self._steps), len(end.path.entry)
+        room.entry[:given], room.at[:given] = end.path
+        first = first_overlap(end, self._ends, self._landmarks, self._guide)
+        length, placed, is_in_array, reached, gap, why = _walk(
+            self._guide,
+            self._uses,
+            self._landmarks,
+            self._passes,
+            self._is_guess,
+            room,
+            given,
+            first,
+            end.kmers,
+        )
+        return (
+            Path(room.entry[:length].copy(), room.at[:length].copy()),
+            placed,
+            is_in_array,
+            reached,
+            gap,
+            Stop(why),
+        )
+
+    def _is_sure(self, end: End) -> bool:
+        """Whether the reads bear out the ways that a contig takes shortly before its end.
+
+        An assembler often stops soon after a wrong turn, and a join would build on that.
+        """
+        path = end.path.part(-2 * MOST_SPAN)
+        first = max(int(np.searchsorted(path.at, -self._guide.settings.doubted_end)), 1)
+        guide = self._guide._replace(genome=self._usual.scaled(end.scale))
+        return _is_borne_out(guide, path, self._room_for(len(path.entry)), first)
+
+    def _repeat_stop(self, path: Path, first: int) -> int:
+        """The place at which the first copy leaves the repeat that a path enters at this one."""
+        (graph, _, genome, settings, _), entries = self._guide, path.entry[first:]
+        is_inside = are_repeats(graph, genome, entries, settings)
+        depths = graph.chain_depth[entries >> 1]
+        is_inside &= depths > depths[:1] - (settings.second_copy - 1) * genome.depth
+        is_inside |= graph.chain[entries] == graph.chain[entries[:1]]
+        return first + int(np.append(is_inside, False).argmin())
+
+    def _first_guess(self, path: Path, first: int) -> int:
+        """The first place of the latest walk that was guessed in the repeat in which it ends."""
+        graph, _, genome, settings, _ = self._guide
+        is_alone = ~have_company(graph, genome, path.entry[first:], settings)
+        is_alone &= ~self._is_guess[first : len(path.entry)]
+        first += int(np.flatnonzero(is_alone).max(initial=0))
+        return first + int(np.append(self._is_guess[first : len(path.entry)], True).argmax())
+
+    def _room_for(self, length: int) -> Path:
+        if len(self._room.entry) < length + MOST_SCOUTED + 1:
+            self._room = Path.with_room(2 * length + MOST_SCOUTED + 1)
+            self._is_guess = np.resize(self._is_guess, len(self._room.entry))
+        return self._room
+
+
+@lean_kernel
+def _walk(
+    guide: Guide,
+    uses: Uses,
+    landmarks: Landmarks,
+    passes: Ints,
+    is_guess: Mask,
+    path: Path,
+    given: int,
+    first: int,
+    own_kmers: int,
+) -> tuple[int, int, bool, int, int, int]:
+    """Lengthen a contig's path, looking for other ends from the place ``first`` on.
+
+    Return its length and the rest of a ``Walk``. ``passes`` counts the passes through the node of
+    each rank, and is left blank. ``is_guess`` is set at each new place that may be another copy's.
+    """
+    graph, genome, settings = guide.graph, guide.genome, guide.settings
+    length, array_at, is_phased, reached, gap = given, 0, True, NO_END, 0
+    unlikely = astray = retraced = 0  # the k-mers of each kind in a row
+    why = Stop.TANDEM_REPEAT.value
+    for place in range(first, len(path.entry) - MOST_SCOUTED - 1):
+        if not array_at:
+            reached, gap = reached_end(landmarks, path.entry[place], path.at[place], own_kmers)
+        if reached != NO_END:
+            why = Stop.NONE.value
+            break
+        if place + 1 < length:
+            continue
+        is_off = astray > settings.longest_unlikely or unlikely > settings.longest_repeat
+        if is_off or retraced > guide.fragments.libraries.reach:
+            why = Stop.OTHER_ORGANISM.value if is_off else Stop.ALREADY_HELD.value
+            break
+        entry, verdict = way_on(guide, path, length, is_phased)
+        if verdict >= IN_DOUBT:
+            why = _reason(verdict)
+            break
+        if verdict == IN_ARRAY and array_at:
+            break
+        probability, rank = probability_of(genome, entry), rank_of(genome, entry)
+        in_repeat, kmers = is_repeat(graph, genome, entry, settings), graph.kmers[entry >> 1]
+        in_company = has_company(graph, genome, entry, settings)
+        is_single = not in_company and (array_at or (verdict == IN_ARRAY and kmers >= graph.k))
+        if is_single:  # a loop through single-copy sequence is no array
+            break
+        if rank >= 0:
+            if passes[rank] > graph.chain_depth[entry >> 1] / genome.depth + 1:
+                break
+            passes[rank] += 1
+        array_at = length if verdict == IN_ARRAY else array_at
+        is_guess[length] = verdict == GUESSED and _may_be_repeat(guide, path.entry[length - 1])
+        is_phased = _is_phased(guide, is_phased, verdict, entry)
+        unlikely = (unlikely + kmers) * (probability < settings.rival)
+        astray = (astray + kmers) * (probability < settings.rival and not in_repeat)
+        if not in_repeat:
+            used = used_kmers(uses, entry)
+            retraced = (retraced + used) * (used > 0)
+        length = append(graph, path, length, entry)
+    for entry in path.entry[given:length]:
+        rank = rank_of(genome, entry)
+        if rank >= 0:
+            passes[rank] = 0
+    if array_at and last_place_of(path, length, path.entry[array_at - 1], path.at[0]) < array_at:
+        length = array_at  # it did not come round
+    return length, array_at or length, array_at > 0, reached, gap, why
+
+
+@helper
+def _reason(verdict: int) -> int:
+    if verdict == NO_WAYS:
+        return Stop.DEAD_END.value
+    return Stop.NO_WAY.value if verdict == UNSUPPORTED else Stop.SEVERAL_WAYS.value
+
+
+@lean_kernel
+def _look_ahead(guide: Guide, path: Path, length: int) -> int:
+    graph, most = guide.graph, length + MOST_SCOUTED
+    end = stop_of(graph, path, length - 1) + guide.fragments.libraries.reach
+    while stop_of(graph, path, length - 1) < end and length < most:
+        ways = ways_after(graph, path.entry[length - 1])
+        if not len(ways):
+            break
+        length = append(graph, path, length, ways[best_guess(guide, path, length, ways)])
+    return length
+
+
+@helper
+def _may_be_repeat(guide: Guide, entry: int) -> bool:
+    """Growth counts only a few copies, so it takes any deeper repeat for shared sequence."""
+    graph, genome, settings = guide.graph, guide.genome, guide.settings
+    is_beyond = graph.chain_depth[entry >> 1] > settings.beyond_growth * genome.usual_depth
+    return is_beyond or is_repeat(graph, genome, entry, settings)
+
+
+@helper
+def _is_phased(guide: Guide, was_phased: bool, verdict: int, entry: int) -> bool:
+    """A guess costs a walk its phase, until it comes to a chain that it has to itself."""
+    if verdict == GUESSED:
+        return False
+    return was_phased or not has_company(guide.graph, guide.genome, entry, guide.settings)
+
+
+@lean_kernel
+def _is_borne_out(guide: Guide, path: Path, room: Path, first: int) -> bool:
+    """Whether a walk could have come to each place of a path from ``first`` on."""
+    is_phased = True
+    for place, entry in enumerate(path.entry):
+        if place >= first and stop_of(guide.graph, path, place - 1) == path.at[place]:
+            is_allowed, verdict = allows(guide, room, place, entry, is_phased)
+            if not is_allowed or is_other_strains(guide, room, place, entry):
+                return False
+            is_phased = _is_phased(guide, is_phased, verdict, entry)
+        room.entry[place], room.at[place] = entry, path.at[place]
+    return True
+
+
+@lean_kernel
+def _first_unsure_back(guide: Guide, backward: Path, room: Path, first: int, stop: int) -> int:
+    """The first of these places of a path from which the way back is not the node before it.
+
+    The path is given reversed. As on the way forward, a guess costs it its phase. If every way
+    back is sure, the result is ``stop``.
+    """
+    unsure, is_phased = stop, True
+    for length, entry in enumerate(backward.entry):
+        place = len(backward.entry) - length
+        if first <= place < stop and stop_of(guide.graph, room, length - 1) == backward.at[length]:
+            is_allowed, verdict = allows(guide, room, length, entry, is_phased)
+            is_phased = _is_phased(guide, is_phased, verdict, entry)
+            unsure = unsure if is_allowed else place
+        room.entry[length], room.at[length] = entry, backward.at[length]
+    return unsure
