@@ -58,7 +58,6 @@ SECTIONS = {
         paper,
     )
 } | {
-    "reassembly": completion.measure_reassembly,
     "baseline": completion.measure_baseline,
     "satellites": completion.measure_satellites,
     "genes": completion.measure_genes,

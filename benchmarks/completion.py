@@ -136,25 +136,6 @@ def measure_baseline(inputs: Inputs, report: Report) -> None:
     report.table("baseline", header, _beside_the_baseline(inputs, report))
 
 
-def measure_reassembly(inputs: Inputs, report: Report) -> None:
-    """What --reassemble changes."""
-    community, rows = inputs.community("mini", UNSEEN_SEEDS[0]), []
-    for options in (), ("--reassemble", "megahit"):
-        usage, files = complete(community, *options)
-        some, results = (
-            qualities(community, files),
-            [x["result"] for x in _summary(community).values()],
-        )
-        kept, misjoins = (
-            f"{results.count('megahit')} of {len(results)}",
-            sum(x.blocks.misjoins for x in some),
-        )
-        title = f"`{' '.join(['complete', *options])}`"
-        rows.append([title, kept, _kmers(some), _nga50(some), misjoins, shown(usage)])
-    header = ["bins with MEGAHIT's contigs", "mean", "mean NGA50", "misjoins", "time and memory"]
-    report.table("reassembly", ["`mini`", *header], rows)
-
-
 def tabulate(trials: dict[str, list[Trial]], report: Report) -> None:
     header = ["bins", "as given", "completed", "least complete", "most foreign", "harmed", "memory"]
     report.table("completed", ["sample", *header], (_by_kmers(report, *x) for x in trials.items()))

@@ -25,6 +25,7 @@ from sgc_sparse._extension.guide import Guide
 from sgc_sparse._extension.holdings import Holdings, without_others_repeats
 from sgc_sparse._extension.scaffolds import Piece, pieces_of
 from sgc_sparse._extension.single_reads import confirmed
+from sgc_sparse._growth.cautions import MIXED, MOSTLY_STRAY
 from sgc_sparse._growth.growth import BinBeliefs, Growth
 from sgc_sparse._mapping.read_mapping import Mapped
 from sgc_sparse._mapping.visits import Visits
@@ -111,9 +112,14 @@ class GrownBins:
             why = f"not completed: the reads hold only {present:.0%} of its k-mers"
         elif why := contradiction(given.text(), self.index, self._settings):
             why = f"not completed: {why}"
+        elif growth.species[growth.leaders[number]].seems_mixed:  # it may have grown as another
+            why = MOSTLY_STRAY
         else:
             return None
         nodes = growth.neighborhood(number, self._confidence).nodes
+        if why == MOSTLY_STRAY:
+            nodes = growth.simplified.parts.take(growth.nodes_of_contigs(number)).items
+            return replace(CompletedBin.unchanged(given), nodes=nodes, warnings=[Doubt(MIXED, why)])
         if why == TOO_SMALL:
             return replace(CompletedBin.unchanged(given), nodes=nodes, notes=[why])
         warning = Doubt("not-completed", why)

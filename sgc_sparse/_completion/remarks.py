@@ -68,9 +68,7 @@ def _mixed(outcome: CompletedBin, members: Sequence[int], growth: Growth) -> Ite
         for x in contig.records()
         if outcome.kept[x.record].record in odd
     ]
-    if any(x and x.seems_mixed for x in species):
-        yield Doubt(cautions.MIXED, cautions.MOSTLY_STRAY, places)
-    elif places:
+    if places:
         text = f"the bin may be mixed: it fits {counted(len(places), 'contig')} of its own poorly"
         yield Doubt(cautions.MIXED, text, places)
 
