@@ -211,6 +211,6 @@ def test_a_bin_that_is_mostly_other_organisms_is_returned_as_it_came():
     rng = random.Random(8)
     truths = {x: genome(rng, 60_000, gc) for x, gc in zip("abc", (0.33, 0.5, 0.67), strict=True)}
     write_pairs(rng, [(x, truths[x], depth) for x, depth in zip("abc", (12, 24, 48), strict=True)])
-    mixed = {k: v for x, y in truths.items() for k, v in cut(y[42_000:], x).items()}
-    found = completed({x: cut(y[:40_000], x) for x, y in truths.items()} | {"m": mixed})
+    mixed = {k: v for x, y in truths.items() for k, v in cut(y[20_000:], x).items()}
+    found = completed({x: cut(y[:45_000], x) for x, y in truths.items()} | {"m": mixed})
     assert "most of its contigs" in found["m"]["warning"] and records("out/bins/m.fa") == mixed
