@@ -28,7 +28,7 @@ RULES: dict[str, Overrides] = {
     "clusters that are a bin's rest": {"leftover_distance": -NEVER},
     "the fit of what is cut off": {"least_cut_off_fit": 1e-9},
     "lonely contigs": {"lonely_log_odds": 0},
-    "unsupported contigs": {"unsupported_power": 0},
+    "unsupported contigs": {"unsupported": 1e-300},
     "doubtful contigs anchor less": {"least_trusted": 0},
     "sides that a relative's bin has": {"relative_trust": 0},
     "support near the depth": {"mismatch": 0},

@@ -172,6 +172,7 @@ class GrownBins:
             self._confidence,
             looks,
             growth.evidence.of_chains.pair_link,
+            growth.has_hidden_relative(numbers[0]),
         )
         contigs = Assembly(pieces, visits, guide, limits).complete()
         contigs = [

@@ -16,6 +16,7 @@ from sgc_sparse._completion.names import LONGEST_HEADER, header_of
 from sgc_sparse._completion.removals import Stretch, remaining
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._extension.contigs import Addition, Contig, Held, Support, n50
+from sgc_sparse._graph.rows import group
 from sgc_sparse._kmers.hashing import sampled_hashes
 
 DROPPED_COLUMNS = "bin", "contig", "length", "reason", "now_in"
@@ -228,14 +229,20 @@ def with_new_homes(outcomes: list[CompletedBin], k: int) -> list[CompletedBin]:
 
     sketches = [sketch([x.given.records[number].dna]) for x, number in dropped]
     sizes, hashes = np.array([len(x) for x in sketches]), np.concatenate(sketches)
-    owners = np.repeat(np.arange(len(sizes)), sizes)
+    distinct, index = np.unique(hashes, return_inverse=True)
+    holders, owners = group(index, len(distinct)), np.repeat(np.arange(len(sizes)), sizes)
 
-    def shared(outcome: CompletedBin) -> Array:
-        is_held = np.isin(hashes, sketch(x.sequence for x in outcome.contigs))
-        return np.bincount(owners, is_held, len(sizes)) * [x is not outcome for x, _ in dropped]
+    def shared(outcome: CompletedBin) -> tuple[Array, Array]:
+        """The dropped contigs that a bin has hashes of, and how many of each."""
+        held = sketch(x.sequence for x in outcome.contigs)
+        ranks = np.searchsorted(distinct, held)
+        ranks = ranks[np.searchsorted(distinct, held, "right") > ranks]
+        return np.unique(owners[holders.take(ranks).items], return_counts=True)
 
-    table = np.stack(list(threaded(shared, outcomes)), axis=1)
-    for (outcome, number), row, size in zip(dropped, table, sizes, strict=True):
-        if 2 * row.max() > size:
-            outcome.homes[number] = outcomes[row.argmax()].given.name
+    most = sizes / 2
+    for home, (found, counts) in zip(outcomes, threaded(shared, outcomes), strict=True):
+        for i, count in zip(found.tolist(), counts.tolist(), strict=True):
+            outcome, number = dropped[i]
+            if count > most[i] and outcome is not home:
+                most[i], outcome.homes[number] = count, home.given.name
     return outcomes

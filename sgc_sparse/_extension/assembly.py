@@ -51,6 +51,9 @@ class Limits(NamedTuple):
     looks: Looks
     pair_links: Ints
     """For each end of a chain, the one that read pairs link it to."""
+    has_hidden_relative: bool
+    """Whether a relative runs beside it that depth cannot tell from it. Then nothing shows whose
+    a new contig would be, and none is made."""
 
 
 class Assembly:
@@ -118,8 +121,8 @@ class Assembly:
         for contig in joined_contigs(self._pieces, joins, extensions, stops):
             contigs.append(contig._replace(copies=copies.get(contig.held[0].record, 1)))
         held = np.append(self._visits.entry >> 1, self._added_nodes)
-        if new := list(self._new_contigs()):
-            ahead = [self._walker.around_end(self._ends[x].path, walks[x]) for x in loose]
+        if not self._limits.has_hidden_relative and (new := list(self._new_contigs())):
+            ahead = [self._walker.around_end(self._ends[x], walks[x]) for x in loose]
             contigs += tied(new, held, ahead, self._limits.pair_links, self._guide)
         return contigs
 
@@ -135,7 +138,7 @@ class Assembly:
         single = np.bincount(record, (visits.stop - visits.first) * ~is_deep, records.max() + 1)
         deep, found = np.unique(record[is_deep & (single[record] < settings.unique_kmers)]), {}
         led_along = [
-            np.append(walk.path.entry, self._walker.around_end(self._ends[x].path, walk))
+            np.append(walk.path.entry, self._walker.around_end(self._ends[x], walk))
             for x, walk in (walks.items() if len(deep) else ())
             if records[x >> 1] not in deep
         ]
@@ -227,8 +230,8 @@ class Assembly:
             uses.add(seed, -1, 0)
             added, kmer = len(self._added), graph.sequences.get(node)[offset : offset + graph.k]
             scale = float(scales[rank])
-            onward = self._walker.walk(End(seed, 0, 1, 0, scale))
-            ends = [self._walker.around_end(seed, onward)]
+            onward = self._walker.walk(end := End(seed, 0, 1, 0, scale))
+            ends = [self._walker.around_end(end, onward)]
             contig = Contig(kmer + (after := self._extension(onward)))
             placed, walks = onward.path.part(0, onward.placed), [onward]
             if ((placed.entry == 2 * node) & (placed.at + offset == len(after))).any():
@@ -236,16 +239,14 @@ class Assembly:
             else:
                 past = onward.path.part(0, int(np.searchsorted(onward.path.at, len(after))) or 1)
                 past = (past if len(past.entry) else seed).moved(1).other_strand(graph)
-                walks.append(self._walker.walk(End(past, len(past.entry) - 1, 1, 0, scale)))
-                ends.append(self._walker.around_end(past, walks[1]))
+                walks.append(self._walker.walk(end := End(past, len(past.entry) - 1, 1, 0, scale)))
+                ends.append(self._walker.around_end(end, walks[1]))
                 before, last = (x.why or Stop.REFUSED_JOIN for x in walks[::-1])
                 bases = reverse_complement(self._extension(walks[1])) + contig.sequence
                 contig = Contig(bases, stops=(before, last))
             entries = np.concatenate(self._added[added:])
             is_long = len(contig.sequence) >= settings.shortest_new
-            if is_long and not self._runs_beside(
-                contig, entries, np.concatenate([self._visits.entry, *self._added[:added]])
-            ):
+            if is_long and not self._runs_beside(contig, entries, self._added[:added]):
                 yield Candidate(contig, entries >> 1, ends, self._likeness(contig, entries >> 1))
             else:
                 del self._added[added:]
@@ -260,17 +261,18 @@ class Assembly:
         is_deep = genome.are_deep(np.array(depth), settings)
         return Likeness.NOBODYS if is_deep and found is Likeness.OWN else found
 
-    def _runs_beside(self, contig: Contig, entries: Ints, held: Ints) -> bool:
-        """Whether a new contig meets the ``held`` entries again and again, as a relative does.
+    def _runs_beside(self, contig: Contig, entries: Ints, added: Sequence[Ints]) -> bool:
+        """Whether a new contig meets the given ones, or what was ``added``, again and again.
 
-        So does a diverged copy of a gene, but growth is sure of that.
+        A relative does that. So does a diverged copy of a gene, but growth is sure of that.
 
         A repeat's contig stands for all of the genome's copies. What runs beside it is one odd
         copy, or another species' copies, which together may have the depth of one of ours.
         """
         graph, _, genome, settings, _ = self._guide
         belief = np.average(genome.probabilities(entries), weights=graph.kmers[entries >> 1])
-        if belief < settings.new_repeat and meetings(entries, held) > MOST_MEETINGS:
+        held = [self._visits.entry, *added]
+        if belief < settings.new_repeat and meetings(entries, np.concatenate(held)) > MOST_MEETINGS:
             return True
         return any(
             len(contig.sequence) < _MOST_VARIED * (x.at[-1] - x.at[0])

@@ -78,7 +78,8 @@ class Genome(NamedTuple):
         return values_at(self.nodes, self.repeated, entries >> 1) >= confidence
 
     def probabilities(self, entries: Ints) -> Floats:
-        return values_at(self.nodes, self.probability, entries >> 1)
+        beyond = values_at(self.nodes, self.probability - self.elsewhere, entries >> 1)
+        return beyond + self.elsewhere
 
 
 @helper
@@ -120,12 +121,9 @@ def has_company(graph: WalkGraph, genome: Genome, entry: int, settings: Settings
     return is_crowded or is_repeat(graph, genome, entry, settings)
 
 
-@kernel
 def have_company(graph: WalkGraph, genome: Genome, entries: Ints, settings: Settings) -> Mask:
-    found = np.empty(len(entries), np.bool_)
-    for i, entry in enumerate(entries):
-        found[i] = has_company(graph, genome, entry, settings)
-    return found
+    is_crowded = graph.chain_depth[entries >> 1] > settings.second_copy * genome.usual_depth
+    return is_crowded | are_repeats(graph, genome, entries, settings)
 
 
 @kernel

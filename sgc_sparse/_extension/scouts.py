@@ -46,8 +46,13 @@ def settled_side(guide: Guide, ways: Ints) -> int:
 
 @helper
 def prior_of(guide: Guide, entry: int) -> float:
-    """The logarithm of growth's probability for a way, which is never believed to be 0."""
-    return np.log(probability_of(guide.genome, entry) + guide.settings.least_prior)
+    """The logarithm of growth's probability for a way, which is never believed to be 0.
+
+    Growth goes by depth, so where that is uneven, the reads must rule a way out by themselves.
+    """
+    genome, settings = guide.genome, guide.settings
+    least = max(settings.least_prior, settings.rival * genome.local_share)
+    return np.log(probability_of(genome, entry) + least)
 
 
 @helper

@@ -11,7 +11,9 @@ A mobile element ties the flanks of all its copies to every genome that has one.
 for a contig that has the composition and the depth of another organism.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -47,21 +49,34 @@ def tied(
     chain_of = guide.graph.chain[::2] >> 1
     has_held = np.zeros(len(pair_links) // 2 + 1, bool)  # the last stands for no link
     has_held[chain_of[held]] = True
-    ahead = np.concatenate([held[:0], *loose]) >> 1
-    of_end = np.repeat(np.arange(len(loose)), [len(x) for x in loose])
+    ends_at: dict[int, list[int]] = {}  # for each node, the loose ends that lead along it
+    numbers = count()
+
+    def add_loose(ends: Sequence[Ints]) -> None:
+        for number, entries in zip(numbers, ends, strict=False):
+            for node in (entries >> 1).tolist():
+                ends_at.setdefault(node, []).append(number)
+
+    def entrances(nodes: Ints) -> int:
+        """How many loose ends lead into these nodes for a read's length."""
+        entered = Counter[int]()
+        for node in ends_at.keys() & nodes[~is_held[nodes]].tolist():
+            for number in ends_at[node]:
+                entered[number] += kmers[node]
+        return sum(x >= least for x in entered.values())
+
+    add_loose(loose)
     candidates = [x for x in candidates if x.likeness is not Likeness.ANOTHERS]
     while candidates:
         waiting = []
         for one in candidates:
-            leads_in = any(kmers[x >> 1] @ is_held[x >> 1] >= least for x in one.ends)
-            entered = np.bincount(
-                of_end, kmers[ahead] * (np.isin(ahead, one.nodes) & ~is_held[ahead])
-            )
-            leads_in |= (entered >= least).sum() >= guide.settings.fewest_flanks
-            chains = chain_of[one.nodes]
+            chains, entered = chain_of[one.nodes], entrances(one.nodes)
             linked = np.setdiff1d(pair_links.reshape(-1, 2)[chains] >> 1, chains)
-            if one.likeness is Likeness.OWN or leads_in or has_held[linked].any():
+            is_tied = any(kmers[x >> 1] @ is_held[x >> 1] >= least for x in one.ends)
+            is_tied |= entered >= guide.settings.fewest_flanks or has_held[linked].any()
+            if is_tied or one.likeness is Likeness.OWN:
                 is_held[one.nodes] = has_held[chains] = True
+                add_loose(one.ends)
                 yield one.contig
             else:
                 waiting.append(one)

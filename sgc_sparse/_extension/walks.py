@@ -68,7 +68,6 @@ class GenomeWalker:
 
     def __init__(self, guide: Guide, uses: Uses, ends: dict[int, End]) -> None:
         self._guide, self._uses, self._ends = guide, uses, ends
-        self._usual = guide.genome
         self._landmarks = Landmarks.of(ends, guide.graph)
         self._passes = ints(len(guide.genome.nodes))
         self._steps = _ROOM_PER_NODE * len(guide.genome.nodes) + guide.settings.longest_repeat
@@ -76,8 +75,8 @@ class GenomeWalker:
 
     def walk(self, end: End) -> Walk:
         """The part of a walk that the way back, and the fragments along it, bear out."""
-        self._guide = self._guide._replace(genome=self._usual.scaled(end.scale))
-        graph, given = self._guide.graph, len(end.path.entry)
+        guide = self._guide_at(end)
+        graph, given = guide.graph, len(end.path.entry)
         if not self._is_sure(end):
             return Walk(
                 end.path.part(0, 0),
@@ -102,43 +101,45 @@ class GenomeWalker:
                 reached, why = NO_END, Stop.DOUBTFUL_END
         back = joined.part(0, placed + MOST_SCOUTED + MOST_SPAN).other_strand(graph)
         room = self._room_for(len(back.entry))
-        unsure = _first_unsure_back(self._guide, back, room, end.landmark + 1, placed)
+        unsure = _first_unsure_back(guide, back, room, end.landmark + 1, placed)
         if unsure < placed:  # the repeat that it enters there is still right, but not the way out
-            stop = self._repeat_stop(path, unsure)
+            stop = _repeat_stop(guide, path, unsure)
             is_in_array &= stop >= placed
             placed, reached, length = unsure, NO_END, length if is_in_array else stop
             why = why if is_in_array else Stop.REPEAT
         stop = gap if reached != NO_END else int(path.stops(graph)[placed - 1])
-        failure = check_path(self._guide, joined, min(stop, 0), max(stop, 0))
+        failure = check_path(guide, joined, min(stop, 0), max(stop, 0))
         if failure is not None:
             length = placed = int(np.searchsorted(path.at, failure))
             reached, is_in_array, why = NO_END, False, Stop.FAILED_CHECK
         if reached == NO_END and not (is_in_array and has_unit):
-            sure = self._first_guess(path.part(0, length), given)
+            sure = self._first_guess(guide, path.part(0, length), given)
             why = Stop.REPEAT if sure < length else why
             is_in_array, length = is_in_array and sure == length, sure
             placed = min(placed, length)
         path = path.part(given - 1, max(length, given))
         stops = path.stops(graph) if failure is None else np.minimum(path.stops(graph), failure)
-        copies = self._guide.genome.copies(graph, path.entry, self._guide.settings)
+        copies = guide.genome.copies(graph, path.entry, guide.settings)
         return Walk(path, stops, max(placed - given + 1, 0), is_in_array, reached, gap, why, copies)
 
-    def around_end(self, past: Path, walk: Walk) -> Ints:
+    def around_end(self, end: End, walk: Walk) -> Ints:
         """The entries within a fragment's length of a walk's end, by the best guess beyond it."""
-        path = past.followed_by(walk.path.part(1)).part(-MOST_SPAN)
-        stops = path.stops(self._guide.graph)
-        first = np.searchsorted(stops, stops[-1] - self._guide.fragments.libraries.reach)
+        guide = self._guide_at(end)
+        path = end.path.followed_by(walk.path.part(1)).part(-MOST_SPAN)
+        stops = path.stops(guide.graph)
+        first = np.searchsorted(stops, stops[-1] - guide.fragments.libraries.reach)
         room, given = self._room_for(len(path.entry)), len(path.entry)
         room.entry[:given], room.at[:given] = path
-        return room.entry[first : _look_ahead(self._guide, room, given)].copy()
+        return room.entry[first : _look_ahead(guide, room, given)].copy()
 
     def _forward(self, end: End) -> tuple[Path, int, bool, int, int, Stop]:
         """The contig's path with all that a walk adds, unchecked, and the rest of a ``Walk``."""
         room, given = self._room_for(len(end.path.entry) + self._steps), len(end.path.entry)
         room.entry[:given], room.at[:given] = end.path
-        first = first_overlap(end, self._ends, self._landmarks, self._guide)
+        guide = self._guide_at(end)
+        first = first_overlap(end, self._ends, self._landmarks, guide)
         length, placed, is_in_array, reached, gap, why = _walk(
-            self._guide,
+            guide,
             self._uses,
             self._landmarks,
             self._passes,
@@ -164,31 +165,35 @@ class GenomeWalker:
         """
         path = end.path.part(-2 * MOST_SPAN)
         first = max(int(np.searchsorted(path.at, -self._guide.settings.doubted_end)), 1)
-        guide = self._guide._replace(genome=self._usual.scaled(end.scale))
+        guide = self._guide_at(end)
         return _is_borne_out(guide, path, self._room_for(len(path.entry)), first)
 
-    def _repeat_stop(self, path: Path, first: int) -> int:
-        """The place at which the first copy leaves the repeat that a path enters at this one."""
-        (graph, _, genome, settings, _), entries = self._guide, path.entry[first:]
-        is_inside = are_repeats(graph, genome, entries, settings)
-        depths = graph.chain_depth[entries >> 1]
-        is_inside &= depths > depths[:1] - (settings.second_copy - 1) * genome.depth
-        is_inside |= graph.chain[entries] == graph.chain[entries[:1]]
-        return first + int(np.append(is_inside, False).argmin())
-
-    def _first_guess(self, path: Path, first: int) -> int:
+    def _first_guess(self, guide: Guide, path: Path, first: int) -> int:
         """The first place of the latest walk that was guessed in the repeat in which it ends."""
-        graph, _, genome, settings, _ = self._guide
+        graph, _, genome, settings, _ = guide
         is_alone = ~have_company(graph, genome, path.entry[first:], settings)
         is_alone &= ~self._is_guess[first : len(path.entry)]
         first += int(np.flatnonzero(is_alone).max(initial=0))
         return first + int(np.append(self._is_guess[first : len(path.entry)], True).argmax())
+
+    def _guide_at(self, end: End) -> Guide:
+        return self._guide._replace(genome=self._guide.genome.scaled(end.scale))
 
     def _room_for(self, length: int) -> Path:
         if len(self._room.entry) < length + MOST_SCOUTED + 1:
             self._room = Path.with_room(2 * length + MOST_SCOUTED + 1)
             self._is_guess = np.resize(self._is_guess, len(self._room.entry))
         return self._room
+
+
+def _repeat_stop(guide: Guide, path: Path, first: int) -> int:
+    """The place at which the first copy leaves the repeat that a path enters at this one."""
+    (graph, _, genome, settings, _), entries = guide, path.entry[first:]
+    is_inside = are_repeats(graph, genome, entries, settings)
+    depths = graph.chain_depth[entries >> 1]
+    is_inside &= depths > depths[:1] - (settings.second_copy - 1) * genome.depth
+    is_inside |= graph.chain[entries] == graph.chain[entries[:1]]
+    return first + int(np.append(is_inside, False).argmin())
 
 
 @lean_kernel

@@ -149,6 +149,11 @@ class Growth:
         hashes = self.bins[one].hashes, self.bins[other].hashes
         return len(np.intersect1d(*hashes)) > self.model.most_common * min(map(len, hashes))
 
+    def has_hidden_relative(self, number: int) -> bool:
+        """Whether a bin has many bubbles, in a sample whose depth is too uneven to judge them."""
+        bubbles = self.species[self.leaders[number]].strains.bubbles
+        return self.model.local_share > 0.5 and bubbles > self.model.full_companion
+
     def main_depth(self, number: int) -> float:
         return float(self.species[self.leaders[number]].strains.main.sum())
 
@@ -240,7 +245,8 @@ class Growth:
         found = dict(cautions.of_grown(species, sizes, depth, doubtful, self.model))
         if others := [self.bins[i] for i in self._followers[leader] if i != number]:
             found[cautions.SHARED] = cautions.shared(others)
-        if others := [self.bins[i] for i in self.same_genome(number) if i not in merged]:
+        parts = (i for i in self.same_genome(number) if not self.species[i].seems_mixed)
+        if others := [self.bins[i] for i in parts if i not in merged]:
             found[cautions.SPLIT] = cautions.one_genome(others)
         return found
 

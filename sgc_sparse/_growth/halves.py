@@ -40,6 +40,10 @@ class Ties(NamedTuple):
     """The k-mers of both that have the depth of two genomes."""
 
 
+_NO_TIES = Ties(0, 0, 0, 0)
+"""Those of two bins that have no junction in common, as most have not."""
+
+
 def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> None:
     """Tell the bins their partners and lookalikes, given the chains that are likely for each."""
     earlier = {x: x.partners for x in likely}
@@ -59,17 +63,17 @@ def relate(likely: Mapping[Species, Ints], evidence: Evidence, model: Model) -> 
     are_twins = (unlike < 1) & (by_composition < model.twin_distance)
     are_beyond_chance = are_twins & (_chance(by_depth, by_composition, model) < model.most_chance)
     owners = np.repeat(np.arange(len(species)), [len(likely[x]) for x in species])
+    ports = [evidence.chains.links.port.reshape(-1, 2)[likely[x]].ravel() for x in species]
+    at_junction = group(np.concatenate(ports) >> 1, len(evidence.chains.links.is_palindrome))
     at_chain = group(np.concatenate([likely[x] for x in species]), evidence.chains.size)
     for i, one in enumerate(species):
         is_met = np.bincount(owners[at_chain.take(likely[one]).items], minlength=len(species)) > 0
-        for j in (
-            i + 1 + np.flatnonzero((unlike[i] < np.where(is_met, model.most_unlike, 1))[i + 1 :])
-        ):
+        touching = set(np.unique(owners[at_junction.take(ports[i] >> 1).items >> 1]).tolist())
+        is_candidate = unlike[i] < np.where(is_met, model.most_unlike, 1)
+        for j in (i + 1 + np.flatnonzero(is_candidate[i + 1 :])).tolist():
             other = species[j]
-            ties, size = (
-                ties_of(one, other, likely, evidence, model),
-                min(one.learned_from, other.learned_from),
-            )
+            ties = ties_of(one, other, likely, evidence, model) if j in touching else _NO_TIES
+            size = min(one.learned_from, other.learned_from)
             are_many = ties.contigs >= model.fewest_tied and unlike[i, j] < 1
             least, own_repeat = (
                 model.least_direct / (4 if are_many else 1),

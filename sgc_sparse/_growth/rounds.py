@@ -234,7 +234,7 @@ class _Round:
         offered = beliefs.context[:, 0] * np.minimum(own * model.within_reach, 1)
         within_reach = np.maximum(offered / (1 + offered), probability)
         dead_ends = (chains.ways[found] == 0).sum(axis=1)
-        one.support = found, beliefs.context[:, :2].sum(axis=1) / dead_end**dead_ends
+        one.support = found, (beliefs.context * (beliefs.own > 0)).sum(axis=1) / dead_end**dead_ends
         one.exits = own_exits(self._evidence, found, passes, one.strains.main.sum(), model)
         is_held = values_at(anchored, strength, found) >= model.least_cover
         is_unlike = (beliefs.own.sum(axis=1) < 1) & ~is_held

@@ -66,14 +66,14 @@ class Judge:
         is_alike = np.array([x in one.lookalikes for x in self._species])
         kin = kin._replace(is_same_genome=kin.is_same_genome | is_alike)
         given = self._evidence, self._organisms, self._sizes, kin, self._model
-        is_own, one.contig_fits = _own_contigs(one, number, *given)
+        is_own, one.contig_fits = _own_contigs(self._species, number, *given)
         stray = one.on_nodes.kmers @ ~is_own[one.on_nodes.contig]
         one.seems_mixed = bool(stray > self._model.most_dropped * one.on_nodes.kmers.sum())
         one.keep_only(is_own | one.seems_mixed)
 
 
 def _own_contigs(
-    species: Species,
+    bins: Sequence[Species],
     number: int,
     evidence: Evidence,
     organisms: Organisms,
@@ -87,6 +87,7 @@ def _own_contigs(
 
     The bin is organism ``number``, and ``sizes`` has the k-mers of every organism.
     """
+    species = bins[number]
     is_own, fit = np.ones(len(species.lengths), bool), np.full(len(species.lengths), np.inf)
     contigs, chains, kmers = _main_chains(species, evidence)
     if len(contigs) < 2:
@@ -97,6 +98,11 @@ def _own_contigs(
         species, number, contigs, chains, evidence, organisms, sources, kin.closeness, model
     )
     fits[:, number] *= _company(species, chains, kmers, evidence, model)
+    # Where depth says little, a like composition must not give a contig to a genome that has no
+    # way to it.
+    likeliest = fits[:, : len(bins)].argmax(axis=1)
+    for other in set(likeliest.tolist()) - {number}:
+        fits[:, other] *= _on_its_way(bins[other], chains, model) ** model.local_share
 
     is_source = sources > 0
     sources[number] = 0
@@ -214,8 +220,13 @@ def _company(
     empty = np.clip((length - of_bin) / model.lonely_length, 0, 1)
     others = (of_bin - kmers) / np.maximum(length - kmers, 1)
     odds = np.exp(-model.lonely_log_odds * empty * np.clip(1 - others / model.least_cover, 0, 1))
-    if species.support and not species.lookalikes:
-        support = values_at(*species.support, chains)
-        shortfall = np.where(support > 0, np.minimum(support / model.unsupported, 1), 1)
-        odds *= shortfall**model.unsupported_power
-    return odds
+    return odds if species.lookalikes else odds * _on_its_way(species, chains, model)
+
+
+def _on_its_way(species: Species, chains: Ints, model: Model) -> Floats:
+    """The odds that a genome has each chain, from what its junctions gave it. They are at most
+    1."""
+    if not species.support:
+        return np.ones(len(chains))
+    support = values_at(*species.support, chains)
+    return np.where(support > 0, np.minimum(support / model.unsupported, 1), 1)

@@ -236,8 +236,6 @@ class Model(NamedTuple):
     """The log-odds against such a contig."""
     unsupported: float = 0.1
     """A contig is suspect if the junctions of its chain gave it lower odds than these."""
-    unsupported_power: float = 1.0
-    """The power to which the shortfall is raised to give the odds against the contig."""
     least_own: float = 0.4
     """A contig is dropped if it is its bin's with a lower probability."""
     least_trusted: float = 0.02
