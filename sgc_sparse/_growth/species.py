@@ -24,7 +24,7 @@ class Anchors(NamedTuple):
 
     chains: Ints
     strength: Floats
-    """From 0 to 1. The contigs that were dropped count for nothing."""
+    """From 0 to 1. Contigs that were dropped, or are not trusted, count for nothing."""
 
 
 class Chimera(NamedTuple):
@@ -141,27 +141,31 @@ class Species:
         """A short chain is anchored if it is covered, and a long one if it holds enough k-mers."""
         model, (chains, kmers) = self._model, self.on_chains.by_place()
         cover = np.minimum(kmers / self._evidence.chains.kmers[chains], 1)
-        _, trusted = self.on_chains.by_place(self.is_trusted | ~self.is_kept)
-        by_count = np.minimum(trusted / model.anchor_kmers, 1)
+        by_count = np.minimum(kmers / model.anchor_kmers, 1)
         strength = np.maximum(cover**2, by_count * np.minimum(cover / model.anchor_cover, 1))
         if not self.is_exact:
             strength *= np.minimum(model.relative_anchor + 2 * by_count, 1)
-        _, kept = self.on_chains.by_place(self.is_kept)
-        return Anchors(chains, strength * kept / kmers)
+        _, trusted = self.on_chains.by_place(self.is_kept & self.is_trusted)
+        return Anchors(chains, strength * trusted / kmers)
 
     def learn_from_growth(self, chains: Ints, probability: Floats) -> None:
         """Add the surest chains to its composition, and count its dead ends.
 
         The contigs of a bin are a biased sample of its genome, since a binner chose them for being
-        alike. A genome with many dead ends has many parts that are cut off from the rest.
+        alike. But a chain that is far from them must not count, or what grew from one stray contig
+        would come to vouch for that contig. A genome with many dead ends has many parts that are
+        cut off from the rest.
         """
         model, evidence = self._model, self._evidence
         rows = evidence.of_chains.row[chains]
         is_sure = (probability > model.sure_chain) & (rows >= 0)
         added = (probability * evidence.chains.kmers[chains])[is_sure]
         added *= 1 - values_at(*self.covers(), chains[is_sure])
-        sums = self._own_composition * self.learned_from
-        sums = sums + added @ evidence.of_chains.composition[rows[is_sure]]
+        points = evidence.of_chains.composition[rows[is_sure]]
+        distances = ((points - self._own_composition) ** 2).sum(axis=1, keepdims=True)
+        fits = composition_fits(distances, evidence.chains.kmers[chains[is_sure]], model)[:, 0]
+        added *= fits / (fits + 1 / model.least_cut_off_fit)
+        sums = self._own_composition * self.learned_from + added @ points
         self.composition = sums / (self.learned_from + added.sum())
         self.dead_ends = float(probability @ (evidence.chains.ways[chains] == 0).sum(axis=1))
 

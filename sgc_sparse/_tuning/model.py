@@ -238,9 +238,9 @@ class Model(NamedTuple):
     """A contig is suspect if the junctions of its chain gave it lower odds than these."""
     least_own: float = 0.4
     """A contig is dropped if it is its bin's with a lower probability."""
-    least_trusted: float = 0.02
-    """A kept contig anchors only what it covers if it fits its bin less than this many times as
-    well as it fits the rest of the sample."""
+    least_trusted: float = 0.05
+    """Nothing grows from a kept contig that fits its bin less than this many times as well as it
+    fits the rest of the sample."""
     most_dropped: float = 0.5
     """If more than this share of a bin seems stray, none of it is dropped."""
 
