@@ -29,14 +29,10 @@ RULES: dict[str, Overrides] = {
     "the fit of what is cut off": {"least_cut_off_fit": 1e-9},
     "lonely contigs": {"lonely_log_odds": 0},
     "unsupported contigs": {"unsupported": 1e-300},
-    "doubtful contigs anchor less": {"least_trusted": 0},
+    "no growth from doubtful contigs": {"least_trusted": 0},
     "sides that a relative's bin has": {"relative_trust": 0},
     "support near the depth": {"mismatch": 0},
-    "repeats that scouts find": {"unseen_repeat": 1e-9},
-    "a fork that no way fits": {"worst_fit": NEVER},
     "sides of one depth": {"alike_sides": 0},
-    "strains that part for good": {"longest_jump": NEVER},
-    "repeats beyond growth's count": {"beyond_growth": NEVER},
     "doubted ends": {"doubted_end": 0},
 }
 """Each rule, with the settings that switch it off. All are of the last two stages."""

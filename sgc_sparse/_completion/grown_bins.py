@@ -164,13 +164,13 @@ class GrownBins:
         beliefs = [growth.beliefs(i) for i in numbers]
         guide = Guide.of(self._mapped, Genome.of(beliefs, visits.entry >> 1), self._settings)
         barred = holdings.within(guide.genome, growth.versions(numbers[0]), guide.settings)
-        looks = growth.looks(numbers[0])
+        crowded = growth.model.crowded_thicket * guide.genome.usual_depth
         limits = Limits(
             bin_of,
             barred,
-            in_thickets,
+            in_thickets[guide.graph.chain_depth[in_thickets] > crowded],
             self._confidence,
-            looks,
+            growth.looks(numbers[0]),
             growth.evidence.of_chains.pair_link,
             growth.has_hidden_relative(numbers[0]),
         )

@@ -46,7 +46,7 @@ class Limits(NamedTuple):
     barred: Visits
     """The contigs of other bins that lie in this genome, and that must not be copied."""
     in_thickets: Ints
-    """The graph's nodes that lie in thickets (``_growth/thickets.py``)."""
+    """The nodes that lie in thickets (``_assembly_graph/thickets.py``), and that others deepen."""
     confidence: float
     looks: Looks
     pair_links: Ints
@@ -304,8 +304,7 @@ class Assembly:
         graph, genome, settings = self._guide.graph, self._guide.genome, self._guide.settings
         free, depth = self._uses.unused(), graph.chain_depth[genome.nodes] / scales
         is_own_repeat = genome.repeated >= settings.new_repeat
-        is_crowded = (depth > settings.beyond_growth * genome.usual_depth) & ~is_own_repeat
-        is_left_out = self._is_tangled | (self._in_thicket & is_crowded)
+        is_left_out = self._is_tangled | (self._in_thicket & ~is_own_repeat)
         ranks = where((free > 0) & (genome.probability >= self._confidence) & ~is_left_out)
         part = connected_parts(graph.port, genome.nodes[ranks])[0]
         is_long = np.bincount(part, free[ranks])[part] >= settings.shortest_new - graph.k

@@ -75,7 +75,7 @@ def _differences(guide: Guide, path: Path, place: int, flow: Flow, room: Path) -
     for way, other in rehearsed.items():
         # Beyond the last node that both have at one position, their bases no longer correspond.
         meetings = np.intersect1d(pack(ours.at, ours.entry), pack(other.at, other.entry)) >> 32
-        length = meetings[meetings <= min(scouts.found[own], scouts.found[way])].max(initial=0)
+        length = meetings[meetings <= min(scouts.linked[own], scouts.linked[way])].max(initial=0)
         one, another = (np.frombuffer(x.spell(graph, length), np.uint8) for x in (ours, other))
         yield fork + graph.k - 1 + np.flatnonzero(one != another)
 
@@ -218,7 +218,7 @@ def _greatest(values: Floats, length: int) -> int:
 def _rehearse(guide: Guide, path: Path, length: int, way: int, flow: Flow) -> None:
     """Follow a way and then the likeliest ones, as a scout in the room.
 
-    The room's ``found`` gets the distance up to the first fork that the fragments leave open, from
+    The room's ``linked`` gets the distance up to the first fork that the fragments leave open, from
     where on the nodes say nothing of this way.
     """
     graph, settings, room = guide.graph, guide.settings, guide.room
@@ -229,7 +229,7 @@ def _rehearse(guide: Guide, path: Path, length: int, way: int, flow: Flow) -> No
         room.scouted_entry[way, reached - length - 1] = entry
         room.scouted_at[way, reached - length - 1] = path.at[reached - 1]
         ways, distance = ways_after(graph, entry), stop_of(graph, path, reached - 1) - fork
-        room.found[way] = distance if is_linked else room.found[way]
+        room.linked[way] = distance if is_linked else room.linked[way]
         if distance >= settings.farthest_scout or reached - length == MOST_SCOUTED or not len(ways):
             break
         entry, nearest, others = ways[0], np.inf, 0.0
@@ -264,7 +264,7 @@ def _alone(guide: Guide, one: int, other: int, flow: Flow) -> tuple[float, int]:
     those that are deep enough for most copies."""
     room, kmers = guide.room, 0
     score = min(np.log(room.prior[one] / (guide.settings.most_copies * flow.main)), 0.0)
-    end = room.scouted_at[one, 0] + min(room.found[one], room.found[other])
+    end = room.scouted_at[one, 0] + min(room.linked[one], room.linked[other])
     for i in range(room.scouted[one]):
         entry, is_alone = room.scouted_entry[one, i], room.scouted_at[one, i] < end
         for j in range(room.scouted[other]):

@@ -3,9 +3,6 @@
 Each way's score is the logarithm of growth's probability, plus its fit to the reads (see
 ``support.py``). The best way is taken if it is far likelier than each of its *rivals*, or if they
 are the sides of a bubble, where a wrong choice is a wrong base and never a wrong join.
-
-Growth weighs composition, so it often misses a genome's own repeats. Its
-word against a way therefore does not count if a scout finds a repeat there (see ``scouts.py``).
 """
 
 import numpy as np
@@ -16,10 +13,6 @@ from sgc_sparse._extension.arrays import UNKNOWN, turns_left
 from sgc_sparse._extension.genome import has_company, is_repeat, probability_of
 from sgc_sparse._extension.guide import Guide
 from sgc_sparse._extension.scouts import (
-    APART,
-    DEEPER,
-    HOME,
-    LOOP,
     last_place_of,
     prior_of,
     score_of,
@@ -38,9 +31,7 @@ IN_ARRAY = 2
 """The way goes round a tandem repeat, and it is unknown how often the genome does."""
 IN_DOUBT = 3
 """Several ways remain open. No walk goes on after this verdict, or after a later one."""
-UNSUPPORTED = 4
-"""The reads fit no way."""
-NO_WAYS = 5
+NO_WAYS = 4
 
 
 @subroutine
@@ -63,7 +54,7 @@ def way_on(guide: Guide, path: Path, length: int, is_phased: bool) -> tuple[int,
     for way, entry in enumerate(ways):
         room.prior[way], room.kept_fit[way] = prior_of(guide, entry), room.fit[way]
         room.score[way] = score_of(guide, way, room.prior[way])
-        room.scouted[way] = room.found[way] = 0
+        room.scouted[way], room.is_loop[way] = 0, False
         if not is_phased:
             room.kept_fit[way] = depth_fit(guide, entry)
     in_bubble = is_bubble(graph, ways)
@@ -75,14 +66,12 @@ def way_on(guide: Guide, path: Path, length: int, is_phased: bool) -> tuple[int,
         if way == best or room.kept_fit[way] < least - max(-room.prior[best], 0):
             continue
         if not in_bubble and room.prior[way] + room.kept_fit[way] >= room.prior[best] + least:
-            if (room.found[way] ^ room.found[best]) & LOOP:
+            if room.is_loop[way] != room.is_loop[best]:
                 return _in_array(guide, path, length, ways, best, way)
             if shift_between(guide, best, way) > settings.most_shift:
                 return ways[best], IN_DOUBT
         if room.kept_fit[way] >= least and _may_have_both(guide, ways[best], ways[way]):
             verdict = GUESSED
-    if not in_bubble and room.kept_fit[best] < -settings.worst_fit:
-        return ways[best], UNSUPPORTED
     in_repeat = has_company(graph, guide.genome, path.entry[length - 1], settings)
     return ways[best], verdict if in_repeat else SURE
 
@@ -110,7 +99,10 @@ def _may_have_both(guide: Guide, one: int, other: int) -> bool:
 
 @helper
 def _scout_rivals(guide: Guide, path: Path, length: int, ways: Ints) -> None:
-    """Scout the ways that the reads leave open, and raise the priors that growth got wrong."""
+    """Scout the ways that the reads leave open, and raise the prior of a loop.
+
+    Growth weighs composition, so it often misses a genome's tandem repeats.
+    """
     room, settings = guide.room, guide.settings
     best, count, widest = _best(guide, ways), 0, 0
     least = room.prior[best] + room.kept_fit[best] - settings.sure_odds
@@ -128,19 +120,10 @@ def _scout_rivals(guide: Guide, path: Path, length: int, ways: Ints) -> None:
         if not widest:
             break
     for way in range(len(ways)):
-        found, prior = room.found[way], room.prior[way]
-        if not room.scouted[way]:
-            continue
-        shift = widest if way == best else shift_between(guide, best, way)
-        if found & LOOP and shift > settings.most_shift:
-            prior = 0.0
-        elif (found & DEEPER and shift > settings.most_shift) or (found & HOME and shift == APART):
-            prior = max(
-                prior,
-                np.log(settings.unseen_repeat) + settings.raise_fit * depth_fit(guide, ways[way]),
-            )
-        room.score[way] += prior - room.prior[way]
-        room.prior[way] = prior
+        if room.is_loop[way]:
+            shift = widest if way == best else shift_between(guide, best, way)
+            if shift > settings.most_shift:
+                room.score[way], room.prior[way] = room.score[way] - room.prior[way], 0.0
 
 
 @helper
@@ -149,7 +132,7 @@ def _in_array(
 ) -> tuple[int, int]:
     """Choose between two ways, of which one goes round a loop."""
     room = guide.room
-    loop, exit_ = (one, other) if room.found[one] & LOOP else (other, one)
+    loop, exit_ = (one, other) if room.is_loop[one] else (other, one)
     last = room.scouted[loop] - 1
     place = last_place_of(path, length, room.scouted_entry[loop, last], path.at[0] - 1)
     turns = turns_left(
@@ -182,27 +165,6 @@ def allows(guide: Guide, path: Path, length: int, entry: int, is_phased: bool) -
     if shift > settings.most_shift:
         return False, verdict
     return True, GUESSED if in_repeat and _may_have_both(guide, chosen, entry) else SURE
-
-
-@helper
-def is_other_strains(guide: Guide, path: Path, length: int, entry: int) -> bool:
-    """Whether strains part for good at a fork, and another way has more like the main one's depth.
-
-    The reads cannot tell this, since they follow whichever strain the path has been on.
-    """
-    graph, settings = guide.graph, guide.settings
-    ways = ways_after(graph, path.entry[length - 1])
-    if is_bubble(graph, ways) or has_company(graph, guide.genome, path.entry[length - 1], settings):
-        return False
-    own, found = _way_of(ways, entry), False
-    mismatch = abs(np.log(graph.depth[entry >> 1] / guide.genome.depth))
-    for way, other in enumerate(ways):
-        if (
-            own not in (way, -1)
-            and abs(np.log(graph.depth[other >> 1] / guide.genome.depth)) < mismatch
-        ):
-            found |= shift_by_scouts(guide, path, length, own, way) > settings.longest_jump
-    return found
 
 
 @helper

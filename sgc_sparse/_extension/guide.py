@@ -42,8 +42,10 @@ class Room(NamedTuple):
     scouted_at: Ints
     scouted: Ints
     """A row for each way with its scout's path, and the length of each of these paths."""
-    found: Ints
-    """What each scout found."""
+    is_loop: Mask
+    """Whether each scout came back to the walk."""
+    linked: Ints
+    """In a repeat, how far the fragments link each scout's path to the fork."""
 
 
 class Guide(NamedTuple):
@@ -69,6 +71,7 @@ class Guide(NamedTuple):
             np.zeros((MOST_WAYS, MOST_SCOUTED), np.int32),
             np.zeros((MOST_WAYS, MOST_SCOUTED), np.int64),
             ints(MOST_WAYS),
+            np.zeros(MOST_WAYS, bool),
             ints(MOST_WAYS),
         )
         return cls(mapped.graph, mapped.fragments, genome, settings, room)

@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._assembly_graph.walk_graph import Path, append, stop_of, ways_after
+from sgc_sparse._assembly_graph.walk_graph import Path, stop_of, ways_after
 from sgc_sparse._base.accelerate import Floats, Ints, Mask, lean_kernel
 from sgc_sparse._base.medians import weighted_median
 from sgc_sparse._extension.consensus import Flow, consensus
 from sgc_sparse._extension.contigs import Contig
 from sgc_sparse._extension.genome import is_deep
 from sgc_sparse._extension.guide import MOST_SCOUTED, MOST_SPAN, Guide
-from sgc_sparse._extension.scouts import best_guess
+from sgc_sparse._extension.scouts import look_ahead
 from sgc_sparse._extension.stops import Stop
 from sgc_sparse._extension.support import weigh_ways
 from sgc_sparse._extension.uses import Uses
@@ -289,22 +289,16 @@ def _probe(guide: Guide, path: Path, length: int) -> tuple[int, int, int]:
     Return the places at which the deep entries begin, the sure ones end, and the path ends.
     """
     graph, genome, settings = guide.graph, guide.genome, guide.settings
-    first, stop, end = length, length + MOST_SCOUTED, stop_of(graph, path, length - 1)
-    sure = stop
+    first, deep = length, settings.second_copy * genome.depth
     while first and is_deep(graph, genome, path.entry[first - 1], settings):
         first -= 1
-    while stop_of(graph, path, length - 1) - end < settings.farthest_probe and length < stop:
-        ways = ways_after(graph, path.entry[length - 1])
-        if not len(ways):
-            break
-        entry, rivals = ways[best_guess(guide, path, length, ways)], 0
-        if len(ways) > 1 and sure == stop:
-            weigh_ways(guide, path, length)
-            for way in range(len(ways)):
-                is_rival = guide.room.support[way] > settings.second_copy * genome.depth
-                rivals += is_rival and ways[way] != entry
-        sure = length if rivals else sure
-        if not is_deep(graph, genome, entry, settings):
-            break
-        length = append(graph, path, length, entry)
-    return first, min(sure, length), length
+    until = stop_of(graph, path, length - 1) + settings.farthest_probe
+    stop = look_ahead(guide, path, length, until, MOST_SCOUTED, deep)
+    for place in range(length, stop):
+        ways = ways_after(graph, path.entry[place - 1])
+        if len(ways) > 1:
+            weigh_ways(guide, path, place)
+            for way, entry in enumerate(ways):
+                if guide.room.support[way] > deep and entry != path.entry[place]:
+                    return first, place, stop
+    return first, stop, stop

@@ -1,9 +1,8 @@
 """Looking a little way ahead from a fork, to see what kind of fork it is.
 
-A *scout* takes one of the ways, and then always the best guess. Two ways whose scouts soon meet
-are the sides of a bubble, even where other organisms tangle the graph. A scout that comes back to
-the walk has found a tandem repeat. And one that runs into deeper sequence has found a repeat, of
-which growth cannot tell whose it is.
+To *look ahead* is to take the best guess at every fork. A *scout* does that along one of the ways
+of a fork. Two ways whose scouts soon meet are the sides of a bubble, even where other organisms
+tangle the graph. A scout that comes back to the walk has found a tandem repeat.
 """
 
 import numpy as np
@@ -12,17 +11,14 @@ from sgc_sparse._assembly_graph.walk_graph import (
     Path,
     append,
     is_bubble,
-    is_merge,
     stop_of,
     ways_after,
 )
 from sgc_sparse._base.accelerate import Ints, helper, subroutine
-from sgc_sparse._extension.genome import has_company, is_repeat, probability_of
+from sgc_sparse._extension.genome import has_company, probability_of
 from sgc_sparse._extension.guide import MOST_SCOUTED, Guide
 from sgc_sparse._extension.support import weigh_ways
 
-LOOP, DEEPER, HOME = 1, 2, 4
-"""What a scout may find: the walk itself, deeper sequence, or the bin's single-copy sequence."""
 APART = 1 << 40
 """The shift between two scouts that never meet."""
 
@@ -63,46 +59,48 @@ def score_of(guide: Guide, way: int, prior: float) -> float:
 
 
 @subroutine
+def look_ahead(
+    guide: Guide, path: Path, length: int, until: int, most_forks: int, least_depth: float
+) -> int:
+    """Lengthen a path by the best guesses up to a position, and return its new length.
+
+    It passes at most so many forks that are no bubbles, and only chains above the least depth.
+    """
+    graph, most, forks = guide.graph, length + MOST_SCOUTED - 1, 0
+    while length < most and stop_of(graph, path, length - 1) <= until:
+        ways = ways_after(graph, path.entry[length - 1])
+        forks += len(ways) > 1 and not is_bubble(graph, ways)
+        if not len(ways) or forks > most_forks:
+            break
+        entry = ways[best_guess(guide, path, length, ways)]
+        if graph.chain_depth[entry >> 1] <= least_depth:
+            break
+        length = append(graph, path, length, entry)
+    return length
+
+
+@subroutine
 def scout(guide: Guide, path: Path, length: int, way: int, distance: int) -> None:
     """Send a scout along one of the ways after the first ``length`` of a path.
 
-    The room keeps its path, and what it found. After a loop, the last entry is the walk's again.
+    The room keeps its path, and whether that is a loop. Then its last entry is the walk's again.
     """
-    graph, genome, settings, room = guide.graph, guide.genome, guide.settings, guide.room
-    entry, fork = ways_after(graph, path.entry[length - 1])[way], stop_of(graph, path, length - 1)
-    reached, found, astray, forks = length, 0, 0, 0
-    while True:
-        reached = append(graph, path, reached, entry)
-        room.scouted_entry[way, reached - length - 1] = entry
-        room.scouted_at[way, reached - length - 1] = path.at[reached - 1]
-        if entry == path.entry[length - 1]:
+    graph, settings, room, last = guide.graph, guide.settings, guide.room, path.entry[length - 1]
+    fork = stop_of(graph, path, length - 1)
+    reached = append(graph, path, length, ways_after(graph, last)[way])
+    reached = look_ahead(guide, path, reached, fork + distance, settings.most_scouted_forks, 0.0)
+    room.is_loop[way] = False
+    for place in range(length, reached):
+        room.scouted_entry[way, place - length] = path.entry[place]
+        room.scouted_at[way, place - length] = path.at[place]
+        if path.entry[place] == last:
+            reached = place + 1
             break
-        if is_merge(graph, entry) and graph.chain[entry] != graph.chain[path.entry[reached - 2]]:
-            rise = graph.chain_depth[entry >> 1] - graph.chain_depth[path.entry[reached - 2] >> 1]
-            is_likely = probability_of(genome, entry) >= settings.rival
-            if rise > (settings.second_copy - 1) * genome.depth and (
-                not is_likely or is_repeat(graph, genome, entry, settings)
-            ):
-                found |= DEEPER
-        if is_repeat(graph, genome, entry, settings):
-            astray = 0
-        elif probability_of(genome, entry) < settings.rival:
-            astray += graph.kmers[entry >> 1]
-        else:
-            astray, found = 0, found | HOME
-        ways = ways_after(graph, entry)
-        is_far = stop_of(graph, path, reached - 1) - fork > distance
-        if is_far or astray > settings.longest_unlikely or not len(ways):
-            break
-        forks += len(ways) > 1 and not is_bubble(graph, ways)
-        if reached - length == MOST_SCOUTED or forks > settings.most_scouted_forks:
-            break
-        entry = ways[best_guess(guide, path, reached, ways)]
     for place in range(reached - 1, max(reached - 4, length - 1), -1):
         if last_place_of(path, length, path.entry[place], fork - settings.longest_repeat) >= 0:
-            reached, found = place + 1, found | LOOP
+            reached, room.is_loop[way] = place + 1, True
             break
-    room.scouted[way], room.found[way] = reached - length, found
+    room.scouted[way] = reached - length
 
 
 @helper

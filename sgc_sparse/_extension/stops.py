@@ -12,21 +12,19 @@ class Stop(IntEnum):
     """No read goes on."""
     SEVERAL_WAYS = 2
     """At a fork, the reads and the genome's copy numbers leave more than one way open."""
-    NO_WAY = 3
-    """At a fork, every way has too few of the fragments that should cross it."""
-    REPEAT = 4
+    REPEAT = 3
     """It ends in a repeat whose copies no fragment tells apart."""
-    TANDEM_REPEAT = 5
+    TANDEM_REPEAT = 4
     """The inserts do not show how often the genome goes round a loop."""
-    OTHER_ORGANISM = 6
+    OTHER_ORGANISM = 5
     """What lies ahead is unlikely to be this genome's."""
-    ALREADY_HELD = 7
+    ALREADY_HELD = 6
     """What lies ahead is in another of its contigs, but does not lead into that one's end."""
-    FAILED_CHECK = 8
+    FAILED_CHECK = 7
     """The fragments along the finished walk are too few, too long or too short, or face apart."""
-    DOUBTFUL_END = 9
+    DOUBTFUL_END = 8
     """The reads do not bear out the last bases of the given contig, or of the one ahead."""
-    REFUSED_JOIN = 10
+    REFUSED_JOIN = 9
     """It leads into another contig, but one that has a rival, or that does not fit its bases."""
 
     @property

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgc_sparse._assembly_graph.walk_graph import Path, append, stop_of, ways_after
+from sgc_sparse._assembly_graph.walk_graph import Path, append, stop_of
 from sgc_sparse._base.accelerate import Ints, Mask, helper, ints, lean_kernel
 from sgc_sparse._extension.ends import NO_END, End, Landmarks, first_overlap, reached_end
 from sgc_sparse._extension.forks import (
@@ -20,9 +20,7 @@ from sgc_sparse._extension.forks import (
     IN_ARRAY,
     IN_DOUBT,
     NO_WAYS,
-    UNSUPPORTED,
     allows,
-    is_other_strains,
     way_on,
 )
 from sgc_sparse._extension.genome import (
@@ -35,7 +33,7 @@ from sgc_sparse._extension.genome import (
 )
 from sgc_sparse._extension.guide import MOST_SCOUTED, MOST_SPAN, Guide
 from sgc_sparse._extension.join_check import check_path
-from sgc_sparse._extension.scouts import best_guess, last_place_of
+from sgc_sparse._extension.scouts import last_place_of, look_ahead
 from sgc_sparse._extension.stops import Stop
 from sgc_sparse._extension.uses import Uses, used_kmers
 from sgc_sparse._mapping.placing import SLACK
@@ -127,10 +125,10 @@ class GenomeWalker:
         guide = self._guide_at(end)
         path = end.path.followed_by(walk.path.part(1)).part(-MOST_SPAN)
         stops = path.stops(guide.graph)
-        first = np.searchsorted(stops, stops[-1] - guide.fragments.libraries.reach)
+        first = np.searchsorted(stops, stops[-1] - (reach := guide.fragments.libraries.reach))
         room, given = self._room_for(len(path.entry)), len(path.entry)
         room.entry[:given], room.at[:given] = path
-        return room.entry[first : _look_ahead(guide, room, given)].copy()
+        return room.entry[first : _ahead(guide, room, given, stops[-1] + reach)].copy()
 
     def _forward(self, end: End) -> tuple[Path, int, bool, int, int, Stop]:
         """The contig's path with all that a walk adds, unchecked, and the rest of a ``Walk``."""
@@ -231,7 +229,7 @@ def _walk(
             break
         entry, verdict = way_on(guide, path, length, is_phased)
         if verdict >= IN_DOUBT:
-            why = _reason(verdict)
+            why = Stop.DEAD_END.value if verdict == NO_WAYS else Stop.SEVERAL_WAYS.value
             break
         if verdict == IN_ARRAY and array_at:
             break
@@ -246,7 +244,9 @@ def _walk(
                 break
             passes[rank] += 1
         array_at = length if verdict == IN_ARRAY else array_at
-        is_guess[length] = verdict == GUESSED and _may_be_repeat(guide, path.entry[length - 1])
+        is_guess[length] = verdict == GUESSED and is_repeat(
+            graph, genome, path.entry[length - 1], settings
+        )
         is_phased = _is_phased(guide, is_phased, verdict, entry)
         unlikely = (unlikely + kmers) * (probability < settings.rival)
         astray = (astray + kmers) * (probability < settings.rival and not in_repeat)
@@ -263,31 +263,9 @@ def _walk(
     return length, array_at or length, array_at > 0, reached, gap, why
 
 
-@helper
-def _reason(verdict: int) -> int:
-    if verdict == NO_WAYS:
-        return Stop.DEAD_END.value
-    return Stop.NO_WAY.value if verdict == UNSUPPORTED else Stop.SEVERAL_WAYS.value
-
-
 @lean_kernel
-def _look_ahead(guide: Guide, path: Path, length: int) -> int:
-    graph, most = guide.graph, length + MOST_SCOUTED
-    end = stop_of(graph, path, length - 1) + guide.fragments.libraries.reach
-    while stop_of(graph, path, length - 1) < end and length < most:
-        ways = ways_after(graph, path.entry[length - 1])
-        if not len(ways):
-            break
-        length = append(graph, path, length, ways[best_guess(guide, path, length, ways)])
-    return length
-
-
-@helper
-def _may_be_repeat(guide: Guide, entry: int) -> bool:
-    """Growth counts only a few copies, so it takes any deeper repeat for shared sequence."""
-    graph, genome, settings = guide.graph, guide.genome, guide.settings
-    is_beyond = graph.chain_depth[entry >> 1] > settings.beyond_growth * genome.usual_depth
-    return is_beyond or is_repeat(graph, genome, entry, settings)
+def _ahead(guide: Guide, path: Path, length: int, until: int) -> int:
+    return look_ahead(guide, path, length, until, MOST_SCOUTED, 0.0)
 
 
 @helper
@@ -305,7 +283,7 @@ def _is_borne_out(guide: Guide, path: Path, room: Path, first: int) -> bool:
     for place, entry in enumerate(path.entry):
         if place >= first and stop_of(guide.graph, path, place - 1) == path.at[place]:
             is_allowed, verdict = allows(guide, room, place, entry, is_phased)
-            if not is_allowed or is_other_strains(guide, room, place, entry):
+            if not is_allowed:
                 return False
             is_phased = _is_phased(guide, is_phased, verdict, entry)
         room.entry[place], room.at[place] = entry, path.at[place]

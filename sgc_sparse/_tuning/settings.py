@@ -40,12 +40,8 @@ class Settings(NamedTuple):
     """A node is likely to be the bin's from this probability on."""
     least_prior: float = 0.01
     """This is added to growth's probability for a way."""
-    unseen_repeat: float = 0.3
-    """The least probability for a way that leads into a repeat, or elsewhere into the genome."""
     sure_odds: float = 3.0
     """A way is taken if its log-odds against each other way are this high."""
-    worst_fit: float = 12.0
-    """No way is taken if the reads give it these log-odds against, however poor the others are."""
     mismatch: float = 0.3
     """A way loses this many log-odds for each factor of e between its support and the depth."""
     one_of_two: float = 1.2
@@ -64,10 +60,6 @@ class Settings(NamedTuple):
     """It stops after so many forks that are no bubbles, which bounds the work in a tangle."""
     most_shift: int = 50
     """Two ways that meet again are a bubble if their lengths differ by at most this."""
-    raise_fit: float = 2.0
-    """The fit of a way's depth counts this many times against raising it to ``unseen_repeat``."""
-    longest_jump: int = 500
-    """Two strains part for good where their ways differ in length by more than this."""
     fewest_pairs: int = 3
     """The copies of a tandem repeat are counted only if so many pairs span it..."""
     sure_count: float = 5.0
@@ -83,8 +75,6 @@ class Settings(NamedTuple):
     """Whatever growth says, a repeat has so many times the depth at a walk's start..."""
     local_kmers: int = 2000
     """...which is measured in this many k-mers."""
-    beyond_growth: float = 4.0
-    """At so many times its depth, growth can no longer tell that a node is no repeat."""
     surely_repeated: float = 0.5
     """From this probability on, contigs may hold a node as often as its depth allows..."""
     copy_margin: float = 0.3

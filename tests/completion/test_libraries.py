@@ -7,7 +7,6 @@ import json
 import os
 import random
 from pathlib import Path
-from statistics import mean
 
 import pytest
 from community import Read, genome, mutated, write_reads
@@ -65,9 +64,14 @@ def test_a_deep_molecule_stands_once(name, world, seed):
     ("name", "world"), [("mda", "plain"), ("slope-6", "plain"), ("slope-6", "kin")]
 )
 def test_uneven_depth_costs_no_contig_and_makes_no_repeat(name, world, seed):
-    """The far end of a linear genome may stay out. Beside a relative, `mda` is not always sound."""
-    assert mean(x.complete for x in sound_case(name, world, seed)) > 92
+    assert min(x.complete for x in sound_case(name, world, seed)) > 92
     assert all(int(x["copies"]) == 1 for x in rows("out/contigs.tsv") if x["holds"] != "none")
+
+
+@pytest.mark.parametrize("seed", [x + 10 * y for x in SEEDS for y in range(3)])
+def test_amplified_dna_gives_a_bin_nothing_of_its_relative(seed):
+    """Depth cannot tell the two apart, so the bin stays short of whole."""
+    sound_case("mda", "kin", seed)
 
 
 @pytest.mark.parametrize(
@@ -205,6 +209,16 @@ def test_no_contig_goes_through_a_repeat_to_another_copys_flank_where_its_own_ha
     assert all(
         is_in(x, a + repeat) or is_in(x, b + repeat + c) for x in records("out/bins/x.fa").values()
     )
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_stray_contig_that_stays_in_its_bin_brings_in_no_more_of_its_genome(seed):
+    rng = random.Random(seed)
+    own, other = genome(rng, 70_000, 0.42), genome(rng, 60_000, 0.47)
+    write_pairs(rng, [("x", own, 20), ("y", other, 20)], spread=30)
+    stray = other[20_000:22_000]
+    completed({"x": cut(own, "c") | {"stray": stray}})
+    assert held("x") <= kmers(own, 31) | kmers(stray, 31)
 
 
 def test_a_bin_that_is_mostly_other_organisms_is_returned_as_it_came():

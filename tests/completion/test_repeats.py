@@ -3,13 +3,12 @@
 import gzip
 import random
 from pathlib import Path
-from types import SimpleNamespace
 
-import numpy as np
 import pytest
 from community import genome, mutated
 from completing import (
     PAIRS,
+    held,
     holdings,
     is_in,
     is_in_but_for_n,
@@ -19,11 +18,6 @@ from completing import (
     write_pairs,
 )
 from support import kmers, ok, reverse_complement, unzipped
-
-from sgc_sparse._extension.contigs import Contig, Held, Support
-from sgc_sparse._extension.holdings import without_others_repeats
-from sgc_sparse._mapping.visits import Visits
-from sgc_sparse._tuning.settings import Settings
 
 
 def completed(contigs, *options, reads=PAIRS):
@@ -145,22 +139,20 @@ def test_relatives_of_one_depth_get_parts_of_their_operons_and_no_mosaic():
         assert any(is_in(operons[name][:900], x) for x in contigs[name])
 
 
-def test_a_loose_contig_goes_if_another_genome_has_a_better_claim():
-    """Each contig is one node. The genomes have the depths 15 and 30."""
-    graph = SimpleNamespace(depth=np.array([45.0, 75.0, 45.0, 45.0, 60.0]), kmers=np.zeros(5))
-
-    def contig(node, copies=1, probability=1.0, held=()):
-        return Contig(b"%d" % node, held, copies=copies, supports=(Support(9, 30, probability),))
-
-    def visits_of(contigs):
-        nodes = np.array([int(x.sequence) for x in contigs], int)
-        return Visits(np.arange(len(nodes) + 1), 2 * nodes, 0 * nodes, 0 * nodes, 0 * nodes + 900)
-
-    given = (Held(0, 0, 930, False),)
-    thin = [contig(0, 3), contig(1, 3), contig(2, held=given), contig(3, held=given), contig(4, 4)]
-    deep = [contig(0), contig(1), contig(2), contig(3, probability=0.7), contig(4, 2)]
-    kept = without_others_repeats([(thin, 15.0), (deep, 30.0)], visits_of, graph, Settings())
-    assert kept == [thin, deep[1:3]]
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_repeat_goes_to_the_thin_genome_whose_copies_add_up_to_a_deep_ones_depth(seed):
+    """Both genomes have a short element within it, and so the reads lead from one to the other."""
+    rng, truths = random.Random(seed), {}
+    element = genome(rng, 500, 0.45)
+    repeat = genome(rng, 1500, 0.4) + element + genome(rng, 1500, 0.4)
+    for name, gc, own in ("deep", 0.4, element), ("thin", 0.62, repeat):
+        unique = [genome(rng, 9000, gc) for _ in range(5)]
+        truths[name] = own.join(unique)
+        write_bin(f"bins/{name}.fa", {f"u{i}": x[200:-200] for i, x in enumerate(unique)})
+    write_pairs(rng, [("deep", truths["deep"], 48), ("thin", truths["thin"], 12)], spread=30)
+    ok("complete", "--bins", "bins", *PAIRS, "-o", "out")
+    assert held("deep") <= kmers(truths["deep"], 31)
+    assert kmers(repeat[:1500], 31) <= held("thin")
 
 
 @pytest.mark.parametrize("seed", [1, 2])
