@@ -33,6 +33,7 @@ RULES: dict[str, Overrides] = {
     "sides that a relative's bin has": {"relative_trust": 0},
     "support near the depth": {"mismatch": 0},
     "sides of one depth": {"alike_sides": 0},
+    "strains that part for good": {"longest_jump": NEVER},
     "doubted ends": {"doubted_end": 0},
 }
 """Each rule, with the settings that switch it off. All are of the last two stages."""

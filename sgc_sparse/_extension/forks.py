@@ -168,6 +168,27 @@ def allows(guide: Guide, path: Path, length: int, entry: int, is_phased: bool) -
 
 
 @helper
+def is_other_strains(guide: Guide, path: Path, length: int, entry: int) -> bool:
+    """Whether strains part for good at a fork, and another way has more like the main one's depth.
+
+    The reads cannot tell this, since they follow whichever strain the path has been on.
+    """
+    graph, settings = guide.graph, guide.settings
+    ways = ways_after(graph, path.entry[length - 1])
+    if is_bubble(graph, ways) or has_company(graph, guide.genome, path.entry[length - 1], settings):
+        return False
+    own, found = _way_of(ways, entry), False
+    mismatch = abs(np.log(graph.depth[entry >> 1] / guide.genome.depth))
+    for way, other in enumerate(ways):
+        if (
+            own not in (way, -1)
+            and abs(np.log(graph.depth[other >> 1] / guide.genome.depth)) < mismatch
+        ):
+            found |= shift_by_scouts(guide, path, length, own, way) > settings.longest_jump
+    return found
+
+
+@helper
 def _way_of(ways: Ints, entry: int) -> int:
     found = -1
     for way, each in enumerate(ways):

@@ -21,6 +21,7 @@ from sgc_sparse._extension.forks import (
     IN_DOUBT,
     NO_WAYS,
     allows,
+    is_other_strains,
     way_on,
 )
 from sgc_sparse._extension.genome import (
@@ -283,7 +284,7 @@ def _is_borne_out(guide: Guide, path: Path, room: Path, first: int) -> bool:
     for place, entry in enumerate(path.entry):
         if place >= first and stop_of(guide.graph, path, place - 1) == path.at[place]:
             is_allowed, verdict = allows(guide, room, place, entry, is_phased)
-            if not is_allowed:
+            if not is_allowed or is_other_strains(guide, room, place, entry):
                 return False
             is_phased = _is_phased(guide, is_phased, verdict, entry)
         room.entry[place], room.at[place] = entry, path.at[place]

@@ -60,6 +60,8 @@ class Settings(NamedTuple):
     """It stops after so many forks that are no bubbles, which bounds the work in a tangle."""
     most_shift: int = 50
     """Two ways that meet again are a bubble if their lengths differ by at most this."""
+    longest_jump: int = 500
+    """Two strains part for good where their ways differ in length by more than this."""
     fewest_pairs: int = 3
     """The copies of a tandem repeat are counted only if so many pairs span it..."""
     sure_count: float = 5.0
