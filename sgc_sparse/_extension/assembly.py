@@ -53,7 +53,7 @@ class Limits(NamedTuple):
     """For each end of a chain, the one that read pairs link it to."""
     has_hidden_relative: bool
     """Whether a relative runs beside it that depth cannot tell from it. Then nothing shows whose
-    a new contig would be, and none is made."""
+    a new contig would be, so none is made, and ends gain only what growth is sure of."""
 
 
 class Assembly:
@@ -64,6 +64,8 @@ class Assembly:
     ) -> None:
         """``pieces`` are those of the kept contigs, and ``visits`` are theirs, in turn."""
         self._pieces, self._guide, self._confidence = pieces, guide, limits.confidence
+        if limits.has_hidden_relative:
+            self._confidence = max(limits.confidence, guide.settings.new_repeat)
         self._uses = Uses.blank(guide.genome, guide.graph)
         self._bin_of, barred, self._limits = limits.bin_of, limits.barred, limits
         self._uses.bar(Path(barred.entry, barred.at), barred.first, barred.stop)

@@ -140,7 +140,7 @@ def test_relatives_of_one_depth_get_parts_of_their_operons_and_no_mosaic():
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_repeat_goes_to_the_thin_genome_whose_copies_add_up_to_a_deep_ones_depth(seed):
+def test_a_deep_bin_takes_no_repeat_of_a_thin_one_that_adds_up_to_its_depth(seed):
     """Both genomes have a short element within it, and so the reads lead from one to the other."""
     rng, truths = random.Random(seed), {}
     element = genome(rng, 500, 0.45)
@@ -152,7 +152,7 @@ def test_a_repeat_goes_to_the_thin_genome_whose_copies_add_up_to_a_deep_ones_dep
     write_pairs(rng, [("deep", truths["deep"], 48), ("thin", truths["thin"], 12)], spread=30)
     ok("complete", "--bins", "bins", *PAIRS, "-o", "out")
     assert held("deep") <= kmers(truths["deep"], 31)
-    assert kmers(repeat[:1500], 31) <= held("thin")
+    assert held("thin") <= kmers(truths["thin"], 31)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
