@@ -29,7 +29,6 @@ RULES: dict[str, Overrides] = {
     "the fit of what is cut off": {"least_cut_off_fit": 1e-9},
     "lonely contigs": {"lonely_log_odds": 0},
     "unsupported contigs": {"unsupported": 1e-300},
-    "no growth from doubtful contigs": {"least_trusted": 0},
     "sides that a relative's bin has": {"relative_trust": 0},
     "support near the depth": {"mismatch": 0},
     "sides of one depth": {"alike_sides": 0},

@@ -219,7 +219,7 @@ class _Round:
 
         found, passes, own = beliefs.chains, beliefs.probabilities(), beliefs.own[:, 0]
         probability = passes.sum(axis=1)
-        is_anchored = np.isin(found, anchored[strength > model.least_cover])
+        is_anchored = np.isin(found, one.roots())
         tied = connected(
             chains.links, self._evidence.of_chains.pair_link, found, probability, 1.0 * is_anchored
         )
@@ -232,7 +232,7 @@ class _Round:
             )
         passes *= (tied / probability)[:, None]
         offered = beliefs.context[:, 0] * np.minimum(own * model.within_reach, 1)
-        within_reach = np.maximum(offered / (1 + offered), probability)
+        within_reach = np.maximum(offered / (1 + offered), probability) * tied / probability
         dead_ends = (chains.ways[found] == 0).sum(axis=1)
         one.support = found, (beliefs.context * (beliefs.own > 0)).sum(axis=1) / dead_end**dead_ends
         one.exits = own_exits(self._evidence, found, passes, one.strains.main.sum(), model)

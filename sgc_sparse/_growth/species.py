@@ -24,7 +24,7 @@ class Anchors(NamedTuple):
 
     chains: Ints
     strength: Floats
-    """From 0 to 1. Contigs that were dropped, or are not trusted, count for nothing."""
+    """From 0 to 1. The contigs that were dropped count for nothing."""
 
 
 class Chimera(NamedTuple):
@@ -82,11 +82,6 @@ class Species:
         return Organism(self.composition, self.strains, self.weight)
 
     @property
-    def is_trusted(self) -> Mask:
-        """Whether each contig fits the bin well enough to be extended."""
-        return self.contig_fits > self._model.least_trusted
-
-    @property
     def is_dropped(self) -> Mask:
         """Whether each part lies in a contig of which no part is kept."""
         return np.bincount(self.parts.contig, self.is_kept)[self.parts.contig] == 0
@@ -94,7 +89,7 @@ class Species:
     @property
     def is_odd(self) -> Mask:
         """Whether each part is kept although it fits poorly, if those are worth naming."""
-        is_odd = self.is_kept & ~self.is_trusted
+        is_odd = self.is_kept & (self.contig_fits < self._model.poor_fit)
         return is_odd & (self.lengths @ is_odd > self._model.doubtful_share * self.lengths.sum())
 
     def odd_records(self) -> list[int]:
@@ -145,8 +140,15 @@ class Species:
         strength = np.maximum(cover**2, by_count * np.minimum(cover / model.anchor_cover, 1))
         if not self.is_exact:
             strength *= np.minimum(model.relative_anchor + 2 * by_count, 1)
-        _, trusted = self.on_chains.by_place(self.is_kept & self.is_trusted)
-        return Anchors(chains, strength * trusted / kmers)
+        _, kept = self.on_chains.by_place(self.is_kept)
+        return Anchors(chains, strength * kept / kmers)
+
+    def roots(self) -> Ints:
+        """The anchored chains of the contigs that fit it better than they fit the rest of the
+        sample. Its genome is connected to these."""
+        chains, strength = self.anchors()
+        _, typical = self.on_chains.by_place(self.is_kept & (self.contig_fits > 1))
+        return chains[(strength > self._model.least_cover) & (typical > 0)]
 
     def learn_from_growth(self, chains: Ints, probability: Floats) -> None:
         """Add the surest chains to its composition, and count its dead ends.

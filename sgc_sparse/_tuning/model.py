@@ -238,9 +238,6 @@ class Model(NamedTuple):
     """A contig is suspect if the junctions of its chain gave it lower odds than these."""
     least_own: float = 0.4
     """A contig is dropped if it is its bin's with a lower probability."""
-    least_trusted: float = 0.05
-    """Nothing grows from a kept contig that fits its bin less than this many times as well as it
-    fits the rest of the sample."""
     most_dropped: float = 0.5
     """If more than this share of a bin seems stray, none of it is dropped."""
 
@@ -445,6 +442,9 @@ class Model(NamedTuple):
     """Doubtful sides of bubbles, or doubtful contigs, are named from this share of a bin on."""
     unlike_share: float = 0.05
     """A neighborhood is warned if this share was added, although it fits other organisms better."""
+    poor_fit: float = 0.02
+    """A kept contig is doubtful if it fits its bin less than this many times as well as it fits
+    the rest of the sample."""
     doubled_share: float = 0.05
     """A bin is warned if it holds more than this share of its sequence twice."""
 

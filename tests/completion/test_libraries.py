@@ -214,12 +214,15 @@ def test_no_contig_goes_through_a_repeat_to_another_copys_flank_where_its_own_ha
     )
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_stray_contig_that_stays_in_its_bin_brings_in_no_more_of_its_genome(seed):
-    rng = random.Random(seed)
-    own, other = genome(rng, 70_000, 0.42), genome(rng, 60_000, 0.47)
+@pytest.mark.parametrize(("gc", "size"), [(0.45, 1500), (0.47, 4000), (0.54, 1500)])
+def test_a_stray_contig_that_stays_in_its_bin_brings_in_no_more_of_its_genome(gc, size):
+    """It lies between two repeats of an unbinned genome that is as deep as the bin."""
+    rng = random.Random(1)
+    own, stray = genome(rng, 70_000, 0.42), genome(rng, size, gc)
+    one, two = genome(rng, 300, gc), genome(rng, 300, gc)
+    a, b, c, d = (genome(rng, 15_000, gc) for _ in range(4))
+    other = a + one + stray + two + b + one + c + two + d
     write_pairs(rng, [("x", own, 20), ("y", other, 20)], spread=30)
-    stray = other[20_000:22_000]
     completed({"x": cut(own, "c") | {"stray": stray}})
     assert held("x") <= kmers(own, 31) | kmers(stray, 31)
 
