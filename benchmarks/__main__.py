@@ -69,7 +69,11 @@ SECTIONS = {
     "gut-threads": real_size.measure_threads,
     "gut-largest": real_size.measure_largest,
 }
-TRIALS = {"scorecard": scorecard.measure, "ablation": ablation.measure}
+TRIALS = {
+    "scorecard": scorecard.measure,
+    "ablation": ablation.measure,
+    "numbers": ablation.measure_numbers,
+}
 """These sections are for changing `complete`, and run only when they are named."""
 
 
@@ -82,13 +86,15 @@ def main() -> int:
         parser.add_argument(f"--{name}", **path, help=content)
     parser.add_argument("--work", **path, default=ROOT / "benchmarks" / "work")
     parser.add_argument("--write-docs", action="store_true", help="put the tables into the manual")
-    trial = parser.add_argument_group("for the scorecard and the ablation")
-    trial.add_argument("--on", nargs="+", default=scorecard.USUAL, help="such as rough, or mda/kin")
+    trial = parser.add_argument_group("for the scorecard, the ablation and the numbers")
+    trial.add_argument("--on", nargs="+", help="such as rough, or mda/kin")
     trial.add_argument("--seeds", nargs="+", type=int, default=[1])
     trial.add_argument("--set", nargs="+", default=[], metavar="NAME=VALUE", help="other settings")
     given = parser.parse_args()
     overrides = {name: float(value) for name, value in (x.split("=") for x in given.set)}
-    trials = {"kinds": given.on, "seeds": given.seeds, "overrides": overrides}
+    trials = {"seeds": given.seeds, "overrides": overrides} | (
+        {"kinds": given.on} if given.on else {}
+    )
     sections = SECTIONS | {name: partial(x, **trials) for name, x in TRIALS.items()}
     if unknown := set(given.sections) - set(sections):
         parser.error(f"there is no section {unknown.pop()}")

@@ -1,4 +1,4 @@
-"""The ablation: what the scorecard's samples lose when one rule of `complete` is switched off."""
+"""The ablation: what the scorecard's samples lose without one rule, or with one number changed."""
 
 from collections.abc import Sequence
 from statistics import mean
@@ -10,6 +10,8 @@ from benchmarks.scorecard import Bin, Overrides
 from sgc_sparse._tuning import DEFAULT
 
 NEVER = 1e9
+SLIGHT = 0.1
+"""A smaller change, in points, gets no row of its own."""
 _AS_IF_EVEN = "depth_spread", "local_share", "step_depth", "leftover_depth", "cluster_depth"
 RULES: dict[str, Overrides] = {
     "links by read pairs": {"link_deviations": 0},
@@ -70,3 +72,28 @@ def measure(
 
     header = ["without", "setting", *groups, "wrong joins", "wrong genes", "harmed"]
     report.table("ablation", header, map(row, RULES, others))
+
+
+def measure_numbers(
+    inputs: Inputs,
+    report: Report,
+    kinds: Sequence[str] = ("mini",),
+    seeds: Sequence[int] = (1,),
+    overrides: Overrides | None = None,
+) -> None:
+    """What changes when each tuned number is lowered by a quarter. Those that are 0 are learned."""
+    samples, given = scorecard.samples_of(inputs, kinds, seeds), dict(overrides or {})
+    numbers = {x: y for x, y in DEFAULT.changed(given).numbers().items() if y}
+    changes = [{}, *({name: 0.75 * value} for name, value in numbers.items())]
+    runs = iter(scorecard.runs([(x, given | y, [{}]) for y in changes for x in samples]))
+    usual, *others = ([x for _ in samples for x in next(runs)[0]] for _ in changes)
+    rows, slight = [], []
+    for (name, value), bins in zip(numbers.items(), others, strict=True):
+        complete, foreign = (mean(x[i] for x in bins) - mean(x[i] for x in usual) for i in (1, 2))
+        joins = sum(x.wrong_joins for x in bins) - sum(x.wrong_joins for x in usual)
+        if joins or max(abs(complete), abs(foreign)) >= SLIGHT:
+            rows.append([f"`{name}`", f"{value:g}", f"{complete:+.2f}", f"{foreign:+.2f}", joins])
+        else:
+            slight.append(name)
+    rows.append([f"each of the other {len(slight)}", "", *[f"under {SLIGHT}"] * 2, 0])
+    report.table("numbers", ["number", "value", "complete", "foreign", "wrong joins"], rows)

@@ -126,9 +126,13 @@ def results_of(
     samples: Sequence[Sample], overrides: Overrides, variants: Sequence[Overrides]
 ) -> list[list[list[Bin]]]:
     """For each variant of the settings, the bins of each sample."""
+    return [list(x) for x in zip(*runs([(x, overrides, variants) for x in samples]), strict=True)]
+
+
+def runs(jobs: Sequence[tuple[Sample, Overrides, Sequence[Overrides]]]) -> list[list[list[Bin]]]:
+    """For each sample, with settings for all stages, the bins under each variant of the later."""
     with ProcessPoolExecutor(allowed_cores()) as pool:
-        results = pool.map(partial(_run, overrides=overrides, variants=variants), samples)
-        return [list(x) for x in zip(*results, strict=True)]
+        return list(pool.map(_run, *zip(*jobs, strict=True)))
 
 
 def _run(sample: Sample, overrides: Overrides, variants: Sequence[Overrides]) -> list[list[Bin]]:

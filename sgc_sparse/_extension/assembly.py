@@ -139,11 +139,13 @@ class Assembly:
         is_deep = genome.are_deep(graph.chain_depth[visits.entry >> 1], settings)
         single = np.bincount(record, (visits.stop - visits.first) * ~is_deep, records.max() + 1)
         deep, found = np.unique(record[is_deep & (single[record] < settings.unique_kmers)]), {}
-        led_along = [
+        ahead = [
             np.append(walk.path.entry, self._walker.around_end(self._ends[x], walk))
             for x, walk in (walks.items() if len(deep) else ())
             if records[x >> 1] not in deep
         ]
+        starts = starts_of(np.array([len(x) for x in ahead], int))
+        led_along = Rows(starts, np.concatenate([visits.entry[:0], *ahead]))
         for number in deep.tolist():
             entries = visits.entry[record == number]
             if (copies := copies_of(self._guide, entries, led_along)) > 1:

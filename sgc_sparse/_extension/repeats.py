@@ -96,13 +96,14 @@ def repeat_contigs(
             yield Contig(sequence, copies=copies, undecided=tuple(places), stops=stops), path
 
 
-def copies_of(guide: Guide, entries: Ints, led_along: Sequence[Ints]) -> int:
+def copies_of(guide: Guide, entries: Ints, led_along: Rows) -> int:
     """How many copies one of the user's contigs with these entries stands for.
 
     It is a repeat if it is deep all along, and the reads lead into it from several of the bin's
     ends. Those are ``led_along`` some entries each. A plasmid is as deep, but has no such flanks.
     """
-    flanks = max(len([x for x in led_along if np.isin(x, entries ^ y).any()]) for y in (0, 1))
+    ends = led_along.owners()
+    flanks = max(len(np.unique(ends[np.isin(led_along.items, entries ^ x)])) for x in (0, 1))
     if flanks < guide.settings.fewest_flanks:
         return 1
     graph, nodes = guide.graph, entries >> 1
