@@ -64,7 +64,7 @@ def measure(
                 for some in (usual, results)
             )
             changes = (mean(x[i] for x in after) - mean(x[i] for x in before) for i in (1, 2))
-            cells.append(" / ".join(f"{round(x, 2) + 0:+.2f}" for x in changes))
+            cells.append(" / ".join(map(_signed, changes)))
         for field in "wrong_joins", "wrong_genes", "is_harmed":
             counts = [sum(getattr(y, field) for x in some for y in x) for some in (usual, results)]
             cells.append(f"{counts[1] - counts[0]:+d}")
@@ -92,8 +92,12 @@ def measure_numbers(
         complete, foreign = (mean(x[i] for x in bins) - mean(x[i] for x in usual) for i in (1, 2))
         joins = sum(x.wrong_joins for x in bins) - sum(x.wrong_joins for x in usual)
         if joins or max(abs(complete), abs(foreign)) >= SLIGHT:
-            rows.append([f"`{name}`", f"{value:g}", f"{complete:+.2f}", f"{foreign:+.2f}", joins])
+            rows.append([f"`{name}`", f"{value:g}", *map(_signed, (complete, foreign)), joins])
         else:
             slight.append(name)
     rows.append([f"each of the other {len(slight)}", "", *[f"under {SLIGHT}"] * 2, 0])
     report.table("numbers", ["number", "value", "complete", "foreign", "wrong joins"], rows)
+
+
+def _signed(change: float) -> str:
+    return f"{round(change, 2) + 0:+.2f}"
