@@ -16,6 +16,7 @@ DATA = Path(__file__).resolve().parent.parent / "sgc_sparse" / "_cli" / "demo" /
 GENOME, ISLAND, CONTIG, READ = 24_000, 600, 800, 150
 STRAIN_DIVERGENCE, READ_ERRORS, COVERAGE, BIN_COMPLETENESS = 0.012, 0.002, 12, 0.7
 PAIRED_COVERAGE, FRAGMENT = {"a": 24, "b": 12}, 350
+GENE = slice(14_600, 15_200)
 
 
 def mutated(sequence: str, rate: float, rng: random.Random) -> str:
@@ -43,6 +44,12 @@ def write_community(out: Path) -> None:
         starts = sorted(rng.choices(range(len(genome) - READ), k=COVERAGE * len(genome) // READ))
         reads += [mutated(genome[at : at + READ], READ_ERRORS, rng) for at in starts]
     (out / "reads.fa.gz").write_bytes(gzip.compress(fasta("read", reads), mtime=0))
+
+
+def write_gene(out: Path) -> None:
+    """A stretch of one strain. The other strain has another allele of it."""
+    genome = (out / "strain-a.fa").read_text().split()[1]
+    (out / "genes.fa").write_text(f">toyA\n{genome[GENE]}\n")
 
 
 def write_pairs(out: Path) -> None:
@@ -84,5 +91,6 @@ if __name__ == "__main__":
     (destination / "original_r1").mkdir(parents=True, exist_ok=True)
     write_community(destination)
     write_pairs(destination)
+    write_gene(destination)
     with tempfile.TemporaryDirectory() as scratch:
         write_graph_and_catlas(destination, Path(scratch))

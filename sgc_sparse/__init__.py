@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sgc_sparse._api.cdbg import Cdbg, prepare
     from sgc_sparse._api.compaction import compact
     from sgc_sparse._api.completion import complete
+    from sgc_sparse._api.context import context
     from sgc_sparse._api.drop_ins import domination_graph, rdomset
     from sgc_sparse._api.graphs import average_congestion, dominating_set, neighborhood_partition
     from sgc_sparse._api.neighborhood import Neighborhood
@@ -27,6 +28,7 @@ __all__ = [
     "build_catlas",
     "compact",
     "complete",
+    "context",
     "dominating_set",
     "domination_graph",
     "neighborhood_partition",
@@ -38,7 +40,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """A name of the API, imported on first use so that the command line starts without numba."""
     if name in __all__:
-        for module in "compaction", "graphs", "cdbg", "catlas", "drop_ins", "completion":
+        for module in "compaction", "graphs", "cdbg", "catlas", "drop_ins", "completion", "context":
             if found := getattr(_import_module(f"sgc_sparse._api.{module}"), name, None):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

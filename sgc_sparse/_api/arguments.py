@@ -27,7 +27,8 @@ class NamedSequence(Protocol):
 
 OneQuery = PathLike | NamedSequence | Iterable[NamedSequence | str]
 Queries = OneQuery | Iterable[OneQuery]
-OneSample = PathLike | Iterable[PathLike]
+Paths = PathLike | Iterable[PathLike]
+OneSample = Paths
 GivenSamples = Iterable[OneSample] | Mapping[str, OneSample]
 
 _BASES, _CODES = (re.compile(rf"[{x}\s]*", re.I) for x in ("ACGTUN", "-ACGTUNRYSWKMBDHV"))
@@ -41,6 +42,10 @@ def read_only(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def as_paths(given: Paths) -> list[str]:
+    return [os.fspath(x) for x in ([given] if isinstance(given, str | os.PathLike) else given)]
 
 
 def as_queries(queries: Queries) -> list[str | Query]:

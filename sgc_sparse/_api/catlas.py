@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from sgc_sparse._api.arguments import (
     GivenSamples,
     PathLike,
+    Paths,
     Queries,
+    as_paths,
     as_queries,
     as_samples,
     read_only,
@@ -20,6 +22,7 @@ from sgc_sparse._api.arguments import (
 from sgc_sparse._api.cdbg import Cdbg
 from sgc_sparse._api.neighborhood import Neighborhood
 from sgc_sparse._base.errors import InputError
+from sgc_sparse._base.limits import MAX_K
 from sgc_sparse._base.progress import log
 from sgc_sparse._catlas import tree
 from sgc_sparse._catlas.directory import make_catlas, open_catlas
@@ -27,6 +30,7 @@ from sgc_sparse._catlas.recipe import Recipe, check_integer, check_radius
 from sgc_sparse._dna.queries import Query
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._growth import CONFIDENCE
+from sgc_sparse._kmers import PROTEIN_K
 from sgc_sparse._kmers.sketches import DEFAULT_SCALED
 from sgc_sparse._query import layout
 
@@ -86,7 +90,7 @@ class Catlas:
         """
         given = as_queries(queries)
         answers = self._search(scaled, cdbg_only, grow, confidence, samples).answers(given)
-        return [Neighborhood(self.graph, self.pieces(), answer) for answer in answers]
+        return [Neighborhood(self.graph, self._tree, answer) for answer in answers]
 
     def search_to(
         self,
@@ -110,6 +114,30 @@ class Catlas:
             rows = search.write(draft, given[_part], stems)
         layout.warn_of_leftovers(Path(directory), layout.IDS, stems, "queries")
         return rows
+
+    def annotate(
+        self,
+        directory: PathLike,
+        genes: Paths,
+        *,
+        protein: bool = False,
+        translate: bool = False,
+        protein_ksize: int = PROTEIN_K,
+    ) -> list[dict[str, Any]]:
+        """Write the files of ``sgc-sparse annotate``, and return the rows of its ``matches.csv``.
+
+        The records of the FASTA files ``genes`` are DNA, or else ``protein``. With ``translate``,
+        DNA is matched as protein. Then ``protein_ksize`` amino acids in a row must match.
+        """
+        from sgc_sparse._query.annotate import Annotation, Genes
+
+        if protein and translate:
+            raise InputError("protein and translate exclude each other")
+        check_integer("protein_ksize", protein_ksize, 1, MAX_K)
+        wanted = Genes(as_paths(genes), protein, protein_ksize if protein or translate else None)
+        found = Annotation(self.graph._stored, self._name, wanted)
+        found.write(Path(directory))
+        return found.matches
 
     def _search(
         self,

@@ -1,11 +1,11 @@
 """Completing bins, for notebooks and scripts."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sgc_sparse._api.arguments import GivenSamples, PathLike, as_samples
+from sgc_sparse._api.arguments import GivenSamples, PathLike, Paths, as_paths, as_samples
 from sgc_sparse._api.cdbg import Cdbg
 from sgc_sparse._api.compaction import check_memory, checked_options
 from sgc_sparse._base.errors import InputError
@@ -19,9 +19,9 @@ from sgc_sparse._query.samples import Samples
 from sgc_sparse._reads.libraries import DeclaredSamples, Library, libraries_of
 
 if TYPE_CHECKING:
+    from sgc_sparse._cdbg.directory import CdbgDirectory
+    from sgc_sparse._compaction.compact import Options
     from sgc_sparse._completion.bin_files import GivenBin
-
-Paths = PathLike | Iterable[PathLike]
 
 
 def complete(
@@ -68,9 +68,6 @@ def complete(
     if bool(samples) == any(one.values()) or not isinstance(samples or {}, Mapping):
         raise InputError("give the reads as r1 and r2, interleaved or single, or else as samples")
     declared = {str(name): libraries_of(name, x) for name, x in (samples or {}).items()}
-    if not declared:
-        libraries: list[Library] = libraries_of("that was given", one)
-        declared = {sample_names([libraries[0].files[0]])[0]: libraries}
     choices = (
         reassemble,
         confidence,
@@ -83,6 +80,7 @@ def complete(
         prefix,
         genes,
     )
+    declared = declared or declared_samples(one)
     return complete_samples(directory, bins, assembly, bin_table, declared, graph, *choices)
 
 
@@ -120,11 +118,7 @@ def complete_samples(
         check_integer("min_bin_size", min_bin_size, 0, MAX_COUNT)
     if genes:
         require_gene_finders()
-    check_memory(memory)
-    if graph is None:
-        source: Any = checked_options(31 if k is None else k, 1, memory, Path(scratch or directory))
-    else:
-        source = (graph if isinstance(graph, Cdbg) else Cdbg(graph, k=k))._stored
+    source = graph_source(graph, k, memory, Path(scratch or directory))
     given = given_bins(bins, assembly, bin_table)
     tables = [os.fspath(bin_table)] if bin_table else []
     options = confidence, reassemble, tables, bool(merge_bins), Path(scratch) if scratch else None
@@ -145,15 +139,33 @@ def complete_samples(
         )
 
 
+def declared_samples(reads: Mapping[str, Paths | None]) -> DeclaredSamples:
+    """One sample, which is named after its first file, or none if no file is given."""
+    if not any(reads.values()):
+        return {}
+    libraries: list[Library] = libraries_of("that was given", reads)
+    return {sample_names([libraries[0].files[0]])[0]: libraries}
+
+
+def graph_source(
+    graph: Cdbg | PathLike | None, k: int | None, memory: float | None, scratch: Path
+) -> "CdbgDirectory | Options":
+    """The given graph, or how to compact the reads."""
+    check_memory(memory)
+    if graph is None:
+        return checked_options(31 if k is None else k, 1, memory, scratch)
+    return (graph if isinstance(graph, Cdbg) else Cdbg(graph, k=k))._stored
+
+
 def given_bins(
     bins: Paths | None = None, assembly: PathLike | None = None, bin_table: PathLike | None = None
 ) -> "list[GivenBin]":
     from sgc_sparse._completion.bin_files import bins_in_files
     from sgc_sparse._completion.bin_table import bins_in_table
 
-    paths = [bins] if isinstance(bins, str | os.PathLike) else list(bins or [])
+    paths = as_paths(bins or [])
     if paths and not (assembly or bin_table):
-        return bins_in_files([os.fspath(path) for path in paths])
+        return bins_in_files(paths)
     if assembly and bin_table and not paths:
         return bins_in_table(os.fspath(assembly), Path(bin_table))
     raise InputError("give either the bins, or an assembly together with a table of its bins")

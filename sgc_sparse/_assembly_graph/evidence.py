@@ -194,10 +194,10 @@ def _gc_bias(
     """
     kmers, is_unforked = graph.kmers, ways.max(axis=1) <= 1
     products, moments = np.diag([model.gc_slope_prior, model.gc_curve_prior]), np.zeros(2)
-    usual = []
+    usual = list[float]()
     for placement in placed:
         nodes, matched = placement.by_place()
-        usual.append(np.average(node_gc[nodes], weights=matched))
+        usual.append(float(np.average(node_gc[nodes], weights=matched)))
         is_single = is_unforked[nodes] | (kmers[nodes] > model.anchor_kmers)
         is_covered = matched > model.anchor_cover * kmers[nodes]
         nodes = nodes[is_single & is_covered & (kmers[nodes] >= model.shortest_composed)]
@@ -213,7 +213,7 @@ def _gc_bias(
             moments += (terms.T * weights) @ log_depth
     curve, origin = (
         np.linalg.solve(products, moments),
-        _parabola_terms(np.mean(usual, keepdims=True)),
+        _parabola_terms(np.mean(usual or [0.5], keepdims=True)),
     )
     of_nodes, of_chains = ((_parabola_terms(gc) - origin) @ curve for gc in (node_gc, chain_gc))
     bounds = -_MOST_LOG_BIAS, _MOST_LOG_BIAS

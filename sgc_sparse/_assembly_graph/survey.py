@@ -34,7 +34,7 @@ class Survey(NamedTuple):
     uneven_samples: Sequence[str]
     """Those that are left out."""
     evidence: Evidence | None
-    """There is none if no bin can be grown."""
+    """There is none if no bin can be grown, unless the survey ``always_measures``."""
     model: Model
     """The given one, with the scatter of this sample's depth."""
 
@@ -45,6 +45,7 @@ def survey(
     samples: NamedCounts,
     model: Model,
     too_small: Collection[int] = (),
+    always_measures: bool = False,
 ) -> Survey:
     """The bins that are known to be ``too_small`` take no part."""
     simplified = simplify(source, bins, model)
@@ -59,7 +60,7 @@ def survey(
             leaders[number] = leader
     grown, evidence = [i for i, x in leaders.items() if i == x], None
     counted = sample_counts(samples, simplified, [bins[i] for i in grown], model)
-    if grown:
+    if grown or always_measures:
         with step("measuring depth and composition"):
             evidence = gather_evidence(
                 simplified.graph._replace(depth=counted.depth),

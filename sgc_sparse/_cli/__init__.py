@@ -6,6 +6,7 @@ from sgc_sparse._base.version import __version__
 from sgc_sparse._cli import (
     annotation,
     completion,
+    context,
     evaluation,
     graphs,
     inspection,
@@ -22,15 +23,21 @@ from sgc_sparse._cli.process import Commands, run_and_exit
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="sgc-sparse")
 def commands() -> None:
-    """Search a metagenome's graph as spacegraphcats does, but with sparse and balanced pieces, and
-    complete genome bins from it.
+    """Search a metagenome's graph as spacegraphcats does, but with sparse and balanced pieces.
+    Complete genome bins from it, and place genes in their hosts.
 
     Start with `sgc-sparse demo`. Each command's --help describes it and gives an example.
     """
 
 
 commands.tasks = {
-    "Everyday commands": [evaluation.demo, workflow.run, completion.complete, evaluation.compare],
+    "Everyday commands": [
+        evaluation.demo,
+        workflow.run,
+        completion.complete,
+        context.context,
+        evaluation.compare,
+    ],
     "The stages of `run`, one at a time": [
         stages.compact,
         stages.prepare,

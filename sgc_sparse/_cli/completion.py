@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from sgc_sparse._base.limits import MAX_COMPACTED_K, MIN_COMPACTED_K
 from sgc_sparse._base.printing import print_rows
 from sgc_sparse._cli import options
 from sgc_sparse._cli.read_options import WithMates
@@ -37,12 +36,7 @@ from sgc_sparse._reads.libraries import DeclaredSamples
     help="The bin of each contig of --assembly, as your binner or DAS Tool writes it.",
 )
 @options.output_dir
-@click.option(
-    "--graph",
-    type=options.PATH,
-    metavar="CDBG_DIR",
-    help="Use this graph of the reads, instead of building one in DIR/graph.",
-)
+@options.own_graph
 @click.option(
     "--reassemble",
     type=click.Choice(ASSEMBLERS),
@@ -85,14 +79,7 @@ from sgc_sparse._reads.libraries import DeclaredSamples
     is_flag=True,
     help="Count marker genes, rRNAs and tRNAs before and after. This needs the extra [genes].",
 )
-@click.option(
-    "-k",
-    "--ksize",
-    "k",
-    type=int,
-    metavar="K",
-    help=f"The length of the k-mers, from {MIN_COMPACTED_K} to {MAX_COMPACTED_K}.  [default: 31]",
-)
+@options.own_ksize
 @options.memory("the whole command.  [default: what the machine or job allows]")
 @options.scratch
 def complete(

@@ -9,6 +9,7 @@ from sgc_sparse._base.printing import print_rows, print_table
 from sgc_sparse._catlas.recipe import check_radius
 from sgc_sparse._cli import options
 from sgc_sparse._cli.completion import print_completed
+from sgc_sparse._cli.context import print_loci
 from sgc_sparse._cli.help_pages import Command, argument
 from sgc_sparse._cli.read_options import WithMates, all_samples, read_set
 from sgc_sparse._files.reading import is_pipe
@@ -139,7 +140,8 @@ def demo(directory: Path) -> None:
     """Try every stage on a small sample that comes with the program.
 
     The sample has two strains of one species, and a bin of each. The demo compares our catlas with
-    that of spacegraphcats, extracts the reads of the grown bins, and completes the bins.
+    that of spacegraphcats, extracts the reads of the grown bins, completes the bins, and finds
+    the hosts of a gene.
     """
     from sgc_sparse._cli.demo import run
 
@@ -157,6 +159,8 @@ def demo(directory: Path) -> None:
     print_completed(results.completed, directory / run.COMPLETED_DIR)
     for name, (before, after) in results.completeness.items():
         print(f"{name} held {before:.1%} of its true genome, and now holds {after:.1%}.")
+    print("\nBoth strains have the gene toyA, and each has its own allele of it.\n")
+    print_loci(results.loci, directory / run.LOCI_DIR)
 
 
 def _print_comparison(comparison: "Comparison", directory: Path) -> None:

@@ -99,9 +99,12 @@ def export(
     from sgc_sparse._base.progress import step
     from sgc_sparse._catlas.directory import open_catlas
     from sgc_sparse._cdbg.directory import CdbgDirectory
+    from sgc_sparse._query.node_lists import read_ids
     from sgc_sparse._report.export import Export
 
     cdbg = CdbgDirectory(cdbg_dir)
-    chosen = Export(cdbg, open_catlas(catlas_dir, cdbg)[0], level, ids)
+    chosen = Export(
+        cdbg, open_catlas(catlas_dir, cdbg)[0], level, read_ids(ids, cdbg.size) if ids else None
+    )
     with step(f"writing {output}"):
         getattr(chosen, kind)(output)

@@ -8,7 +8,14 @@ from typing import Any
 import click
 
 from sgc_sparse import _domset
-from sgc_sparse._base.limits import LEAST_COMPACTION_GB, MAX_K, MAX_SEED, MIN_K
+from sgc_sparse._base.limits import (
+    LEAST_COMPACTION_GB,
+    MAX_COMPACTED_K,
+    MAX_K,
+    MAX_SEED,
+    MIN_COMPACTED_K,
+    MIN_K,
+)
 from sgc_sparse._base.threads import MOST_BY_DEFAULT, MOST_FOR_LONG_WORK, using_threads
 from sgc_sparse._catlas.recipe import PARTITION_NAMES, Recipe
 from sgc_sparse._cli.help_pages import Command, argument
@@ -39,6 +46,20 @@ ksize = click.option(
     "k",
     type=click.IntRange(MIN_K, MAX_K),
     help="The length of the k-mers. The data usually tell it, and it is checked against them.",
+)
+own_graph = click.option(
+    "--graph",
+    type=PATH,
+    metavar="CDBG_DIR",
+    help="Use this graph of the reads, instead of building one in DIR/graph.",
+)
+own_ksize = click.option(
+    "-k",
+    "--ksize",
+    "k",
+    type=int,
+    metavar="K",
+    help=f"The length of the k-mers, from {MIN_COMPACTED_K} to {MAX_COMPACTED_K}.  [default: 31]",
 )
 reads = click.option(
     "--reads",

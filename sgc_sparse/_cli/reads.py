@@ -6,7 +6,7 @@ import click
 
 from sgc_sparse._base.printing import print_rows
 from sgc_sparse._cli import options
-from sgc_sparse._cli.help_pages import Command, argument
+from sgc_sparse._cli.help_pages import argument
 from sgc_sparse._cli.read_options import WithMates, all_samples, read_set
 from sgc_sparse._query.layout import CONTIGS, READS
 from sgc_sparse._reads.libraries import DeclaredSamples
@@ -71,16 +71,51 @@ def extract_reads(
     print_rows(extract.extract_reads(cdbg, node_lists, given, output, rules, kind))
 
 
-@click.command(cls=Command, examples=["sample_k31 found/*.cdbg_ids.txt.gz -o contigs"])
+@click.command(
+    cls=WithMates,
+    examples=[
+        "sample_k31 found/*.cdbg_ids.txt.gz -o contigs",
+        "sample_k31 found/*.cdbg_ids.txt.gz --assemble -o contigs",
+    ],
+)
 @options.cdbg_dir
 @_lists
+@click.option(
+    "--assemble",
+    is_flag=True,
+    help="Walk the nodes into contigs without errors. Give the graph's reads too, for longer ones.",
+)
+@click.option(
+    "--catlas",
+    type=options.PATH,
+    metavar="CATLAS_DIR",
+    help="With --assemble, name each contig's pieces in its header.",
+)
 @_summary
 @options.output_dir
-def extract_contigs(cdbg_dir: Path, lists: tuple[Path, ...], summary: bool, output: Path) -> None:
+def extract_contigs(
+    cdbg_dir: Path,
+    lists: tuple[Path, ...],
+    declared: DeclaredSamples,
+    assemble: bool,
+    catlas: Path | None,
+    summary: bool,
+    output: Path,
+) -> None:
     """Write the sequences of each neighborhood's nodes."""
+    if (declared or catlas) and not assemble:
+        raise click.UsageError("reads and --catlas need --assemble")
     from sgc_sparse._cdbg.directory import CdbgDirectory
     from sgc_sparse._query import extract
 
+    if assemble:
+        from sgc_sparse._catlas.directory import open_catlas
+        from sgc_sparse._context.assembling import Assembler, write_assembled
+
+        node_lists = extract.NodeLists.read(cdbg := CdbgDirectory(cdbg_dir), lists)
+        pieces = open_catlas(catlas, cdbg)[0].pieces_at(1) if catlas else None
+        print_rows(write_assembled(Assembler(cdbg, declared), node_lists, pieces, output))
+        return
     cdbg, kind = CdbgDirectory(cdbg_dir), CONTIGS if summary else CONTIGS._replace(summary=None)
     print_rows(extract.extract_contigs(cdbg, extract.NodeLists.read(cdbg, lists), output, kind))
 

@@ -102,4 +102,31 @@ def sample_tables(directory: Path, samples_and_folders: tuple[str, ...]) -> None
     write_tables(directory, dict(zip(names, folders, strict=True)))
 
 
-STEPS = sketch_sample, choose_lenders, complete_sample, study, run_sample, sample_tables
+@click.command()
+@click.argument("directory", type=PATH)
+@click.argument("arguments", type=json.loads)
+def context_sample(directory: Path, arguments: dict[str, Any]) -> None:
+    from sgc_sparse._api.context import context
+
+    context(directory, **arguments)
+
+
+@click.command()
+@click.argument("path", type=PATH)
+@click.argument("samples", nargs=-1)
+def genes_by_sample(path: Path, samples: tuple[str, ...]) -> None:
+    from sgc_sparse._context.study import write_genes_by_sample
+
+    write_genes_by_sample(path, samples)
+
+
+STEPS = (
+    sketch_sample,
+    choose_lenders,
+    complete_sample,
+    study,
+    run_sample,
+    sample_tables,
+    context_sample,
+    genes_by_sample,
+)

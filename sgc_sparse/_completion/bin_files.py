@@ -84,7 +84,7 @@ def tiny_clusters(bins: Sequence[GivenBin]) -> list[int]:
 
     One or two of them are more likely a phage or a plasmid that was binned on purpose.
     """
-    most = min(_SMALL, _SMALL_SHARE * max(x.bases() for x in bins))
+    most = min(_SMALL, _SMALL_SHARE * max((x.bases() for x in bins), default=0))
     tiny = [i for i, x in enumerate(bins) if len(x.records) == 1 and x.bases() < most]
     return tiny if len(tiny) >= _FEWEST_TINY else []
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgc_sparse._assembly_graph.simplify import Simplified, SourceGraph
+from sgc_sparse._assembly_graph.simplify import Simplified
 from sgc_sparse._base.memory import Allowance, release_freed_memory, resident_bytes
 from sgc_sparse._base.progress import log, step
 from sgc_sparse._base.threads import largest_first, using_threads
@@ -35,7 +35,7 @@ from sgc_sparse._completion.reassembly import (
     working_folder,
 )
 from sgc_sparse._completion.report import write_report
-from sgc_sparse._completion.sample_graph import graph_in, graph_of_reads
+from sgc_sparse._completion.sample_graph import check_graph_fits, graph_for
 from sgc_sparse._completion.stages import graph_and_mapping, inference
 from sgc_sparse._growth.growth import require_abundances
 from sgc_sparse._query.handing_out import Written
@@ -84,12 +84,13 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
     tuning = job.tuning.for_reads(read_length(reads), len(job.lenders))
     with using_threads(footprint.threads), folder.drafts(directory, names, inputs) as drafts:
         surveyed, mapped = graph_and_mapping(
-            _graph(job, directory, footprint), job.bins, job.samples, job.lenders, tuning
+            graph_for(job.graph, reads.files, directory, footprint),
+            job.bins,
+            job.samples,
+            job.lenders,
+            tuning,
         )
-        if isinstance(job.graph, CdbgDirectory):
-            mapped.coverage.check_graph(job.graph.directory, "leave out --graph to build theirs")
-        else:
-            mapped.coverage.check_graph(directory / folder.GRAPH, "delete it to build theirs")
+        check_graph_fits(job.graph, directory, mapped.coverage)
         release_freed_memory()
         tuning = tuning._replace(model=surveyed.model)
         growth = inference(job.bins, surveyed, mapped, tuning)
@@ -168,9 +169,7 @@ def _account(
     inputs = {
         "bins": {x.name: x.source for x in job.bins},
         "bin_table": job.other_inputs,
-        "samples": {
-            name: [{x.layout: x.files} for x in some] for name, some in job.samples.items()
-        },
+        "samples": results.described_samples(job.samples),
         "depths_from": job.lenders,
         "graph": [str(job.graph.directory)] if isinstance(job.graph, CdbgDirectory) else [],
     }
@@ -194,15 +193,6 @@ def _with_genes(outcomes: list[CompletedBin]) -> list[CompletedBin]:
 
     with step("counting the genes", len(outcomes), "bins") as meter:
         return largest_first(judged, outcomes, lambda x: x.given.bases(), meter)
-
-
-def _graph(job: Job, directory: Path, footprint: Footprint) -> SourceGraph:
-    if isinstance(job.graph, CdbgDirectory):
-        return graph_in(job.graph, footprint)
-    options = job.graph._replace(taken=footprint.while_compacting)
-    return graph_of_reads(
-        ReadSet.of(job.samples).files, options, directory / folder.GRAPH, footprint
-    )
 
 
 def _bases(written: Written, samples: DeclaredSamples, number: int) -> dict[str, int]:

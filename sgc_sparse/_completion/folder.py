@@ -1,6 +1,6 @@
-"""The output folder of ``complete``, which may hold other files.
+"""The output folder of ``complete`` or ``context``, which may hold other files.
 
-A hidden list names the files that ``complete`` wrote. Only those are ever replaced or removed.
+A hidden list names the files that the command wrote. Only those are ever replaced or removed.
 This module loads no numba, so the workflow can use it while it starts.
 """
 
@@ -24,6 +24,7 @@ GENOMES = "genomes"
 BINS, REMOVED, READS, GRAPHS, LOGS = _SUBFOLDERS = "bins", "removed", "reads", "graphs", "logs"
 SUMMARY, DROPPED, WARNINGS, REPORT = "summary.tsv", "dropped.tsv", "warnings.tsv", "report.html"
 CONTIGS, ADDED, RUN, FOR_MULTIQC = "contigs.tsv", "added.bed", "run.json", "summary_mqc.tsv"
+LOCI, CONTEXTS, ALLELES = "loci.tsv", "contexts.fa", "alleles.fa"
 BIN_ENDING, GRAPH_ENDING, LOG_ENDING = ".fa", ".gfa", ".log"
 _WRITTEN = ".sgc-sparse-written.json"
 _ELSEWHERE = "give another output folder"
@@ -50,16 +51,32 @@ def drafts(path: Path, names: Sequence[str], inputs: Sequence[str]) -> Iterator[
     wanted |= {f"{x}/{name}{BIN_ENDING}" for name in names for x in (BINS, REMOVED)}
     wanted |= {f"{READS}/{name}{ending}" for name in names for ending in endings}
     with replacing(path, _SUBFOLDERS) as top:
-        given, earlier = set(map(os.path.realpath, inputs)), written_in(path)
-        for name in sorted(wanted | earlier):
-            if os.path.realpath(path / name) in given:
-                raise bad_file(path / name, f"is an input, and would be replaced; {_ELSEWHERE}")
-            if name not in earlier and os.path.lexists(path / name):
-                cause = "was not written by this command, and would be replaced"
-                raise bad_file(path / name, f"{cause}; move it, or {_ELSEWHERE}")
+        _check_replaced(path, wanted, inputs)
         yield Drafts(top, *(top / x for x in _SUBFOLDERS))
         if not any((top / LOGS).iterdir()):
             (top / LOGS).rmdir()
+
+
+@contextmanager
+def draft_of_loci(path: Path, inputs: Sequence[str]) -> Iterator[Path]:
+    """The same for ``context``."""
+    with replacing(path, [GRAPHS]) as top:
+        graphs = (f"{GRAPHS}/{x.name}" for x in (path / GRAPHS).glob(f"locus_*{GRAPH_ENDING}"))
+        _check_replaced(path, {LOCI, CONTEXTS, ALLELES, REPORT, RUN, *graphs}, inputs)
+        yield top
+
+
+def _check_replaced(path: Path, wanted: set[str], inputs: Sequence[str]) -> None:
+    """Refuse to replace anything but this command's own earlier results."""
+    given, earlier = set(map(os.path.realpath, inputs)), written_in(path)
+    if earlier and (LOCI in earlier) != (LOCI in wanted):
+        raise bad_file(path, f"holds the results of another command; {_ELSEWHERE}")
+    for name in sorted(wanted | earlier):
+        if os.path.realpath(path / name) in given:
+            raise bad_file(path / name, f"is an input, and would be replaced; {_ELSEWHERE}")
+        if name not in earlier and os.path.lexists(path / name):
+            cause = "was not written by this command, and would be replaced"
+            raise bad_file(path / name, f"{cause}; move it, or {_ELSEWHERE}")
 
 
 @contextmanager

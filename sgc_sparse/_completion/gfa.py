@@ -1,6 +1,6 @@
 """A bin's part of the graph as GFA 1, for Bandage, with the bin's contigs as paths."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,8 +17,17 @@ _LONGEST_NEIGHBOR = 2000
 that were not taken."""
 
 
-def write_gfa(path: Path, graph: WalkGraph, names: Sequence[str], visits: Visits) -> None:
-    """Write the nodes that the contigs of these names visit. A path ends at a gap in the graph."""
+def write_gfa(
+    path: Path,
+    graph: WalkGraph,
+    names: Sequence[str],
+    visits: Visits,
+    tags: Callable[[Ints], list[bytes]] | None = None,
+) -> None:
+    """Write the nodes that the contigs of these names visit. A path ends at a gap in the graph.
+
+    ``tags`` gives the further fields of each of some nodes.
+    """
     own = np.unique(visits.entry >> 1)
     beside = graph.ends.take(graph.opposite.reshape(-1, 2)[own].ravel()).items >> 1
     nodes = np.union1d(own, beside[graph.kmers[beside] <= _LONGEST_NEIGHBOR])
@@ -39,8 +48,10 @@ def write_gfa(path: Path, graph: WalkGraph, names: Sequence[str], visits: Visits
     steps = named(visits.entry)
     with path.open("wb") as file:
         file.write(HEADER)
-        segments = enumerate(zip(texts, depths, strict=True), 1)
-        file.writelines(b"S\t%d\t%b\tDP:f:%.1f\n" % (i, *rest) for i, rest in segments)
+        segments = enumerate(
+            zip(texts, depths, tags(nodes) if tags else [b""] * len(nodes), strict=True), 1
+        )
+        file.writelines(b"S\t%d\t%b\tDP:f:%.1f%b\n" % (i, *rest) for i, rest in segments)
         file.writelines(b"L\t%b\t%b\t%dM\n" % (*link, overlap) for link in links)
         paths = []
         for name, (first, stop) in zip(names, pairwise(visits.start.tolist()), strict=True):

@@ -24,6 +24,7 @@ from sgc_sparse._files.publishing import create_text
 from sgc_sparse._files.spreadsheet import printable, write_csv
 from sgc_sparse._mapping.visits import GraphIndex
 from sgc_sparse._query.layout import numbered_if_taken
+from sgc_sparse._reads.libraries import DeclaredSamples
 
 Row = dict[str, Any]
 _FOR_MULTIQC = """\
@@ -80,6 +81,10 @@ def write_summaries(top: Path, rows: Sequence[Row], sample: str) -> None:
     for cells, key in zip(shown, numbered_if_taken([x["bin"] for x in shown]), strict=True):
         cells["bin"] = key
     write_csv(top / folder.FOR_MULTIQC, list(shown[0]), shown, "\t", _FOR_MULTIQC)
+
+
+def described_samples(samples: DeclaredSamples) -> dict[str, Any]:
+    return {name: [{x.layout: x.files} for x in some] for name, some in samples.items()}
 
 
 def write_run(top: Path, settings: Mapping[str, Any], inputs: Mapping[str, Any]) -> None:

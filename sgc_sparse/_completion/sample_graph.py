@@ -28,13 +28,32 @@ from sgc_sparse._cdbg.merging import Moves
 from sgc_sparse._cdbg.prepare import write_cleaned
 from sgc_sparse._compaction.compact import Compaction, Options
 from sgc_sparse._compaction.shape import BucketedUnitigs
-from sgc_sparse._completion.folder import GRAPH_SOURCE
+from sgc_sparse._completion.folder import GRAPH, GRAPH_SOURCE
 from sgc_sparse._completion.footprint import Footprint
 from sgc_sparse._files.fingerprints import fingerprint
 from sgc_sparse._files.publishing import READY, publishing_text
 from sgc_sparse._graph.rows import compact, totals
 from sgc_sparse._kmers.packed_sequences import PackedSequences
+from sgc_sparse._mapping.coverage import Coverage
 from sgc_sparse._tuning.model import Model
+
+
+def graph_for(
+    source: CdbgDirectory | Options, reads: Sequence[str], directory: Path, footprint: Footprint
+) -> SourceGraph:
+    """A given graph, or that of the reads, which is kept in a job's output directory."""
+    if isinstance(source, CdbgDirectory):
+        return graph_in(source, footprint)
+    options = source._replace(taken=footprint.while_compacting)
+    return graph_of_reads(reads, options, directory / GRAPH, footprint)
+
+
+def check_graph_fits(source: CdbgDirectory | Options, directory: Path, coverage: Coverage) -> None:
+    """Refuse the result of ``graph_for`` if the reads have shown it to be another sample's."""
+    if isinstance(source, CdbgDirectory):
+        coverage.check_graph(source.directory, "leave out --graph to build theirs")
+    else:
+        coverage.check_graph(directory / GRAPH, "delete it to build theirs")
 
 
 def graph_of_reads(

@@ -41,10 +41,12 @@ def graph_and_mapping(
     samples: DeclaredSamples,
     lenders: Samples,
     tuning: Tuning,
+    always_walks: bool = False,
 ) -> tuple[Survey, Mapped]:
     """The first two stages, on the cDBG of the ``samples``.
 
     Their depths help to tell the bins apart if there are several, and so do the ``lenders``'.
+    The reads are mapped for walks only if a bin can be grown, or if the caller ``always_walks``.
     """
     dictionary, model = Dictionary.of_packed(source.sequences, source.graph.k), tuning.model
     with step("finding the bins in the graph", len(bins), "bins") as meter:
@@ -54,7 +56,7 @@ def graph_and_mapping(
     with_depths = sample_files(samples) | lenders
     counts = sample_counts(source.graph.size, partial(follow, dictionary), with_depths)
     named = (x[:2] for x in counts) if len(with_depths) > 1 else ()
-    surveyed = survey(source, placed, named, model, tiny_clusters(bins))
+    surveyed = survey(source, placed, named, model, tiny_clusters(bins), always_walks)
     index, coverage = GraphIndex(dictionary, source, surveyed.simplified), Coverage(source)
     graph = WalkGraph.of(surveyed.evidence) if surveyed.evidence else None
     del source
@@ -65,7 +67,7 @@ def graph_and_mapping(
 def inference(bins: Sequence[GivenBin], surveyed: Survey, mapped: Mapped, tuning: Tuning) -> Growth:
     """The third stage, as in ``search --grow``, but with what the read pairs say."""
     evidence, model = surveyed.evidence, surveyed.model
-    if not (evidence and mapped.fragments):
+    if not (surveyed.leaders and evidence and mapped.fragments):
         return Growth(surveyed)
 
     def parts(number: int) -> Parts:

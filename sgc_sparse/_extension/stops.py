@@ -26,6 +26,8 @@ class Stop(IntEnum):
     """The reads do not bear out the last bases of the given contig, or of the one ahead."""
     REFUSED_JOIN = 9
     """It leads into another contig, but one that has a rival, or that does not fit its bases."""
+    FAR_ENOUGH = 10
+    """No more was asked for."""
 
     @property
     def word(self) -> str:

@@ -35,7 +35,8 @@ def weigh_ways(guide: Guide, path: Path, length: int) -> None:
     """Fill in the room's ``fit`` and ``support`` for the ways after the first ``length`` of a path.
 
     A fit is a log-likelihood ratio of at most 0. A way's support is
-    the depth that its agreeing fragments amount to, at the node where that is least.
+    the depth that its agreeing fragments amount to, at the node where that is least. Where there
+    are no reads, the ways' depths stand in for them.
     """
     graph, room, fork = guide.graph, guide.room, stop_of(guide.graph, path, length - 1)
     since = fork - guide.fragments.libraries.reach
@@ -65,7 +66,8 @@ def _weigh(guide: Guide, recent: Path, ways: Ints) -> None:
     counted = _count_holders(guide, recent, length, ways) * graph.gc_bias[last]
     copies = guide.fragments.duplication
     for way in range(len(ways)):
-        room.fit[way], room.support[way] = 0, graph.depth[ways[way] >> 1]
+        room.support[way] = graph.depth[ways[way] >> 1]
+        room.fit[way] = 0 if len(guide.fragments.lot) else depth_fit(guide, ways[way])
     is_before_merge = is_looping = False
     for entry in ways:  # a pair agrees with several turns of a loop, so there it has no vote
         for passed in recent.entry:

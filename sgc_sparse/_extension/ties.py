@@ -73,7 +73,7 @@ def tied(
             chains, entered = chain_of[one.nodes], entrances(one.nodes)
             linked = np.setdiff1d(pair_links.reshape(-1, 2)[chains] >> 1, chains)
             is_tied = any(kmers[x >> 1] @ is_held[x >> 1] >= least for x in one.ends)
-            is_tied |= entered >= guide.settings.fewest_flanks or has_held[linked].any()
+            is_tied |= entered >= guide.settings.fewest_flanks or bool(has_held[linked].any())
             if is_tied or one.likeness is Likeness.OWN:
                 is_held[one.nodes] = has_held[chains] = True
                 add_loose(one.ends)

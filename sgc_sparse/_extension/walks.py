@@ -39,6 +39,7 @@ from sgc_sparse._extension.stops import Stop
 from sgc_sparse._extension.uses import Uses, used_kmers
 from sgc_sparse._mapping.placing import SLACK
 
+_NO_LIMIT = 1 << 62
 _ROOM_PER_NODE = 3
 """A walk has room for this many times the genome's nodes."""
 
@@ -60,6 +61,10 @@ class Walk(NamedTuple):
     """Why it leads into no end."""
     copies: Ints
     """How often the genome passes through each of its entries."""
+    unchecked: Path
+    """The whole way forward, of which ``path`` is the part that the checks bear out."""
+    is_guess: Mask
+    """Whether each entry of that is a side of a bubble that may be another copy's."""
 
 
 class GenomeWalker:
@@ -72,22 +77,16 @@ class GenomeWalker:
         self._steps = _ROOM_PER_NODE * len(guide.genome.nodes) + guide.settings.longest_repeat
         self._room, self._is_guess = Path.with_room(0), np.zeros(0, bool)
 
-    def walk(self, end: End) -> Walk:
+    def walk(self, end: End, farthest: int = _NO_LIMIT) -> Walk:
         """The part of a walk that the way back, and the fragments along it, bear out."""
         guide = self._guide_at(end)
         graph, given = guide.graph, len(end.path.entry)
         if not self._is_sure(end):
-            return Walk(
-                end.path.part(0, 0),
-                end.path.at[:0],
-                0,
-                False,
-                NO_END,
-                0,
-                Stop.DOUBTFUL_END,
-                ints(0),
-            )
-        path, placed, is_in_array, reached, gap, why = self._forward(end)
+            nothing, why = end.path.part(0, 0), Stop.DOUBTFUL_END
+            no_guesses = self._is_guess[:0]
+            return Walk(nothing, nothing.at, 0, False, NO_END, 0, why, ints(0), nothing, no_guesses)
+        path, placed, is_in_array, reached, gap, why = self._forward(end, farthest)
+        unchecked = path.part(given - 1), np.append(False, self._is_guess[given : len(path.entry)])
         joined, length, has_unit = path, len(path.entry), placed < len(path.entry)
         if reached != NO_END:  # that contig is the past of the way back
             other = self._ends[reached].path.other_strand(graph).moved(gap)
@@ -119,7 +118,17 @@ class GenomeWalker:
         path = path.part(given - 1, max(length, given))
         stops = path.stops(graph) if failure is None else np.minimum(path.stops(graph), failure)
         copies = guide.genome.copies(graph, path.entry, guide.settings)
-        return Walk(path, stops, max(placed - given + 1, 0), is_in_array, reached, gap, why, copies)
+        return Walk(
+            path,
+            stops,
+            max(placed - given + 1, 0),
+            is_in_array,
+            reached,
+            gap,
+            why,
+            copies,
+            *unchecked,
+        )
 
     def around_end(self, end: End, walk: Walk) -> Ints:
         """The entries within a fragment's length of a walk's end, by the best guess beyond it."""
@@ -131,7 +140,7 @@ class GenomeWalker:
         room.entry[:given], room.at[:given] = path
         return room.entry[first : _ahead(guide, room, given, stops[-1] + reach)].copy()
 
-    def _forward(self, end: End) -> tuple[Path, int, bool, int, int, Stop]:
+    def _forward(self, end: End, farthest: int) -> tuple[Path, int, bool, int, int, Stop]:
         """The contig's path with all that a walk adds, unchecked, and the rest of a ``Walk``."""
         room, given = self._room_for(len(end.path.entry) + self._steps), len(end.path.entry)
         room.entry[:given], room.at[:given] = end.path
@@ -147,6 +156,7 @@ class GenomeWalker:
             given,
             first,
             end.kmers,
+            farthest,
         )
         return (
             Path(room.entry[:length].copy(), room.at[:length].copy()),
@@ -206,6 +216,7 @@ def _walk(
     given: int,
     first: int,
     own_kmers: int,
+    farthest: int,
 ) -> tuple[int, int, bool, int, int, int]:
     """Lengthen a contig's path, looking for other ends from the place ``first`` on.
 
@@ -224,6 +235,9 @@ def _walk(
             break
         if place + 1 < length:
             continue
+        if stop_of(graph, path, length - 1) >= farthest:
+            why = Stop.FAR_ENOUGH.value
+            break
         is_off = astray > settings.longest_unlikely or unlikely > settings.longest_repeat
         if is_off or retraced > guide.fragments.libraries.reach:
             why = Stop.OTHER_ORGANISM.value if is_off else Stop.ALREADY_HELD.value

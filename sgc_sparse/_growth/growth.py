@@ -97,7 +97,7 @@ class Growth:
         self._followers: dict[int, list[int]] = {}
         for number, leader in self.leaders.items():
             self._followers.setdefault(leader, []).append(number)
-        if evidence := surveyed.evidence:
+        if self._followers and (evidence := surveyed.evidence):
             self.evidence = (
                 evidence.with_pairs(pairs.links, pairs.duplication) if pairs else evidence
             )

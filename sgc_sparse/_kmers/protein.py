@@ -51,6 +51,13 @@ def hashed(proteins: Sequences, k: int) -> tuple[Words, Ints]:
     return hashes[:count], owners[:count]
 
 
+def places_of(proteins: Sequences, k: int, owners: Ints) -> Ints:
+    """Where in the text each of the k-mers begins that ``hashed`` gave with these owners."""
+    counts = np.maximum(proteins.lengths() - k + 1, 0)
+    skipped = (proteins.start[:-1] - (counts.cumsum() - counts)).astype(np.int32)
+    return np.arange(len(owners), dtype=np.int32) + skipped[owners]
+
+
 class ProteinIndex(NamedTuple):
     """Some k-mers' hashes in ascending order, and an owner for each."""
 

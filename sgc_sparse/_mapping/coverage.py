@@ -43,6 +43,10 @@ class Coverage:
             self._solid_seen += _add(runs, self._is_solid, self._marks)
             self._counted += int(runs.kmers.sum())
 
+    @property
+    def has_reads(self) -> bool:
+        return self._counted > 0
+
     def check_graph(self, folder: Path, advice: str) -> None:
         """Once all reads are added, refuse a graph that was made from others."""
         unseen = 1 - self._solid_seen / self._solid_kmers if self._solid_kmers else 0
@@ -58,8 +62,14 @@ class Coverage:
     def confirmed_bases(self, text: Bytes, runs: Runs, k: int) -> Mask:
         """A mask of the bases of a text with these runs that lie in a k-mer of two reads."""
         is_confirmed = np.zeros(len(text), bool)
-        _confirm(runs, self._marks, k, is_confirmed)
+        _confirm(runs, self._marks, 1, k, is_confirmed)
         return is_confirmed
+
+    def single_bases(self, text: Bytes, runs: Runs, k: int) -> Mask:
+        """A mask of those that lie in k-mers of one read, and in none of two."""
+        is_seen = np.zeros(len(text), bool)
+        _confirm(runs, self._marks, 0, k, is_seen)
+        return is_seen & ~self.confirmed_bases(text, runs, k)
 
 
 @helper
@@ -88,12 +98,12 @@ def _add(runs: Runs, is_solid: Mask, marks: Words) -> int:
 
 
 @kernel
-def _confirm(runs: Runs, marks: Words, k: int, is_confirmed: Mask) -> None:
+def _confirm(runs: Runs, marks: Words, column: int, k: int, is_confirmed: Mask) -> None:
     done = 0
     for i, kmers in enumerate(runs.kmers):
         for offset in range(kmers):
             place = runs.place[i] + (kmers - 1 - offset if runs.flipped[i] else offset)
-            if marks[place >> 6, 1] & _bits(place, place + 1):
+            if marks[place >> 6, column] & _bits(place, place + 1):
                 for base in range(max(done, runs.at[i] + offset), runs.at[i] + offset + k):
                     is_confirmed[base] = True
                 done = runs.at[i] + offset + k

@@ -36,7 +36,7 @@ def map_reads(
     """Align all samples but those ``left_out``. All reads are added to the blank ``coverage``."""
     reads = ReadSet.of(samples)
     is_used = [name not in left_out for name, some in samples.items() for _ in some]
-    laying = Laying(graph, sum(is_used), settings) if graph else None
+    laying = Laying(graph, max(sum(is_used), 1), settings) if graph else None
 
     def add(item: tuple[int, Batch]) -> None:
         library, batch = item
@@ -44,6 +44,7 @@ def map_reads(
         if laying and is_used[library]:
             laying.add(sum(is_used[:library]), batch.fragments, dna, index.visits(dna, runs))
 
-    with step("mapping the reads", total_size(reads.files), BYTES) as meter:
-        list(threaded(add, Reads(reads, meter).numbered_batches()))
+    if samples:
+        with step("mapping the reads", total_size(reads.files), BYTES) as meter:
+            list(threaded(add, Reads(reads, meter).numbered_batches()))
     return Mapped(index, coverage, graph, laying.finished() if laying else None)

@@ -4,7 +4,7 @@ DNA is looked up in the k-mer dictionary. For proteins it is the other way round
 indexed, and the nodes are translated and passed by them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,14 +26,15 @@ from sgc_sparse._files.integers import format_lines
 from sgc_sparse._files.publishing import publishing, publishing_file
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._files.spreadsheet import csv_line, path_as_text, write_csv
-from sgc_sparse._graph.rows import Rows, from_pairs, group
+from sgc_sparse._graph.rows import Rows, from_pairs, group, ranges
 from sgc_sparse._kmers.dictionary import LETTERS_AT_ONCE
-from sgc_sparse._kmers.protein import FRAMES, ProteinIndex, hashed, translated
+from sgc_sparse._kmers.protein import FRAMES, ProteinIndex, hashed, places_of, translated
 from sgc_sparse._kmers.sketches import NodeSketches, read_hashes
 from sgc_sparse._query import layout
 
 _BY_RECORD = "filename record_name catlas_base cdbg_file prospective_reads_file total_kmers"
 _BY_NODE = "filename record_name record_number catlas_base cdbg_id"
+_MATCHES = "filename record_name covered_share depth"
 
 
 class Genes(NamedTuple):
@@ -54,22 +55,29 @@ class Annotation:
         self._stem = layout.ANNOTATED_AS_PROTEIN if genes.protein_k else layout.ANNOTATED_AS_DNA
         catlas, _ = open_catlas(Path(catlas_dir), cdbg)
         names, sequences = _read(genes)
-        if genes.protein_k:
-            hits = _protein_hits(cdbg, sequences, genes.are_protein, genes.protein_k)
+        if k := genes.protein_k:
+            texts = sequences if genes.are_protein else translated(sequences)
+            hits = _protein_hits(cdbg, texts, k)
         else:
-            hits = _dna_hits(cdbg, sequences)
-        records, nodes = np.concatenate([np.zeros((2, 0), np.int32), *hits], axis=1)
+            texts, k, hits = sequences, cdbg.k, _dna_hits(cdbg, sequences)
+        at, kmers, nodes = np.concatenate([np.zeros((3, 0), np.int32), *hits], axis=1)
+        frames = max(texts.size // max(len(names), 1), 1)
+        records = texts.holders(at) // np.int32(frames)
         pieces = from_pairs(len(names), records, catlas.leaf[nodes])
         members = group(catlas.leaf, catlas.root).take(pieces.items)
         found = from_pairs(len(names), pieces.owners()[members.owners()], members.items)
         matched = np.flatnonzero(found.lengths())
         self.records, self.nodes = len(names), found.take(matched)
         self.names = [names[i] for i in matched.tolist()]
+        covered = _coverage(texts, k, at, kmers, cdbg.info.abundance[nodes])
+        best = (max(map(covered, range(frames * i, frames * (i + 1)))) for i in matched.tolist())
+        cells = zip(self.names, best, strict=True)
+        self.matches = [dict(zip(_MATCHES.split(), x + y, strict=True)) for x, y in cells]
         if not self.names:
             log.warning("no record matches the graph")
 
     def write(self, directory: Path) -> None:
-        """The two tables, and each record's node list. Those of an earlier run go."""
+        """The tables, and each record's node list. Those of an earlier run go."""
         for stem in {layout.ANNOTATED_AS_DNA, layout.ANNOTATED_AS_PROTEIN} - {self._stem}:
             if (other := directory / (stem + layout.BY_RECORD)).exists():
                 raise bad_file(other, "would lose its node lists; write to another directory")
@@ -77,6 +85,7 @@ class Annotation:
             columns = [*_BY_RECORD.split(), "mean_abund"]
             rows = (dict(zip(columns, row, strict=True)) for row in self._rows(directory))
             write_csv(draft / (self._stem + layout.BY_RECORD), columns, rows)
+            write_csv(draft / (self._stem + layout.MATCHES), _MATCHES.split(), self.matches)
             with (
                 step("writing the node lists", len(self.names), "records") as meter,
                 (draft / (self._stem + layout.BY_NODE)).open("wb") as table,
@@ -130,26 +139,48 @@ def _read(genes: Genes) -> tuple[list[tuple[str, str]], Sequences]:
 
 
 def _dna_hits(cdbg: CdbgDirectory, dna: Sequences) -> Iterator[Array]:
-    """Blocks of two rows: a record, and a node that shares a k-mer with it."""
+    """Blocks of three rows: a place in the text, how many k-mers from there lie in a node, and
+    that."""
     dictionary = cdbg.dictionary()
 
     def match(span: tuple[int, int]) -> Ints:
         part = dna.part(*span)
         runs = dictionary.find(part.text)
-        return np.stack([part.holders(runs.at) + np.int32(span[0]), runs.node])
+        return np.stack([runs.at + dna.start[span[0]], runs.kmers, runs.node]).astype(np.int32)
 
     return threaded(match, dna.spans(LETTERS_AT_ONCE))
 
 
-def _protein_hits(
-    cdbg: CdbgDirectory, sequences: Sequences, are_protein: bool, k: int
-) -> Iterator[Array]:
-    hashes, owners = hashed(sequences if are_protein else translated(sequences), k)
-    index = ProteinIndex.of(hashes, owners if are_protein else owners // FRAMES)
+def _coverage(
+    texts: Sequences, k: int, at: Ints, kmers: Ints, abundance: Array
+) -> Callable[[int], tuple[float, float]]:
+    """For each text, the share of its letters in k-mers that match, and their median depth."""
+    depths = np.zeros(len(texts.text), np.float32)
+    np.maximum.at(
+        depths, places := ranges(at, kmers), np.repeat(abundance, kmers).astype(np.float32)
+    )
+    is_found = np.zeros(len(depths), bool)
+    is_found[places] = True
+
+    def of(number: int) -> tuple[float, float]:
+        first, stop = texts.start[number : number + 2].tolist()
+        if not len(found := is_found[first:stop].nonzero()[0]):
+            return 0.0, 0.0
+        letters = k + int(np.minimum(found[1:] - found[:-1], k).sum())
+        median = np.sort(depths[first + found])[len(found) // 2]
+        return round(letters / (stop - first - 1), 4), round(float(median), 2)
+
+    return of
+
+
+def _protein_hits(cdbg: CdbgDirectory, proteins: Sequences, k: int) -> Iterator[Array]:
+    hashes, owners = hashed(proteins, k)
+    index = ProteinIndex.of(hashes, places_of(proteins, k, owners))
 
     def match(ids: Ints, part: Sequences) -> Ints:
         hashes, frames = hashed(translated(part), k)
-        return index.shared(hashes, np.repeat(ids, FRAMES)[frames])
+        at, nodes = index.shared(hashes, np.repeat(ids, FRAMES)[frames])
+        return np.stack([at, np.ones_like(at), nodes])
 
     return cdbg.map_sequences(match, "translating the nodes")
 

@@ -38,7 +38,8 @@ NODE_COUNTS, PIECE_COUNTS = PER_SAMPLE = ".cdbg_abund.csv", ".dom_abund.csv"
 CONTAINMENT = "containment.csv"
 PIECES_BY_SAMPLE = "pieces_by_sample.csv"
 ANNOTATED_AS_DNA, ANNOTATED_AS_PROTEIN = "multifasta", "multifasta_x"
-BY_RECORD, BY_NODE = ".cdbg_by_record.csv", ".cdbg_annot.csv"
+BY_RECORD, BY_NODE, MATCHES = ".cdbg_by_record.csv", ".cdbg_annot.csv", ".matches.csv"
+ASSEMBLED = ".cdbg_ids.assembled.fa.gz"
 HASHVAL_RESULTS, HASHVAL_CONTIGS = "hashval_results.csv", "contigs"
 
 

@@ -17,16 +17,15 @@ from sgc_sparse._dna.sequences import SOURCE_REVERSED, TARGET_REVERSED, Sequence
 from sgc_sparse._files.publishing import descriptor_of, publishing_file, publishing_text
 from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import totals, where
-from sgc_sparse._query.node_lists import read_ids
 
 _GOLDEN_RATIO = 0.6180339887
 
 
 class Export:
-    """The nodes listed in ``ids``, or all, with their pieces at ``level``."""
+    """The nodes ``ids``, or all, with their pieces at ``level``."""
 
     def __init__(
-        self, cdbg: CdbgDirectory, catlas: Hierarchy, level: int, ids: Path | None
+        self, cdbg: CdbgDirectory, catlas: Hierarchy, level: int, ids: Array | None
     ) -> None:
         if level > catlas.levels:
             raise InputError(
@@ -36,7 +35,7 @@ class Export:
         self.piece = catlas.pieces_at(level)
         self.wanted = np.full(cdbg.size, ids is None)
         if ids is not None:
-            self.wanted[read_ids(ids, cdbg.size)] = True
+            self.wanted[ids] = True
 
     def csv(self, path: Path) -> None:
         abundance, kmers = self.cdbg.info

@@ -126,7 +126,9 @@ def snakemake_command(arguments: Sequence[str], config: Mapping[str, object]) ->
     """The command that starts Snakemake. The user's arguments come last, so that they prevail."""
     slurm.supply_which()
     is_per_sample = config.get("per_sample") or any(x.startswith("per_sample=") for x in arguments)
-    keeps_going = bool(is_per_sample) or Invocation(arguments).names("complete")
+    keeps_going = bool(is_per_sample) or any(
+        map(Invocation(arguments).names, ("complete", "context"))
+    )
     ours = [*_ALWAYS, *["--keep-going"] * keeps_going]
     uses_plugin = has_executor_plugins() and find_spec("snakemake_executor_plugin_slurm")
     if Invocation(arguments).may_be_remote and uses_plugin and slurm.lacks_accounting():

@@ -60,6 +60,7 @@ _USUAL_TARGETS = (
     "extract_contigs",
     "abundance",
     "complete",
+    "context",
     "clean",
 )
 _MOST_LINES_OF_A_CAUSE = 15

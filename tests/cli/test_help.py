@@ -31,7 +31,7 @@ def test_a_command_has_an_example_and_describes_every_option_and_argument(name):
 def test_the_commands_are_grouped_with_the_everyday_ones_first():
     groups = ok("--help").stdout.split("\n\n")[-len(commands.tasks) :]
     listed = [[x.split()[0] for x in group.splitlines()[1:] if x[2] != " "] for group in groups]
-    assert listed[0] == ["demo", "run", "complete", "compare"]
+    assert listed[0] == ["demo", "run", "complete", "context", "compare"]
     assert sorted(name for names in listed for name in names) == sorted(SHOWN)
 
 

@@ -73,12 +73,15 @@ def sample_inputs(wildcards):
     return inputs_of(completing[name], [arguments, sparse_config.GROWTH_MODEL], [*own_files(name), *lent])
 
 
-def sample_arguments(wildcards, threads):
+def share_of_memory(threads):
     """Local jobs that run side by side share the machine's memory. On a cluster, each has its own."""
     share = 1 if run.asked.is_job or run.asked.may_be_remote else threads / workflow.cores
-    memory = {"memory": max(share * allowed_memory() / 1e9, LEAST_COMPACTION_GB)} if share < 1 else {}
+    return {"memory": max(share * allowed_memory() / 1e9, LEAST_COMPACTION_GB)} if share < 1 else {}
+
+
+def sample_arguments(wildcards, threads):
     name = sample_of[wildcards.sample]
-    return [from_start(folder_of(name)), json.dumps(study.arguments(name) | memory)]
+    return [from_start(folder_of(name)), json.dumps(study.arguments(name) | share_of_memory(threads))]
 
 
 @cache

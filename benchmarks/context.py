@@ -1,0 +1,166 @@
+"""`context` beside the contigs of two assemblers, and the genes that `--assemble` gives whole."""
+
+import csv
+import gzip
+import resource
+import shutil
+import subprocess
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+import pyrodigal
+
+from benchmarks import resistome
+from benchmarks.alignment import contiguity
+from benchmarks.cases import genomes
+from benchmarks.inputs import UNSEEN_SEEDS, Inputs
+from benchmarks.processes import ours, run
+from benchmarks.report import Report
+from benchmarks.resistome import FLANK, Score, fasta, kmers
+from benchmarks.score import records
+
+SEEDS, OF_PEERS = range(11, 21), 2
+"""The assemblers get the first so many."""
+LEAST_ALIKE, LEAST_IN_HOST = 0.8, 500
+
+
+def measure(inputs: Inputs, report: Report) -> None:
+    samples = [Path("resistome", str(x)) for x in SEEDS]
+    for seed, sample in zip(SEEDS, samples, strict=True):
+        if not (sample / "truth.tsv").exists():
+            resistome.make(sample, seed, genomes.real(inputs.sources), resistome.resfinder())
+    trials = {
+        "`context`": [_scored(x, partial(_context, "genes.fna")) for x in samples],
+        "with proteins": [_scored(x, partial(_context, "genes.faa")) for x in samples],
+        "MEGAHIT": [_scored(x, _megahit) for x in samples[:OF_PEERS]],
+        "metaSPAdes": [_scored(x, _spades) for x in samples[:OF_PEERS]],
+    }
+    header = ["of ten loci", "seeds", "found", "exact allele", "right host", "share of the flanks"]
+    header += ["wrong hosts, false rows, chimeras", "CPU time"]
+    report.table("context", header, (_row(*x) for x in trials.items()))
+    own, of_proteins, megahit, _ = (
+        np.mean([[*x, y] for x, y in z], axis=0) for z in trials.values()
+    )
+    for name, value, target in zip(Score._fields, own, (9.8, 9, 9, 85), strict=False):
+        report.at_least(f"`context`: {name}", value, target, ".1f")
+    report.at_most("`context`: wrong results", len(SEEDS) * own[4:7].sum(), 0, ".0f")
+    report.at_most("`context`: share of MEGAHIT's CPU time", own[-1] / megahit[-1], 0.2)
+    report.at_least("`context` with proteins: found", of_proteins[0], 9, ".1f")
+    header = ["bin of `mini`", "genes in its neighborhood", "whole", "wrong joins"]
+    report.table("assembled", header, _assembled(inputs, report))
+
+
+def _row(title: str, trials: list[tuple[Score, float]]) -> list[object]:
+    scores, seconds = zip(*trials, strict=True)
+    columns = list(zip(*scores, strict=True))
+    good = [f"{mean(x):.1f} ({min(x):.0f})" for x in columns[:4]]
+    return [
+        title,
+        len(trials),
+        *good,
+        ", ".join(str(sum(x)) for x in columns[4:]),
+        f"{mean(seconds):.1f} s",
+    ]
+
+
+def _scored(sample: Path, find: Callable[[Path, Path], None]) -> tuple[Score, float]:
+    def used() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    shutil.rmtree(out := sample / "out", ignore_errors=True)
+    before = used()
+    find(sample, out)
+    return resistome.score(sample, out), used() - before
+
+
+def _mates(sample: Path) -> list[object]:
+    return ["-1", sample / "s_R1.fq.gz", "-2", sample / "s_R2.fq.gz"]
+
+
+def _context(genes: str, sample: Path, out: Path) -> None:
+    ours(
+        "context", "--query", sample / genes, "--bins", sample / "bins", *_mates(sample), "-o", out
+    )
+
+
+def _megahit(sample: Path, out: Path) -> None:
+    run("megahit", *_mates(sample), "-t", 2, "-o", out)
+    _call_genes(sample, out, out / "final.contigs.fa")
+
+
+def _spades(sample: Path, out: Path) -> None:
+    run(
+        "spades.py",
+        "--meta",
+        "--only-assembler",
+        "--phred-offset",
+        33,
+        *_mates(sample),
+        "-t",
+        2,
+        "-o",
+        out,
+    )
+    _call_genes(sample, out, out / "contigs.fasta")
+
+
+def _alignments(target: Path, query: Path, *options: str) -> list[list[str]]:
+    command = "minimap2", "-c", *options, target, query
+    found = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return [x.split("\t") for x in found.splitlines()]
+
+
+def _call_genes(sample: Path, out: Path, contigs: Path) -> None:
+    """The best gene at each place of the contigs. Its host is the bin that holds its flanks."""
+    texts, taken = fasta(contigs), list[tuple[str, int]]()
+    bins = {x.stem: kmers(*records(x)) for x in (sample / "bins").iterdir()}
+    found = _alignments(contigs, sample / "genes.fna", "-k", "13", "-w", "5", "-P")
+    with (out / "loci.tsv").open("w") as table, (out / "contexts.fa").open("wb") as contexts:
+        writer = csv.writer(table, delimiter="\t", lineterminator="\n")
+        writer.writerow(["gene", "host", "context"])
+        for x in sorted(found, key=lambda x: -int(x[9])):
+            first, stop = int(x[7]), int(x[8])
+            is_taken = any(name == x[5] and first < middle < stop for name, middle in taken)
+            if not is_taken and int(x[9]) >= LEAST_ALIKE * int(x[1]):
+                taken.append((x[5], (first + stop) // 2))
+                context = texts[x[5]][max(first - FLANK, 0) : stop + FLANK]
+                hosts = [y for y in bins if np.isin(kmers(context), bins[y]).sum() > LEAST_IN_HOST]
+                writer.writerow([x[0], hosts[0] if len(hosts) == 1 else "", len(taken)])
+                contexts.write(b">%d\n%b\n" % (len(taken), context))
+
+
+def _assembled(inputs: Inputs, report: Report) -> Iterator[list[object]]:
+    """The genes that count are those of the true genome whose k-mers the neighborhood all has."""
+    community, out = inputs.community("mini", UNSEEN_SEEDS[0]), Path("assembled")
+    graph, finder = community.name, pyrodigal.GeneFinder(meta=True)
+    ours("search", graph, inputs.catlas(graph), out, "--query", *community.bins.values())
+    lists = [out / f"{x.name}.cdbg_ids.txt.gz" for x in community.bins.values()]
+    reads = [word for first, second in community.samples for word in ("-1", first, "-2", second)]
+    ours("extract-contigs", graph, *lists, "-o", out)
+    ours("extract-contigs", graph, *lists, "--assemble", *reads, "-o", out)
+    for name, given in community.bins.items():
+        held = kmers(*records(out / f"{given.name}.cdbg_ids.contigs.fa.gz"))
+        found = finder.find_genes(records(community.members[name])[0])
+        genes = [
+            x
+            for x in (y.sequence().encode() for y in found)
+            if resistome.among(kmers(x), held).all()
+        ]
+        (out / "genes.fa").write_bytes(b"".join(b">%d\n%b\n" % x for x in enumerate(genes)))
+        packed, contigs = out / f"{given.name}.cdbg_ids.assembled.fa.gz", out / "contigs.fa"
+        contigs.write_bytes(gzip.decompress(packed.read_bytes()))
+        aligned = _alignments(contigs, out / "genes.fa", "-x", "sr")
+        whole = {x[0] for x in aligned if int(x[3]) - int(x[2]) >= 0.99 * int(x[1])}
+        joins = contiguity(contigs, community.members[name], community.has_strains).misjoins
+        share = report.at_least(
+            f"`--assemble`, {name}: % of genes", 100 * len(whole) / len(genes), 90
+        )
+        yield [
+            name,
+            len(genes),
+            f"{share}%",
+            report.at_most(f"`--assemble`, {name}: wrong joins", joins, 0, ".0f"),
+        ]
