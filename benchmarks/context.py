@@ -22,7 +22,7 @@ from benchmarks.report import Report
 from benchmarks.resistome import FLANK, Score, fasta, kmers
 from benchmarks.score import records
 
-SEEDS, OF_PEERS = range(11, 21), 2
+SEEDS, OF_PEERS = range(41, 51), 2
 """The assemblers get the first so many."""
 LEAST_ALIKE, LEAST_IN_HOST = 0.8, 500
 
@@ -133,7 +133,10 @@ def _call_genes(sample: Path, out: Path, contigs: Path) -> None:
 
 
 def _assembled(inputs: Inputs, report: Report) -> Iterator[list[object]]:
-    """The genes that count are those of the true genome whose k-mers the neighborhood all has."""
+    """The genes that count are those of the true genome whose k-mers the neighborhood all has.
+
+    A neighborhood also has sequence of relatives, so a join is wrong if no member has it.
+    """
     community, out = inputs.community("mini", UNSEEN_SEEDS[0]), Path("assembled")
     graph, finder = community.name, pyrodigal.GeneFinder(meta=True)
     ours("search", graph, inputs.catlas(graph), out, "--query", *community.bins.values())
@@ -154,7 +157,10 @@ def _assembled(inputs: Inputs, report: Report) -> Iterator[list[object]]:
         contigs.write_bytes(gzip.decompress(packed.read_bytes()))
         aligned = _alignments(contigs, out / "genes.fa", "-x", "sr")
         whole = {x[0] for x in aligned if int(x[3]) - int(x[2]) >= 0.99 * int(x[1])}
-        joins = contiguity(contigs, community.members[name], community.has_strains).misjoins
+        members = sorted(community.members, key=lambda x: x != name)
+        every = (y for x in members for y in records(community.members[x]))
+        (out / "members.fa").write_bytes(b"".join(b">%d\n%b\n" % x for x in enumerate(every)))
+        joins = contiguity(contigs, out / "members.fa", has_strains=True).misjoins
         share = report.at_least(
             f"`--assemble`, {name}: % of genes", 100 * len(whole) / len(genes), 90
         )

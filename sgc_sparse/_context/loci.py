@@ -66,12 +66,17 @@ class Finder:
             np.array([x.entry >> 1 for x in hits], np.int32), return_inverse=True
         )
         parts, given_up = connected_parts(graph.port, nodes)[0][index].tolist(), set[int]()
+        starts = defaultdict[int, list[int]](list)
+        for hit in hits:
+            starts[hit.entry].append(hit.start)
         with step("following the genes", len(hits), "hits") as meter:
             for hit, part in meter.counting(zip(hits, parts, strict=True)):
                 if part in given_up or self._was_followed(hit.entry, hit.start, hit.length):
                     continue
                 gene = max(hit.length - graph.k + 1, 1)
-                site = Site(gene, self._wanted.flank, self._guide, self._model, self._hosts.of)
+                site = Site(
+                    gene, self._wanted.flank, self._guide, self._model, self._hosts.of, starts
+                )
                 root = self._tracer.through(hit.entry, -hit.start, gene)
                 entries, ats = (x.tolist() for x in site.in_gene(root))
                 if any(

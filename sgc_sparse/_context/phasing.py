@@ -8,7 +8,7 @@ A gene may be longer than the fragments, so that no read pair links its two flan
 joined if they lead into one bin, or if their depths leave no doubt. Otherwise a locus has only one.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import combinations
 from typing import NamedTuple
@@ -33,6 +33,8 @@ class Site(NamedTuple):
     guide: Guide
     model: Model
     host_of: Callable[[Haplotype, int], str]
+    starts: Mapping[int, Sequence[int]]
+    """For each entry that has hits, the bases at which their genes begin."""
 
     def in_gene(self, haplotype: Haplotype) -> Path:
         some = haplotype.between(self.guide.graph, 0, self.gene)
@@ -46,10 +48,25 @@ def haplotypes_from(root: Haplotype, site: Site, tracer: Tracer) -> Iterator[Hap
         for entry, at in _branches(parent, site):
             if entry not in seen:
                 seen.add(entry)
-                child = tracer.through(entry, at, site.gene)
-                has_gene = np.isin(site.in_gene(child).entry, site.in_gene(parent).entry).any()
-                found += [child] * bool(has_gene)
-                yield child if has_gene else None
+                child = _aligned_to(parent, tracer.through(entry, at, site.gene), site)
+                found += [child] if child else []
+                yield child
+
+
+def _aligned_to(parent: Haplotype, child: Haplotype, site: Site) -> Haplotype | None:
+    """The child, if it passes a hit in the parent's gene, with the same position there.
+
+    A strain that lacks the gene has other nodes in its place.
+    """
+    own = site.in_gene(child)
+    theirs = dict(zip(*(x.tolist() for x in site.in_gene(parent)), strict=True))
+    for entry, at in zip(*(x.tolist() for x in own), strict=True):
+        is_hit = any(abs(x + at) < site.gene for x in site.starts.get(entry, ()))
+        if is_hit and entry in theirs:
+            shift = theirs[entry] - at
+            first, stop = child.first + shift, child.stop + shift
+            return child._replace(path=child.path.moved(shift), first=first, stop=stop)
+    return None
 
 
 def _branches(haplotype: Haplotype, site: Site) -> Iterator[tuple[int, int]]:
@@ -149,7 +166,11 @@ def _meetings(one: Path, other: Path, site: Site) -> tuple[Ints, Ints]:
         places.append(np.flatnonzero(near))
     ours, theirs = np.nonzero(one.entry[places[0], None] == other.entry[places[1]])
     ours, theirs = places[0][ours], places[1][theirs]
-    is_near = abs(one.at[ours] - other.at[theirs]) <= site.guide.settings.longest_jump
+    apart = abs(one.at[ours] - other.at[theirs])
+    # A short tandem repeat has one entry at several places, of which only the nearest correspond.
+    nearest = np.full(len(one.at) + len(other.at), site.guide.settings.longest_jump)
+    np.minimum.at(nearest, np.append(ours, len(one.at) + theirs), np.tile(apart, 2))
+    is_near = (apart == nearest[ours]) & (apart == nearest[len(one.at) + theirs])
     return ours[is_near], theirs[is_near]
 
 

@@ -125,6 +125,13 @@ def test_a_diverged_gene_is_found_on_the_other_strand_and_a_scrap_is_not(as_prot
     assert float(found["identity"]) == pytest.approx(100 * sum(alike) / len(alike), abs=0.7)
 
 
+def test_a_gene_with_a_short_tandem_repeat_is_one_locus():
+    rng = random.Random(11)
+    gene = orf(rng, 250)[:-3] + orf(rng, 17)[3:-3] * 2 + orf(rng, 60)[3:]
+    truths = hosts_with(rng, {"a": (gene, 25)})
+    assert [x["dna"] for x in loci({"gene": gene})] == [around(truths["a"], gene)]
+
+
 def test_a_plasmid_is_a_circle_without_a_host_though_it_shares_an_element_with_a_bin():
     gene, element = orf(rng := random.Random(4)), genome(rng, 200, 0.5)
     plasmid = (
