@@ -67,6 +67,7 @@ SECTIONS = {
     "study": study.measure,
     "per-sample": study.measure_per_sample,
     "catlas-threads": scale.measure_catlas,
+    "context-gut": context.measure_in_gut,
     "gut": real_size.measure,
     "gut-threads": real_size.measure_threads,
     "gut-largest": real_size.measure_largest,

@@ -13,12 +13,12 @@ from statistics import mean
 import numpy as np
 import pyrodigal
 
-from benchmarks import resistome
+from benchmarks import resistome, rough
 from benchmarks.alignment import contiguity
 from benchmarks.cases import genomes
 from benchmarks.inputs import UNSEEN_SEEDS, Inputs
 from benchmarks.processes import ours, run
-from benchmarks.report import Report
+from benchmarks.report import Report, shown
 from benchmarks.resistome import FLANK, Score, fasta, kmers
 from benchmarks.score import records
 
@@ -28,10 +28,7 @@ LEAST_ALIKE, LEAST_IN_HOST = 0.8, 500
 
 
 def measure(inputs: Inputs, report: Report) -> None:
-    samples = [Path("resistome", str(x)) for x in SEEDS]
-    for seed, sample in zip(SEEDS, samples, strict=True):
-        if not (sample / "truth.tsv").exists():
-            resistome.make(sample, seed, genomes.real(inputs.sources), resistome.resfinder())
+    samples = [_sample(inputs, x) for x in SEEDS]
     trials = {
         "`context`": [_scored(x, partial(_context, "genes.fna")) for x in samples],
         "with proteins": [_scored(x, partial(_context, "genes.faa")) for x in samples],
@@ -51,6 +48,65 @@ def measure(inputs: Inputs, report: Report) -> None:
     report.at_least("`context` with proteins: found", of_proteins[0], 9, ".1f")
     header = ["bin of `mini`", "genes in its neighborhood", "whole", "wrong joins"]
     report.table("assembled", header, _assembled(inputs, report))
+
+
+def measure_in_gut(inputs: Inputs, report: Report) -> None:
+    """The genomes of one `resistome`, with the reads of `rough`, within 2 Gbp of `gut`."""
+    gut, sample, memory = inputs.gut(2), _sample(inputs, SEEDS[0]), 3
+    planted, members = [sample / f"rough_R{mate}.fq.gz" for mate in (1, 2)], []
+    for path in sorted((sample / "members").iterdir()):
+        for strain, dna in enumerate(records(path)):
+            (own := sample / f"{path.stem}-{strain}.fa").write_bytes(b">x\n%b\n" % dna)
+            depth = resistome.DEPTHS.get(path.stem, resistome.OF_PLASMID)
+            members.append((own, resistome.OF_MINOR if strain else depth))
+    rough.write_reads(planted, members, SEEDS[0])
+    first, second = (f"{x},{y}" for x, y in zip(gut.samples[0], planted, strict=True))
+    given = (
+        "--bins",
+        gut.folder / "bins",
+        sample / "bins",
+        "-1",
+        first,
+        "-2",
+        second,
+        "--memory",
+        memory,
+    )
+    ours(
+        "context",
+        "--query",
+        sample / "genes.fna",
+        "--bins",
+        sample / "bins",
+        *_mates(sample),
+        "-o",
+        "warm-loci",
+    )
+    own = ours(
+        "context", "--query", sample / "genes.fna", *given, "-o", "gut-loci", anew="gut-loci"
+    )
+    peer = ours("complete", *given, "-o", "gut-new", anew="gut-new")
+    report.at_most("`context` in `gut`: share of `complete`'s time", own.seconds / peer.seconds, 1)
+    report.at_most("`context` in `gut`: GB", own.peak_mb / 1000, memory)
+    found = resistome.score(sample, Path("gut-loci"))
+    header = [
+        "`context`",
+        "`complete`",
+        "found",
+        "exact allele",
+        "right host",
+        "share of the flanks",
+        "wrong results",
+    ]
+    report.table(
+        "context-gut", header, [[shown(own), shown(peer), *map(round, found[:4]), sum(found[4:])]]
+    )
+
+
+def _sample(inputs: Inputs, seed: int) -> Path:
+    if not ((sample := Path("resistome", str(seed))) / "truth.tsv").exists():
+        resistome.make(sample, seed, genomes.real(inputs.sources), resistome.resfinder())
+    return sample
 
 
 def _row(title: str, trials: list[tuple[Score, float]]) -> list[object]:

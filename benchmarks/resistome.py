@@ -33,6 +33,7 @@ DEPTHS = {
     **{"k-pneumoniae": 30, "a-baumannii": 15, "e-faecalis": 20},
     **{"s-aureus": 12, "p-aeruginosa": 25, "c-perfringens": 7},
 }
+OF_MINOR, OF_PLASMID = 10, 60
 _CODE = "FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGGG"
 _AMINO = dict(zip(product(b"TCAG", repeat=3), _CODE, strict=True))
 
@@ -107,9 +108,12 @@ def make(out: Path, seed: int, source: Genomes, database: dict[str, bytes]) -> N
         w.bins[name] = [y for x in parts for y in w.contigs(x[300:-300], 0.9, (6000, 30_000))]
     del w.bins["c-perfringens"]
     strain = np.insert(w.mutated(hosts["p-aeruginosa"], 0.007), 170_000, minor)
-    w.strains, w.samples["s"] = {"p-aeruginosa": strain}, w.shotgun() + w.fragments(strain, 10)
+    w.strains, w.samples["s"] = (
+        {"p-aeruginosa": strain},
+        w.shotgun() + w.fragments(strain, OF_MINOR),
+    )
     w.genomes["plasmid"] = join(spare[70_000:73_500], carried, spare[73_500:77_000])
-    w.samples["s"] += w.fragments(w.genomes["plasmid"], 60, circular=True)
+    w.samples["s"] += w.fragments(w.genomes["plasmid"], OF_PLASMID, circular=True)
     w.write(out, "Each locus of truth.tsv is called once, with its allele, host and flanks.")
     (out / "command").write_text(
         "sgc-sparse context --query genes.fna --bins bins -1 s_R1.fq.gz -2 s_R2.fq.gz -o out\n"
