@@ -91,7 +91,15 @@ class Finder:
                     given_up.add(part)
                     self.tangled.append(hit.gene)
                 else:
-                    yield from filter(None, (self._locus(x, site) for x in phased(found, site)))
+                    loci = (self._locus(x, site) for x in phased(found, site))
+                    yield from self._with_sure_hosts([x for x in loci if x])
+
+    def _with_sure_hosts(self, loci: Sequence[Locus]) -> Iterator[Locus]:
+        """A thin allele beside a bin's own may be an unbinned relative's, so it gets no host."""
+        for locus in loci:
+            deepest = max(x.depth for x in loci if x.host == locus.host)
+            is_thin = self._guide.settings.second_copy * locus.depth < deepest
+            yield locus._replace(host="") if is_thin else locus
 
     def _note(self, haplotype: Haplotype, site: Site, length: int) -> None:
         for entry, at in zip(*(x.tolist() for x in site.in_gene(haplotype)), strict=True):
