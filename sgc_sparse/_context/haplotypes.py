@@ -22,6 +22,8 @@ from sgc_sparse._mapping.read_mapping import Mapped
 
 _WHOLE_CHAIN = 0.8
 """A node with a smaller share of its chain's depth is one side of a bubble."""
+_LEAST_RIVAL = 2.5
+"""A way of less depth is a sequencing error."""
 _N = ord("N")
 
 
@@ -195,7 +197,7 @@ def _find_open_forks(guide: Guide, path: Path, first: int, is_shared: Mask, is_o
                 fit[way] = fit[way] if is_phased else depth_fit(guide, entry)
                 least = fit[way] - settings.sure_odds if entry == own else least
             for way, entry in enumerate(ways):
-                if entry != own and fit[way] > least:
+                if entry != own and fit[way] > least and graph.depth[entry >> 1] >= _LEAST_RIVAL:
                     shift = abs(graph.kmers[entry >> 1] - graph.kmers[own >> 1])
                     if not is_bubble(graph, ways) or shift > 2 * settings.most_shift:
                         return place

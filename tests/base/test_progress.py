@@ -44,6 +44,6 @@ def test_the_passes_of_a_job_reach_their_totals(monkeypatch):
 
 def test_the_demo_names_its_stages_and_no_level():
     said = ok("demo")
-    assert re.findall(r"(?m)^(\d)/6 [^:\n]*$", said.stderr) == list("123456")
+    assert re.findall(r"(?m)^(\d)/7 [^:\n]*$", said.stderr) == list("1234567")
     assert "level 1" not in said.stderr and "indexing" not in said.stderr
     assert "of the extracted reads are the same" in said.stdout

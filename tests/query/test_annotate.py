@@ -209,4 +209,4 @@ def test_refusals_and_what_an_earlier_run_left(copied):
     assert "hashes, line 2: expected a hash value" in refused(*hashvals("-k", 31))
     Path("none.fa").write_text("")
     assert "no record matches" in ok(*annotate("--query", "none.fa")).stderr
-    assert len(snapshot("ours")) == 2 and annotations("ours")[2] == {}
+    assert len(snapshot("ours")) == 3 and annotations("ours")[2] == {}
