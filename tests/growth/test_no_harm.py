@@ -99,7 +99,7 @@ def test_added_sequence_that_looks_like_a_neighbors_is_named(gc):
     build(sequenced(rng, [(x, 25) for x in (own, *others)]))
     found, warning = grown(a=[left, right])["a"]
     assert share(between, found) > 0.98 and not foreign(found, own, others)
-    assert re.fullmatch("1[0-2]% of it is added .* a neighbor's" if gc > 0.5 else "", warning)
+    assert re.fullmatch("12% of it is added .* a neighbor's" if gc > 0.5 else "", warning)
 
 
 def test_only_shared_sequence_makes_two_queries_one():
