@@ -151,7 +151,9 @@ def test_the_demo_in_a_read_only_install(plain):
     truth = fasta_kmers("sgc-sparse-demo/data/strain-b.fa", 31)
     completed = Path("sgc-sparse-demo/completed/bins/bin-b.fa").read_text().partition("\n")[2]
     share = len(kmers(completed.replace("\n", ""), 31) & truth) / len(truth)
-    assert share > 0.99 and first.stdout.endswith(f"and now holds {share:.1%}.\n")
+    assert share > 0.99 and f"and now holds {share:.1%}.\n" in first.stdout
+    loci = Path("sgc-sparse-demo/loci/loci.tsv").read_text().splitlines()[1:]
+    assert len(loci) == 2 and "loci.tsv has 2 loci.\n" in first.stdout
     original, ours = table("sgc-sparse-demo/report/catlases.csv")
     assert float(ours["average_congestion"]) < float(original["average_congestion"])
 
