@@ -53,13 +53,7 @@ def measure(inputs: Inputs, report: Report) -> None:
 def measure_in_gut(inputs: Inputs, report: Report) -> None:
     """The genomes of one `resistome`, with the reads of `rough`, within 2 Gbp of `gut`."""
     gut, sample, memory = inputs.gut(2), _sample(inputs, SEEDS[0]), 3
-    planted, members = [sample / f"rough_R{mate}.fq.gz" for mate in (1, 2)], []
-    for path in sorted((sample / "members").iterdir()):
-        for strain, dna in enumerate(records(path)):
-            (own := sample / f"{path.stem}-{strain}.fa").write_bytes(b">x\n%b\n" % dna)
-            depth = resistome.DEPTHS.get(path.stem, resistome.OF_PLASMID)
-            members.append((own, resistome.OF_MINOR if strain else depth))
-    rough.write_reads(planted, members, SEEDS[0])
+    planted = _rough_reads(sample)
     first, second = (f"{x},{y}" for x, y in zip(gut.samples[0], planted, strict=True))
     given = (
         "--bins",
@@ -107,6 +101,19 @@ def _sample(inputs: Inputs, seed: int) -> Path:
     if not ((sample := Path("resistome", str(seed))) / "truth.tsv").exists():
         resistome.make(sample, seed, genomes.real(inputs.sources), resistome.resfinder())
     return sample
+
+
+def _rough_reads(sample: Path) -> list[Path]:
+    """The same genomes at the same depths, as a real library gives them."""
+    paths, members = [sample / f"rough_R{mate}.fq.gz" for mate in (1, 2)], []
+    if not paths[1].exists():
+        for path in sorted((sample / "members").iterdir()):
+            for strain, dna in enumerate(records(path)):
+                (own := sample / f"{path.stem}-{strain}.fa").write_bytes(b">x\n%b\n" % dna)
+                depth = resistome.DEPTHS.get(path.stem, resistome.OF_PLASMID)
+                members.append((own, resistome.OF_MINOR if strain else depth))
+        rough.write_reads(paths, members, int(sample.name))
+    return paths
 
 
 def _row(title: str, trials: list[tuple[Score, float]]) -> list[object]:

@@ -21,8 +21,6 @@ from sgc_sparse._completion.sample_graph import graph_in
 from sgc_sparse._completion.stages import graph_and_mapping
 from sgc_sparse._context.haplotypes import Tracer, confirmed
 from sgc_sparse._dna.sequences import Sequences
-from sgc_sparse._extension.genome import Genome
-from sgc_sparse._extension.guide import Guide
 from sgc_sparse._files.gzipped import compress
 from sgc_sparse._files.publishing import publishing
 from sgc_sparse._graph.rows import from_pairs
@@ -56,22 +54,23 @@ class Assembler:
         _, self._mapped = graph_and_mapping(source, [], samples, {}, tuning, always_walks=True)
         if samples:
             self._mapped.coverage.check_graph(cdbg.directory, "give all of its own, or none")
-        self._guide = Guide.of(self._mapped, Genome.of_depth(1.0), tuning.walks)
-        self._cdbg = cdbg
+        self._cdbg, self._tuning = cdbg, tuning
 
     def contigs(self, nodes: Ints) -> list[Assembled]:
         """Those of some nodes of the cDBG, the longest first."""
         return sorted(self._walked(nodes), key=lambda x: (-len(x.sequence), x.sequence))
 
     def _walked(self, nodes: Ints) -> Iterator[Assembled]:
-        (graph, _, _, settings, _), cdbg = self._guide, self._cdbg
+        graph, settings, cdbg = self._mapped.graph, self._tuning.walks, self._cdbg
+        assert graph
         is_listed, is_used = np.zeros((2, cdbg.size), bool)
         is_listed[nodes] = True
         visits = self._mapped.index.visits(cdbg.sequences(is_listed)[0])
         listed = np.bincount(visits.entry >> 1, visits.stop - visits.first, len(graph.kmers))
         seeds = np.flatnonzero(listed >= graph.k)
         dictionary, passed = cdbg.dictionary(is_listed), set[int]()
-        tracer = Tracer(self._guide, min(int(listed.sum()), _FARTHEST))
+        farthest = min(int(listed.sum()), _FARTHEST)
+        tracer = Tracer(self._mapped, self._tuning, farthest, goes_round=False)
         for seed in seeds[np.lexsort((-graph.depth[seeds], -listed[seeds]))].tolist():
             if graph.chain[2 * seed] >> 1 in passed:
                 continue

@@ -10,6 +10,7 @@ import numpy as np
 from sgc_sparse._assembly_graph.walk_graph import Path, WalkGraph, is_bubble, ways_after
 from sgc_sparse._base.accelerate import Bytes, Ints, Mask, lean_kernel
 from sgc_sparse._context.gaps import across_gap
+from sgc_sparse._context.misreads import is_misread
 from sgc_sparse._dna.sequences import Sequences, reverse_complement
 from sgc_sparse._extension.ends import End
 from sgc_sparse._extension.genome import Genome
@@ -19,11 +20,10 @@ from sgc_sparse._extension.support import depth_fit, weigh_ways
 from sgc_sparse._extension.uses import Uses
 from sgc_sparse._extension.walks import GenomeWalker
 from sgc_sparse._mapping.read_mapping import Mapped
+from sgc_sparse._tuning import Tuning
 
 _WHOLE_CHAIN = 0.8
 """A node with a smaller share of its chain's depth is one side of a bubble."""
-_LEAST_RIVAL = 2.5
-"""A way of less depth is a sequencing error."""
 _N = ord("N")
 
 
@@ -91,6 +91,10 @@ def _own_bases(graph: WalkGraph, entry: int) -> Ints:
 def own_depth(graph: WalkGraph, node: int) -> float:
     """The depth of all that pass a node. Its chain measures that best, if it is in no bubble."""
     depth, of_chain = float(graph.depth[node]), float(graph.chain_depth[node])
+    for entry in 2 * node, 2 * node + 1:
+        around = np.append(graph.ends.row(graph.port[entry]), graph.ends.row(graph.opposite[entry]))
+        if np.count_nonzero(graph.chain[around] >> 1 == graph.chain[entry] >> 1) == 1:
+            return of_chain  # it is an end of its chain
     return depth if depth < _WHOLE_CHAIN * of_chain else of_chain
 
 
@@ -104,11 +108,13 @@ class _Half(NamedTuple):
 class Tracer:
     """Finds haplotypes with the walks of ``complete``, for a genome that has no bin."""
 
-    def __init__(self, guide: Guide, farthest: int) -> None:
-        """The guide's genome has the depth 1. No walk goes beyond ``farthest`` from the gene."""
+    def __init__(self, mapped: Mapped, tuning: Tuning, farthest: int, goes_round: bool) -> None:
+        """No walk goes beyond ``farthest`` from the gene. If it ``goes_round``, it may pass a
+        circle again and again."""
         # Unlike an assembler's contig, a path that walks have made needs no second look at its end.
-        guide = guide._replace(settings=guide.settings._replace(doubted_end=0))
-        self._guide, self._farthest = guide, farthest
+        guide = Guide.of(mapped, Genome.of_depth(1.0), tuning.walks._replace(doubted_end=0))
+        self._guide, self._farthest, self._goes_round = guide, farthest, goes_round
+        self._least_depth = tuning.model.least_rare_depth
         self._walker = GenomeWalker(guide, Uses.blank(guide.genome, guide.graph), {})
 
     def through(self, entry: int, at: int, gene: int) -> Haplotype:
@@ -125,10 +131,36 @@ class Tracer:
         left = self._checked(self._onward(past, depth, 0), len(past.entry), depth, (-gene, 0))
         before = left.path.part(len(past.entry)).other_strand(graph)
         is_guess = np.append(left.is_guess[len(past.entry) :][::-1], right.is_guess)
-        return Haplotype(
+        whole = Haplotype(
             *(before.followed_by(right.path), is_guess, -left.stop, right.stop),
             *((left.why, right.why), frozenset([entry]), depth, int(graph.kmers[entry >> 1])),
         )
+        return self._passing_once(whole, at)
+
+    def _passing_once(self, haplotype: Haplotype, seed_at: int) -> Haplotype:
+        """Cut it where it comes again to a node that is too thin for two copies.
+
+        Through an inverted repeat, both walks may leave by one exit. It is unknown which is wrong.
+        """
+        graph, (entries, ats) = self._guide.graph, haplotype.path
+        most = self._guide.settings.second_copy * haplotype.depth
+        places = np.arange(len(ats))[haplotype.between(graph, haplotype.first, haplotype.stop)]
+        places = places[graph.chain_depth[entries[places] >> 1] < most]
+        places = places[np.argsort(abs(ats[places] - seed_at), kind="stable")]
+        _, firsts, index = np.unique(entries[places] >> 1, return_index=True, return_inverse=True)
+        earlier = places[firsts[index]]
+        has_turned = entries[places] != entries[earlier]
+        is_across = (ats[places] - seed_at) * (ats[earlier] - seed_at) < 0
+        is_again = has_turned if self._goes_round else places != earlier
+        cuts = np.append(places[is_again], earlier[has_turned & is_across])
+        first = haplotype.path.stops(graph)[cuts[ats[cuts] < seed_at]].max(initial=haplotype.first)
+        stop = ats[cuts[ats[cuts] > seed_at]].min(initial=haplotype.stop)
+        left, right = haplotype.ends
+        ends = (
+            left if first == haplotype.first else Stop.REPEAT,
+            right if stop == haplotype.stop else Stop.REPEAT,
+        )
+        return haplotype._replace(first=int(first), stop=int(stop), ends=ends)
 
     def _checked(self, half: _Half, first: int, depth: float, gene: tuple[int, int]) -> _Half:
         """A walk takes the likelier side of a bubble, and then follows that side's fragments.
@@ -140,7 +172,7 @@ class Tracer:
         is_shared = guide.graph.chain_depth[path.entry >> 1] > depth / _WHOLE_CHAIN
         is_shared |= (path.stops(guide.graph) > gene[0] - guide.graph.k) & (path.at < gene[1])
         is_open = np.zeros(len(path.entry), bool)
-        sure = _find_open_forks(guide, path, first, is_shared, is_open)
+        sure = _find_open_forks(guide, path, first, is_shared, self._least_depth, is_open)
         half = half._replace(is_guess=half.is_guess | self._with_whole_sides(path.entry, is_open))
         if sure < len(path.entry) and path.at[sure] < half.stop:
             return half._replace(stop=int(path.at[sure]), why=Stop.SEVERAL_WAYS)
@@ -183,7 +215,9 @@ class Tracer:
 
 
 @lean_kernel
-def _find_open_forks(guide: Guide, path: Path, first: int, is_shared: Mask, is_open: Mask) -> int:
+def _find_open_forks(
+    guide: Guide, path: Path, first: int, is_shared: Mask, least_depth: float, is_open: Mask
+) -> int:
     """Mark the guesses from a place on. Return the place of the first that no N could stand for,
     since its ways lead apart or differ much in length."""
     graph, settings, is_phased = guide.graph, guide.settings, True
@@ -197,7 +231,7 @@ def _find_open_forks(guide: Guide, path: Path, first: int, is_shared: Mask, is_o
                 fit[way] = fit[way] if is_phased else depth_fit(guide, entry)
                 least = fit[way] - settings.sure_odds if entry == own else least
             for way, entry in enumerate(ways):
-                if entry != own and fit[way] > least and graph.depth[entry >> 1] >= _LEAST_RIVAL:
+                if entry != own and fit[way] > least and not is_misread(guide, entry, least_depth):
                     shift = abs(graph.kmers[entry >> 1] - graph.kmers[own >> 1])
                     if not is_bubble(graph, ways) or shift > 2 * settings.most_shift:
                         return place

@@ -13,6 +13,7 @@ from sgc_sparse._cdbg.junctions import connected_parts
 from sgc_sparse._context.haplotypes import Haplotype, Tracer, confirmed
 from sgc_sparse._context.hosts import Hosts
 from sgc_sparse._context.matching import Hit, Match, Matcher
+from sgc_sparse._context.misreads import is_misread
 from sgc_sparse._context.phasing import Site, haplotypes_from, phased
 from sgc_sparse._extension.genome import Genome
 from sgc_sparse._extension.guide import Guide
@@ -55,7 +56,7 @@ class Finder:
         self._matcher, self._mapped, self._hosts = matcher, mapped, hosts
         self._wanted, self._model = wanted, tuning.model
         self._guide = Guide.of(mapped, Genome.of_depth(1.0), tuning.walks)
-        self._tracer = Tracer(self._guide, max(wanted.flank, LONGEST_CIRCLE))
+        self._tracer = Tracer(mapped, tuning, max(wanted.flank, LONGEST_CIRCLE), goes_round=True)
         self._followed: dict[int, list[tuple[int, int]]] = defaultdict(list)
         """For each entry, the first base and the stop of each gene that was followed through it."""
         self.tangled: list[int] = []
@@ -72,6 +73,9 @@ class Finder:
         with step("following the genes", len(hits), "hits") as meter:
             for hit, part in meter.counting(zip(hits, parts, strict=True)):
                 if part in given_up or self._was_followed(hit.entry, hit.start, hit.length):
+                    continue
+                is_short = graph.kmers[hit.entry >> 1] < 2 * graph.k
+                if is_short and is_misread(self._guide, hit.entry, self._model.least_rare_depth):
                     continue
                 gene = max(hit.length - graph.k + 1, 1)
                 site = Site(
@@ -91,15 +95,7 @@ class Finder:
                     given_up.add(part)
                     self.tangled.append(hit.gene)
                 else:
-                    loci = (self._locus(x, site) for x in phased(found, site))
-                    yield from self._with_sure_hosts([x for x in loci if x])
-
-    def _with_sure_hosts(self, loci: Sequence[Locus]) -> Iterator[Locus]:
-        """A thin allele beside a bin's own may be an unbinned relative's, so it gets no host."""
-        for locus in loci:
-            deepest = max(x.depth for x in loci if x.host == locus.host)
-            is_thin = self._guide.settings.second_copy * locus.depth < deepest
-            yield locus._replace(host="") if is_thin else locus
+                    yield from filter(None, (self._locus(x, site) for x in phased(found, site)))
 
     def _note(self, haplotype: Haplotype, site: Site, length: int) -> None:
         for entry, at in zip(*(x.tolist() for x in site.in_gene(haplotype)), strict=True):

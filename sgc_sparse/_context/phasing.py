@@ -18,6 +18,7 @@ import numpy as np
 from sgc_sparse._assembly_graph.walk_graph import Path
 from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._context.haplotypes import Haplotype, Tracer, own_depth
+from sgc_sparse._context.misreads import is_misread
 from sgc_sparse._extension.guide import Guide
 from sgc_sparse._tuning.model import Model
 
@@ -70,8 +71,8 @@ def _aligned_to(parent: Haplotype, child: Haplotype, site: Site) -> Haplotype | 
 
 
 def _branches(haplotype: Haplotype, site: Site) -> Iterator[tuple[int, int]]:
-    """Each way of the forks that may part two loci, and its position."""
-    graph, fragments, _, settings, _ = site.guide
+    """Each way of the forks that may part two loci, or at which it ends, and its position."""
+    graph, settings = site.guide.graph, site.guide.settings
     some = haplotype.between(graph, -site.flank, site.gene + site.flank)
     path, least = haplotype.path.part(some.start, some.stop), site.model.least_rare_depth
     deepest = graph.chain_depth[site.in_gene(haplotype).entry >> 1].max(initial=0)
@@ -87,9 +88,10 @@ def _branches(haplotype: Haplotype, site: Site) -> Iterator[tuple[int, int]]:
                 continue
             if not -site.flank < fork < site.gene + site.flank:
                 continue
-            floor = max(least * fragments.duplication, _LEAST_ALLELE * depth * is_bubble)
+            floor = _LEAST_ALLELE * depth * is_bubble
             real = [x for x in ways.tolist() if own_depth(graph, x >> 1) >= floor]
-            for way in real * (len(real) > 1):
+            real = [x for x in real if not is_misread(site.guide, x ^ strand, least)]
+            for way in real * (len(real) > 1 or fork in (haplotype.first, haplotype.stop)):
                 yield way, fork - strand * int(graph.kmers[way >> 1])
 
 
@@ -153,8 +155,17 @@ def phased(found: list[Haplotype], site: Site) -> list[Haplotype]:
 
     loci: list[int] = []
     for number in sorted(left, key=worth, reverse=True):
-        loci += [number] * all(differ(number, x) for x in loci)
+        if all(differ(number, x) and _overlap(pool[number], pool[x], site) for x in loci):
+            loci.append(number)
     return [pool[x] for x in loci]
+
+
+def _overlap(one: Haplotype, other: Haplotype, site: Site) -> bool:
+    """Whether both have all of the gene, and a flank on one side. Two that meet only within the
+    gene may be halves of one locus, of which one has taken a wrong side of a bubble."""
+    first, stop = max(one.first, other.first), min(one.stop, other.stop)
+    beyond = max(-first, stop - site.gene)
+    return first <= 0 and stop >= site.gene and beyond > site.guide.settings.nearest_scout
 
 
 def _meetings(one: Path, other: Path, site: Site) -> tuple[Ints, Ints]:

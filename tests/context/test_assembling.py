@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from community import genome, random_dna, translated
 from completing import PAIRS, is_in_but_for_n, records, write_bin, write_pairs
-from support import cli, kmers, ok, reverse_complement, table, unzipped
+from support import cli, kmers, ok, reverse_complement, sequences, table, unzipped
 
 import sgc_sparse
 
@@ -38,6 +38,25 @@ def test_a_neighborhood_is_walked_into_true_contigs_that_name_their_pieces(truth
     touched = set(unzipped("found/query.fa.frontier.txt.gz").split())
     assert {*next(iter(contigs)).partition("pieces=")[2].split(",")} - {"..."} <= touched
     assert cli("extract-contigs", "graph", listed, *PAIRS, "-o", "x").exit_code == 2
+
+
+@pytest.mark.parametrize("shape", ["inverted", "circle"])
+def test_no_contig_passes_one_stretch_twice(shape):
+    rng = random.Random(2)
+    left, arm, loop, right = (genome(rng, x, 0.5) for x in (4000, 200, 6000, 4000))
+    if shape == "circle":
+        truth, members = loop * 2, [("a", loop * 15, 2)]
+    else:  # the reads end with the second arm, so both walks from the loop find one exit
+        truth = left + arm + loop + reverse_complement(arm)
+        members = [("a", truth, 30)]
+    write_pairs(rng, [*members, ("b", right * 3 + genome(rng, 9000, 0.4), 20)], spread=30)
+    ok("compact", PAIRS[1], PAIRS[3], "-o", "unitigs.fa")
+    ok("prepare", "unitigs.fa", "graph")
+    Path("all.txt").write_text("\n".join(map(str, range(len(sequences("graph"))))))
+    ok("extract-contigs", "graph", "all.txt", "--assemble", "-o", "out")
+    (contigs,) = (records(x).values() for x in Path("out").glob("*.assembled.fa.gz"))
+    (found,) = (x for x in contigs if kmers(loop[3000:3100], 31) <= kmers(x, 31))
+    assert is_in_but_for_n(found, truth) and len(found) > 5900
 
 
 def test_a_neighborhood_gives_its_reads_contigs_and_graph_as_the_commands_do(truths):

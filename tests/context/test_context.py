@@ -158,6 +158,34 @@ def test_a_transposon_that_a_bin_shares_does_not_make_that_bin_another_organisms
     ]
 
 
+@pytest.mark.parametrize(("depth", "has_gene"), [(10, False), (50, False), (25, True), (50, True)])
+def test_a_relative_without_a_bin_does_not_get_its_neighbors(depth, has_gene):
+    """The two are 97% alike, so the relative's flanks lead into the bin again and again."""
+    gene = orf(rng := random.Random(depth))
+    left, right = genome(rng, 12_000, 0.45), genome(rng, 12_000, 0.45)
+    binned = left + gene * has_gene + right
+    relative = mutated(rng, left + gene + right, 0.04)
+    write_bin("bins/a.fa", cut(binned, "c"))
+    write_pairs(rng, [("a", binned, 25), ("b", relative, depth)], spread=30)
+    found = [x for x in loci({"gene": gene}) if not is_in_but_for_n(x["allele"], binned)]
+    assert [(is_in_but_for_n(x["allele"], relative), x["host"]) for x in found] == [(True, "")]
+
+
+@pytest.mark.parametrize("error", ["misread", "chimera"])
+def test_an_error_that_many_reads_of_one_strand_share_gives_no_locus(error):
+    gene = orf(rng := random.Random(12))
+    truths = hosts_with(rng, {"a": (gene, 30), "b": ("", 30)})
+    at = truths["a"].index(gene) + 400
+    if error == "misread":
+        wrong = changed(truths["a"], {at})
+        reads = [wrong[at - x :][:150] for x in range(40, 110, 8)]
+    else:
+        reads = [truths["b"][6000:6075] + truths["a"][at : at + 75]] * 6
+    write_bin("more.fa", {f"r{i}": x for i, x in enumerate(reads)})
+    found = loci({"gene": gene}, reads=[*PAIRS, "--single", "more.fa"])
+    assert [(x["dna"], x["host"]) for x in found] == [(around(truths["a"], gene), "a")]
+
+
 def test_no_allele_of_two_close_strains_is_given_to_the_other_strains_bin():
     """The demo's strains differ in one base of a hundred, and each has islands of its own."""
     (first,), (second,) = (records(DEMO / f"strain-{x}.fa").values() for x in "ab")
