@@ -11,6 +11,7 @@ communities.py KIND FOLDER SEED GENOME...
     hosts        `crowd` in three hosts with strains of their own; the bins are the first host's
     study        as many small samples as SEED says, each with two of six species, and a sheet.csv
     experiment   the species of `crowd` in two groups of four samples, between which six change
+                 and six others gain an island
 
 A species is a stretch of a real genome. `throng` takes each genome in eight spellings, by swapping
 letters so that base pairs remain pairs: the repeats stay real, and the composition is new. Strains
@@ -49,6 +50,8 @@ SPARE = 50_000
 SLOPE = 1.2
 CHANGES = 4, 4, 4, 1 / 4, 1 / 4, 1 / 4
 """The factors by which some species differ in the treated samples of `experiment`."""
+ISLANDS = 1000, 1000, 1000, 4000, 4000, 4000
+"""The lengths of the islands that other species have in the treated samples alone."""
 Species = dict[str, list[np.ndarray]]
 """The strains of each species, as numbers 0 to 3."""
 
@@ -162,19 +165,26 @@ def write_study(kind: str, folder: Path, count: int, genomes: dict[str, str]) ->
 
 
 def write_experiment(kind: str, folder: Path, seed: int, genomes: dict[str, str]) -> None:
-    """The samples are control1 to treated4, and changed.txt names the species that differ."""
+    """The samples are control1 to treated4, and changed.txt names the species that differ.
+
+    Each island is a member, and is named there too.
+    """
     rng = np.random.default_rng(seed)
     species = crowd_species("crowd", genomes, rng)
-    changed = dict(zip(rng.permutation(list(species)), CHANGES, strict=False))
-    depths = {}
+    order = rng.permutation(list(species))
+    changed, depths, treated = dict(zip(order, CHANGES, strict=False)), {}, dict(species)
     for name, strains in species.items():
         write_fasta(folder / f"members/{name}.fa", strains)
         others = rng.uniform(0.15, 0.8, len(strains) - 1)
         depths[name] = rng.lognormal(np.log(3), 0.5) * np.append(1, others)
-    (folder / "changed.txt").write_text("\n".join(changed) + "\n")
+    islands = [f"island-{size}-{i}" for i, size in enumerate(ISLANDS)]
+    for name, size, host in zip(islands, ISLANDS, order[len(CHANGES) :], strict=False):
+        write_fasta(folder / f"members/{name}.fa", [island := rng.integers(4, size=size)])
+        treated[host] = [insert(species[host][0], island, rng), *species[host][1:]]
+    (folder / "changed.txt").write_text("\n".join([*changed, *islands, ""]))
     for number, (group, replicate) in enumerate(product(("control", "treated"), range(1, 5))):
         members = []
-        for name, strains in species.items():
+        for name, strains in (treated if group == "treated" else species).items():
             factor = rng.lognormal(0, 0.25) * (changed.get(name, 1) if group == "treated" else 1)
             members += [(x, factor * y, SLOPE) for x, y in zip(strains, depths[name], strict=True)]
         paths = [folder / f"{group}{replicate}_R{mate}.fq.gz" for mate in (1, 2)]

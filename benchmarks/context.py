@@ -1,11 +1,12 @@
-"""`context` beside the contigs of two assemblers, and the genes that `--assemble` gives whole."""
+"""`context` beside two assemblers and Sarand, and the genes that `--assemble` gives whole."""
 
 import csv
 import gzip
+import re
 import resource
 import shutil
 import subprocess
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import mean
@@ -17,28 +18,35 @@ from benchmarks import resistome, rough
 from benchmarks.alignment import contiguity
 from benchmarks.cases import genomes
 from benchmarks.inputs import UNSEEN_SEEDS, Inputs
-from benchmarks.processes import ours, run
+from benchmarks.processes import installed, ours, run
 from benchmarks.report import Report, shown
 from benchmarks.resistome import FLANK, Score, fasta, kmers
 from benchmarks.score import records
 
-SEEDS, OF_PEERS = range(41, 51), 2
+SEEDS, OF_PEERS = range(51, 61), 2
 """The assemblers get the first so many."""
 LEAST_ALIKE, LEAST_IN_HOST = 0.8, 500
 
 
 def measure(inputs: Inputs, report: Report) -> None:
     samples = [_sample(inputs, x) for x in SEEDS]
+    for sample in samples:
+        _rough_reads(sample)
+    installed("sarand")
     trials = {
         "`context`": [_scored(x, partial(_context, "genes.fna")) for x in samples],
         "with proteins": [_scored(x, partial(_context, "genes.faa")) for x in samples],
+        "with `rough`'s reads": [
+            _scored(x, partial(_context, "genes.fna", reads="rough")) for x in samples
+        ],
         "MEGAHIT": [_scored(x, _megahit) for x in samples[:OF_PEERS]],
         "metaSPAdes": [_scored(x, _spades) for x in samples[:OF_PEERS]],
+        "metaSPAdes and Sarand": [_scored(x, _sarand) for x in samples[:OF_PEERS]],
     }
     header = ["of ten loci", "seeds", "found", "exact allele", "right host", "share of the flanks"]
     header += ["wrong hosts, false rows, chimeras", "CPU time"]
     report.table("context", header, (_row(*x) for x in trials.items()))
-    own, of_proteins, megahit, _ = (
+    own, of_proteins, _, megahit, *_ = (
         np.mean([[*x, y] for x, y in z], axis=0) for z in trials.values()
     )
     for name, value, target in zip(Score._fields, own, (9.8, 9, 9, 85), strict=False):
@@ -139,14 +147,13 @@ def _scored(sample: Path, find: Callable[[Path, Path], None]) -> tuple[Score, fl
     return resistome.score(sample, out), used() - before
 
 
-def _mates(sample: Path) -> list[object]:
-    return ["-1", sample / "s_R1.fq.gz", "-2", sample / "s_R2.fq.gz"]
+def _mates(sample: Path, reads: str = "s") -> list[object]:
+    return ["-1", sample / f"{reads}_R1.fq.gz", "-2", sample / f"{reads}_R2.fq.gz"]
 
 
-def _context(genes: str, sample: Path, out: Path) -> None:
-    ours(
-        "context", "--query", sample / genes, "--bins", sample / "bins", *_mates(sample), "-o", out
-    )
+def _context(genes: str, sample: Path, out: Path, reads: str = "s") -> None:
+    given = "--query", sample / genes, "--bins", sample / "bins", *_mates(sample, reads)
+    ours("context", *given, "-o", out)
 
 
 def _megahit(sample: Path, out: Path) -> None:
@@ -170,6 +177,18 @@ def _spades(sample: Path, out: Path) -> None:
     _call_genes(sample, out, out / "contigs.fasta")
 
 
+def _sarand(sample: Path, out: Path) -> None:
+    """It gives every path around every allele that matches, and each is scored as a row."""
+    _spades(sample, out)
+    graph = "-i", out / "assembly_graph_with_scaffolds.gfa", "-a", "metaspades", "-k", 55
+    wanted = "-t", sample / "genes.fna", "-l", FLANK, "-x", round(100 * LEAST_ALIKE)
+    run("env", "QT_QPA_PLATFORM=offscreen", "sarand/bin/sarand", *graph, *wanted, "-o", out / "s")
+    names = {re.sub(r"[\W_]", "", x): x for x in fasta(sample / "genes.fna")}  # it drops marks
+    found = fasta(out / "s/final_neighborhoods/final_neighborhoods.fasta")
+    genes = (names[re.sub(r"[\W_]", "", x.rpartition("_")[0])] for x in found)
+    _write_loci(sample, out, zip(genes, found.values(), strict=True))
+
+
 def _alignments(target: Path, query: Path, *options: str) -> list[list[str]]:
     command = "minimap2", "-c", *options, target, query
     found = subprocess.run(command, capture_output=True, text=True, check=True).stdout
@@ -177,22 +196,29 @@ def _alignments(target: Path, query: Path, *options: str) -> list[list[str]]:
 
 
 def _call_genes(sample: Path, out: Path, contigs: Path) -> None:
-    """The best gene at each place of the contigs. Its host is the bin that holds its flanks."""
-    texts, taken = fasta(contigs), list[tuple[str, int]]()
-    bins = {x.stem: kmers(*records(x)) for x in (sample / "bins").iterdir()}
+    """The best gene at each place of the contigs."""
+    texts, taken, loci = fasta(contigs), list[tuple[str, int]](), []
     found = _alignments(contigs, sample / "genes.fna", "-k", "13", "-w", "5", "-P")
+    for x in sorted(found, key=lambda x: -int(x[9])):
+        first, stop = int(x[7]), int(x[8])
+        is_taken = any(name == x[5] and first < middle < stop for name, middle in taken)
+        if not is_taken and int(x[9]) >= LEAST_ALIKE * int(x[1]):
+            taken.append((x[5], (first + stop) // 2))
+            loci.append((x[0], texts[x[5]][max(first - FLANK, 0) : stop + FLANK]))
+    _write_loci(sample, out, loci)
+
+
+def _write_loci(sample: Path, out: Path, loci: Iterable[tuple[str, bytes]]) -> None:
+    """Each is a gene and its context. Its host is the bin that holds its flanks."""
+    bins = {x.stem: kmers(*records(x)) for x in (sample / "bins").iterdir()}
     with (out / "loci.tsv").open("w") as table, (out / "contexts.fa").open("wb") as contexts:
         writer = csv.writer(table, delimiter="\t", lineterminator="\n")
         writer.writerow(["gene", "host", "context"])
-        for x in sorted(found, key=lambda x: -int(x[9])):
-            first, stop = int(x[7]), int(x[8])
-            is_taken = any(name == x[5] and first < middle < stop for name, middle in taken)
-            if not is_taken and int(x[9]) >= LEAST_ALIKE * int(x[1]):
-                taken.append((x[5], (first + stop) // 2))
-                context = texts[x[5]][max(first - FLANK, 0) : stop + FLANK]
-                hosts = [y for y in bins if np.isin(kmers(context), bins[y]).sum() > LEAST_IN_HOST]
-                writer.writerow([x[0], hosts[0] if len(hosts) == 1 else "", len(taken)])
-                contexts.write(b">%d\n%b\n" % (len(taken), context))
+        for number, (gene, context) in enumerate(loci):
+            own = kmers(context)
+            hosts = [x for x in bins if resistome.among(own, bins[x]).sum() > LEAST_IN_HOST]
+            writer.writerow([gene, hosts[0] if len(hosts) == 1 else "", number])
+            contexts.write(b">%d\n%b\n" % (number, context))
 
 
 def _assembled(inputs: Inputs, report: Report) -> Iterator[list[object]]:

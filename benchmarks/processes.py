@@ -108,3 +108,11 @@ def verified(cdbg: str, catlas: str, radius: int) -> dict[str, Any]:
 
 def in_turn(*stages: Usage) -> Usage:
     return Usage(sum(x.seconds for x in stages), max(x.peak_mb for x in stages))
+
+
+def installed(package: str) -> Path:
+    """The programs of an environment that holds just this package."""
+    if not (programs := Path(package, "bin").absolute()).exists():
+        run(sys.executable, "-m", "venv", package)
+    run(programs / "python", "-m", "pip", "install", "-q", package)
+    return programs
