@@ -2,7 +2,6 @@
 
 import csv
 import gzip
-import re
 import resource
 import shutil
 import subprocess
@@ -178,15 +177,18 @@ def _spades(sample: Path, out: Path) -> None:
 
 
 def _sarand(sample: Path, out: Path) -> None:
-    """It gives every path around every allele that matches, and each is scored as a row."""
+    """It gives every path around every allele that matches, and each is scored as a row.
+
+    It changes odd names, so the genes are numbered for it.
+    """
     _spades(sample, out)
+    names, dna = zip(*fasta(sample / "genes.fna").items(), strict=True)
+    (out / "genes.fa").write_bytes(b"".join(b">%d\n%b\n" % x for x in enumerate(dna)))
     graph = "-i", out / "assembly_graph_with_scaffolds.gfa", "-a", "metaspades", "-k", 55
-    wanted = "-t", sample / "genes.fna", "-l", FLANK, "-x", round(100 * LEAST_ALIKE)
+    wanted = "-t", out / "genes.fa", "-l", FLANK, "-x", round(100 * LEAST_ALIKE)
     run("env", "QT_QPA_PLATFORM=offscreen", "sarand/bin/sarand", *graph, *wanted, "-o", out / "s")
-    names = {re.sub(r"[\W_]", "", x): x for x in fasta(sample / "genes.fna")}  # it drops marks
     found = fasta(out / "s/final_neighborhoods/final_neighborhoods.fasta")
-    genes = (names[re.sub(r"[\W_]", "", x.rpartition("_")[0])] for x in found)
-    _write_loci(sample, out, zip(genes, found.values(), strict=True))
+    _write_loci(sample, out, ((names[int(x.partition("_")[0])], y) for x, y in found.items()))
 
 
 def _alignments(target: Path, query: Path, *options: str) -> list[list[str]]:
