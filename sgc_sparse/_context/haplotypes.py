@@ -223,6 +223,9 @@ def _find_open_forks(
     graph, settings, is_phased = guide.graph, guide.settings, True
     for place in range(first, len(path.entry)):
         ways, own = ways_after(graph, path.entry[place - 1]), path.entry[place]
+        back, is_merge = path.entry[place - 1] ^ 1, not is_bubble(graph, ways_after(graph, own ^ 1))
+        if is_merge and is_misread(guide, back, least_depth):
+            return place  # a chimeric fragment may have led it into another genome
         is_phased |= not is_shared[place - 1]
         if is_shared[place - 1] and len(ways) > 1 and (is_bubble(graph, ways) or not is_phased):
             weigh_ways(guide, path, place)

@@ -186,6 +186,18 @@ def test_an_error_that_many_reads_of_one_strand_share_gives_no_locus(error):
     assert [(x["dna"], x["host"]) for x in found] == [(around(truths["a"], gene), "a")]
 
 
+def test_one_chimeric_fragment_does_not_lead_a_thin_organism_into_a_bin():
+    gene = orf(rng := random.Random(13))
+    truths = hosts_with(rng, {"a": ("", 14)})
+    thin = genome(rng, 2000, 0.36) + gene + genome(rng, 1000, 0.36)
+    reads = [thin[max(at, 0) : at + 150] for at in range(-100, len(thin) - 50, 12)]
+    reads = [[str, reverse_complement][i % 2](x) for i, x in enumerate(reads)]
+    reads += [thin[-75:] + truths["a"][3000:3075]] * 2
+    write_bin("more.fa", {f"r{i}": x for i, x in enumerate(reads)})
+    (found,) = loci({"gene": gene}, reads=[*PAIRS, "--single", "more.fa"])
+    assert not found["host"] and len(found["dna"]) < len(thin) + 31
+
+
 def test_no_allele_of_two_close_strains_is_given_to_the_other_strains_bin():
     """The demo's strains differ in one base of a hundred, and each has islands of its own."""
     (first,), (second,) = (records(DEMO / f"strain-{x}.fa").values() for x in "ab")
