@@ -2,6 +2,7 @@
 
 import colorsys
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,15 @@ from sgc_sparse._catlas.tree import Hierarchy
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._cdbg.formats.gfa import PREPARED_TAG
 from sgc_sparse._dna.sequences import SOURCE_REVERSED, TARGET_REVERSED, Sequences, overlapping
-from sgc_sparse._files.publishing import descriptor_of, publishing_file, publishing_text
+from sgc_sparse._files.publishing import descriptor_of, publishing_text
 from sgc_sparse._graph.edges import contract
 from sgc_sparse._graph.rows import totals, where
 
 _GOLDEN_RATIO = 0.6180339887
+_ROWS_AT_ONCE = 1 << 14
+_GRAPHML = """<?xml version="1.0" encoding="utf-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+"""
 
 
 class Export:
@@ -42,8 +47,9 @@ class Export:
         dominator = self.catlas.vertex[self.piece]
         with publishing_text(path) as file:
             file.write("node,piece,dominator,n_kmers,mean_abund\n")
-            for row in _rows(where(self.wanted), self.piece, dominator, kmers, abundance):
-                file.write("{},{},{},{},{:.3f}\n".format(*row))
+            nodes = where(self.wanted)
+            columns = (x[nodes] for x in (self.piece, dominator, kmers, abundance))
+            file.writelines(_lines("%d,%d,%d,%d,%.3f\n", nodes, *columns))
 
     def gfa(self, path: Path) -> None:
         """Write GFA 1, and beside it the pieces' colors for Bandage."""
@@ -51,29 +57,22 @@ class Export:
         with publishing_text(path) as file:
             sequences, position = self.cdbg.sequences(self.wanted)
             file.write(f"H\tVN:Z:1.0\tks:i:{k}\t{PREPARED_TAG}\n")
-            for node, at, depth, piece in _rows(
-                where(self.wanted), position, abundance, self.piece
-            ):
-                bases = sequences.get(at).decode()
-                file.write(
-                    f"S\t{node}\t{bases}\tLN:i:{len(bases)}\tDP:f:{depth:.3f}\tpc:i:{piece}\n"
-                )
+            nodes, lengths = where(self.wanted), sequences.lengths()
+            at, line = position[nodes], "S\t%d\t%s\tLN:i:%d\tDP:f:%.3f\tpc:i:%d\n"
+            columns = _Texts(sequences, at), lengths[at], abundance[nodes], self.piece[nodes]
+            file.writelines(_lines(line, nodes, *columns))
             for strands, sources, targets in self._links(sequences, position):
                 one, other = (
                     "-" if strands & bit else "+" for bit in (SOURCE_REVERSED, TARGET_REVERSED)
                 )
-                for _, u, v in _rows(np.arange(len(sources)), sources, targets):
-                    file.write(f"L\t{u}\t{one}\t{v}\t{other}\t{k - 1}M\n")
+                file.writelines(_lines(f"L\t%d\t{one}\t%d\t{other}\t{k - 1}M\n", sources, targets))
             is_stream = str(path) == "-" or descriptor_of(path) is not None
             if not is_stream and (path.is_file() or not path.exists()):
                 self._colors(path.with_name(path.name.removesuffix(".gfa") + ".colors.csv"))
 
     def graphml(self, path: Path) -> None:
         """Write the graph of the level's pieces, or at level 0 the cDBG itself."""
-        import networkx as nx
-
-        catlas, (abundance, kmers), graph = self.catlas, self.cdbg.info, nx.Graph()
-        nodes = where(self.wanted)
+        catlas, (abundance, kmers), nodes = self.catlas, self.cdbg.info, where(self.wanted)
         if self.level == 0:
             unit, units = np.arange(len(kmers), dtype=np.int32), nodes
             columns = {"piece": self.piece, "n_kmers": kmers, "mean_abund": abundance}
@@ -86,15 +85,21 @@ class Export:
                 "n_nodes": np.bincount(unit[nodes]),
                 "n_kmers": totals(unit[nodes], kmers[nodes], catlas.root),
             }
-        for name, *values in _rows(units, *columns.values()):
-            graph.add_node(name, **dict(zip(columns, values, strict=True)))
         edges = contract(self.cdbg.graph, np.where(self.wanted, unit, -1), int(unit.max()) + 1)
-        graph.add_edges_from(zip(edges.owners().tolist(), edges.items.tolist(), strict=True))
-        if str(path) == "-":
-            print("\n".join(nx.generate_graphml(graph)))
-            return
-        with publishing_file(path) as draft:
-            nx.write_graphml(graph, draft)
+        sources, targets = edges.owners(), edges.items
+        once, cells = sources < targets, "".join(f'<data key="{x}">%r</data>' for x in columns)
+        with publishing_text(path) as file:
+            file.write(_GRAPHML)
+            for name, values in columns.items():
+                kind = "double" if values.dtype.kind == "f" else "long"
+                file.write(f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n')
+            file.write('<graph edgedefault="undirected">\n')
+            data = (x[units] for x in columns.values())
+            file.writelines(_lines(f'<node id="%d">{cells}</node>\n', units, *data))
+            file.writelines(
+                _lines('<edge source="%d" target="%d"/>\n', sources[once], targets[once])
+            )
+            file.write("</graph>\n</graphml>\n")
 
     def _links(self, sequences: Sequences, position: Array) -> Iterator[tuple[int, Array, Array]]:
         """The edges on each pair of strands. The directory stores none, so all four are tried."""
@@ -118,14 +123,30 @@ class Export:
         palette = ["#" + bytes(round(255 * x) for x in color).hex() for color in hues]
         with publishing_text(path) as file:
             file.write("Name,Colour,Piece\n")
-            for node, piece in _rows(where(self.wanted), self.piece):
-                file.write(f"{node},{palette[piece % len(palette)]},{piece}\n")
+            nodes, pieces = where(self.wanted), self.piece[self.wanted]
+            colors = np.array(palette, object)[pieces % len(palette)]
+            file.writelines(_lines("%d,%s,%d\n", nodes, colors, pieces))
 
 
-def _rows(keys: Array, *columns: Array) -> Iterator[tuple]:
-    """Each key with its entry in every column, a batch at a time."""
-    with step("exporting", len(keys), "rows", minor=True) as meter:
-        for first, stop in spans(len(keys), 1 << 16):
-            some = keys[first:stop]
-            yield from zip(some.tolist(), *(x[some].tolist() for x in columns), strict=True)
-            meter.advance(stop - first)
+@dataclass
+class _Texts:
+    """A column of sequences, which become strings only a batch at a time."""
+
+    sequences: Sequences
+    positions: Array
+
+    def __getitem__(self, rows: slice) -> Array:
+        text = self.sequences.take(self.positions[rows]).text.tobytes()
+        return np.array(text.decode().split(), object)
+
+
+def _lines(template: str, first: Array, *others: Array | _Texts) -> Iterator[str]:
+    """The template filled in with each row of the columns. One call formats a whole batch."""
+    columns = first, *others
+    with step("exporting", len(first), "rows", minor=True) as meter:
+        for begin, stop in spans(len(first), _ROWS_AT_ONCE):
+            cells = [None] * (len(columns) * (stop - begin))
+            for number, column in enumerate(columns):
+                cells[number :: len(columns)] = column[begin:stop].tolist()
+            yield template * (stop - begin) % tuple(cells)
+            meter.advance(stop - begin)
