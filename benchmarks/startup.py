@@ -1,4 +1,4 @@
-"""What the two shortcuts into other libraries save each time that a command starts."""
+"""What the shortcut into numba saves each time that a command starts."""
 
 import sys
 from statistics import median
@@ -8,18 +8,17 @@ from benchmarks.processes import run
 from benchmarks.report import Report
 
 REPEATS = 7
-SHORTCUTS = {
-    "both shortcuts": "pass",
+CACHES = {
+    "our cache": "pass",
     "numba's own cache": "from sgc_sparse._base import cache; cache.fits_numba = False",
-    "sourmash with all of scipy": "import scipy.optimize, scipy.stats",
 }
-"""The code that takes each away."""
+"""The code that chooses each."""
 
 
 def measure(inputs: Inputs, report: Report) -> None:
     search = "search", "warm/demo_k31", "warm/demo_k31_r1", "trial", "--query", "warm/data/bin-a.fa"
     rows = []
-    for title, code in SHORTCUTS.items():
+    for title, code in CACHES.items():
         program = sys.executable, "-c", f"{code}\nfrom sgc_sparse._cli import main; main()"
         # The two kinds of cache would overwrite each other's files in one folder.
         command = "env", f"NUMBA_CACHE_DIR=startup-{'cache' in code}", *program, *search

@@ -4,7 +4,11 @@ import os
 import resource
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+
+import loky
+import psutil
 
 MAX_NODES = 500_000_000
 MAX_EDGES = 1_000_000_000
@@ -29,6 +33,7 @@ LEAST_COMPACTION_GB = 0.5
 _UNUSED_ADDRESSES = 500_000_000
 """``ulimit -v`` also counts what libraries, stacks and roomy arrays reserve and never touch."""
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_cores = cache(loky.cpu_count)
 
 
 def too_large(nodes: int, edges: int = 0) -> str | None:
@@ -37,7 +42,7 @@ def too_large(nodes: int, edges: int = 0) -> str | None:
         return f"{nodes:,} nodes are more than the limit of {MAX_NODES:,}"
     if edges > MAX_EDGES:
         return f"{edges:,} edges are more than the limit of {MAX_EDGES:,}"
-    least, memory = 64 * nodes, _machine_memory()
+    least, memory = 64 * nodes, psutil.virtual_memory().total
     if least > memory:
         return (
             f"{nodes:,} nodes need over {least / 1e9:.0f} GB of memory, "
@@ -49,7 +54,7 @@ def too_large(nodes: int, edges: int = 0) -> str | None:
 def allowed_memory() -> int:
     """The bytes that this process may use: the least of the machine's, its job's and its own
     limit."""
-    limits = [_machine_memory(), *_cgroup_limits()]
+    limits = [psutil.virtual_memory().total, *_cgroup_limits()]
     if (addresses := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
         limits.append(max(addresses - _UNUSED_ADDRESSES, addresses // 2))
     with suppress(ValueError):  # not every cluster enforces what a job has asked for
@@ -60,39 +65,22 @@ def allowed_memory() -> int:
     return min(limit for limit in limits if limit > 0)
 
 
-def _machine_memory() -> int:
-    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-
-
 def allowed_cores() -> int:
     """The cores that this process may use: the least of those it may run on, and its job's."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limits = [cores or 1]
+    limits = [_cores()]
     with suppress(ValueError):
         limits.append(int(os.environ.get("SLURM_CPUS_PER_TASK", "")))
-    for folder in _cgroup_folders("cpu"):
-        for names in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:
-            with suppress(OSError, ValueError):  # a group without a limit says "max", or -1
-                quota, period = map(int, " ".join((folder / x).read_text() for x in names).split())
-                limits.append(-(-quota // period))
     return min(limit for limit in limits if limit > 0)
 
 
-def _cgroup_limits() -> list[int]:
-    limits = []
-    for folder in _cgroup_folders("memory"):
-        for name in "memory.max", "memory.high", "memory.limit_in_bytes":
-            with suppress(OSError, ValueError):  # a group without a limit says "max"
-                limits.append(int((folder / name).read_text()))
-    return limits
-
-
-def _cgroup_folders(controller: str) -> Iterator[Path]:
-    """The folders of this process's control groups for a resource, and of those above them."""
+def _cgroup_limits() -> Iterator[int]:
+    """The memory of this process's control groups and of those above them, which psutil lacks."""
     lines = []
     with suppress(OSError):
         lines = _OWN_CGROUPS.read_text().splitlines()
     for _, controllers, group in (line.split(":", 2) for line in lines):
-        if not controllers or controller in controllers.split(","):
+        if not controllers or "memory" in controllers.split(","):
             for folder in Path(group.lstrip("/"), "file").parents:
-                yield _CGROUPS / controllers / folder
+                for name in "memory.max", "memory.high", "memory.limit_in_bytes":
+                    with suppress(OSError, ValueError):  # a group without a limit says "max"
+                        yield int((_CGROUPS / controllers / folder / name).read_text())

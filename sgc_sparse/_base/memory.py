@@ -6,6 +6,8 @@ import resource
 from contextlib import suppress
 from typing import NamedTuple
 
+import psutil
+
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.limits import allowed_memory
 
@@ -61,7 +63,5 @@ def prepare_allocator() -> None:
 
 
 def resident_bytes() -> int:
-    """What this process holds now, or where that cannot be told, the most that it has held."""
-    with suppress(OSError), open("/proc/self/statm") as file:
-        return int(file.read().split()[1]) * resource.getpagesize()
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    """What this process holds now."""
+    return int(psutil.Process().memory_info().rss)

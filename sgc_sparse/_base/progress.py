@@ -14,6 +14,8 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any, TextIO, TypeVar
 
+from rich.filesize import decimal
+
 log = logging.getLogger("sgc_sparse")
 Item = TypeVar("Item")
 
@@ -76,17 +78,14 @@ class Meter:
         seconds, share = now - self.started, self.share()
         if share is None or self.total is None:
             return self.reported or f"{timedelta(seconds=round(seconds))} so far"
-        amount = _in_bytes(self.total) if self.unit == BYTES else f"{self.total:,.0f} {self.unit}"
+        amount = (
+            decimal(int(self.total)) if self.unit == BYTES else f"{self.total:,.0f} {self.unit}"
+        )
         total = f" of {amount}" if self.unit else ""
         left = (
             f", about {timedelta(seconds=round(seconds / share - seconds))} left" if share else ""
         )
         return f"{int(100 * share)}%{total}{left}"
-
-
-def _in_bytes(size: float) -> str:
-    scale, unit = (1e9, "GB") if size >= 1e9 else (1e6, "MB") if size >= 1e6 else (1e3, "kB")
-    return f"{size / scale:.1f} {unit}"
 
 
 @contextmanager
@@ -122,19 +121,19 @@ class _Display:
 
     def __init__(self) -> None:
         self.announced: Meter | None = None
-        self._tasks: dict[Meter, Any] = {}
-        self._bars: Any = None
+        self._meters: list[Meter] = []
+        self._live: Any = None
         self._lock, self._idle = threading.RLock(), threading.Event()
 
     @contextmanager
     def showing(self, meter: Meter, announced: bool) -> Iterator[None]:
         with self._lock:
-            if not self._tasks:
+            self.announced = meter if announced else self.announced
+            self._meters.append(meter)
+            if len(self._meters) == 1:
                 self._idle = threading.Event()
                 threading.Thread(target=self._tick, args=[self._idle], daemon=True).start()
-            self._tasks[meter] = None
             if announced:
-                self.announced = meter
                 self._refresh()
         try:
             yield
@@ -144,13 +143,13 @@ class _Display:
     def say(self, line: str) -> None:
         """Print a line, above the bars if there are any."""
         with self._lock:
-            if self._bars:
-                self._bars.console.out(line, highlight=False)
+            if self._live:
+                self._live.console.out(line, highlight=False)
             else:
                 print(line, file=message_stream(), flush=True)
 
     def close_all(self) -> None:
-        for meter in list(self._tasks):
+        for meter in list(self._meters):
             self._close(meter)
 
     def _close(self, meter: Meter) -> None:
@@ -158,13 +157,11 @@ class _Display:
             if meter is self.announced:
                 self._refresh()
                 self.announced = None
-            if (task := self._tasks.pop(meter, None)) is not None:
-                self._bars.remove_task(task)
-                if not self._bars.tasks:
-                    self._bars.stop()
-                    self._bars = None
-            if not self._tasks:
+            self._meters = [x for x in self._meters if x is not meter]
+            if not self._meters:
                 self._idle.set()
+                if self._live:
+                    self._live = self._live.stop()
 
     def _tick(self, idle: threading.Event) -> None:
         while not idle.wait(_SECONDS_BETWEEN_REFRESHES):
@@ -173,41 +170,35 @@ class _Display:
 
     def _refresh(self) -> None:
         now = time.monotonic()
-        for meter in list(self._tasks):
-            if not (self._bars or message_stream().isatty()):
-                if now >= meter.next_line:
-                    meter.next_line = now + _SECONDS_BETWEEN_LINES
-                    log.info("%s: %s", meter.doing, meter.status(now))
-            elif meter is self.announced or now - meter.started >= _SECONDS_TO_A_BAR:
-                self._draw(meter, now)
+        if self._live or message_stream().isatty():
+            late = now - _SECONDS_TO_A_BAR
+            self._draw([x for x in self._meters if x is self.announced or x.started <= late], now)
+            return
+        for meter in (x for x in self._meters if now >= x.next_line):
+            meter.next_line = now + _SECONDS_BETWEEN_LINES
+            log.info("%s: %s", meter.doing, meter.status(now))
 
-    def _draw(self, meter: Meter, now: float) -> None:
-        self._bars = self._bars or _new_bars()
-        state = {"completed": meter.share() or 0, "status": meter.status(now)}
-        if self._tasks.get(meter) is None:
-            total = 1 if meter.total else None
-            self._tasks[meter] = self._bars.add_task(meter.doing, total=total, **state)
-        self._bars.update(self._tasks[meter], **state, refresh=True)
+    def _draw(self, meters: list[Meter], now: float) -> None:
+        from rich import console, live, progress_bar, table, text
+
+        rows = table.Table.grid(padding=(0, 1))
+        for x in meters:
+            drawn = progress_bar.ProgressBar(1 if x.total else None, x.share() or 0, width=40)
+            rows.add_row(text.Text(x.doing), drawn, x.status(now))
+        if meters and not self._live:
+            self._live = live.Live(
+                console=console.Console(file=message_stream()),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._live.start()
+        if self._live:
+            self._live.update(rows, refresh=True)
 
 
 _display = _Display()
-
-
-def _new_bars() -> Any:
-    from rich import console, progress
-
-    bars = progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TextColumn("{task.fields[status]}"),
-        console=console.Console(file=message_stream()),
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-    )
-    bars.start()
-    return bars
 
 
 class _Stderr(logging.Handler):

@@ -7,9 +7,12 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from queue import Queue
 from threading import Event, Thread
 from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.limits import allowed_cores
@@ -25,33 +28,50 @@ MOST_FOR_LONG_WORK = 16
 """The same for compacting reads and for completing bins."""
 _RESULTS_PER_THREAD = 4
 """So many results for each thread may wait for an earlier one."""
+_asked = ContextVar[int | None]("threads", default=None)
+
+
+def asked_threads() -> int | None:
+    """The number of threads that a caller or the user has asked for, if any."""
+    if (count := _asked.get()) or not (text := os.environ.get(THREADS_VARIABLE)):
+        return count
+    if not text.isdecimal() or int(text) < 1:
+        raise InputError(f"{THREADS_VARIABLE} is {text!r}; it must be a number from 1 up")
+    return int(text)
 
 
 def thread_count() -> int:
     """The number of threads that was asked for, or else that of the cores, up to a few."""
-    if asked := os.environ.get(THREADS_VARIABLE):
-        if not asked.isdecimal() or int(asked) < 1:
-            raise InputError(f"{THREADS_VARIABLE} is {asked!r}; it must be a number from 1 up")
-        return int(asked)
-    return min(allowed_cores(), MOST_BY_DEFAULT)
+    return asked_threads() or min(allowed_cores(), MOST_BY_DEFAULT)
 
 
 @contextmanager
 def using_threads(count: int) -> Iterator[None]:
-    """Set the number of threads, for this process and those that it starts."""
-    before, os.environ[THREADS_VARIABLE] = os.environ.get(THREADS_VARIABLE, ""), str(count)
+    """Set the number of threads for the work in this block, and for no other caller's."""
+    before = _asked.set(count)
     try:
         yield
     finally:
-        os.environ[THREADS_VARIABLE] = before
+        _asked.reset(before)
 
 
 @contextmanager
 def using_many_threads() -> Iterator[None]:
     """Unless a number was asked for, use the job's cores, for work that is long enough to gain."""
-    is_asked = os.environ.get(THREADS_VARIABLE)
-    with using_threads(thread_count() if is_asked else min(allowed_cores(), MOST_FOR_LONG_WORK)):
+    with using_threads(asked_threads() or min(allowed_cores(), MOST_FOR_LONG_WORK)), one_for_blas():
         yield
+
+
+@contextmanager
+def one_for_blas() -> Iterator[None]:
+    """Our own threads each call BLAS. Its sums would also depend on its number of threads."""
+    with threadpool_limits(1, "blas"):
+        yield
+
+
+def _pool(size: int) -> ThreadPoolExecutor:
+    """Its threads know the number that was asked for."""
+    return ThreadPoolExecutor(size, initializer=_asked.set, initargs=(_asked.get(),))
 
 
 def largest_first(
@@ -64,7 +84,7 @@ def largest_first(
     if len(items) < 2:
         return [function(x) for x in (meter.counting(items) if meter else items)]
     order = sorted(range(len(items)), key=lambda i: -size(items[i]))
-    pool = ThreadPoolExecutor(thread_count())
+    pool = _pool(thread_count())
     try:
         futures = {i: pool.submit(function, items[i]) for i in order}
         for future in futures.values():
@@ -85,7 +105,7 @@ def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> Itera
     if threads == 1 or (isinstance(items, Sized) and len(items) < 2):
         yield from map(function, items)
         return
-    pool, is_abandoned = ThreadPoolExecutor(threads), False
+    pool, is_abandoned = _pool(threads), False
     running: deque[Future[Result]] = deque()
     try:
         for item in items:
@@ -111,7 +131,7 @@ def team(size: int) -> Iterator[Callable[[Callable[[Any], Any], Sequence[Any]], 
         others = [pool.submit(function, x) for x in items[1:]]
         return [*map(function, items[:1]), *(x.result() for x in others)]
 
-    with ThreadPoolExecutor(max(size - 1, 1)) as pool:
+    with _pool(max(size - 1, 1)) as pool:
         yield each
 
 
@@ -122,12 +142,12 @@ def together(*jobs: Callable[[], Any]) -> list[Any]:
 
 def helping() -> Executor:
     """A thread for jobs beside the caller's own work. If only one is allowed, they run at once."""
-    return ThreadPoolExecutor(1) if thread_count() > 1 else _AtOnce()
+    return _pool(1) if thread_count() > 1 else _AtOnce()
 
 
 class _AtOnce(Executor):
     def submit(self, job: Any, /, *arguments: Any, **options: Any) -> Future[Any]:
-        with ThreadPoolExecutor(1) as pool:
+        with _pool(1) as pool:
             return pool.submit(job, *arguments, **options)
 
 
@@ -163,7 +183,7 @@ def ahead(*sources: Iterable[Item]) -> Iterator[Item]:
                 waiting.get()
 
     for source in sources:
-        Thread(target=make, args=[source], daemon=True).start()
+        Thread(target=copy_context().run, args=[make, source], daemon=True).start()
     next(taking := take())
     return taking
 

@@ -10,7 +10,6 @@ from typing import Any, NoReturn
 
 import click
 
-from sgc_sparse._base import deferred_imports
 from sgc_sparse._base.errors import InputError
 from sgc_sparse._base.memory import prepare_allocator
 from sgc_sparse._base.progress import end_progress, leave_for_the_run, show_progress
@@ -45,9 +44,7 @@ def run_and_exit(commands: click.Group) -> NoReturn:
     """Run the command that the arguments name, and end the process with its status."""
     prepare_allocator()
     _answer_signals()
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own threads each call it
     gc.set_threshold(200_000)  # importing numba makes many objects and no garbage
-    deferred_imports.is_allowed = True
     sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # type: ignore[union-attr]
     status = 0
     try:

@@ -13,6 +13,7 @@ import numpy as np
 from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._base.memory import Allowance
 from sgc_sparse._base.progress import step
+from sgc_sparse._base.threads import one_for_blas
 from sgc_sparse._cdbg.directory import CdbgDirectory
 from sgc_sparse._completion.checks import check_read_files, read_length
 from sgc_sparse._completion.footprint import Footprint
@@ -43,6 +44,7 @@ class Assembled(NamedTuple):
 
 
 class Assembler:
+    @one_for_blas()
     def __init__(self, cdbg: CdbgDirectory, samples: DeclaredSamples) -> None:
         """Without the graph's reads, only depth decides the forks."""
         require_abundances(cdbg)

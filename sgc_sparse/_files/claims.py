@@ -3,6 +3,9 @@
 A lock alone will not do. Some file systems have none, and on others a lock is seen only on the
 node that holds it. So a claim is a file that is created exclusively, names its owner, and is
 touched by it every few seconds. It is dead if its owner is known to be gone, or it falls silent.
+
+flufl.lock works much like this, but it needs hard links, fails in a folder whose name is not UTF-8,
+and waits for ever behind the claim that a killed run of an earlier release has left.
 """
 
 import fcntl
@@ -13,6 +16,8 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 HEARTBEAT_SECONDS = 5
 """The owner of a claim touches its file this often."""
@@ -94,15 +99,10 @@ def _is_at(path: Path, descriptor: int) -> bool:
 
 
 def _is_running(pid: int) -> bool:
-    try:
-        os.kill(pid, 0)
-    except PermissionError:
-        return True
-    except (OSError, OverflowError):
-        return False
-    with suppress(OSError):  # a killed process keeps its number until its parent asks for it
-        return Path(f"/proc/{pid}/stat").read_bytes().rpartition(b") ")[2][:1] != b"Z"
-    return True
+    try:  # a killed process keeps its number until its parent asks for it
+        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
+    except psutil.Error as error:
+        return isinstance(error, psutil.AccessDenied)
 
 
 def _now_at(folder: Path) -> float:

@@ -5,6 +5,7 @@ Compression and encoding are told from the content, and nothing seeks, so pipes 
 
 import codecs
 import io
+import json
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -13,18 +14,13 @@ from pathlib import Path
 from typing import Any
 
 from sgc_sparse._base.errors import bad_file
-from sgc_sparse._base.progress import BYTES, Meter, log, step
+from sgc_sparse._base.progress import BYTES, Meter, step
 from sgc_sparse._files.decompressing import DamageError, decompressed
 from sgc_sparse._files.other_formats import BGZF_END, is_bgzf, refusal_of
 
 BLOCK_BYTES = 1 << 21
 """By default, a file is read in pieces of this size."""
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_AS_WINDOWS = "sgc_sparse.as_windows_1252"
 
 
 def check_readable(paths: Iterable[str | Path]) -> None:
@@ -79,20 +75,17 @@ def read_text(path: str | Path) -> str:
 
 
 def decode(path: str | Path, data: bytes) -> str:
-    """Text whose letters matter. If it is not UTF-8 it is taken for Windows-1252, aloud."""
+    """Text whose letters matter. The bytes that are not UTF-8 are read as Windows-1252."""
     if (at := data.find(b"\0")) >= 0:
         raise bad_file(path, "this is binary data, not text", data.count(b"\n", 0, at) + 1)
-    try:
-        return data.decode()
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        text = data.decode("cp1252", "replace")
-        if "\ufffd" in text or not data.decode(errors="ignore").isascii():  # partly UTF-8
-            raise bad_file(
-                path, "unknown or mixed encoding; save the file as UTF-8", line
-            ) from None
-        log.warning("%s, line %d: not UTF-8, so read as Windows-1252", path, line)
-        return text
+    return data.decode(errors=_AS_WINDOWS)
+
+
+def _as_windows(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "surrogateescape"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 class _Replayed(io.RawIOBase):
@@ -136,11 +129,9 @@ def _decompressed(path: str | Path, size: int, meter: Meter | None) -> Iterator[
 
 
 def _decoded(path: str | Path, content: Iterator[bytes]) -> Iterator[bytes]:
-    first = next(content, b"")
-    encoding = next((name for mark, name in _MARKS.items() if first.startswith(mark)), None)
-    if encoding is None and len(first) > 1 and (first[0] == 0) != (first[1] == 0):
-        encoding = "utf-16-be" if first[0] == 0 else "utf-16-le"
-    if encoding is None:
+    """UTF-16 and UTF-32 become UTF-8. Other bytes pass as they are, since most are DNA."""
+    encoding = json.detect_encoding(first := next(content, b""))
+    if encoding.startswith("utf-8"):
         yield first.removeprefix(codecs.BOM_UTF8)
         yield from content
         return

@@ -13,7 +13,7 @@ from sgc_sparse._assembly_graph.survey import TOO_SMALL, Survey, survey
 from sgc_sparse._base.accelerate import Array, Ints
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import step
-from sgc_sparse._base.threads import largest_first, threaded
+from sgc_sparse._base.threads import largest_first, one_for_blas, threaded
 from sgc_sparse._cdbg.directory import INFO, CdbgDirectory
 from sgc_sparse._growth import cautions
 from sgc_sparse._growth.hosts import Hosts, hosts_of
@@ -62,6 +62,7 @@ def require_abundances(cdbg: CdbgDirectory) -> None:
         raise bad_file(cdbg.directory / INFO, cause)
 
 
+@one_for_blas()
 def grow(
     cdbg: CdbgDirectory, bins: Sequence[Bin], confidence: float, samples: NamedCounts, model: Model
 ) -> list[Grown]:

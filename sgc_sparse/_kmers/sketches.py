@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from sgc_sparse._base.accelerate import Array, Ints, Words, ints
-from sgc_sparse._base.deferred_imports import import_without
 from sgc_sparse._base.errors import bad_file
 from sgc_sparse._dna.sequences import Sequences
 from sgc_sparse._files.reading import check_readable
@@ -26,7 +25,10 @@ Sketch = Any
 
 
 def _sourmash() -> Any:
-    return import_without("sourmash", ["scipy.optimize", "scipy.stats"])
+    """It takes most of a second to import, so only the commands that sketch do that."""
+    import sourmash
+
+    return sourmash
 
 
 def new_sketch(k: int, scaled: int, hashes: Words | None = None) -> Sketch:

@@ -12,7 +12,7 @@ from sgc_sparse._base.errors import InputError, bad_file
 from sgc_sparse._base.install import original_package
 from sgc_sparse._base.progress import log
 from sgc_sparse._base.shipped import CONF
-from sgc_sparse._base.threads import THREADS_VARIABLE, thread_count
+from sgc_sparse._base.threads import asked_threads, thread_count
 from sgc_sparse._files.publishing import publishing_text
 from sgc_sparse._workflow import quiet
 from sgc_sparse._workflow.config import DEFAULTS, check_config, read_config
@@ -51,7 +51,7 @@ def launch(
         except InputError as error:
             raise bad_file(" with ".join(map(str, paths)), str(error)) from None
 
-    if threads := threads or (thread_count() if os.environ.get(THREADS_VARIABLE) else None):
+    if threads := threads or asked_threads():
         config[THREADS_KEY] = threads
 
     # Snakemake and its cluster jobs get a plain copy, whatever the config was saved as.

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from support import BINS, DEMO, catlas_content, cdbg_content, ok, search_content
+from threadpoolctl import threadpool_info
 
 from sgc_sparse._base import limits, threads
 from sgc_sparse._base.threads import ahead
@@ -20,7 +21,7 @@ def test_the_option_prevails_and_changes_no_result(copied, option, monkeypatch):
     monkeypatch.setattr(anchors, "_DEALT_AT_ONCE", 300)
     sizes, results = [], []
     monkeypatch.setattr(
-        threads, "ThreadPoolExecutor", lambda n: sizes.append(n) or ThreadPoolExecutor(n)
+        threads, "ThreadPoolExecutor", lambda n, **x: sizes.append(n) or ThreadPoolExecutor(n, **x)
     )
     for count in 1, 32:
         ok("prepare", DEMO / "unitigs.fa.gz", "g", option, count)
@@ -74,12 +75,11 @@ def test_uneven_jobs_start_with_the_largest_and_none_holds_up_the_rest(monkeypat
 def test_long_work_takes_the_cores_that_the_job_is_allowed(monkeypatch):
     for name in "SGC_SPARSE_THREADS", "SLURM_CPUS_PER_TASK":
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64))
+    monkeypatch.setattr(limits, "_cores", lambda: 64)
     monkeypatch.setattr(limits, "_CGROUPS", Path())
     monkeypatch.setattr(limits, "_OWN_CGROUPS", Path("own"))
     Path("own").write_text("0::/jobs/7\n")
     Path("jobs/7").mkdir(parents=True)
-    Path("jobs/7/cpu.max").write_text("max 100000\n")
 
     def counts():
         with threads.using_many_threads():
@@ -87,14 +87,21 @@ def test_long_work_takes_the_cores_that_the_job_is_allowed(monkeypatch):
         return threads.thread_count(), many
 
     assert counts() == (4, 16)
-    Path("jobs/cpu.max").write_text("650000 100000\n")
-    assert counts() == (4, 7)
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
     assert counts() == (3, 3)
     monkeypatch.setenv("SGC_SPARSE_THREADS", "20")
     assert counts() == (20, 20)
     Path("jobs/7/memory.high").write_text("800000000\n")
     assert limits.allowed_memory() == 8e8
+
+
+def test_a_number_of_threads_reaches_its_own_workers_and_no_other_caller(monkeypatch):
+    monkeypatch.setenv("SGC_SPARSE_THREADS", "2")
+    with ThreadPoolExecutor(1) as other, threads.using_threads(7), threads.using_many_threads():
+        assert threads.together(threads.thread_count, threads.thread_count) == [7, 7]
+        assert list(threads.ahead(threads.thread_count() for _ in "x")) == [7]
+        assert other.submit(threads.thread_count).result() == 2
+        assert {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"} == {1}
 
 
 def test_threaded_goes_on_with_later_items_while_the_first_is_slow(monkeypatch):

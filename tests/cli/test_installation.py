@@ -53,43 +53,11 @@ def test_help_loads_no_numba():
 def test_a_command_loads_nothing_that_it_does_not_use(copied):
     catlas = "catlas", "cdbg", "catlas", 2
     search = "search", "cdbg", "catlas", "found", "--query", BINS[0]
-    unused = {"scipy.stats", "scipy.linalg", "matplotlib", "networkx", "numba.np.arraymath"}
-    for command, more in (catlas, {"sourmash"}), (search, set()):
+    unused = {"matplotlib", "networkx", "numba.np.arraymath"}
+    for command, more in (catlas, {"sourmash", "scipy.stats", "scipy.linalg"}), (search, set()):
         ok(*command)  # which compiles its kernels
         modules = imported(*command)
         assert "numba" in modules and not modules & (unused | more)
-
-
-def test_deferred_scipy_still_serves_sourmash():
-    script = """
-import click, sys
-from sgc_sparse._cli.process import run_and_exit
-
-@click.command()
-def identity():
-    from sgc_sparse._kmers.sketches import new_sketch
-    new_sketch(31, 10)
-    from sourmash.distance_utils import containment_to_distance
-    print("scipy.stats._stats_py" in sys.modules)
-    print(containment_to_distance(0.5, 31, 10, n_unique_kmers=9999, estimate_ci=True).ani_low)
-
-run_and_exit(identity)
-"""
-    from sourmash.distance_utils import containment_to_distance
-
-    expected = containment_to_distance(0.5, 31, 10, n_unique_kmers=9999, estimate_ci=True).ani_low
-    assert run(sys.executable, "-c", script).stdout.split() == ["False", str(expected)]
-
-
-def test_a_library_that_the_stand_ins_do_not_suit_is_imported_in_the_ordinary_way(monkeypatch):
-    from sgc_sparse._base import deferred_imports
-
-    Path("slow_part.py").write_text("class Base: size = 7")
-    Path("changed.py").write_text("from slow_part import Base\nclass Child(Base): pass")
-    monkeypatch.syspath_prepend(Path.cwd())
-    monkeypatch.setattr(deferred_imports, "is_allowed", True)
-    child = deferred_imports.import_without("changed", ["slow_part"]).Child
-    assert child.size == 7 and child.__base__ is sys.modules["slow_part"].Base
 
 
 def test_bars_appear_only_on_a_terminal(copied):

@@ -6,6 +6,7 @@ import pytest
 from support import SAVED_AS, ok, refused, write_gxt
 
 from sgc_sparse import dominating_set, neighborhood_partition
+from sgc_sparse._files.reading import decode
 
 NUMBERS = nx.connected_watts_strogatz_graph(30, 4, 0.2, seed=1)
 WORDS = nx.relabel_nodes(NUMBERS, "São-{}é".format)
@@ -67,9 +68,9 @@ def test_graphs_and_landmarks_saved_another_way(form):
     assert ok("partition", "graph", "set", "-o", "-").stdout == Path("pieces").read_text()
 
 
-def test_a_legacy_code_page_is_read_aloud():
+def test_a_legacy_code_page_is_read():
     Path("graph").write_bytes(lines(WORDS, "{} {}").encode("cp1252"))
-    assert "read as Windows-1252" in check(WORDS)
+    check(WORDS)
 
 
 def test_labels_with_spaces_commas_and_quotes():
@@ -84,9 +85,8 @@ def test_a_line_of_counts_is_refused():
     check(NUMBERS, "--header")
 
 
-def test_a_mixed_encoding_is_refused():
-    Path("graph").write_bytes("é a\n".encode() + "a ü\n".encode("cp1252"))
-    assert "line 2: unknown or mixed encoding" in refused("domset", "graph", "-r", 1, "-o", "set")
+def test_lines_in_two_encodings_keep_their_letters():
+    assert decode("file", "é ñX\n".encode() + "é 5€\n".encode("cp1252")) == "é ñX\né 5€\n"
 
 
 def test_labels_are_text():
