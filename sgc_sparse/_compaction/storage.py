@@ -41,7 +41,7 @@ class Storage:
         self.free_bytes, self.folder = free_bytes, folder
         self.slab_words = min(_SLAB_BYTES, free_bytes // _FEWEST_SLABS) // 8
         self.lock, self._has_spilled = threading.Lock(), False
-        with self.explained():
+        with scratch_explained(folder):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
 
@@ -51,13 +51,14 @@ class Storage:
             log.info("the memory allowed is full, so scratch files go to %s", self.folder)
         return tempfile.TemporaryFile(dir=self.folder, buffering=0)
 
-    @contextmanager
-    def explained(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            cause = f"cannot hold scratch files: {error.strerror}; choose another scratch folder"
-            raise bad_file(self.folder, cause) from None
+
+@contextmanager
+def scratch_explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = f"cannot hold scratch files: {error.strerror}; choose another scratch folder"
+        raise bad_file(folder, cause) from None
 
 
 class Buckets:
@@ -130,7 +131,7 @@ class Buckets:
         self.close()
 
     def _spill(self, chunk: Chunk) -> None:
-        with self._storage.explained(), self._storage.lock:
+        with scratch_explained(self._storage.folder), self._storage.lock:
             self._file = self._file or self._storage.new_file()
             first, self._file_words = self._file_words, self._file_words + len(chunk.words)
             self._spilled.append(chunk.start + first)
@@ -140,7 +141,7 @@ class Buckets:
         """Read or write all of these words, at this word of the scratch file."""
         assert self._file
         rest, at = words.view(np.uint8), 8 * first
-        with self._storage.explained():
+        with scratch_explained(self._storage.folder):
             while len(rest):
                 if not (done := call(self._file.fileno(), [rest], at)):
                     raise OSError(errno.EIO, "a scratch file was cut short")

@@ -10,6 +10,8 @@ from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.outcome import CompletedBin
 from sgc_sparse._files.reading import total_size
+from sgc_sparse._kmers.dictionary import Runs
+from sgc_sparse._mapping.run_file import RunFile
 from sgc_sparse._mapping.visits import GraphIndex
 from sgc_sparse._query.handing_out import (
     NodeLists,
@@ -29,6 +31,7 @@ _RULES = Rules(best_match=True, split=True)
 
 def hand_out_reads(
     reads: ReadSet,
+    runs: RunFile,
     outcomes: Sequence[CompletedBin],
     index: GraphIndex,
     folder: Path,
@@ -36,14 +39,16 @@ def hand_out_reads(
     """Write each bin's reads as new files in a folder."""
     lists = _node_lists(outcomes, index.nodes)
 
-    def select(batch: Batch) -> Selection:
-        runs = index.runs(dna := batch.dna())
-        return selected_reads(batch, dna, runs, index.k, lists, _RULES, opened.are_mixed)
+    def select(item: tuple[Batch, Runs]) -> Selection:
+        batch, its_runs = item
+        dna = batch.dna()
+        return selected_reads(batch, dna, its_runs, index.k, lists, _RULES, opened.are_mixed)
 
     with step("handing out the reads", total_size(reads.files), BYTES) as meter:
         opened = Reads(reads, meter, is_quiet=True)
         written = Written.of_reads(lists, opened, _RULES)
-        write_selections(folder, threaded(select, opened.batches()), written)
+        selections = threaded(select, zip(opened.batches(), runs, strict=True))
+        write_selections(folder, selections, written)
     return written
 
 

@@ -38,6 +38,7 @@ from sgc_sparse._completion.report import write_report
 from sgc_sparse._completion.sample_graph import check_graph_fits, graph_for
 from sgc_sparse._completion.stages import graph_and_mapping, inference
 from sgc_sparse._growth.growth import require_abundances
+from sgc_sparse._mapping.run_file import run_file
 from sgc_sparse._query.handing_out import Written
 from sgc_sparse._query.layout import MATES
 from sgc_sparse._query.samples import Samples, files_of
@@ -82,13 +83,18 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
     ]
     footprint = _checked(job, directory)
     tuning = job.tuning.for_reads(read_length(reads), len(job.lenders))
-    with using_threads(footprint.threads), folder.drafts(directory, names, inputs) as drafts:
+    with (
+        using_threads(footprint.threads),
+        folder.drafts(directory, names, inputs) as drafts,
+        run_file(job.scratch or drafts.top) as runs,
+    ):
         surveyed, mapped = graph_and_mapping(
             graph_for(job.graph, reads.files, directory, footprint),
             job.bins,
             job.samples,
             job.lenders,
             tuning,
+            kept=runs,
         )
         check_graph_fits(job.graph, directory, mapped.coverage)
         release_freed_memory()
@@ -101,7 +107,7 @@ def complete_bins(job: Job, directory: Path) -> list[dict[str, Any]]:
         learned = {"duplication": mapped.fragments.duplication if mapped.fragments else None}
         del growth, mapped
         release_freed_memory()
-        written = hand_out_reads(reads, outcomes, index, drafts.reads)
+        written = hand_out_reads(reads, runs, outcomes, index, drafts.reads)
         if job.assembler:
             scratch = working_folder(job.assembler, job.scratch or drafts.reads)
             assembler = Assembler(

@@ -28,6 +28,7 @@ from sgc_sparse._kmers.following import follow
 from sgc_sparse._mapping.coverage import Coverage
 from sgc_sparse._mapping.pair_links import pair_links
 from sgc_sparse._mapping.read_mapping import Mapped, map_reads
+from sgc_sparse._mapping.run_file import RunFile
 from sgc_sparse._mapping.visits import GraphIndex
 from sgc_sparse._query.abundance import sample_counts
 from sgc_sparse._query.samples import Samples
@@ -42,11 +43,13 @@ def graph_and_mapping(
     lenders: Samples,
     tuning: Tuning,
     always_walks: bool = False,
+    kept: RunFile | None = None,
 ) -> tuple[Survey, Mapped]:
     """The first two stages, on the cDBG of the ``samples``.
 
     Their depths help to tell the bins apart if there are several, and so do the ``lenders``'.
     The reads are mapped for walks only if a bin can be grown, or if the caller ``always_walks``.
+    Their runs are ``kept`` for a later pass.
     """
     dictionary, model = Dictionary.of_packed(source.sequences, source.graph.k), tuning.model
     with step("finding the bins in the graph", len(bins), "bins") as meter:
@@ -61,7 +64,7 @@ def graph_and_mapping(
     graph = WalkGraph.of(surveyed.evidence) if surveyed.evidence else None
     del source
     left_out = surveyed.uneven_samples
-    return surveyed, map_reads(samples, left_out, index, graph, coverage, tuning.walks)
+    return surveyed, map_reads(samples, left_out, index, graph, coverage, tuning.walks, kept)
 
 
 def inference(bins: Sequence[GivenBin], surveyed: Survey, mapped: Mapped, tuning: Tuning) -> Growth:

@@ -7,8 +7,10 @@ from sgc_sparse._assembly_graph.walk_graph import WalkGraph
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._files.reading import total_size
+from sgc_sparse._kmers.dictionary import Runs
 from sgc_sparse._mapping.coverage import Coverage
 from sgc_sparse._mapping.fragments import Fragments, Laying
+from sgc_sparse._mapping.run_file import RunFile
 from sgc_sparse._mapping.visits import GraphIndex
 from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet
 from sgc_sparse._reads.read_files import Batch
@@ -32,19 +34,24 @@ def map_reads(
     graph: WalkGraph | None,
     coverage: Coverage,
     settings: Settings,
+    kept: RunFile | None,
 ) -> Mapped:
-    """Align all samples but those ``left_out``. All reads are added to the blank ``coverage``."""
+    """Align all samples but those ``left_out``. All reads are added to the blank ``coverage``, and
+    their runs are ``kept``."""
     reads = ReadSet.of(samples)
     is_used = [name not in left_out for name, some in samples.items() for _ in some]
     laying = Laying(graph, max(sum(is_used), 1), settings) if graph else None
 
-    def add(item: tuple[int, Batch]) -> None:
+    def add(item: tuple[int, Batch]) -> Runs:
         library, batch = item
         coverage.add(runs := index.runs(dna := batch.dna()))
         if laying and is_used[library]:
             laying.add(sum(is_used[:library]), batch.fragments, dna, index.visits(dna, runs))
+        return runs
 
     if samples:
         with step("mapping the reads", total_size(reads.files), BYTES) as meter:
-            list(threaded(add, Reads(reads, meter).numbered_batches()))
+            for runs in threaded(add, Reads(reads, meter).numbered_batches()):
+                if kept:
+                    kept.add(runs)
     return Mapped(index, coverage, graph, laying.finished() if laying else None)
