@@ -66,19 +66,6 @@ def measure(inputs: Inputs, report: Report) -> None:
     header = ["the warning says", "precision", "recall"]
     every = [x for by_seed in outcomes.values() for some in by_seed for x in some.values()]
     report.table("neighbors", header, [_of_neighbors(every)])
-    by_seed = next(
-        x for trial, x in outcomes.items() if (trial.kind, trial.mode) == ("mock", POOLED)
-    )
-    alone = next(x for trial, x in outcomes.items() if trial.mode == ALONE)
-    rows = [
-        [
-            name,
-            pair([x[name].given for x in by_seed]),
-            *(pair([x[name].grown for x in some]) for some in (by_seed, alone)),
-        ]
-        for name in by_seed[0]
-    ]
-    report.table("mock-bins", ["bin", "as given", "grown together", "grown alone"], rows)
     header = ["probability", *(f"`{kind}`" for kind in CALIBRATED)]
     columns = [_calibration(inputs, kind) for kind in CALIBRATED]
     bands = [f"{low} to {high}" for low, high in pairwise(BANDS)] + [f"over {BANDS[-1]}"]

@@ -17,7 +17,7 @@ from sgc_sparse._base.usage import Usage, measure
 
 ROOT = Path(__file__).resolve().parent.parent
 SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
-SECOND_RELEASE, THIRD_RELEASE = "f04adf0", "65186f4"
+SECOND_RELEASE, LATEST_RELEASE = "f04adf0", "5e45e0e"
 Item = TypeVar("Item")
 
 

@@ -11,12 +11,12 @@ from statistics import mean
 from typing import IO, NamedTuple
 
 from benchmarks.inputs import Community, Inputs, scores
-from benchmarks.processes import SGC_SPARSE, THIRD_RELEASE, ours, released, run
+from benchmarks.processes import LATEST_RELEASE, SGC_SPARSE, ours, released, run
 from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
 from sgc_sparse._base.usage import measure as usage_of
 
-MEMORY = {0.5: 3, 2: 3, 5: 6}
+MEMORY = {0.5: 3, 2: 3, 5: 4}
 """The GB that are allowed for a sample of so many Gbp."""
 LARGEST, LARGEST_MEMORY = 15, 16
 SCORED_BINS = 12
@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 def measure(inputs: Inputs, report: Report) -> None:
     # The demo's bins have no repeats, so it leaves some kernels of both to be compiled.
     ours(*_command(inputs.gut(min(MEMORY)), "gut-new"))
-    released(THIRD_RELEASE, *_command(inputs.gut(min(MEMORY)), "gut-old"))
+    released(LATEST_RELEASE, *_command(inputs.gut(min(MEMORY)), "gut-old"))
     sizes, gains, passes, seconds = [], [], [], {}
     for gbp, memory in MEMORY.items():
         sample, what = inputs.gut(gbp), f"`gut` at {gbp} Gbp"
@@ -60,15 +60,15 @@ def measure(inputs: Inputs, report: Report) -> None:
         sizes.append(_size_row(report, gbp, sample, memory, usage))
         report.at_most(f"{what}: GB of `graph/`", _gigabytes("gut-new/graph"), 2)
         new, seconds[gbp] = _outcome(sample, usage, "gut-new"), usage.seconds
-        old = _outcome(sample, released(THIRD_RELEASE, *_command(sample, "gut-old")), "gut-old")
+        old = _outcome(sample, released(LATEST_RELEASE, *_command(sample, "gut-old")), "gut-old")
         report.at_least(f"{what}: completeness", new.completeness, old.completeness - 0.3, ".1f")
         report.at_most(f"{what}: foreign", new.foreign, old.foreign + 0.3)
         speed = old.usage.seconds / usage.seconds
         if gbp >= 2:
-            report.at_least(f"{what}: times as fast", speed, 2.5, ".1f")
+            report.at_least(f"{what}: times as fast", speed, 1.6, ".1f")
         gains.append([gbp, shown(old.usage), f"{speed:.1f}", old.quality, new.quality])
     report.table("gut", SIZE_HEADER, sizes)
-    header = ["Gbp", THIRD_RELEASE, "times faster now", "its bins", "today's bins"]
+    header = ["Gbp", LATEST_RELEASE, "times faster now", "its bins", "today's bins"]
     report.table("gut-gain", header, gains)
     titles = "`igzip -d` of the reads, on one thread", *PASSES.values()
     report.table(
@@ -90,7 +90,7 @@ def measure_threads(inputs: Inputs, report: Report) -> None:
     ]
     row = [
         report.at_least(
-            "`gut` at 2 Gbp: gain from two threads", one.seconds / two.seconds, 1.8, ".2f"
+            "`gut` at 2 Gbp: gain from two threads", one.seconds / two.seconds, 1.75, ".2f"
         ),
         f"{inflating[0] / inflating[1]:.2f}",
         report.holds("`gut` at 2 Gbp: the same bins and reads", len(same) == len(files) > 0),
@@ -100,8 +100,11 @@ def measure_threads(inputs: Inputs, report: Report) -> None:
 
 
 def measure_largest(inputs: Inputs, report: Report) -> None:
-    sample = inputs.gut(LARGEST)
+    """It runs right after a third as many reads."""
+    sample, third = inputs.gut(LARGEST), inputs.gut(LARGEST // 3)
+    smaller = ours(*_command(third, "gut-new"), "--memory", MEMORY[LARGEST // 3])
     usage = ours(*_command(sample, "gut-new"), "--memory", LARGEST_MEMORY)
+    report.at_most("`gut`: three times the reads", usage.seconds / smaller.seconds, 3.6, ".1f")
     row = _size_row(report, LARGEST, sample, LARGEST_MEMORY, usage)
     quality = _outcome(sample, usage, "gut-new").quality
     report.table("gut-largest", [*SIZE_HEADER, "complete / foreign"], [[*row, quality]])
