@@ -312,6 +312,23 @@ def _first_unsure_back(guide: Guide, backward: Path, room: Path, first: int, sto
     The path is given reversed. As on the way forward, a guess costs it its phase. If every way
     back is sure, the result is ``stop``.
     """
+    # A walk far into a shared repeat mostly fails at its entrance, whatever its phase. Asking there
+    # first spares the costly forks beyond it.
+    for length, entry in enumerate(backward.entry):
+        room.entry[length], room.at[length] = entry, backward.at[length]
+    allowed = 2
+    for place in range(first, stop):
+        length, allowed = len(backward.entry) - place, 2
+        if stop_of(guide.graph, room, length - 1) == backward.at[length]:
+            for is_phased in (True, False):
+                allowed -= not allows(guide, room, length, backward.entry[length], is_phased)[0]
+        if allowed == 0:
+            return place
+        if allowed == 1:
+            break
+    if allowed == 2:
+        return stop
+
     unsure, is_phased = stop, True
     for length, entry in enumerate(backward.entry):
         place = len(backward.entry) - length
