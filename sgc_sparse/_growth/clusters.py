@@ -7,6 +7,7 @@ own depth and composition held fixed. That also tells how much sequence each bin
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -88,7 +89,7 @@ def find_clusters(
             typical = (weights[some] * scale) @ by_composition
             return np.column_stack([odds.T @ (columns[some] * scale[:, None]), typical])
 
-        sums = np.sum(list(threaded(shared_out, organisms.blocks(len(rows)))), axis=0)
+        sums = reduce(np.add, threaded(shared_out, organisms.blocks(len(rows))))
         fitting, alike, sums = sums[: len(bins), 0], sums[: len(bins), -1], sums[len(bins) :, :-1]
         bin_weights = np.minimum(fitting + model.least_weight * sizes, model.most_weight * sizes)
     return Clustering(clusters, bin_weights, alike + _twin_kmers(clusters, bins, sizes, model))
