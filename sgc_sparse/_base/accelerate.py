@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.types.misc import unliteral
 from numpy.typing import NDArray
 
 from sgc_sparse._base.cache import give_cache
@@ -63,13 +64,17 @@ def viewer(function: Function) -> Function:
 
 
 def _for_kernels(function: Function, is_inlined: bool) -> Function:
-    return numba.njit(
+    compiled = numba.njit(
         _nrt=False,
         forceinline=is_inlined,
         error_model="numpy",
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
     )(function)
+    # numba would compile it again for each constant that a caller passes, such as True and False.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: template(tuple(map(unliteral, types)), named)
+    return compiled
 
 
 def ints(size: int, value: int = 0) -> Array:

@@ -143,7 +143,7 @@ def _in_array(
     return ways[loop if turns else exit_], SURE
 
 
-@helper
+@subroutine
 def allows(guide: Guide, path: Path, length: int, entry: int, is_phased: bool) -> tuple[bool, int]:
     """Whether a walk could have gone on by this entry, and how sure its own choice would be.
 

@@ -56,7 +56,7 @@ def find_clusters(
         [composition, log_depth / model.cluster_depth, 2 * np.sqrt(depths.shares[chains])]
     )
     first = _first_clusters(points.astype(np.float32), model.window / kmers, weights, model)
-    sums = np.stack([np.bincount(first, column) for column in columns.T], axis=1)
+    sums: Floats = np.stack([np.bincount(first, column) for column in columns.T], axis=1)
 
     unknown = model.unknown_weight * weights.sum() + 1
     bin_weights = np.sqrt(model.least_weight * model.most_weight) * sizes
