@@ -1,17 +1,18 @@
 """The last pass over the reads, which hands them out to the completed bins."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from sgc_sparse._assembly_graph.survey import TOO_SMALL
+from sgc_sparse._base.errors import bad_file
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._completion.outcome import CompletedBin
 from sgc_sparse._files.reading import total_size
-from sgc_sparse._kmers.dictionary import Runs
-from sgc_sparse._mapping.run_file import RunFile
+from sgc_sparse._mapping.run_file import MappedBatch, RunFile
 from sgc_sparse._mapping.visits import GraphIndex
 from sgc_sparse._query.handing_out import (
     NodeLists,
@@ -39,15 +40,17 @@ def hand_out_reads(
     """Write each bin's reads as new files in a folder."""
     lists = _node_lists(outcomes, index.nodes)
 
-    def select(item: tuple[Batch, Runs]) -> Selection:
-        batch, its_runs = item
-        dna = batch.dna()
-        return selected_reads(batch, dna, its_runs, index.k, lists, _RULES, opened.are_mixed)
+    def select(item: tuple[Batch | None, MappedBatch | None]) -> Selection:
+        batch, mapped = item
+        if not (batch and mapped and mapped.is_of(dna := batch.dna())):
+            paths = [x.path for x in batch.blocks] if batch else reads.files
+            raise bad_file(" or ".join(paths), "changed while it was in use; run the command again")
+        return selected_reads(batch, dna, mapped.hits, index.k, lists, _RULES, opened.are_mixed)
 
     with step("handing out the reads", total_size(reads.files), BYTES) as meter:
         opened = Reads(reads, meter, is_quiet=True)
         written = Written.of_reads(lists, opened, _RULES)
-        selections = threaded(select, zip(opened.batches(), runs, strict=True))
+        selections = threaded(select, zip_longest(opened.batches(), runs))
         write_selections(folder, selections, written)
     return written
 

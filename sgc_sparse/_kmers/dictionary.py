@@ -46,6 +46,14 @@ _Anchors = tuple[int, Words, Ints]
 """The position that some entries and some tied k-mers are counted from, and those two."""
 
 
+class Hits(NamedTuple):
+    """The first three fields of ``Runs``, which are all that choosing reads needs."""
+
+    at: Ints
+    kmers: Ints
+    node: Ints
+
+
 class Runs(NamedTuple):
     """Stretches of a text's k-mers, each within one node. No k-mer is in two of them."""
 
@@ -57,6 +65,10 @@ class Runs(NamedTuple):
     """The stretch's k-mers are numbered from this up. A k-mer of the graph has one number."""
     flipped: Mask
     """Whether the text runs along the other strand of the node."""
+
+    @property
+    def hits(self) -> Hits:
+        return Hits(self.at, self.kmers, self.node)
 
     def take(self, some: Ints | Mask) -> "Runs":
         return Runs._make(column[some] for column in self)

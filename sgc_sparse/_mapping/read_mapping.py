@@ -7,10 +7,9 @@ from sgc_sparse._assembly_graph.walk_graph import WalkGraph
 from sgc_sparse._base.progress import BYTES, step
 from sgc_sparse._base.threads import threaded
 from sgc_sparse._files.reading import total_size
-from sgc_sparse._kmers.dictionary import Runs
 from sgc_sparse._mapping.coverage import Coverage
 from sgc_sparse._mapping.fragments import Fragments, Laying
-from sgc_sparse._mapping.run_file import RunFile
+from sgc_sparse._mapping.run_file import MappedBatch, RunFile
 from sgc_sparse._mapping.visits import GraphIndex
 from sgc_sparse._reads.libraries import DeclaredSamples, ReadSet
 from sgc_sparse._reads.read_files import Batch
@@ -42,16 +41,16 @@ def map_reads(
     is_used = [name not in left_out for name, some in samples.items() for _ in some]
     laying = Laying(graph, max(sum(is_used), 1), settings) if graph else None
 
-    def add(item: tuple[int, Batch]) -> Runs:
+    def add(item: tuple[int, Batch]) -> MappedBatch:
         library, batch = item
         coverage.add(runs := index.runs(dna := batch.dna()))
         if laying and is_used[library]:
             laying.add(sum(is_used[:library]), batch.fragments, dna, index.visits(dna, runs))
-        return runs
+        return MappedBatch.of(dna, runs.hits)
 
     if samples:
         with step("mapping the reads", total_size(reads.files), BYTES) as meter:
-            for runs in threaded(add, Reads(reads, meter).numbered_batches()):
+            for batch in threaded(add, Reads(reads, meter).numbered_batches()):
                 if kept:
-                    kept.add(runs)
+                    kept.add(batch)
     return Mapped(index, coverage, graph, laying.finished() if laying else None)

@@ -4,34 +4,45 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
+from isal.isal_zlib import crc32
 
-from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._compaction.storage import scratch_explained
-from sgc_sparse._kmers.dictionary import Runs
+from sgc_sparse._dna.sequences import Sequences
+from sgc_sparse._kmers.dictionary import Hits
+
+
+class MappedBatch(NamedTuple):
+    hits: Hits
+    checksum: int
+    """That of the batch's bases."""
+
+    @classmethod
+    def of(cls, dna: Sequences, hits: Hits) -> "MappedBatch":
+        return cls(hits, crc32(dna.text.data))
+
+    def is_of(self, dna: Sequences) -> bool:
+        return self.checksum == crc32(dna.text.data)
 
 
 class RunFile:
-    """The runs of each batch of reads in turn, without their places and strands."""
+    """Each batch of reads in turn."""
 
     def __init__(self, file: IO[bytes], folder: Path) -> None:
-        self._file, self._folder, self._batches = file, folder, 0
+        self._file, self._folder, self._checksums = file, folder, list[int]()
 
-    def add(self, runs: Runs) -> None:
+    def add(self, batch: MappedBatch) -> None:
         with scratch_explained(self._folder):
-            np.save(self._file, np.stack([runs.at, runs.kmers, runs.node], dtype=np.int32))
-        self._batches += 1
+            np.save(self._file, np.stack(batch.hits, dtype=np.int32))
+        self._checksums.append(batch.checksum)
 
-    def __iter__(self) -> Iterator[Runs]:
+    def __iter__(self) -> Iterator[MappedBatch]:
         self._file.seek(0)
-        for _ in range(self._batches):
-            table: Ints = np.load(self._file)
-            yield Runs(table[0].astype(np.int64), table[1], table[2], *_NOTHING)
-
-
-_NOTHING = np.zeros(0, np.int64), np.zeros(0, bool)
+        for checksum in self._checksums:
+            at, kmers, node = np.load(self._file)
+            yield MappedBatch(Hits(at.astype(np.int64), kmers, node), checksum)
 
 
 @contextmanager

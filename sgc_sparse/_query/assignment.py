@@ -11,14 +11,14 @@ import numpy as np
 from sgc_sparse._base.accelerate import Ints, ints, kernel, mixed, signed
 from sgc_sparse._base.intrinsics import AHEAD, prefetch
 from sgc_sparse._graph.rows import Rows, from_pairs, group
-from sgc_sparse._kmers.dictionary import Runs
+from sgc_sparse._kmers.dictionary import Hits
 
 LEAST_MATCHED = 1 / 3
 """The share of a fragment's k-mers that its best match must hold. A pair of which one mate is
 unreadable still has half, and a pair from a species that differs in 5% of its bases has a fifth."""
 
 
-def any_match(runs: Runs, fragment: Ints, lists_of: Rows, lists: int) -> Rows:
+def any_match(runs: Hits, fragment: Ints, lists_of: Rows, lists: int) -> Rows:
     """For each list, the fragments that share a k-mer with it.
 
     ``fragment`` has the fragment of each run, and ``lists_of`` the lists that hold each node.
@@ -32,7 +32,7 @@ def any_match(runs: Runs, fragment: Ints, lists_of: Rows, lists: int) -> Rows:
         room = count
 
 
-def best_match(runs: Runs, fragment: Ints, kmers: Ints, lists_of: Rows, lists: int) -> Rows:
+def best_match(runs: Hits, fragment: Ints, kmers: Ints, lists_of: Rows, lists: int) -> Rows:
     """For each list, the fragments that match it best. ``kmers`` has the size of each fragment."""
     best = ints(len(kmers), -1)
     _choose(runs, group(fragment, len(kmers)), kmers, lists_of, ints(lists), ints(lists), best)
@@ -58,7 +58,7 @@ def _pair_up(nodes: Ints, fragments: Ints, lists_of: Rows, latest: Ints, pairs: 
 
 @kernel
 def _choose(
-    runs: Runs, runs_of: Rows, kmers: Ints, lists_of: Rows, held: Ints, met: Ints, best: Ints
+    runs: Hits, runs_of: Rows, kmers: Ints, lists_of: Rows, held: Ints, met: Ints, best: Ints
 ) -> None:
     """``held`` counts one fragment's k-mers in each list, and ``met`` names the lists with any."""
     for fragment in range(len(best)):

@@ -79,7 +79,7 @@ def _write_reads(
     dictionary = cdbg.dictionary(lists.of_node.lengths() > 0)
 
     def select(batch: Batch) -> Selection:
-        runs = dictionary.find((dna := batch.dna()).text)
+        runs = dictionary.find((dna := batch.dna()).text).hits
         return selected_reads(batch, dna, runs, dictionary.k, lists, rules, opened.are_mixed)
 
     with step("extracting reads", total_size(reads.files), BYTES) as meter:

@@ -14,7 +14,7 @@ from sgc_sparse._dna.sequences import Sequences, gathered
 from sgc_sparse._files.gzipped import write_gzipped
 from sgc_sparse._files.reading import check_readable
 from sgc_sparse._graph.rows import Rows, group
-from sgc_sparse._kmers.dictionary import Runs
+from sgc_sparse._kmers.dictionary import Hits
 from sgc_sparse._query import layout
 from sgc_sparse._query.assignment import any_match, best_match
 from sgc_sparse._query.node_lists import read_lists
@@ -92,7 +92,7 @@ class Written:
         self.singles += block.singles
 
 
-def fragments_of_runs(fragments: Rows, dna: Sequences, runs: Runs) -> Ints:
+def fragments_of_runs(fragments: Rows, dna: Sequences, runs: Hits) -> Ints:
     fragment_of = ints(dna.size)
     fragment_of[fragments.items] = fragments.owners()
     return fragment_of[dna.holders(runs.at)]
@@ -106,7 +106,7 @@ def fragment_sizes(fragments: Rows, dna: Sequences, k: int) -> Ints:
 def selected_reads(
     batch: Batch,
     dna: Sequences,
-    runs: Runs,
+    runs: Hits,
     k: int,
     lists: NodeLists,
     rules: Rules,

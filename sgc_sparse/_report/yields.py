@@ -51,7 +51,7 @@ def compare_reads(
     lists = lists_of_nodes(neighborhoods, matcher.cdbg.size)
 
     def count(batch: Batch) -> Ints:
-        runs, lengths = dictionary.find((dna := batch.dna()).text), batch.fragments.lengths()
+        runs, lengths = dictionary.find((dna := batch.dna()).text).hits, batch.fragments.lengths()
         taken = any_match(runs, fragments_of_runs(batch.fragments, dna, runs), lists, size)
         pairs = ((taken.row(i), taken.row(x)) for i, x in enumerate(baselines))
         return np.array(

@@ -11,6 +11,8 @@ from completing import PAIRS, completed, cut, held, records, rows, write_bin, wr
 from running import stamps
 from support import cli, kmers, ok, refused, unzipped
 
+from sgc_sparse import InputError, complete
+from sgc_sparse._completion.grown_bins import GrownBins
 from sgc_sparse._query.layout import sample_names
 
 
@@ -109,3 +111,19 @@ def test_the_graph_is_kept_for_the_same_reads_and_for_no_others_whatever_their_d
 def test_no_sample_is_called_r1():
     files = "R1.fq.gz", "ann/R1.fq.gz", "../bob/1.fastq", "x/gut_R1_001.fq", "../R1.fq", "day1.fq"
     assert sample_names(files) == ["sample", "ann", "bob", "gut", "sample.2", "day1"]
+
+
+@pytest.mark.parametrize("depth", [0, 25, 500])
+def test_reads_that_are_replaced_during_the_run_are_refused(truth, depth, monkeypatch):
+    write_pairs(random.Random(8), [("x", truth, 25)], spread=30)
+    write_bin("bins/x.fa", cut(truth, "c"))
+    assemble = GrownBins.assemble
+
+    def replace_the_reads_meanwhile(bins):
+        write_pairs(random.Random(9), [("x", truth, depth)], spread=30)
+        return assemble(bins)
+
+    monkeypatch.setattr(GrownBins, "assemble", replace_the_reads_meanwhile)
+    with pytest.raises(InputError, match=r"R2\.fq\.gz: changed while it was in use"):
+        complete("out", bins="bins", r1="R1.fq.gz", r2="R2.fq.gz")
+    assert not Path("out/summary.tsv").exists()
