@@ -68,9 +68,9 @@ def find_loci(job: Job, directory: Path) -> list[results.Row]:
         assert graph
         tuning = tuning._replace(model=surveyed.model)
         hosts = Hosts(inference(job.bins, surveyed, mapped, tuning), graph, tuning.walks)
-        matcher = Matcher(database)
+        matcher = Matcher(database, job.wanted.identity)
         finder = Finder(matcher, mapped, hosts, job.wanted, tuning)
-        found = set(finder.loci(matcher.hits(graph.sequences, job.wanted.identity)))
+        found = set(finder.loci(matcher.hits(graph.sequences)))
         loci = sorted(found, key=lambda x: (database.names[x.match.gene], -x.depth, x.context))
         rows, tangled = (
             results.rows_of(loci, database.names),

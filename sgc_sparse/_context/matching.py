@@ -7,10 +7,10 @@ the letters around it agree. Words are short enough that a gene which is 80% ali
 from typing import NamedTuple
 
 import numpy as np
-from Bio.Align import PairwiseAligner, substitution_matrices
 
 from sgc_sparse._base.accelerate import Bytes, Ints, Mask, Words, kernel
 from sgc_sparse._base.threads import in_spans
+from sgc_sparse._context.alignment import Alignment, Scoring, aligned
 from sgc_sparse._context.database import Database
 from sgc_sparse._dna.sequences import NEWLINE, Sequences, reverse_complement
 from sgc_sparse._graph.rows import Rows
@@ -25,6 +25,8 @@ _LENIENCE = 0.1
 """The letters around a word may be this much less alike than a whole gene must be."""
 _CANDIDATES = 6
 """So many of the genes that share the most words with a sequence are aligned to it."""
+_BAND = 64
+"""An alignment may stray so many letters from the diagonals of its hits."""
 _OVERHANG = 30
 """An alignment that ends within so many bases of its gene's end is continued to that."""
 _LETTERS_AT_ONCE = 1 << 19
@@ -51,7 +53,9 @@ class Match(NamedTuple):
 
 
 class Matcher:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, least_identity: float) -> None:
+        """The identity is in percent."""
+        self._least = least_identity / 100 - _LENIENCE
         self._genes, self._unit = database.sequences, database.unit
         self._word = _WORD[self._unit]
         hashes, owners, places = _words(self._genes, self._word)
@@ -60,14 +64,14 @@ class Matcher:
         self._holders = Rows(np.append(firsts, len(order)).astype(np.int32), owners[order])
         self._places = np.minimum.reduceat(places[order], firsts)
         self._index = ProteinIndex.of(hashes[order[firsts]], np.arange(len(firsts), dtype=np.int32))
-        self._aligner = _aligner(database.is_protein)
+        self._scoring = Scoring.of_blast(database.is_protein)
 
-    def hits(self, nodes: PackedSequences, least_identity: float) -> list[Hit]:
-        """Those with the most words come first. The identity is in percent."""
+    def hits(self, nodes: PackedSequences) -> list[Hit]:
+        """Those with the most words come first."""
         spans = nodes.spans(_LETTERS_AT_ONCE)
 
         def search(number: int, _: int) -> Ints:
-            found = self._hits_in(nodes.part(*spans[number]), least_identity / 100 - _LENIENCE)
+            found = self._hits_in(nodes.part(*spans[number]))
             found[:, 0] += 2 * spans[number][0]
             return found
 
@@ -85,20 +89,29 @@ class Matcher:
         genes = np.sort(
             np.argsort(-shared, kind="stable")[: np.count_nonzero(shared)][:_CANDIDATES]
         )
-        if not len(genes):
-            return None
         texts = self._on_own_strand(sequence[low : stop + first - low])
-        scores = [
-            [self._aligner.score(x.decode(), self._genes.get(y).decode()) for y in genes]
-            for x in texts
+        found = [
+            (alignment, text, gene, low + frame)
+            for frame, text in enumerate(texts)
+            for gene in genes.tolist()
+            if (alignment := self._aligned(text, self._genes.get(gene)))
         ]
-        frame, best = map(int, np.unravel_index(np.argmax(scores), np.shape(scores)))
-        return self._aligned(texts[frame], int(genes[best]), low + frame)
+        return self._match(*max(found, key=lambda x: x[0].score)) if found else None
 
-    def _aligned(self, text: bytes, gene: int, offset: int) -> Match:
+    def _aligned(self, text: bytes, gene: bytes) -> Alignment | None:
+        """There is none if the two have no hit."""
+        one, other = Sequences.of_texts([text]), Sequences.of_texts([gene])
+        (ours, _, here), (its, _, there) = _words(one, self._word), _words(other, self._word)
+        _, in_text, in_gene = np.intersect1d(ours, its, return_indices=True)
+        here, there = self._hits_among(one, here[in_text], other, there[in_gene])
+        if not len(diagonals := here - there):
+            return None
+        band = range(diagonals.min() - _BAND, diagonals.max() + _BAND + 1)
+        return aligned(text, gene, band, self._scoring)
+
+    def _match(self, found: Alignment, text: bytes, gene: int, offset: int) -> Match:
         query, unit = self._genes.get(gene), self._unit
-        found = self._aligner.align(text.decode(), query.decode())[0]
-        (first, stop), (begins, ends) = found.coordinates[:, [0, -1]].tolist()
+        first, stop, begins, ends = found.first, found.stop, found.gene_first, found.gene_stop
         lacking = begins, len(query) - ends
         before, after = (
             min(x, room) * (x * unit <= _OVERHANG)
@@ -106,13 +119,21 @@ class Matcher:
         )
         own = text[first - before : first] + text[stop : stop + after]
         its = query[begins - before : begins] + query[ends : ends + after]
-        alike = found.counts().identities + sum(x == y for x, y in zip(own, its, strict=True))
+        alike = found.identities + sum(x == y for x, y in zip(own, its, strict=True))
         first, stop = first - before, stop + after
         undecided = text.count(b"N" if unit == 1 else b"X", first, stop)
-        columns = found.length + before + after - undecided
+        columns = found.columns + before + after - undecided
         covered = len(query) - sum(lacking) + before + after - undecided
         shares = min(100 * alike / max(columns, 1), 100), 100 * covered / len(query)
         return Match(gene, offset + unit * first, offset + unit * stop, *shares)
+
+    def _hits_among(
+        self, texts: Sequences, here: Ints, genes: Sequences, there: Ints
+    ) -> tuple[Ints, Ints]:
+        """Of the places of some shared words, those of the hits."""
+        around = _AROUND // self._unit
+        is_hit = _are_alike(texts.text, here, genes.text, there, self._word, around, self._least)
+        return here[is_hit], there[is_hit]
 
     def _on_own_strand(self, dna: bytes) -> list[bytes]:
         """The sequence, or its three translations."""
@@ -120,7 +141,7 @@ class Matcher:
             return [dna]
         return list(map(translated(Sequences.of_texts([dna])).get, range(3)))
 
-    def _hits_in(self, nodes: Sequences, least: float) -> Ints:
+    def _hits_in(self, nodes: Sequences) -> Ints:
         """A row for each word that is a hit, with the fields of ``Hit``."""
         genes, unit = self._genes, self._unit
         if unit == 1:
@@ -133,23 +154,10 @@ class Matcher:
         hashes, _, places = _words(texts, self._word)
         words, here = self._index.shared(hashes, places)
         there = self._places[words]
-        is_hit = _are_alike(texts.text, here, genes.text, there, self._word, _AROUND // unit, least)
-        here, there = here[is_hit], there[is_hit]
+        here, there = self._hits_among(texts, here, genes, there)
         text, gene = texts.holders(here), genes.holders(there)
         start = unit * (here - texts.start[text] - (there - genes.start[gene])) + text % unit
         return np.column_stack([entries[text], start, unit * genes.lengths()[gene], gene])
-
-
-def _aligner(is_protein: bool) -> PairwiseAligner:
-    """Local alignment with the scores of BLAST. An N fits any base."""
-    if is_protein:
-        matrix, costs = substitution_matrices.load("BLOSUM62"), (-12, -1)
-    else:
-        scores = np.pad(5 * np.eye(4) - 3, (0, 1))
-        matrix, costs = substitution_matrices.Array("ACGTN", 2, scores), (-7, -2)
-    return PairwiseAligner(
-        mode="local", substitution_matrix=matrix, open_gap_score=costs[0], extend_gap_score=costs[1]
-    )
 
 
 def _words(texts: Sequences, length: int) -> tuple[Words, Ints, Ints]:

@@ -20,6 +20,7 @@ from sgc_sparse._base.accelerate import Ints
 from sgc_sparse._context.haplotypes import Haplotype, Tracer, own_depth
 from sgc_sparse._context.misreads import is_misread
 from sgc_sparse._extension.guide import Guide
+from sgc_sparse._graph.rows import ranges
 from sgc_sparse._tuning.model import Model
 
 _LEAST_ALLELE = 0.15
@@ -175,8 +176,9 @@ def _meetings(one: Path, other: Path, site: Site) -> tuple[Ints, Ints]:
     for path in one, other:
         near = (path.stops(graph) > -2 * site.flank) & (path.at < site.gene + 2 * site.flank)
         places.append(np.flatnonzero(near))
-    ours, theirs = np.nonzero(one.entry[places[0], None] == other.entry[places[1]])
-    ours, theirs = places[0][ours], places[1][theirs]
+    by_entry = places[1][np.argsort(other.entry[places[1]], kind="stable")]
+    low, high = np.searchsorted(other.entry[by_entry], one.entry[places[0]] + [[0], [1]])
+    ours, theirs = np.repeat(places[0], high - low), by_entry[ranges(low, high - low)]
     apart = abs(one.at[ours] - other.at[theirs])
     # A short tandem repeat has one entry at several places, of which only the nearest correspond.
     nearest = np.full(len(one.at) + len(other.at), site.guide.settings.longest_jump)
@@ -233,26 +235,34 @@ def _worth(haplotype: Haplotype, site: Site) -> tuple[int, int, int]:
     return _extent(haplotype, *window), -int(guesses), haplotype.stop - haplotype.first
 
 
+def _crossings(left: Haplotype, right: Haplotype, site: Site) -> list[list[int]]:
+    """The places at which the one can go on as the other, and how far that moves the other.
+
+    Along a stretch in which the two agree, the first place stands for all.
+    """
+    ours, theirs = _meetings(left.path, right.path, site)
+    is_sure = left.path.at[ours] < left.stop
+    is_sure &= right.path.stops(site.guide.graph)[theirs] > right.first
+    ours, theirs = ours[is_sure], theirs[is_sure]
+    rows = np.column_stack([ours, theirs, left.path.at[ours] - right.path.at[theirs]])
+    agree = left.is_guess[ours] == right.is_guess[theirs]
+    follows = (np.diff(rows, axis=0) == (1, 1, 0)).all(axis=1) & agree[:-1]
+    return np.delete(rows, np.flatnonzero(follows) + 1, axis=0).tolist()
+
+
 def _joined(one: Haplotype, other: Haplotype, site: Site) -> Haplotype:
     """The best haplotype that begins as one of these and ends as one."""
     choices = [one, other]
     for left, right in (one, other), (other, one):
-        for ours, theirs in zip(*_meetings(left.path, right.path, site), strict=True):
-            if (
-                left.path.at[ours] < left.stop
-                and right.path.stops(site.guide.graph)[theirs] > right.first
-            ):
-                shift = int(left.path.at[ours] - right.path.at[theirs])
-                choices.append(
-                    left._replace(
-                        path=left.path.part(0, ours).followed_by(
-                            right.path.part(theirs).moved(shift)
-                        ),
-                        is_guess=np.append(left.is_guess[:ours], right.is_guess[theirs:]),
-                        stop=right.stop + shift,
-                        ends=(left.ends[0], right.ends[1]),
-                    )
+        for ours, theirs, shift in _crossings(left, right, site):
+            choices.append(
+                left._replace(
+                    path=left.path.part(0, ours).followed_by(right.path.part(theirs).moved(shift)),
+                    is_guess=np.append(left.is_guess[:ours], right.is_guess[theirs:]),
+                    stop=right.stop + shift,
+                    ends=(left.ends[0], right.ends[1]),
                 )
+            )
     kmers = one.kmers + other.kmers
     depth = (one.depth * one.kmers + other.depth * other.kmers) / kmers
     best = max(choices, key=lambda x: _worth(x, site))
