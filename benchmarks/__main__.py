@@ -20,6 +20,7 @@ from benchmarks import (
     context,
     differential,
     growth,
+    interfaces,
     job,
     original,
     paper,
@@ -50,6 +51,7 @@ SECTIONS = {
         refinement,
         stability,
         job,
+        interfaces,
         annotation,
         recovery,
         growth,
@@ -60,6 +62,7 @@ SECTIONS = {
         paper,
     )
 } | {
+    "job-mock": job.measure_mock,
     "baseline": completion.measure_baseline,
     "satellites": completion.measure_satellites,
     "genes": completion.measure_genes,

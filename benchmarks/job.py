@@ -13,13 +13,11 @@ from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
 
 READS = "mini.fq.gz"
-CDBG, CATLAS, FOUND = (f"job_by_them/x_k31{end}" for end in ("", "_r1", "_r1_search_oh0"))
+CDBG, CATLAS, FOUND = (f"mini_by_them/x_k31{end}" for end in ("", "_r1", "_r1_search_oh0"))
 INDEX = "x_k31/contigs.mphf"
 
 
 def measure(inputs: Inputs, report: Report) -> None:
-    if not Path(READS).exists():
-        run(*script("generate"), "interleave", READS, *inputs.reads("mini"))
     header = ["on `mini`", "original", "sgc-sparse", "times faster"]
     report.table("job", header, _against_the_original(inputs, report))
     header = ["reads of", "BBDuk, for one", "our time for all, over that", "the same reads"]
@@ -27,6 +25,32 @@ def measure(inputs: Inputs, report: Report) -> None:
     report.table(
         "ten-times", ["on `mini`", "times the time", "times the memory"], _ten_times(report)
     )
+
+
+def measure_mock(inputs: Inputs, report: Report) -> None:
+    """The original takes most of an hour here."""
+    slow, fast = _both_workflows("mock", inputs, list(inputs.genomes(MINI).values()))
+    what = "reads to reads on `mock`"
+    ratio = report.at_least(f"{what}: times faster", slow.seconds / fast.seconds, 75, ".1f")
+    files = [x.relative_to("mock_by_them") for x in Path("mock_by_them").glob("*/*.reads.gz")]
+    has_all = len(files) == len(MINI) and all(Path("mock_by_us", x).exists() for x in files)
+    report.holds(f"{what}: both finish", has_all)
+    header = ["on `mock`", "original", "sgc-sparse", "times faster"]
+    report.table("job-mock", header, [["reads to reads", shown(slow), shown(fast), ratio]])
+    for folder in "mock_by_them", "mock_by_us":
+        shutil.rmtree(folder)
+
+
+def _both_workflows(sample: str, inputs: Inputs, queries: list[Path]) -> tuple[Usage, Usage]:
+    """The original's and ours, from interleaved reads to those of the queries' neighborhoods."""
+    if not Path(reads := f"{sample}.fq.gz").exists():
+        run(*script("generate"), "interleave", reads, *inputs.reads(sample))
+    config = {"catlas_base": "x", "input_sequences": [reads], "paired_reads": True}
+    Path("job.json").write_text(json.dumps(config | {"search": queries}, default=str))
+    job = "run", "job.json", "extract_reads", "-j", 2, "--no-use-conda", "--outdir"
+    shutil.rmtree(folder := f"{sample}_by_them", ignore_errors=True)
+    slow = run("spacegraphcats", *job, folder, "--stats", Path("stats.json").absolute())
+    return slow, ours(*job, f"{sample}_by_us", anew=f"{sample}_by_us", repeats=3)
 
 
 def _against_the_original(inputs: Inputs, report: Report) -> Iterator[list[str]]:
@@ -38,12 +62,7 @@ def _against_the_original(inputs: Inputs, report: Report) -> Iterator[list[str]]
         return [name, text, shown(fast), ratio]
 
     queries = list(inputs.genomes(MINI).values())
-    config = {"catlas_base": "x", "input_sequences": [READS], "paired_reads": True}
-    Path("job.json").write_text(json.dumps(config | {"search": queries}, default=str))
-    job = "run", "job.json", "extract_reads", "-j", 2, "--no-use-conda", "--outdir"
-    shutil.rmtree("job_by_them", ignore_errors=True)
-    whole = run("spacegraphcats", *job, "job_by_them", "--stats", Path("stats.json").absolute())
-    yield row("reads to reads", whole, ours(*job, "job_by_us", anew="job_by_us"), 50)
+    yield row("reads to reads", *_both_workflows("mini", inputs, queries), 50)
 
     took = {
         x: job["duration"] for x, job in json.loads(Path("stats.json").read_text())["files"].items()

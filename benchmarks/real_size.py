@@ -16,7 +16,7 @@ from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
 from sgc_sparse._base.usage import measure as usage_of
 
-MEMORY = {0.5: 3, 2: 3, 5: 4}
+MEMORY = {0.5: 3, 2: 3, 5: 6}
 """The GB that are allowed for a sample of so many Gbp."""
 LARGEST, LARGEST_MEMORY = 15, 16
 SCORED_BINS = 12
@@ -58,6 +58,7 @@ def measure(inputs: Inputs, report: Report) -> None:
         usage, took = _with_passes(*_command(sample, "gut-new"), "--memory", memory)
         passes.append([f"{x:.0f} s" for x in (inflating, *(took[x] for x in PASSES))])
         sizes.append(_size_row(report, gbp, sample, memory, usage))
+        report.at_most(f"{what}: GB, whatever is allowed", usage.peak_mb / 1000, 4)
         report.at_most(f"{what}: GB of `graph/`", _gigabytes("gut-new/graph"), 2)
         new, seconds[gbp] = _outcome(sample, usage, "gut-new"), usage.seconds
         old = _outcome(sample, released(LATEST_RELEASE, *_command(sample, "gut-old")), "gut-old")

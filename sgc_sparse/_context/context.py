@@ -74,7 +74,7 @@ def find_loci(job: Job, directory: Path) -> list[results.Row]:
         loci = sorted(found, key=lambda x: (database.names[x.match.gene], -x.depth, x.context))
         rows, tangled = (
             results.rows_of(loci, database.names),
-            [database.names[x] for x in finder.tangled],
+            [database.names[x] for x in dict.fromkeys(finder.tangled)],
         )
         with step(f"writing the results to {directory}"):
             results.write_tables(top, loci, rows)
