@@ -39,6 +39,8 @@ class CdbgDirectory:
     ) -> None:
         if (directory / "catlas.csv").exists() and not (directory / GXT).exists():
             raise bad_file(directory, "is a catlas, and the folder of its graph belongs here")
+        if (directory / "graph" / GXT).exists() and not (directory / GXT).exists():
+            raise bad_file(directory, f"is no graph; did you mean {directory / 'graph'}?")
         self._given_k = k
         self.directory, self.database = directory, contigs_db or directory / DATABASE
         self._check_unchanged = watch(directory, [GXT, INFO, DATABASE])

@@ -48,7 +48,8 @@ from sgc_sparse._reads.libraries import DeclaredSamples
     default=CONFIDENCE,
     metavar="P",
     show_default=True,
-    help="Add only sequence that is this likely to be the bin's. Higher is purer.",
+    help="How likely sequence must be the bin's to be added; higher is purer. Joins and repeats go "
+    "by the read pairs too, and may be less likely.",
 )
 @click.option(
     "--merge-bins/--no-merge-bins",

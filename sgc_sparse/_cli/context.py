@@ -24,6 +24,7 @@ _MOST_SHOWN = 20
 )
 @click.option(
     "--query",
+    "--genes",
     multiple=True,
     required=True,
     metavar="FASTA...",

@@ -20,6 +20,14 @@ from sgc_sparse._files.publishing import abandon
 class Commands(TaskGroups):
     """The program as a whole. It turns every expected failure into one message."""
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if "_" in args[0] and (command := args[0].replace("_", "-")) in self.commands:
+            ctx.fail(
+                f"{args[0]} is a target, as in `sgc-sparse run CONFIG {args[0]}`. "
+                f"Without a config, the command is {command}."
+            )
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         show_progress()
         try:

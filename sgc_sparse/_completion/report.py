@@ -122,7 +122,9 @@ def _joins(outcome: CompletedBin) -> dict[str, Any]:
     """A bin's joins, the weakest first. Its page shows those that it has room for."""
     joins = [(name, x, y) for name, x, y in outcome.supported_additions() if x.is_join and y]
     joins.sort(key=lambda x: (x[2].fragments, x[2].probability))
-    return {"joins": joins[:MOST_JOINS], "all_joins": len(joins)}
+    figures = [(y.fragments, y.depth) for _, _, y in joins]
+    usual = np.median(figures, axis=0).tolist() if joins else None
+    return {"joins": joins[:MOST_JOINS], "all_joins": len(joins), "median_join": usual}
 
 
 def _points(outcome: CompletedBin, index: GraphIndex) -> list[Point]:

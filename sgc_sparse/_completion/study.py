@@ -71,7 +71,7 @@ def _write_depths(path: Path, species: Mapping[int, list[Row]], samples: Sequenc
     first, *columns = numbered_if_taken(["species", *samples])
     column_of, rows = dict(zip(samples, columns, strict=True)), []
     for number, bins in species.items():
-        rising = sorted(bins, key=lambda x: x["size_after"])
+        rising = sorted(bins, key=lambda x: (x["size_after"], x["best"] == "yes"))
         rows.append({first: number} | {column_of[x["sample"]]: x["depth"] for x in rising})
     write_csv(path, [first, *columns], rows, "\t")
 

@@ -22,6 +22,14 @@ from sgc_sparse._workflow.run import STATE
 
 _CONFIG_OPTIONS = "--configfile", "--configfiles"
 _CONFIG_ENDINGS = ".yaml", ".yml", ".json", ".conf"
+_KEYS_OF_OPTIONS = {
+    "--split": "split_reads",
+    "--best-match": "best_match_reads",
+    "--paired": "paired_reads",
+    "--grow": "grow",
+    "--refine": "domset_refine",
+}
+"""Snakemake would answer these options of the single commands with its whole usage."""
 
 
 def launch(
@@ -36,6 +44,9 @@ def launch(
 
     Signals thus reach Snakemake itself, and its exit status is the user's.
     """
+    if option := next((x for x in arguments if x in _KEYS_OF_OPTIONS), None):
+        key = _KEYS_OF_OPTIONS[option]
+        raise InputError(f"a workflow has no option {option}; put `{key}: true` into its config")
     arguments, overrides = _without_config_files(arguments)
     paths, config = [_find_config(name), *overrides], dict(DEFAULTS)
     later = next((x for x in arguments if x.endswith(_CONFIG_ENDINGS)), None)

@@ -30,6 +30,8 @@ _STAGES = {
     "sparse_choose_lenders": "choosing the samples that lend their depths",
     "sparse_complete_sample": "completing each sample's bins",
     "sparse_study": "comparing the bins of all samples",
+    "sparse_context_sample": "placing the genes in each sample",
+    "sparse_genes_by_sample": "putting the genes of all samples into one table",
     "sparse_sample": "running the workflow for each sample",
     "sparse_sample_tables": "putting the results of all samples into one table",
     "compare": "comparing the catlases",

@@ -53,6 +53,8 @@ def main(log_folder: Path, arguments: Sequence[str]) -> NoReturn:
     elif "showconf" not in arguments:
         if not reader.has_started_jobs:
             progress.log.info("Nothing to be done: all results are up to date.")
+        if "check" in arguments:
+            print("The config is valid.")
         summary.print_results(reader.other_results, start)
         sys.stdout.flush()
         progress.log.info("The log is %s", log)

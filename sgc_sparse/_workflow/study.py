@@ -75,8 +75,8 @@ class Study:
         """Refuse what would fail every job, and any sample that names a missing file."""
         if not self.with_bins:
             raise InputError(
-                "this target needs bins; give them under each of the samples as bins, or as "
-                "assembly and bin_table, or in those columns of a sample_sheet"
+                "this target needs bins, but no sample has the key or column `bins`, or else "
+                "`assembly` and `bin_table`"
             )
         if not MIN_COMPACTED_K <= self._config["ksize"] <= MAX_COMPACTED_K:
             bounds = f"from {MIN_COMPACTED_K} to {MAX_COMPACTED_K}"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from sgc_sparse._base.printing import print_rows
+from sgc_sparse._context import GENES_BY_SAMPLE
 from sgc_sparse._query import layout
 
 _MOST_ROWS = 10
@@ -21,6 +22,7 @@ _PLACES = {
     layout.CONTIGS.summary: "The contigs are in {folder}, listed in its {name}",
     layout.PIECES_BY_SAMPLE: "The table of pieces by samples is {path}",
     layout.CONTAINMENT: "The results of all samples are in {folder}, as results.csv and {name}",
+    GENES_BY_SAMPLE: "The table of genes by samples is {path}, beside a folder for each sample",
     _REPORT: "The report is {path}",
     _STUDY: "The bins of all samples are listed in {path}, and shown in {folder}/report.html",
 }
@@ -46,7 +48,8 @@ def print_results(others: Sequence[str], start: str) -> None:
     The ``others`` are relative to the folder that the workflow ran in.
     """
     paths = dict.fromkeys(_Expected.folder / x for x in [*_Expected.outputs, *others])
-    studies = {x.parent for x in paths if x.name == _STUDY}  # their samples' files are no news
+    # The files of a study's samples are no news.
+    studies = {x.parent for x in paths if x.name in (_STUDY, GENES_BY_SAMPLE)}
     found = [x for x in paths if x.exists() and x.parent.parent not in studies]
     found = [x for x in found if ".snakemake" not in x.parts[-4:]]
     for results in (x for x in found if x.name == layout.RESULTS):

@@ -78,6 +78,7 @@ def test_a_joins_support_is_what_the_depth_promises(truth):
     page = Path("out/report.html").read_text()
     weakest = min(int(x[4]) for x in joins)
     assert len(joins) == 3 and f"3 joins; the weakest is spanned by {weakest} fragments" in page
+    assert f"The median join has {sorted(int(x[4]) for x in joins)[1]} fragments" in page
 
 
 def test_bedtools_cuts_out_the_added_sequence(truth):

@@ -286,20 +286,9 @@ def test_a_bad_database_gets_one_message(gene, second, cause):
 def test_the_two_commands_share_a_graph_but_no_folder_and_threads_do_not_show(gene):
     ok("complete", "--bins", "bins", *PAIRS, "-o", "completed")
     loci({"g": gene}, "-t", 1)
-    ok(
-        "context",
-        "--query",
-        "genes.fa",
-        "--bins",
-        "bins",
-        *PAIRS,
-        "--graph",
-        "completed/graph",
-        "-t",
-        3,
-        "-o",
-        "again",
-    )
+    command = "context", "--genes", "genes.fa", "--bins", "bins", *PAIRS, "-o", "again", "--graph"
+    assert "did you mean completed/graph?" in refused(*command, "completed")
+    ok(*command, "completed/graph", "-t", 3)
     first, second = snapshot(Path("out")), snapshot(Path("again"))
     assert all(first[x] == y for x, y in second.items() if x != "run.json")
     assert "another command" in refused("context", "--query", "genes.fa", *PAIRS, "-o", "completed")

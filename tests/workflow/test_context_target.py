@@ -20,7 +20,7 @@ def test_each_sample_has_its_loci_and_the_table_follows_the_genes():
         unitigs=None,
         search=None,
     )
-    ours("context")
+    assert "running the rule" not in ours("context")
     (locus,) = rows(own := Path("x_context", ODD_NAMES[1], "loci.tsv"))
     assert (locus["host"], locus["start"]) == ("bin.1", "301")
     expected = {"gene": "of_a", ODD_NAMES[1]: locus["depth"], ODD_NAMES[2]: "0.0"}

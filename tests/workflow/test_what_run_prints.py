@@ -66,6 +66,9 @@ def test_a_failure_shows_its_cause_and_names_the_log():
     said = run(*RUN, "extract-reads", status=1).stderr
     assert said.startswith("Error: there is no target extract-reads; did you mean extract_reads?")
     assert "give x.yaml first" in refused("run", "extract_reads", "x.yaml")
+    assert "put `split_reads: true`" in refused("run", "x.yaml", "extract_reads", "--split")
+    said = run(*SGC_SPARSE, "extract_reads", "x.yaml", status=2).stderr
+    assert "`sgc-sparse run CONFIG extract_reads`" in said
 
 
 def test_a_job_that_dies_without_a_message_of_ours_shows_its_last_words():

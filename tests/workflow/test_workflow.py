@@ -132,7 +132,7 @@ def test_annotations_hashvals_and_their_reads():
 def test_the_originals_commands_and_config_files():
     configure()
     Path("more.yaml").write_text("radius: 2\n")
-    run(*SGC_SPARSE, "check", "x.yaml")
+    assert "The config is valid." in run(*SGC_SPARSE, "check", "x.yaml").stdout
     shown = run(*SGC_SPARSE, "showconf", "x", "--configfile=more.yaml").stdout
     assert yaml.safe_load(shown).items() >= {"ksize": 31, "radius": 2, "catlas_base": "x"}.items()
     assert not list(Path().glob("x_k31*"))

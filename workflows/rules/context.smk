@@ -29,8 +29,10 @@ def context_inputs(wildcards):
 
 def all_loci(wildcards):
     with run.refusals():
-        if not (study.samples and given("context_genes")):
-            raise InputError("this target needs samples or a sample_sheet, and FASTA files under context_genes")
+        if not study.samples:
+            raise InputError("this target needs samples; give them under the key samples or sample_sheet")
+        if not given("context_genes"):
+            raise InputError("this target needs genes; give their FASTA files under the key context_genes")
     return files_of_jobs(sample_loci, study.samples)
 
 
