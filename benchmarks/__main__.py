@@ -93,7 +93,7 @@ def main() -> int:
     parser.add_argument("--work", **path, default=ROOT / "benchmarks" / "work")
     parser.add_argument("--write-docs", action="store_true", help="put the tables into the manual")
     trial = parser.add_argument_group("for the scorecard, the ablation and the numbers")
-    trial.add_argument("--on", nargs="+", help="such as rough, or mda/kin")
+    trial.add_argument("--on", nargs="+", help="such as rough, mda/kin, or small for all cases")
     trial.add_argument("--seeds", nargs="+", type=int, default=[1])
     trial.add_argument("--set", nargs="+", default=[], metavar="NAME=VALUE", help="other settings")
     given = parser.parse_args()

@@ -137,7 +137,7 @@ def measure_baseline(inputs: Inputs, report: Report) -> None:
 
 
 def tabulate(trials: dict[str, list[Trial]], report: Report) -> None:
-    header = ["bins", "as given", "completed", "least complete", "most foreign", "harmed", "memory"]
+    header = ["bins", "as given", "completed", "least complete", "most foreign", "harmed"]
     report.table("completed", ["sample", *header], (_by_kmers(report, *x) for x in trials.items()))
     header = [
         "mean NGA50, as given",
@@ -225,10 +225,10 @@ def _by_kmers(report: Report, kind: str, seeds: list[Trial]) -> list[object]:
     report.at_least(f"{what}: completeness", mean(complete_), targets.complete, ".1f")
     report.at_most(f"{what}: foreign", mean(foreign), targets.foreign, ".1f")
     report.at_most(f"{what}: bins harmed", sum(harmed), 0, ".0f")
-    gigabytes = report.at_most(f"{what}: GB", max(x.usage.peak_mb for x in seeds) / 1000, 4, ".1f")
+    report.at_most(f"{what}: GB", max(x.usage.peak_mb for x in seeds) / 1000, 4, ".1f")
     return [
         *(f"`{kind}`", len(seeds[0].after), _kmers(before), _kmers(after)),
-        *(f"{min(complete_):.1f}", f"{max(foreign):.1f}", _listed(harmed), f"{gigabytes} GB"),
+        *(f"{min(complete_):.1f}", f"{max(foreign):.1f}", _listed(harmed)),
     ]
 
 

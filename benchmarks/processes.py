@@ -10,20 +10,29 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 from sgc_sparse._base.limits import allowed_cores
-from sgc_sparse._base.usage import Usage, measure
+from sgc_sparse._base.usage import Usage
 
 ROOT = Path(__file__).resolve().parent.parent
 SGC_SPARSE = [sys.executable, "-m", "sgc_sparse"]
 SECOND_RELEASE, LATEST_RELEASE = "f04adf0", "5e45e0e"
 Item = TypeVar("Item")
+_MEASURING = """import sys
+from sgc_sparse._base.usage import measure
+print(*measure(sys.argv[1:], stdout=sys.stderr))"""
 
 
 def run(*command: object, **options: Any) -> Usage:
     with open("commands.log", "a") as log:
-        return measure([*map(str, command)], stdout=log, stderr=log, **options)
+        return measured(command, log, **options)
+
+
+def measured(command: Iterable[object], log: IO[str], **options: Any) -> Usage:
+    """A small process starts the command, whose peak would else be at least the size of this."""
+    whole = [sys.executable, "-I", "-c", _MEASURING, *map(str, command)]
+    return Usage(*map(float, subprocess.check_output(whole, stderr=log, **options).split()))
 
 
 def script(name: str) -> list[object]:

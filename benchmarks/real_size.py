@@ -11,10 +11,9 @@ from statistics import mean
 from typing import IO, NamedTuple
 
 from benchmarks.inputs import Community, Inputs, scores
-from benchmarks.processes import LATEST_RELEASE, SGC_SPARSE, ours, released, run
+from benchmarks.processes import LATEST_RELEASE, SGC_SPARSE, measured, ours, released, run
 from benchmarks.report import Report, shown
 from sgc_sparse._base.usage import Usage
-from sgc_sparse._base.usage import measure as usage_of
 
 MEMORY = {0.5: 3, 2: 3, 5: 6}
 """The GB that are allowed for a sample of so many Gbp."""
@@ -137,7 +136,7 @@ def _with_passes(*arguments: object) -> tuple[Usage, dict[str, float]]:
     with open(ends[0]) as lines, ThreadPoolExecutor(1) as pool:
         began = pool.submit(beginnings, lines)
         with open(ends[1], "w") as log:
-            usage = usage_of([*SGC_SPARSE, *map(str, arguments)], stdout=log, stderr=log)
+            usage = measured([*SGC_SPARSE, *arguments], log)
     steps = pairwise(began.result().items())
     return usage, {name: stop - first for (name, first), (_, stop) in steps}
 

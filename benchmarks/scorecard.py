@@ -119,6 +119,7 @@ def samples_of(inputs: Inputs, kinds: Sequence[str], seeds: Sequence[int]) -> li
         return Sample(kind, seed, Community(folder.name, folder, has_strains=True))
 
     source = genomes.real(inputs.sources)
+    kinds = [x for kind in kinds for x in (SMALL if kind == "small" else [kind])]
     return [sample(x, seed) for x in filter(inputs.can_make, kinds) for seed in seeds]
 
 
