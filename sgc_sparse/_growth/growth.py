@@ -68,11 +68,8 @@ def grow(
 ) -> list[Grown]:
     """The nodes that are each bin's with at least this probability, given all the bins."""
     require_abundances(cdbg)
-    surveyed = survey(SourceGraph.read(cdbg), bins, samples, model)
-    if len(surveyed.own_samples) < 2:
-        cautious = surveyed.model._replace(repeat_at_fork=model.unchecked_repeat)
-        surveyed = surveyed._replace(model=cautious)
-    growth = Growth(surveyed)
+    model = model._replace(repeat_at_fork=model.unchecked_repeat)
+    growth = Growth(survey(SourceGraph.read(cdbg), bins, samples, model))
     return largest_first(
         lambda number: growth.neighborhood(number, confidence),
         range(len(bins)),

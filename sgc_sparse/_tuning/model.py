@@ -281,8 +281,8 @@ class Model(NamedTuple):
     repeat_at_fork: float = 0.5
     """...and the same at a fork."""
     unchecked_repeat: float = 0.03
-    """This stands for that if there is one sample and no read pairs. Then nothing else tells a
-    repeat from sequence that a relative shares, and the relative's own would follow."""
+    """This stands for that if there are no read pairs. Then nothing else tells a repeat from
+    sequence that a relative shares, and the relative's own would follow."""
     unknown_depth: float = 0.1
     """The chance that another organism's chain has a depth of no known organism..."""
     unknown_depth_at_fork: float = 0.7

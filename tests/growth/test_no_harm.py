@@ -188,3 +188,16 @@ def test_a_graph_of_nothing_but_low_complexity():
     ok("catlas", "g", "c", 1)
     found, warning = grown(a=["AC" + "G" * 29])["a"]
     assert len(found) == 1 and "too small a part" in warning
+
+
+def test_an_element_of_twice_the_depth_in_every_sample_is_no_repeat_of_the_bin():
+    rng = random.Random(1)
+    own = genome(rng, 30_000, 0.5)
+    parts = [own[x : x + 100] + genome(rng, 300, 0.5) for x in range(0, len(own), 3000)]
+    element = "".join(parts)
+    samples = [sequenced(rng, [(own, x), (element, 2 * x)]) for x in (12, 6)]
+    for name, reads in zip(("s1.fa", "s2.fa"), samples, strict=True):
+        write_reads(name, [Read("r", x) for x in reads], fastq=False)
+    build(samples[0] + samples[1])
+    found, _ = grown("--samples", "s1.fa", "s2.fa", a=contigs(rng, own))["a"]
+    assert share(own, found) > 0.98 and foreign(found, own, [element]) < 0.005
